@@ -1,0 +1,1 @@
+"""The tables, the plan, the calendar, validation and the evaluator. No Qt, no solver, no pandas."""

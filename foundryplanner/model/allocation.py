@@ -1,0 +1,76 @@
+"""Which order each poured piece is for. Pieces of an item are alike, so the first made go to the first shipped."""
+
+import datetime as dt
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass
+
+from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    item: str
+    quantity: int  # pieces poured, the scrap allowance included
+    delivery: Delivery | None  # None for pieces that no order needs
+
+
+@dataclass(slots=True)
+class _Claim:
+    delivery: Delivery
+    quantity: int
+
+
+def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
+    """Each heat's pours, split by delivery. A product's parts are for the deliveries of that product."""
+    claims = _claims(shop, plan)
+    poured: Counter[str] = Counter()
+    served: Counter[str] = Counter()
+    found: dict[Heat, list[Allocation]] = {}
+    for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
+        shares: Counter[tuple[str, DeliveryKey | None]] = Counter()
+        for pour in heat.pours:
+            item, left, queue = pour.item, pour.quantity, claims[pour.item]
+            while left > 0 and queue:
+                enough = shop.pieces_to_pour(item, served[item] + queue[0].quantity)
+                taken = min(left, enough - poured[item])
+                shares[item, queue[0].delivery.key] += taken
+                poured[item] += taken
+                left -= taken
+                if poured[item] >= enough:
+                    served[item] += queue.popleft().quantity
+            shares[item, None] += left
+        found[heat] = [
+            Allocation(item, quantity, shop.deliveries[key] if key else None)
+            for (item, key), quantity in shares.items()
+            if quantity > 0
+        ]
+    return found
+
+
+def _claims(shop: Shop, plan: Plan) -> dict[str, deque[_Claim]]:
+    """For each item, who waits for new pieces: shipments in date order, then what stays unshipped, by due date."""
+    shipped: dict[tuple[DeliveryKey, str], list[tuple[dt.date, int]]] = defaultdict(list)
+    for row in plan.shipments:
+        shipped[(row.order, row.due_date), row.item].append((row.date, row.quantity))
+    wanted: list[tuple[dt.date, Delivery, str, int]] = []
+    for key, delivery in shop.deliveries.items():
+        for line in () if delivery.waits else delivery.lines:
+            lots = shipped[key, line.item]
+            rest = line.quantity - sum(quantity for _, quantity in lots)
+            wanted += [(date, delivery, line.item, quantity) for date, quantity in (*lots, (dt.date.max, rest))]
+    stock = Counter({code: lots.total() for code, lots in shop.on_hand.items()})
+    claims: dict[str, deque[_Claim]] = defaultdict(deque)
+
+    def claim(delivery: Delivery, code: str, quantity: int) -> None:
+        from_stock = min(stock[code], quantity)
+        stock[code] -= from_stock
+        if code in shop.products:
+            for item, count in shop.parts[code].items():
+                claim(delivery, item, count * (quantity - from_stock))
+        elif quantity > from_stock:
+            claims[code].append(_Claim(delivery, quantity - from_stock))
+
+    for _, delivery, code, quantity in sorted(wanted, key=lambda row: (row[0], row[1].due_date)):
+        claim(delivery, code, max(0, quantity))
+    return claims

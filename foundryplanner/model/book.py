@@ -1,0 +1,66 @@
+"""A book: the order book and the plant, as tables."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from foundryplanner.i18n import N_
+from foundryplanner.model import tables as rows
+from foundryplanner.model.columns import Table, table
+
+
+@dataclass(frozen=True)
+class Book:
+    """While it is being edited a cell may hold None or text that did not parse; `validate` names those."""
+
+    settings: rows.Settings = field(default_factory=rows.Settings)
+    orders: tuple[rows.OrderLine, ...] = ()
+    items: tuple[rows.Item, ...] = ()
+    alloys: tuple[rows.Alloy, ...] = ()
+    furnaces: tuple[rows.Furnace, ...] = ()
+    supplies: tuple[rows.Supply, ...] = ()
+    calendar: tuple[rows.CalendarDay, ...] = ()
+    changeovers: tuple[rows.Changeover, ...] = ()
+    operations: tuple[rows.Operation, ...] = ()
+    routings: tuple[rows.Routing, ...] = ()
+    products: tuple[rows.Product, ...] = ()
+    parts: tuple[rows.Part, ...] = ()
+    finishing: tuple[rows.FinishingLot, ...] = ()
+
+    def rows(self, table: Table) -> tuple[Any, ...]:
+        """A table's rows. Settings is one row, which a sheet shows as a line for each column."""
+        return (self.settings,) if table is SETTINGS else getattr(self, table.attribute)
+
+    def with_rows(self, table: Table, new: tuple[Any, ...]) -> "Book":
+        changes: dict[str, Any] = {table.attribute: new[0] if table is SETTINGS else new}
+        return replace(self, **changes)
+
+
+SETTINGS = table(N_("Settings"), N_("What to plan, and how."), "settings", rows.Settings)
+
+TABLES: dict[str, Table] = {
+    each.name: each
+    for each in (
+        SETTINGS,
+        table(N_("Orders"), N_("The open order lines."), "orders", rows.OrderLine),
+        table(N_("Items"), N_("The castings."), "items", rows.Item, "item"),
+        table(N_("Alloys"), N_("What the furnaces melt."), "alloys", rows.Alloy, "alloy"),
+        table(N_("Furnaces"), N_("The furnaces and their sizes."), "furnaces", rows.Furnace, "furnace"),
+        table(N_("Supplies"), N_("The power supplies and their hours."), "supplies", rows.Supply, "supply"),
+        table(
+            N_("Calendar"), N_("Holidays, short days and extra days."), "calendar", rows.CalendarDay, "date", "supply"
+        ),
+        table(
+            N_("Changeovers"),
+            N_("Pairs of alloys that are forbidden, dearer or cheaper."),
+            "changeovers",
+            rows.Changeover,
+            "from_alloy",
+            "to_alloy",
+        ),
+        table(N_("Operations"), N_("Moulding and finishing capacity."), "operations", rows.Operation, "operation"),
+        table(N_("Routings"), N_("The time that each casting needs."), "routings", rows.Routing, "item", "operation"),
+        table(N_("Products"), N_("What is assembled from castings."), "products", rows.Product, "product"),
+        table(N_("Parts"), N_("The castings in each product."), "parts", rows.Part, "product", "item"),
+        table(N_("In finishing"), N_("Pieces already poured and not yet in stock."), "finishing", rows.FinishingLot),
+    )
+}

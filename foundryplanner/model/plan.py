@@ -1,0 +1,69 @@
+"""A plan, and the locks that a planner puts on it."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Pour:
+    item: str
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True)
+class Heat:
+    date: dt.date
+    furnace: str
+    start_minute: float  # from the start of that day's shift
+    alloy: str
+    pours: tuple[Pour, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Assembly:
+    date: dt.date
+    product: str
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    date: dt.date
+    order: str
+    due_date: dt.date
+    item: str
+    quantity: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    heats: tuple[Heat, ...] = ()
+    assemblies: tuple[Assembly, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+    method: str = "manual"  # the method that made it; "manual" once edited by hand
+    seconds: float = 0.0
+    lower_bound: float | None = None  # no plan for the same book and locks costs less
+
+
+@dataclass(frozen=True, slots=True)
+class MustShip:
+    """The delivery of `order` due on `due_date` has to be complete by the date `by`."""
+
+    order: str
+    due_date: dt.date
+    by: dt.date
+
+
+@dataclass(frozen=True)
+class Locks:
+    heats: tuple[Heat, ...] = ()  # each keeps its day, time, furnace, alloy and pours
+    days: tuple[dt.date, ...] = ()  # no heats on these days but the locked ones
+    must_ship: tuple[MustShip, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.heats or self.days or self.must_ship)
+
+
+def gap(cost: float, lower_bound: float | None) -> float | None:
+    """How far from the best possible a plan is proved to be, at most, as a share."""
+    return None if lower_bound is None else max(0.0, cost - lower_bound) / max(abs(cost), 1.0)

@@ -1,0 +1,175 @@
+"""A valid book, indexed, with its defaults filled in and its lines grouped into deliveries."""
+
+import datetime as dt
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from foundryplanner.model.book import Book
+from foundryplanner.model.calendar import Calendar
+from foundryplanner.model.tables import COMPLETE, Furnace, OrderLine
+
+DeliveryKey = tuple[str, dt.date]  # order, due date
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One item of a delivery. Order lines that repeat an item are added up."""
+
+    item: str
+    quantity: int
+    late_cost: float  # priority included
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    order: str
+    due_date: dt.date
+    customer: str
+    whole: bool  # ships complete on one day, or not at all
+    due: int  # the period in which it is due; negative when overdue
+    waits: bool  # due beyond the look-ahead, so no part of this plan
+    lines: tuple[Line, ...]
+
+    @property
+    def key(self) -> DeliveryKey:
+        return self.order, self.due_date
+
+
+class Shop:
+    """The book must have passed `validate` without errors. A *code* is an item's or a product's."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.settings = book.settings
+        self.calendar = Calendar(book)
+        self.horizon = len(self.calendar.periods)
+        self.items = {row.item: row for row in book.items}
+        self.alloys = {row.alloy: row for row in book.alloys}
+        self.furnaces = {row.furnace: row for row in book.furnaces}
+        self.supplies = {row.supply: row for row in book.supplies}
+        self.operations = {row.operation: row for row in book.operations}
+        self.products = {row.product: row for row in book.products}
+        self.changeovers = {(row.from_alloy, row.to_alloy): row for row in book.changeovers}
+        self.routings: dict[str, dict[str, float]] = {}  # item → operation → minutes a piece
+        for step in book.routings:
+            self.routings.setdefault(step.item, {})[step.operation] = step.minutes
+        self.parts: dict[str, dict[str, int]] = {code: {} for code in self.products}  # product → item → pieces
+        for part in book.parts:
+            self.parts[part.product][part.item] = part.quantity
+        self.deliveries = self._group_deliveries()
+        self.on_hand = self._on_hand()  # code → period in which it is in stock → pieces
+        self.need = self._net_need()  # code → good pieces or units that the orders need after stock
+
+    def holding_cost(self, code: str) -> float:
+        if code in self.products:
+            return self.products[code].holding_cost
+        item = self.items[code]
+        return item.weight_kg / 10 if item.holding_cost is None else item.holding_cost
+
+    def carry_value(self, code: str) -> float:
+        if code in self.products:
+            return self.products[code].carry_value
+        item = self.items[code]
+        return item.weight_kg if item.carry_value is None else item.carry_value
+
+    def weight(self, code: str) -> float:
+        """The poured kg in one piece, or in one product's parts."""
+        if code in self.products:
+            return sum(self.items[item].weight_kg * count for item, count in self.parts[code].items())
+        return self.items[code].weight_kg
+
+    def late_factor(self, due: int, period: int) -> float:
+        return 0.0 if period < due else 1 + self.settings.late_growth * (period - due)
+
+    def finishing_periods(self, item: str) -> int:
+        return self.calendar.periods_for(self.items[item].finishing_days)
+
+    def good_pieces(self, item: str, poured: int) -> int:
+        """What is left of all the pieces poured so far, once the expected scrap is taken off."""
+        return math.floor(poured * (100 - self.items[item].scrap_percent) / 100 + 1e-9)
+
+    def pieces_to_pour(self, item: str, good: int) -> int:
+        """The fewest pieces, in whole moulds, that leave `good` good ones."""
+        row = self.items[item]
+        return math.ceil(good * 100 / (100 - row.scrap_percent) / row.cavities - 1e-9) * row.cavities
+
+    def may_melt(self, furnace: Furnace, alloy: str) -> bool:
+        return not furnace.alloys or alloy in furnace.alloys
+
+    def forbidden(self, before: str, alloy: str) -> bool:
+        rule = self.changeovers.get((before, alloy))
+        return rule is not None and rule.forbidden
+
+    def changeover_cost(self, before: str, alloy: str) -> float:
+        rule = self.changeovers.get((before, alloy))
+        if rule is not None and rule.cost is not None:
+            return rule.cost
+        return 0.0 if before == alloy else self.alloys[alloy].setup_cost
+
+    def heat_capacity(self, furnace: Furnace, before: str, alloy: str) -> float:
+        return furnace.capacity_kg - (0.0 if before == alloy else self.alloys[alloy].setup_loss_kg)
+
+    def max_heats(self, supply: str, period: int) -> float:
+        limit = self.supplies[supply].max_heats
+        days = sum(self.calendar.minutes_on(supply, date) > 0 for date in self.calendar.days_in(period))
+        return math.inf if limit is None else limit * days
+
+    def assembly_capacity(self, period: int) -> float:
+        limit = self.settings.assembly_capacity
+        return math.inf if limit is None else limit * len(self.calendar.days_in(period))
+
+    def _group_deliveries(self) -> dict[DeliveryKey, Delivery]:
+        grouped: dict[DeliveryKey, list[OrderLine]] = defaultdict(list)
+        for row in self.book.orders:
+            grouped[row.order, row.due_date].append(row)
+        day_number = {date: self.calendar.day_number(date) for date in {date for _, date in grouped}}
+        last_day = self.settings.horizon_days - 1 + self.settings.lookahead_days
+        return {
+            (order, date): Delivery(
+                order,
+                date,
+                customer=next((row.customer for row in rows if row.customer), ""),
+                whole=rows[0].delivery == COMPLETE,
+                due=self._due(day_number[date]),
+                waits=day_number[date] > last_day,
+                lines=self._merge_lines(rows),
+            )
+            for (order, date), rows in grouped.items()
+        }
+
+    def _due(self, day: int) -> int:
+        period = day // self.settings.period_days
+        # The last cycle may be cut short by the horizon; a date beyond the horizon is not due within it.
+        return max(period, self.horizon) if day >= self.settings.horizon_days else period
+
+    def _merge_lines(self, rows: list[OrderLine]) -> tuple[Line, ...]:
+        lines: dict[str, Line] = {}
+        for row in rows:
+            usual = row.quantity * (self.items[row.item].weight_kg if row.item in self.items else 1)
+            quantity, cost = row.quantity, row.priority * (usual if row.late_cost is None else row.late_cost)
+            if earlier := lines.get(row.item):
+                quantity, cost = quantity + earlier.quantity, cost + earlier.late_cost
+            lines[row.item] = Line(row.item, quantity, cost)
+        return tuple(lines.values())
+
+    def _on_hand(self) -> dict[str, Counter[int]]:
+        found = {row.item: Counter({0: row.stock}) for row in self.book.items if row.stock}
+        found |= {row.product: Counter({0: row.stock}) for row in self.book.products if row.stock}
+        for lot in self.book.finishing:
+            found.setdefault(lot.item, Counter())[self.calendar.ready_period(lot.ready_date)] += lot.quantity
+        return found
+
+    def _net_need(self) -> Counter[str]:
+        need: Counter[str] = Counter()
+        for delivery in self.deliveries.values():
+            if not delivery.waits:
+                for line in delivery.lines:
+                    need[line.item] += line.quantity
+        for product, parts in self.parts.items():
+            for item, count in parts.items():
+                need[item] += count * max(0, need[product] - self.products[product].stock)
+        for code, lots in self.on_hand.items():
+            need[code] -= lots.total()
+        return +need

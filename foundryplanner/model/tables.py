@@ -1,0 +1,252 @@
+"""The rows of a book, each field declared as a column."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from foundryplanner.i18n import N_
+from foundryplanner.model.columns import Kind, column
+
+COMPLETE, PARTIAL = N_("complete"), N_("partial")
+_KG, _MINUTES, _DAYS = N_("kg"), N_("min"), N_("days")
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    start_date: dt.date = column(
+        Kind.DATE, N_("Start date"), N_("The first day to plan."), factory=dt.date.today, blank=N_("today")
+    )
+    horizon_days: int = column(
+        Kind.INTEGER, N_("Days to plan"), N_("How many working days the plan covers."), 5, minimum=1, maximum=260
+    )
+    late_growth: float = column(
+        Kind.NUMBER,
+        N_("Lateness growth"),
+        N_("How much dearer each further day late is. With 0 every late day costs the same."),
+        1.0,
+    )
+    ship_early: bool = column(Kind.YES_NO, N_("Ship early"), N_("Whether orders may ship before they are due."), False)
+    assembly_capacity: int | None = column(
+        Kind.INTEGER, N_("Assembly capacity"), N_("Products assembled a day, at most."), None, blank=N_("unlimited")
+    )
+    working_days: tuple[int, ...] = column(
+        Kind.WEEKDAYS, N_("Working days"), N_("The days of the week on which the shop works."), (0, 1, 2, 3, 4)
+    )
+    shift_start: dt.time = column(Kind.TIME, N_("Shift start"), N_("When the first heat can start."), dt.time(7))
+    lookahead_days: int = column(
+        Kind.INTEGER,
+        N_("Look ahead"),
+        N_("Lines due more working days than this after the plan ends wait for a later plan."),
+        10,
+        unit=_DAYS,
+    )
+    period_days: int = column(
+        Kind.INTEGER,
+        N_("Cycle length"),
+        N_("Above 1, the plan is by cycles of this many working days, with their capacities added up."),
+        1,
+        unit=_DAYS,
+        minimum=1,
+        maximum=260,
+    )
+    foundry_name: str = column(Kind.TEXT, N_("Foundry name"), N_("Printed on every page."), "")
+
+
+@dataclass(frozen=True, slots=True)
+class OrderLine:
+    order: str = column(
+        Kind.CODE, N_("Order"), N_("The order number. Lines that share it and a due date ship together.")
+    )
+    item: str = column(
+        Kind.CODE,
+        N_("Item"),
+        N_("The casting or product ordered."),
+        refers_to=("Items", "Products"),
+        aliases=("product",),
+    )
+    quantity: int = column(Kind.INTEGER, N_("Quantity"), N_("Pieces still to ship."), minimum=1, maximum=10**9)
+    due_date: dt.date = column(Kind.DATE, N_("Due date"), N_("When the customer expects the line."))
+    customer: str = column(Kind.TEXT, N_("Customer"), N_("Who ordered it."), "")
+    delivery: str = column(
+        Kind.CHOICE,
+        N_("Delivery"),
+        N_("A complete delivery ships whole on one day; a partial one ships piece by piece."),
+        COMPLETE,
+        choices=(COMPLETE, PARTIAL),
+    )
+    late_cost: float | None = column(
+        Kind.NUMBER,
+        N_("Late cost"),
+        N_("What the first late day of the whole line costs."),
+        None,
+        blank=N_("the line's kg, or a product's quantity"),
+    )
+    priority: float = column(Kind.NUMBER, N_("Priority"), N_("Multiplies the late cost."), 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."))
+    alloy: str = column(Kind.CODE, N_("Alloy"), N_("The alloy it is poured from."), refers_to=("Alloys",))
+    weight_kg: float = column(
+        Kind.NUMBER,
+        N_("Poured weight"),
+        N_("Metal poured for one piece, gates and risers included."),
+        unit=_KG,
+        above_minimum=True,
+    )
+    description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
+    stock: int = column(Kind.INTEGER, N_("Stock"), N_("Finished pieces on hand when the plan starts."), 0)
+    holding_cost: float | None = column(
+        Kind.NUMBER, N_("Holding cost"), N_("For each piece in stock each evening."), None, blank=N_("weight / 10")
+    )
+    carry_value: float | None = column(
+        Kind.NUMBER,
+        N_("Carry value"),
+        N_("Credit for each piece in stock on the last evening, so that spare capacity starts later orders."),
+        None,
+        blank=N_("the weight"),
+    )
+    finishing_days: int = column(
+        Kind.INTEGER,
+        N_("Finishing"),
+        N_("Working days from pouring until the piece can ship."),
+        0,
+        unit=_DAYS,
+        maximum=260,
+    )
+    cavities: int = column(
+        Kind.INTEGER, N_("Cavities"), N_("Pieces in a mould. Only whole moulds are poured."), 1, minimum=1
+    )
+    scrap_percent: float = column(
+        Kind.NUMBER, N_("Scrap"), N_("The share of pieces expected to be scrapped."), 0.0, unit="%", maximum=99
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Alloy:
+    alloy: str = column(Kind.CODE, N_("Alloy"), N_("The alloy's code or grade."))
+    description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
+    setup_cost: float = column(Kind.NUMBER, N_("Setup cost"), N_("For changing a furnace to this alloy."), 0.0)
+    setup_loss_kg: float = column(
+        Kind.NUMBER,
+        N_("Setup loss"),
+        N_("Capacity lost in the first heat after a change to this alloy."),
+        0.0,
+        unit=_KG,
+    )
+    wash: bool = column(
+        Kind.YES_NO, N_("Wash"), N_("Whether it may be melted with nothing poured, to clean the lining."), False
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Furnace:
+    furnace: str = column(Kind.CODE, N_("Furnace"), N_("The furnace's name."))
+    capacity_kg: float = column(
+        Kind.NUMBER, N_("Capacity"), N_("The most that one heat pours."), unit=_KG, above_minimum=True
+    )
+    heat_minutes: float = column(
+        Kind.NUMBER, N_("Heat time"), N_("From charging to tapping."), unit=_MINUTES, minimum=1
+    )
+    supply: str = column(
+        Kind.CODE,
+        N_("Supply"),
+        N_("Its power supply. Furnaces on one supply run one at a time."),
+        refers_to=("Supplies",),
+    )
+    heat_cost: float = column(Kind.NUMBER, N_("Heat cost"), N_("For each heat, full or not."), 0.0)
+    min_charge_kg: float = column(
+        Kind.NUMBER, N_("Minimum charge"), N_("The least that one heat pours."), 0.0, unit=_KG
+    )
+    last_alloy: str = column(
+        Kind.CODE, N_("Last alloy"), N_("What it melted last before the plan starts."), "", refers_to=("Alloys",)
+    )
+    alloys: tuple[str, ...] = column(
+        Kind.CODES, N_("Alloys allowed"), N_("The alloys it may melt."), (), refers_to=("Alloys",), blank=N_("all")
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    supply: str = column(Kind.CODE, N_("Supply"), N_("The power supply's name."))
+    minutes_per_day: float = column(Kind.NUMBER, N_("Minutes a day"), N_("Melting time on a working day."))
+    switch_minutes: float = column(
+        Kind.NUMBER,
+        N_("Switch time"),
+        N_("Time lost when the supply changes furnace within a day."),
+        0.0,
+        unit=_MINUTES,
+    )
+    max_heats: int | None = column(
+        Kind.INTEGER, N_("Heats a day"), N_("The most heats on this supply in a day."), None, blank=N_("unlimited")
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class CalendarDay:
+    date: dt.date = column(Kind.DATE, N_("Date"), N_("The day that differs from the usual."))
+    supply: str = column(Kind.CODE, N_("Supply"), N_("The supply concerned."), refers_to=("Supplies",))
+    minutes: float = column(
+        Kind.NUMBER, N_("Minutes"), N_("Melting time on that date. On a day off it adds a working day for this supply.")
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Changeover:
+    from_alloy: str = column(Kind.CODE, N_("From alloy"), N_("The furnace's previous heat."), refers_to=("Alloys",))
+    to_alloy: str = column(Kind.CODE, N_("To alloy"), N_("The heat that follows."), refers_to=("Alloys",))
+    cost: float | None = column(
+        Kind.NUMBER,
+        N_("Cost"),
+        N_("What this pair costs. A negative cost is a saving."),
+        None,
+        minimum=None,
+        blank=N_("the new alloy's setup cost"),
+    )
+    forbidden: bool = column(Kind.YES_NO, N_("Forbidden"), N_("Whether this pair may not occur."), False)
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    operation: str = column(Kind.CODE, N_("Operation"), N_("A moulding or finishing operation."))
+    stage: str = column(Kind.CODE, N_("Stage"), N_("The group of operations that it belongs to."))
+    minutes_per_day: float = column(Kind.NUMBER, N_("Minutes a day"), N_("Its own time on a working day."))
+    extra_minutes: float = column(
+        Kind.NUMBER,
+        N_("Extra minutes"),
+        N_("What it may borrow from the operations of its stage that also have extra minutes."),
+        0.0,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Routing:
+    item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."), refers_to=("Items",))
+    operation: str = column(Kind.CODE, N_("Operation"), N_("An operation that it needs."), refers_to=("Operations",))
+    minutes: float = column(Kind.NUMBER, N_("Minutes"), N_("For each piece, counted on the day it is poured."))
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    product: str = column(Kind.CODE, N_("Product"), N_("The code of something assembled from parts."))
+    setup_cost: float = column(Kind.NUMBER, N_("Setup cost"), N_("For each day on which it is assembled."), 0.0)
+    unit_cost: float = column(Kind.NUMBER, N_("Unit cost"), N_("For each unit assembled."), 0.0)
+    holding_cost: float = column(Kind.NUMBER, N_("Holding cost"), N_("For each unit in stock each evening."), 0.0)
+    carry_value: float = column(
+        Kind.NUMBER, N_("Carry value"), N_("Credit for each unit in stock on the last evening."), 0.0
+    )
+    stock: int = column(Kind.INTEGER, N_("Stock"), N_("Units on hand when the plan starts."), 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    product: str = column(Kind.CODE, N_("Product"), N_("The product assembled."), refers_to=("Products",))
+    item: str = column(Kind.CODE, N_("Item"), N_("A casting that goes into it."), refers_to=("Items",))
+    quantity: int = column(Kind.INTEGER, N_("Quantity"), N_("Pieces in one unit."), minimum=1)
+
+
+@dataclass(frozen=True, slots=True)
+class FinishingLot:
+    item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."), refers_to=("Items",))
+    quantity: int = column(Kind.INTEGER, N_("Quantity"), N_("Good pieces poured before the plan starts."), minimum=1)
+    ready_date: dt.date = column(Kind.DATE, N_("Ready date"), N_("When they enter stock."))
