@@ -1,0 +1,58 @@
+"""What runs in a solver's own process."""
+
+import importlib
+import os
+import queue
+import signal
+import threading
+import traceback
+from typing import Any
+
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.ranking import Best
+
+
+def serve(connection: Any) -> None:
+    """Takes one task from the parent, and sends ("plan" | "bound" | "error" | "done", value) as it goes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    try:
+        target, book, options, locks, backend, worker, deadline = connection.recv()
+    except (EOFError, OSError):
+        return
+    inbox: queue.SimpleQueue[Plan] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    shop = Shop(book)
+    best = Best(shop, locks)
+
+    def offer(plan: Plan) -> None:
+        if best.consider(plan):
+            connection.send(("plan", plan))
+
+    def latest() -> Plan | None:
+        while not inbox.empty():
+            best.consider(inbox.get())
+        return best.plan
+
+    def prove(bound: float) -> None:
+        connection.send(("bound", bound))
+
+    try:
+        module, function = target.split(":")
+        method = getattr(importlib.import_module(module), function)
+        method(Job(shop, options, backend, deadline, offer, prove, locks, worker, latest))
+        connection.send(("done", None))
+    except Exception:
+        connection.send(("error", traceback.format_exc()))
+
+
+def _listen(connection: Any, inbox: "queue.SimpleQueue[Plan]") -> None:
+    """Takes the other workers' plans. The line closes when the parent ends, however it ends, and then so do we."""
+    try:
+        while True:
+            inbox.put(connection.recv())
+    except (EOFError, OSError):
+        os._exit(0)

@@ -1,0 +1,27 @@
+"""Which of a planner's locks can be kept."""
+
+from foundryplanner.i18n import _
+from foundryplanner.model.evaluation import Rule
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.shop import Shop
+
+
+def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
+    """The locks without the heats that break a rule whatever is planned around them, and a message for each."""
+    kept: list[Heat] = sorted(locks.heats, key=lambda heat: (heat.date, heat.start_minute))
+    messages = []
+    while faults := [
+        fault
+        for fault in evaluate(shop, Plan(tuple(kept))).violations
+        if fault.rule not in (Rule.SEQUENCE, Rule.SETUP_LOSS)  # a heat in between may mend these
+    ]:
+        culprit = faults[0].heat or next(
+            kept[count - 1]
+            for count in range(1, len(kept) + 1)
+            if any(f.rule is faults[0].rule for f in evaluate(shop, Plan(tuple(kept[:count]))).violations)
+        )
+        kept.remove(culprit)
+        messages.append(_("A locked heat could not be kept. {reason}").format(reason=faults[0].message))
+    must_ship = tuple(lock for lock in locks.must_ship if (lock.order, lock.due_date) in shop.deliveries)
+    return Locks(tuple(kept), locks.days, must_ship), messages
