@@ -20,10 +20,6 @@ class Lot:
     density: float  # for ranking: what a day's delay costs, for each kg
 
 
-def must_ship_periods(shop: Shop, locks: Locks) -> dict[tuple[str, object], int]:
-    return {(lock.order, lock.due_date): shop.calendar.due_period(lock.by) for lock in locks.must_ship}
-
-
 def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
     """A missed must-ship date is priced above all other lateness together, so it gives way only when it has to."""
     horizon = shop.horizon
@@ -31,7 +27,7 @@ def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
         due: [*reversed([*accumulate(shop.late_factor(due, t) for t in reversed(range(horizon)))]), 0.0]
         for due in {delivery.due for delivery in shop.deliveries.values()}
     }
-    promised = must_ship_periods(shop, locks)
+    promised = {(lock.order, lock.due_date): shop.calendar.due_period(lock.by) for lock in locks.must_ship}
     penalty = _penalty(shop, factors) if promised else 0.0
     lots = []
     for delivery in shop.deliveries.values():

@@ -8,7 +8,10 @@ from foundryplanner.model.shop import Shop
 
 
 def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
-    """The locks without the heats that break a rule whatever is planned around them, and a message for each."""
+    """The locks without the heats that break a rule whatever is planned around them, and a message for each.
+
+    A must-ship date beyond the horizon binds a later plan, not this one.
+    """
     kept: list[Heat] = sorted(locks.heats, key=lambda heat: (heat.date, heat.start_minute))
     messages = []
     while faults := [
@@ -23,5 +26,9 @@ def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
         )
         kept.remove(culprit)
         messages.append(_("A locked heat could not be kept. {reason}").format(reason=faults[0].message))
-    must_ship = tuple(lock for lock in locks.must_ship if (lock.order, lock.due_date) in shop.deliveries)
+    must_ship = tuple(
+        lock
+        for lock in locks.must_ship
+        if (lock.order, lock.due_date) in shop.deliveries and shop.calendar.due_period(lock.by) < shop.horizon
+    )
     return Locks(tuple(kept), locks.days, must_ship), messages

@@ -1,0 +1,152 @@
+"""The preview: the residual heuristic on the counting model's linear relaxation.
+
+Day by day it relaxes, rounds the heats down, gives the time that is left to the largest remainders, searches
+locally over that day's alloys, and fixes them. Knapsacks then fill the heats. Its effort is counted in solves, not
+in seconds, so that a book and a seed always give the same plan.
+"""
+
+import math
+import random
+from collections import Counter
+
+from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.solver.counting import Counting, Detail
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.program import Relaxation, Vector
+from foundryplanner.solver.realise import realise
+from foundryplanner.solver.sequencing import cheap_order
+from foundryplanner.solver.task import Run, Sequences, Task
+
+_EFFORT = 120_000  # variables times solves, for each of the two searches
+_PACKING_ROUNDS = 4
+
+Choice = tuple[Run, str]  # a run and an alloy
+
+
+def preview(job: Job) -> None:
+    offer_preview(job, Task(job.shop, job.locks))
+    if job.best() is None:
+        # Rounding cannot always find heats that lead from one locked heat to the next.
+        model = Counting(Task(job.shop, job.locks))
+        answer = model.program.solve(job.backend, job.seconds_left() / 2, gap=math.inf)
+        if answer.values is not None:
+            rng = random.Random(job.options.seed)
+            job.offer(realise(model.task, model.outline(answer.values), _PACKING_ROUNDS, rng).plan)
+
+
+def offer_preview(job: Job, task: Task) -> None:
+    dive = _Dive(task, job)
+    if dive.cost == math.inf:
+        return
+    if not task.shop.changeovers or all((row.cost or 0) >= 0 for row in task.shop.book.changeovers):
+        job.prove(dive.cost)  # the rough model leaves changeovers out, which is a relaxation unless one is a saving
+    for period in range(task.shop.horizon):
+        dive.fix_heats(period)
+    rng, sequences = random.Random(job.options.seed), dive.sequences()
+    dive.fix_lots()
+    job.offer(realise(task, dive.model.outline(dive.values, sequences), _PACKING_ROUNDS, rng).plan)
+
+
+class _Dive:
+    def __init__(self, task: Task, job: Job) -> None:
+        self._task, self.model = task, Counting(task, Detail.ROUGH)
+        self._relaxation = Relaxation(self.model.program, job.backend)
+        self._solves = _EFFORT // (len(self.model.program.cost) + 1000)
+        self._heats: Counter[Choice] = Counter()
+        self.cost = self._relaxation.solve()
+        self.values: Vector = self._relaxation.values()
+
+    def fix_heats(self, period: int) -> None:
+        variables = {
+            (run, alloy): variable
+            for run, heats in self.model.melting.heats.items()
+            if run[0].period == period and not run[0].locked
+            for alloy, variable in heats.items()
+        }
+        wanted = {choice: float(self.values[variable]) for choice, variable in variables.items()}
+        heats: Counter[Choice] = Counter()
+        steps = [(amount - n, choice) for choice, amount in wanted.items() for n in range(math.ceil(amount - 1e-3))]
+        for _, choice in sorted(steps, key=lambda step: -step[0]):
+            if self._fits(heats + Counter([choice])):
+                heats[choice] += 1
+
+        def price(trial: Counter[Choice]) -> float:
+            for choice, variable in variables.items():
+                self._relaxation.limit(variable, trial[choice], trial[choice])
+            return self._relaxation.solve()
+
+        self.cost = price(heats)
+        self._keep()
+        tried: set[tuple[Choice, Choice | None]] = set()
+        for _ in range(self._solves // self._task.shop.horizon):
+            over = [(heats[c] - wanted[c], c) for c in variables if heats[c] > wanted[c] + 1e-3]
+            under: list[tuple[float, Choice | None]] = [
+                (wanted[c] - heats[c], c) for c in variables if wanted[c] > heats[c] + 1e-3
+            ]
+            moves = [
+                (a + b, out, into) for a, out in over for b, into in (*under, (0.0, None)) if (out, into) not in tried
+            ]
+            trials = (
+                (out, into, heats - Counter([out]) + Counter([into] if into else []))
+                for _, out, into in sorted(moves, key=lambda move: -move[0])
+            )
+            move = next((each for each in trials if self._fits(each[2])), None)
+            if move is None:
+                break
+            tried.add(move[:2])
+            if (cost := price(move[2])) < self.cost - TOLERANCE:
+                heats, self.cost = move[2], cost
+                self._keep()
+        for choice, variable in variables.items():
+            self._relaxation.limit(variable, heats[choice], heats[choice])
+        self._heats += heats
+
+    def _keep(self) -> None:
+        if self.cost < math.inf:
+            self.values = self._relaxation.values()
+
+    def _fits(self, heats: Counter[Choice]) -> bool:
+        task = self._task
+        by_window = {run[0]: Counter[str]() for run, _ in heats}
+        for ((window, furnace), _), count in heats.items():
+            by_window[window][furnace] += count
+        by_day = Counter((window.supply, window.period) for window in task.windows if window.locked)
+        for window, counts in by_window.items():
+            by_day[window.supply, window.period] += counts.total()
+        in_time = all(task.minutes_used(w, counts) <= w.minutes + TOLERANCE for w, counts in by_window.items())
+        return in_time and all(count <= task.shop.max_heats(*day) for day, count in by_day.items())
+
+    def fix_lots(self) -> None:
+        """Settles the heaviest deliveries that the relaxation ships in part: each on time or later, as is cheaper."""
+        shop, ships = self._task.shop, self.model.stock.ships
+        whole = [lot for lot in ships if lot.units == 1]
+        kg = {lot: sum((shop.weight(code) or 1) * count for code, count in lot.contents.items()) for lot in whole}
+        for _ in range(self._solves // 2):
+            split = [(lot, v) for lot in whole for v in ships[lot].values() if 1e-4 < self.values[v] < 1 - 1e-4]
+            if not split:
+                return
+            _, variable = max(split, key=lambda pair: kg[pair[0]])
+            outcomes = []
+            for value in (0, 1):
+                self._relaxation.limit(variable, value, value)
+                if (cost := self._relaxation.solve()) < math.inf:
+                    outcomes.append((cost, value, self._relaxation.values()))
+            if not outcomes:
+                return
+            self.cost, value, self.values = min(outcomes, key=lambda outcome: outcome[:2])
+            self._relaxation.limit(variable, value, value)
+
+    def sequences(self) -> Sequences:
+        counts = {run: Counter[str]([run[0].locked.alloy] if run[0].locked else []) for run in self.model.melting.heats}
+        for (run, alloy), count in self._heats.items():
+            counts[run][alloy] += count
+        found: Sequences = {}
+        for name, furnace in self._task.shop.furnaces.items():
+            runs, last = [run for run in counts if run[1] == name and counts[run]], furnace.last_alloy
+            for index, run in enumerate(runs):
+                then = {alloy for following in runs[index + 1 : index + 2] for alloy in counts[following]}
+                found[run] = (
+                    list(counts[run]) if run[0].locked else cheap_order(self._task, name, last, counts[run], then)
+                )
+                last = (found[run] or [last])[-1]
+        return found
