@@ -6,8 +6,9 @@ Every valid plan is a solution that costs no more, so the model's bound holds fo
 import enum
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import TOLERANCE
@@ -52,14 +53,17 @@ class Counting:
         for pool in self.stock.pools:
             if pool.made and (code := next(iter(pool.units))) in task.moulds:
                 self._pools[self._shop.items[code].alloy].append(pool)
-        self._pooled_lots = defaultdict(list)
+        self._lots = defaultdict(list)  # alloy → the contents of lots that can come only from new heats
         for lot in task.lots:
             for code, count in lot.contents.items():
-                if self.stock.pool_of[code].by_kg:
-                    self._pooled_lots[self._shop.items[code].alloy].append((lot, code, count))
+                if code in task.moulds and code not in self._shop.on_hand and code not in task.locked_pieces:
+                    self._lots[self._shop.items[code].alloy].append((lot, code, count))
+        self._so_far = {alloy: self._add_up_heats(alloy) for alloy in task.items_of}
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
             self._limit_heavy_moulds(alloy)
+            if detail is not Detail.ROUGH:
+                self._limit_measure(alloy, float, float)  # implied, but the solvers round it into their best cuts
         self._require_heats()
 
     def _heats(self, alloy: str, period: int, worth: Callable[[float], float]) -> Sum:
@@ -108,34 +112,36 @@ class Counting:
                     self._limit_measure(alloy, mould, heat)
 
     def _limit_measure(self, alloy: str, mould: Callable[[float], float], heat: Callable[[float], float]) -> None:
-        """Pooled moulds count when they ship, against all heats so far; the others when they are poured."""
+        """What has shipped fits the heats so far, and what is poured by the mould fits the heats of its period."""
         program, shop, task = self.program, self._shop, self.task
         single = [(p, mould(task.mould_kg[next(iter(p.units))])) for p in self._pools[alloy] if not p.by_kg]
-        pooled = [
-            (self.stock.ships[lot], shop.finishing_periods(code), count * size)
-            for lot, code, count in self._pooled_lots[alloy]
+        lots = [
+            (self.stock.ships[lot], shop.finishing_periods(code), size * count / shop.items[code].cavities)
+            for lot, code, count in self._lots[alloy]
             if (size := mould(task.mould_kg[code]))
         ]
-        spare: Sum = []
         for period in range(shop.horizon):
-            terms = self._heats(alloy, period, heat) + [(pool.made[period], -size) for pool, size in single]
-            if any(size for _, size in single):
-                program.at_least(terms, 0)
-            if pooled:
-                shipped = [(ships[period + delay], -size) for ships, delay, size in pooled if period + delay in ships]
-                left = program.variable()
-                program.equal([*spare, *terms, *shipped, (left, -1)], 0)
-                spare = [(left, 1)]
+            if mould is not float and any(size for _, size in single):
+                poured = [(pool.made[period], -size) for pool, size in single]
+                program.at_least(self._heats(alloy, period, heat) + poured, 0)
+            if shipped := [(ships[period + delay], -size) for ships, delay, size in lots if period + delay in ships]:
+                so_far = [(totals[period], heat(size)) for size, totals in self._so_far[alloy].items()]
+                program.at_least(so_far + shipped, 0)
+
+    def _add_up_heats(self, alloy: str) -> dict[float, list[int]]:
+        """For each size of furnace, the alloy's heats up to each period: the best variables to branch on."""
+        program, found = self.program, {}
+        for size in sorted({furnace.capacity_kg for furnace in self._shop.furnaces.values()}):
+            totals = found[size] = [program.variable(integer=True) for _ in range(self._shop.horizon)]
+            for period, total in enumerate(totals):
+                earlier = [(totals[period - 1], 1.0)] if period else []
+                heats = [(n, 1.0) for n, capacity in self._heats(alloy, period, float) if capacity == size]
+                program.equal([*earlier, *heats, (total, -1)], 0)
+        return found
 
     def _require_heats(self) -> None:
         """A lot that has shipped has had at least the heats that it would need alone."""
         program, shop, task = self.program, self._shop, self.task
-        so_far: dict[str, list[int]] = {}
-        for alloy in task.items_of:
-            so_far[alloy] = [program.variable(integer=True) for _ in range(shop.horizon)]
-            for period, total in enumerate(so_far[alloy]):
-                earlier = [(so_far[alloy][period - 1], 1.0)] if period else []
-                program.equal([*earlier, *self._heats(alloy, period, lambda _: 1), (total, -1)], 0)
         largest = max((furnace.capacity_kg for furnace in shop.furnaces.values()), default=1)
         kg_of = {k: sum(task.mould_kg[j] * task.moulds[j] for j in items) for k, items in task.items_of.items()}
         many = sum(len(lot.contents) for lot in task.lots) * shop.horizon > _MOST_LOT_CUTS
@@ -155,27 +161,23 @@ class Counting:
                 for period in ships:
                     if period < delay[alloy] or (many and kg_of[alloy] / largest * (period + 1) / shop.horizon > 2):
                         continue
-                    shipped = [(ship, heats) for t, ship in ships.items() if t <= period]
-                    program.at_most([*shipped, (so_far[alloy][period - delay[alloy]], -1)], 0)
+                    so_far = [(totals[period - delay[alloy]], -1.0) for totals in self._so_far[alloy].values()]
+                    program.at_most([(ships[period], heats), *so_far], 0)
 
-    def outline(self, values: Vector, sequences: Sequences | None = None, threshold: float = 0.5) -> Outline:
-        """Rounds running totals, up from `threshold`, so that a relaxed solution gives an outline too."""
+    def outline(self, values: Vector, sequences: Sequences | None = None) -> Outline:
+        """Rounds running totals, so that a relaxed solution gives an outline too."""
 
-        def rounded(variables: list[int]) -> list[int]:
-            total, whole, counts = 0.0, 0, []
-            for variable in variables:
-                total += values[variable]
-                counts.append(max(0, math.floor(total + 1 - threshold) - whole))
-                whole += counts[-1]
-            return counts
+        def rounded(totals: Iterable[float]) -> list[int]:
+            whole = [0, *(math.floor(total + 0.5) for total in totals)]
+            return [max(0, later - earlier) for earlier, later in pairwise(whole)]
 
         wishes = {
             (lot, period): units
             for lot, ships in self.stock.ships.items()
-            for period, units in zip(ships, rounded(list(ships.values())), strict=True)
+            for period, units in zip(ships, rounded(values[v] for v in ships.values()), strict=True)
             if units
         }
-        made = {next(iter(p.units)): rounded(p.made) for p in self.stock.pools if p.made and not p.by_kg}
+        made = {next(iter(p.units)): rounded(values[p.made].cumsum()) for p in self.stock.pools if p.made and not p.by_kg}
         builds = {(code, t): units for code in self._shop.products for t, units in enumerate(made.pop(code)) if units}
         return Outline(self.melting.sequences(values) if sequences is None else sequences, wishes, builds, made)
 
@@ -197,7 +199,8 @@ class Counting:
             sent[(row.order, row.due_date), row.item, period_of[row.date]] += row.quantity
         for lot, ships in self.stock.ships.items():
             code, count = next(iter(lot.contents.items()))
-            values |= {ship: sent.get((lot.delivery.key, code, t), 0) // count for t, ship in ships.items()}
+            totals = accumulate(sent.get((lot.delivery.key, code, t), 0) // count for t in ships)
+            values |= dict(zip(ships.values(), totals, strict=True))
         return values
 
 

@@ -17,7 +17,8 @@ from foundryplanner.solver.realise import realise
 from foundryplanner.solver.sequencing import cheap_order
 from foundryplanner.solver.task import Run, Sequences, Task
 
-_EFFORT = 120_000  # variables times solves, for each of the two searches
+_EFFORT = 250_000  # variables times solves
+_SLIGHT = 1e-3  # a share of the cost that is not worth a second solve to avoid
 _PACKING_ROUNDS = 4
 
 Choice = tuple[Run, str]  # a run and an alloy
@@ -53,6 +54,11 @@ class _Dive:
         self._relaxation = Relaxation(self.model.program, job.backend)
         self._solves = _EFFORT // (len(self.model.program.cost) + 1000)
         self._heats: Counter[Choice] = Counter()
+        self._kg = {
+            lot: sum((task.shop.weight(code) or 1) * count for code, count in lot.contents.items())
+            for lot in task.lots
+            if lot.units == 1
+        }
         self.cost = self._relaxation.solve()
         self.values: Vector = self._relaxation.values()
 
@@ -63,6 +69,13 @@ class _Dive:
             if run[0].period == period and not run[0].locked
             for alloy, variable in heats.items()
         }
+        solves = self._solves // self._task.shop.horizon
+        heat_kg = max((furnace.capacity_kg for furnace in self._task.shop.furnaces.values()), default=0)
+        # A heavy delivery that is nearly complete gets nothing, so those are decided before the heats are rounded.
+        held = self._settle(self._lots(range(period, period + 1), heat_kg), solves // 3)
+        self._settle(dict.fromkeys(variables.values(), 1), solves // 2)
+        for variable in held:
+            self._relaxation.limit(variable, 0, 1)
         wanted = {choice: float(self.values[variable]) for choice, variable in variables.items()}
         heats: Counter[Choice] = Counter()
         steps = [(amount - n, choice) for choice, amount in wanted.items() for n in range(math.ceil(amount - 1e-3))]
@@ -78,7 +91,7 @@ class _Dive:
         self.cost = price(heats)
         self._keep()
         tried: set[tuple[Choice, Choice | None]] = set()
-        for _ in range(self._solves // self._task.shop.horizon):
+        for _ in range(solves // 3):
             over = [(heats[c] - wanted[c], c) for c in variables if heats[c] > wanted[c] + 1e-3]
             under: list[tuple[float, Choice | None]] = [
                 (wanted[c] - heats[c], c) for c in variables if wanted[c] > heats[c] + 1e-3
@@ -116,25 +129,35 @@ class _Dive:
         in_time = all(task.minutes_used(w, counts) <= w.minutes + TOLERANCE for w, counts in by_window.items())
         return in_time and all(count <= task.shop.max_heats(*day) for day, count in by_day.items())
 
-    def fix_lots(self) -> None:
-        """Settles the heaviest deliveries that the relaxation ships in part: each on time or later, as is cheaper."""
-        shop, ships = self._task.shop, self.model.stock.ships
-        whole = [lot for lot in ships if lot.units == 1]
-        kg = {lot: sum((shop.weight(code) or 1) * count for code, count in lot.contents.items()) for lot in whole}
-        for _ in range(self._solves // 2):
-            split = [(lot, v) for lot in whole for v in ships[lot].values() if 1e-4 < self.values[v] < 1 - 1e-4]
+    def _settle(self, variables: dict[int, float], most: int) -> list[int]:
+        """Rounds fractional variables up or down, as is cheaper, the weightiest first. Returns those it limited."""
+        program, limited = self.model.program, {}
+        for _ in range(most):
+            split = [v for v in variables if 1e-4 < self.values[v] % 1 < 1 - 1e-4]
             if not split:
-                return
-            _, variable = max(split, key=lambda pair: kg[pair[0]])
+                break
+            variable = max(split, key=lambda v: variables[v] * (self.values[v] % 1))
+            lower, upper = limited.get(variable, (program.lower[variable], program.upper[variable]))
             outcomes = []
-            for value in (0, 1):
-                self._relaxation.limit(variable, value, value)
+            for limits in ((math.ceil(self.values[variable]), upper), (lower, math.floor(self.values[variable]))):
+                self._relaxation.limit(variable, *limits)
                 if (cost := self._relaxation.solve()) < math.inf:
-                    outcomes.append((cost, value, self._relaxation.values()))
+                    outcomes.append((cost, limits, self._relaxation.values()))
+                if cost <= self.cost + _SLIGHT * abs(self.cost):
+                    break
             if not outcomes:
-                return
-            self.cost, value, self.values = min(outcomes, key=lambda outcome: outcome[:2])
-            self._relaxation.limit(variable, value, value)
+                self._relaxation.limit(variable, lower, upper)
+                break
+            self.cost, limited[variable], self.values = min(outcomes, key=lambda outcome: outcome[:2])
+            self._relaxation.limit(variable, *limited[variable])
+        return list(limited)
+
+    def _lots(self, periods: range, least_kg: float) -> dict[int, float]:
+        ships = self.model.stock.ships
+        return {ships[lot][t]: kg for lot, kg in self._kg.items() if kg >= least_kg for t in periods if t in ships[lot]}
+
+    def fix_lots(self) -> None:
+        self._settle(self._lots(range(self._task.shop.horizon), 0), self._solves // 4)
 
     def sequences(self) -> Sequences:
         counts = {run: Counter[str]([run[0].locked.alloy] if run[0].locked else []) for run in self.model.melting.heats}

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from foundryplanner.solver.lateness import Lot
 from foundryplanner.solver.melting import Sum
@@ -27,7 +28,7 @@ class Stock:
         self._program, self._task, self._shop = program, task, task.shop
         self.pools = self._pools(pooled)
         self.pool_of = {code: pool for pool in self.pools for code in pool.units}
-        self.ships: dict[Lot, dict[int, int]] = {lot: self._ship(lot) for lot in task.lots}
+        self.ships = {lot: self._ship(lot) for lot in task.lots}  # period → the units shipped by then
         for pool in self.pools:
             (self._assemble if next(iter(pool.units)) in self._shop.products else self._pour)(pool)
         for pool in self.pools:
@@ -58,13 +59,17 @@ class Stock:
         program.constant += lot.saving[0] * lot.units
         # The pieces of a partial line are whole once the pours are, so they need no branching of their own.
         whole = lot.units == 1 or any(code in self._shop.products for code in lot.contents)
-        ships = {t: program.variable(-lot.saving[t], lot.units, whole) for t in range(lot.first, self._shop.horizon)}
-        if len(ships) > 1:
-            program.at_most([(ship, 1) for ship in ships.values()], lot.units)
+        ships = {
+            t: program.variable(lot.saving[t + 1] - lot.saving[t], lot.units, whole)
+            for t in range(lot.first, self._shop.horizon)
+        }
+        for earlier, later in pairwise(ships.values()):
+            program.at_most([(earlier, 1), (later, -1)], 0)
         for code, count in lot.contents.items():
             pool = self.pool_of[code]
-            for period, ship in ships.items():
-                pool.moves[period].append((ship, -count * pool.units[code]))
+            for period, shipped in ships.items():
+                pool.moves[period].append((shipped, -count * pool.units[code]))
+                pool.moves[period + 1].append((shipped, count * pool.units[code]))
         return ships
 
     def _pour(self, pool: Pool) -> None:
