@@ -1,0 +1,71 @@
+"""The public Python API. These names keep their meaning from release to release; other modules may change."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from foundryplanner.exchange import importing, plan_json, project_file
+from foundryplanner.i18n import _
+from foundryplanner.model import evaluator
+from foundryplanner.model.book import Book
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.validation import checked_shop
+from foundryplanner.planning.explain import reasons
+from foundryplanner.solver import run
+from foundryplanner.solver.job import Options
+
+__all__ = ["Book", "Evaluation", "InputError", "Plan", "evaluate", "read_book", "read_plan", "solve", "write_plan"]
+
+
+def read_book(path: str | PathLike[str], *, plant: Book | None = None) -> Book:
+    """The book in a workbook, an order list or a saved project. `plant` supplies the tables an order list lacks."""
+    if project_file.is_project(Path(path)):
+        return project_file.load_project(Path(path)).book
+    imported = importing.read_book(Path(path), plant=plant, need_plant=False)
+    _warn(imported.warnings)
+    return imported.book
+
+
+def solve(
+    book: Book,
+    *,
+    method: str = Options.method,
+    seconds: float = Options.seconds,
+    solver: Literal["cbc", "highs", "both"] = Options.solver,
+    seed: int = Options.seed,
+) -> Plan:
+    """The best plan found in time. It spawns processes, so a script calls it under `if __name__ == "__main__":`."""
+    if not 0 < seconds < math.inf:
+        raise InputError(_("“{value}” is not a number of seconds above 0").format(value=seconds))
+    if solver not in ("cbc", "highs", "both"):
+        raise InputError(_("There is no solver “{name}”. Choose cbc, highs or both.").format(name=solver))
+    result = run.solve(checked_shop(book), Options(method, seconds, solver, seed))
+    _warn(result.messages)
+    return result.plan
+
+
+def evaluate(book: Book, plan: Plan) -> Evaluation:
+    """The plan's cost, its broken rules and what becomes of each delivery."""
+    return evaluator.evaluate(checked_shop(book), plan)
+
+
+def read_plan(path: str | PathLike[str]) -> Plan:
+    """The plan in a JSON file."""
+    return plan_json.read_plan(Path(path))
+
+
+def write_plan(path: str | PathLike[str], book: Book, plan: Plan) -> None:
+    """Writes the plan as JSON, with its cost and the reason for each late delivery."""
+    shop = checked_shop(book)
+    evaluation = evaluator.evaluate(shop, plan)
+    plan_json.save_plan(Path(path), plan, evaluation, reasons(shop, plan, evaluation))
+
+
+def _warn(messages: Iterable[object]) -> None:
+    for message in messages:
+        warnings.warn(str(message), stacklevel=3)

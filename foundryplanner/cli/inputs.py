@@ -1,0 +1,79 @@
+"""The arguments that the commands share, and reading the files that they name."""
+
+import argparse
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from foundryplanner.cli.console import say
+from foundryplanner.exchange.importing import read_book
+from foundryplanner.exchange.importing.arguments import add_import_arguments, import_options
+from foundryplanner.exchange.project_file import is_project, load_project
+from foundryplanner.i18n import _
+from foundryplanner.model.book import Book
+from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.project import Project
+from foundryplanner.model.validation import validate
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help=_("a workbook, an order list or a saved project"))
+    parser.add_argument("--plant", type=Path, metavar="FILE", help=_("supplies the tables that an order list lacks"))
+    add_import_arguments(parser)
+
+
+def seconds(text: str) -> float:
+    """The type of `--seconds`."""
+    try:
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(_("“{value}” is not a number of seconds above 0").format(value=text))
+
+
+def load(args: argparse.Namespace, need_plant: bool = True) -> Project:
+    """FILE as a project whose book has no errors. Its warnings are printed."""
+    if is_project(args.file):
+        if args.plant:
+            raise InputError(_("A saved project has its own plant, so --plant does not apply."))
+        project = load_project(args.file)
+        problems = validate(project.book, need_plant)
+        if errors := [problem for problem in problems if not problem.warning]:
+            raise InputError(errors)
+        warn(problems)
+        return project
+    plant = _plant(args.plant) if args.plant else None
+    imported = read_book(args.file, import_options(args), plant=plant, need_plant=need_plant)
+    warn(imported.warnings)
+    return Project(imported.book)
+
+
+def _plant(path: Path) -> Book:
+    try:
+        return load_project(path).book if is_project(path) else read_book(path, need_plant=False).book
+    except InputError as error:
+        raise InputError([Problem(f"--plant {path}: {problem}") for problem in error.problems]) from error
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        say(_("Warning: {message}").format(message=warning))
+
+
+def check_outputs(*paths: Path | None, inputs: Iterable[Path | None] = ()) -> None:
+    """Refuses, before any time is spent, an output that cannot be written or would replace another file in use."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, paths):
+        target = path.resolve()
+        if target in taken:
+            text = _("{path} is named twice, and writing it would replace the other file.")
+        elif target.is_dir():
+            text = _("{path} is a folder. Name a file to write.")
+        elif not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+            text = _("{path} cannot be written: its folder is missing or read-only.")
+        else:
+            taken.add(target)
+            continue
+        raise InputError(text.format(path=path))

@@ -1,0 +1,144 @@
+"""The commands `plan` and `check`."""
+
+import argparse
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass, replace
+from pathlib import Path
+
+from foundryplanner.api import write_plan
+from foundryplanner.cli.console import status_line
+from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn
+from foundryplanner.exchange.plan_json import read_plan
+from foundryplanner.i18n import _, number, percent
+from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import gap
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.reports.excel import write_export
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.methods import METHODS
+from foundryplanner.solver.run import Progress, solve
+
+BROKEN_RULE = 1
+
+
+@dataclass(frozen=True)
+class Outputs:
+    json: Path | None = None
+    xlsx: Path | None = None
+    pdf: Path | None = None
+
+
+def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    plan = commands.add_parser("plan", help=_("plan the heats"))
+    add_input_arguments(plan)
+    usual, add = Options(), plan.add_argument
+    add("--method", choices=list(METHODS), default=usual.method, metavar="NAME", help=", ".join(METHODS))
+    add("--solver", choices=("cbc", "highs", "both"), default=usual.solver, help=_("with both, they race"))
+    add("--seconds", type=seconds, default=usual.seconds, metavar="N", help=_("time for the whole solve"))
+    add("--seed", type=_seed, default=usual.seed, metavar="N", help=_("for the random choices"))
+    add("--beam-width", type=_width, default=usual.beam_width, metavar="N", help=_("for the method beam"))
+    starts = ("relaxation", "lagrangian")
+    add("--residual-start", choices=starts, default=usual.residual_start, help=_("for the method residual"))
+    add("--json", type=Path, metavar="OUT", help=_("write the plan as JSON"))
+    add("--xlsx", type=Path, metavar="OUT", help=_("write the plan and the book as a workbook"))
+    add("--pdf", type=Path, metavar="OUT", help=_("write the heat sheets"))
+    plan.set_defaults(run=_plan)
+    check = commands.add_parser("check", help=_("list a plan's broken rules and print its cost"))
+    add_input_arguments(check)
+    check.add_argument("plan", type=Path, metavar="PLAN.json")
+    check.set_defaults(run=_check)
+
+
+def _whole_number(text: str, least: int) -> int:
+    most = 2**31 - 1  # the solvers take a C int
+    if not (text.isdecimal() and least <= int(text) <= most):
+        message = _("“{value}” is not a whole number from {least} to {most}")
+        raise argparse.ArgumentTypeError(message.format(value=text, least=least, most=most))
+    return int(text)
+
+
+def _seed(text: str) -> int:
+    return _whole_number(text, 0)
+
+
+def _width(text: str) -> int:
+    return _whole_number(text, 1)
+
+
+def _plan(args: argparse.Namespace) -> int:
+    outputs = Outputs(args.json, args.xlsx, args.pdf)
+    check_outputs(*astuple(outputs), inputs=(args.file, args.plant))
+    options = Options(args.method, args.seconds, args.solver, args.seed, args.beam_width, args.residual_start)
+    return plan_project(load(args), options, outputs)
+
+
+def plan_project(project: Project, options: Options, outputs: Outputs) -> int:
+    shop = Shop(project.book)
+    with status_line() as show, _stop_on_interrupt() as stop:
+        result = solve(
+            shop, options, locks=project.locks, start=project.plan, stop=stop, progress=lambda news: show(_news(news))
+        )
+    warn(result.messages)
+    # A bound found under locks does not hold for the whole problem.
+    plan = replace(result.plan, lower_bound=None) if project.locks else result.plan
+    if outputs.json:
+        write_plan(outputs.json, project.book, plan)
+    if outputs.xlsx:
+        write_export(outputs.xlsx, shop, plan)
+    if outputs.pdf:
+        from foundryplanner.reports.pdf import write_pdf
+
+        write_pdf(outputs.pdf, shop, plan)
+    print(_("Planned by {method} in {seconds} s.").format(method=plan.method, seconds=number(plan.seconds, 1)))
+    _print_figures(result.evaluation, plan.lower_bound)
+    for path in filter(None, astuple(outputs)):
+        print(_("Wrote {path}").format(path=path))
+    return 0
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    """Ctrl+C works as the window's Stop does."""
+    stop = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda signal_number, frame: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _news(news: Progress) -> str:
+    cost = news.evaluation.cost.total
+    share = gap(cost, news.lower_bound)
+    return _("{seconds} s, cost {cost}, gap {gap}. Ctrl+C stops and keeps this plan.").format(
+        seconds=number(news.seconds, 1), cost=number(cost, 2), gap="?" if share is None else percent(share, 2)
+    )
+
+
+def _check(args: argparse.Namespace) -> int:
+    shop = Shop(load(args).book)
+    evaluation = evaluate(shop, read_plan(args.plan))
+    for violation in evaluation.violations:
+        print(violation.message)
+    print(_("The plan keeps every rule.") if evaluation.valid else _("The plan breaks the rules above."))
+    _print_figures(evaluation, None)
+    return 0 if evaluation.valid else BROKEN_RULE
+
+
+def _print_figures(evaluation: Evaluation, lower_bound: float | None) -> None:
+    cost = evaluation.cost
+    rows = [(_("Total cost"), number(cost.total, 2))]
+    rows += [(f"  {_(label)}", number(getattr(cost, name), 2)) for name, label in COST_LABELS.items()]
+    if lower_bound is not None:
+        rows += [(_("Lower bound"), number(lower_bound, 2)), (_("Gap"), percent(gap(cost.total, lower_bound) or 0, 2))]
+    rows += [(_("Heats"), number(len(evaluation.heats))), (_("Furnace fill"), percent(evaluation.fill, 1))]
+    rows += [(_("Deliveries"), number(len(evaluation.deliveries)))]
+    rows += [(f"  {_(status)}", number(count)) for status in Status if (count := evaluation.count(status))]
+    left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for label, value in rows:
+        print(f"{label:<{left}}  {value:>{right}}")
