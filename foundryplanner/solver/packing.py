@@ -129,7 +129,7 @@ class Packing:
         done = all(self._cover(code) for code in wanted if code in self._task.moulds or self._due(code) is None)
         if done and pack:
             done = all(min(accumulate(self._room[alloy])) >= 0 for alloy in alloys)
-            done = done and all(self.bins[alloy].pack(min(self._rounds, 6), self._rng) for alloy in alloys)
+            done = done and all(self.bins[alloy].pack(min(self._rounds // 2, 5), 6, self._rng) for alloy in alloys)
         if not done:
             self._claim(order, target, source, units)
             for code, load in wanted.items():
@@ -148,7 +148,7 @@ class Packing:
     def _settle(self, alloy: str) -> None:
         bins = self.bins[alloy]
         self._relieve(alloy)
-        if not bins.pack(self._rounds, self._rng):
+        if not bins.pack(self._rounds, 32, self._rng):
             period = min(mould.last for mould in bins.waiting)
             stuck = {mould: count for mould, count in bins.waiting.items() if mould.last == period}
             unused = sum(self._room[alloy][: period + 1])
@@ -201,20 +201,24 @@ class Packing:
             placed = self.placed[lot]
             sources = [(t, units) for t, units in sorted(placed.items()) if units]
             for source, units in (*sources, (horizon, lot.units - placed.total())):
-                for target in range(lot.first, source if units else 0):
-                    batch = min(units, self._units_with_room(lot, source, target))
+                for target, batch in self._units_with_room(lot, source) if units and source > lot.first else ():
+                    batch = min(units, batch)
                     while batch > 0 and units and lot.gain[target] > lot.gain[source] + 1e-9:
                         if self._try_move(lot, source, target, min(batch, units), pack=True):
                             units -= min(batch, units)
                         batch //= 2
 
-    def _units_with_room(self, lot: Lot, source: int, target: int) -> int:
-        """A quick upper limit, by weight."""
+    def _units_with_room(self, lot: Lot, source: int) -> list[tuple[int, int]]:
+        """For each earlier period, a quick upper limit by weight on the units that could ship then instead."""
         shop, sizes = self._shop, Counter[str]()
-        for code, count in lot.contents.items():
-            if code in self._task.moulds and code not in shop.on_hand and code not in self._task.locked_pieces:
-                sizes[shop.items[code].alloy] += grams(shop.items[code].weight_kg * count)
-        if any(shop.finishing_periods(code) for code in lot.contents):
-            return lot.units
-        rooms = [min(list(accumulate(self._room[alloy]))[target:source]) // size for alloy, size in sizes.items()]
-        return min(rooms, default=lot.units)
+        most = dict.fromkeys(range(lot.first, source), lot.units)
+        if not any(shop.finishing_periods(code) for code in lot.contents):
+            for code, count in lot.contents.items():
+                if code in self._task.moulds and code not in shop.on_hand and code not in self._task.locked_pieces:
+                    sizes[shop.items[code].alloy] += grams(shop.items[code].weight_kg * count)
+        for alloy, size in sizes.items():
+            spare, units = list(accumulate(self._room[alloy])), lot.units
+            for target in reversed(most):
+                units = min(units, spare[target] // size)
+                most[target] = min(most[target], units)
+        return [(target, units) for target, units in most.items() if units > 0]

@@ -7,7 +7,7 @@ in seconds, so that a book and a seed always give the same plan.
 
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.counting import Counting, Detail
@@ -51,7 +51,7 @@ def offer_preview(job: Job, task: Task) -> None:
 class _Dive:
     def __init__(self, task: Task, job: Job) -> None:
         self._task, self.model = task, Counting(task, Detail.ROUGH)
-        self._relaxation = Relaxation(self.model.program, job.backend)
+        self._relaxation = Relaxation(self.model.program, "cbc" if job.options.solver == "cbc" else "highs")
         self._solves = _EFFORT // (len(self.model.program.cost) + 1000)
         self._heats: Counter[Choice] = Counter()
         self._kg = {
@@ -72,16 +72,14 @@ class _Dive:
         solves = self._solves // self._task.shop.horizon
         heat_kg = max((furnace.capacity_kg for furnace in self._task.shop.furnaces.values()), default=0)
         # A heavy delivery that is nearly complete gets nothing, so those are decided before the heats are rounded.
-        held = self._settle(self._lots(range(period, period + 1), heat_kg), solves // 3)
-        self._settle(dict.fromkeys(variables.values(), 1), solves // 2)
+        heavy = self._lots(range(period, period + 1), heat_kg / 2)
+        self._settle(heavy, max(2, solves // 3))
+        held = [variable for variable in heavy if self.values[variable] > 1 - 1e-4]
         for variable in held:
-            self._relaxation.limit(variable, 0, 1)
+            self._relaxation.limit(variable, 1, 1)
+        self._settle(dict.fromkeys(variables.values(), 1), solves // 2)
         wanted = {choice: float(self.values[variable]) for choice, variable in variables.items()}
-        heats: Counter[Choice] = Counter()
-        steps = [(amount - n, choice) for choice, amount in wanted.items() for n in range(math.ceil(amount - 1e-3))]
-        for _, choice in sorted(steps, key=lambda step: -step[0]):
-            if self._fits(heats + Counter([choice])):
-                heats[choice] += 1
+        heats = self._rounded(wanted, self._kg_short(period, set(held)))
 
         def price(trial: Counter[Choice]) -> float:
             for choice, variable in variables.items():
@@ -89,6 +87,10 @@ class _Dive:
             return self._relaxation.solve()
 
         self.cost = price(heats)
+        if self.cost == math.inf:
+            for variable in heavy:
+                self._relaxation.limit(variable, 0, 1)
+            self.cost = price(heats)
         self._keep()
         tried: set[tuple[Choice, Choice | None]] = set()
         for _ in range(solves // 3):
@@ -114,6 +116,30 @@ class _Dive:
             self._relaxation.limit(variable, heats[choice], heats[choice])
         self._heats += heats
 
+    def _kg_short(self, period: int, held: set[int]) -> dict[str, float]:
+        """For each alloy, what the held deliveries weigh beyond the heats of earlier periods."""
+        shop, short = self._task.shop, defaultdict[str, float](float)
+        for lot in self._kg:
+            for code, count in lot.contents.items() if self.model.stock.ships[lot].get(period) in held else ():
+                if code in self._task.moulds:
+                    short[shop.items[code].alloy] += shop.weight(code) * min(count, shop.need[code])
+        for ((_, furnace), alloy), count in self._heats.items():
+            short[alloy] -= shop.furnaces[furnace].capacity_kg * count
+        return short
+
+    def _rounded(self, wanted: dict[Choice, float], short: dict[str, float]) -> Counter[Choice]:
+        """First the heats that the held deliveries need, then whole heats, then the largest remainders."""
+        steps = [(amount - n, choice) for choice, amount in wanted.items() for n in range(math.ceil(amount - 1e-3))]
+        heats: Counter[Choice] = Counter()
+        ranked = []
+        for _, (run, alloy) in sorted(steps, key=lambda step: -step[0]):
+            ranked.append((short[alloy] <= TOLERANCE, (run, alloy)))
+            short[alloy] -= self._task.shop.furnaces[run[1]].capacity_kg
+        for _, choice in sorted(ranked, key=lambda step: step[0]):
+            if self._fits(heats + Counter([choice])):
+                heats[choice] += 1
+        return heats
+
     def _keep(self) -> None:
         if self.cost < math.inf:
             self.values = self._relaxation.values()
@@ -129,9 +155,10 @@ class _Dive:
         in_time = all(task.minutes_used(w, counts) <= w.minutes + TOLERANCE for w, counts in by_window.items())
         return in_time and all(count <= task.shop.max_heats(*day) for day, count in by_day.items())
 
-    def _settle(self, variables: dict[int, float], most: int) -> list[int]:
-        """Rounds fractional variables up or down, as is cheaper, the weightiest first. Returns those it limited."""
-        program, limited = self.model.program, {}
+    def _settle(self, variables: dict[int, float], most: int) -> None:
+        """Rounds fractional variables up or down, as is cheaper, the weightiest first."""
+        program = self.model.program
+        limited: dict[int, tuple[float, float]] = {}
         for _ in range(most):
             split = [v for v in variables if 1e-4 < self.values[v] % 1 < 1 - 1e-4]
             if not split:
@@ -150,7 +177,6 @@ class _Dive:
                 break
             self.cost, limited[variable], self.values = min(outcomes, key=lambda outcome: outcome[:2])
             self._relaxation.limit(variable, *limited[variable])
-        return list(limited)
 
     def _lots(self, periods: range, least_kg: float) -> dict[int, float]:
         ships = self.model.stock.ships

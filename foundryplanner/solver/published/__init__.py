@@ -1,0 +1,5 @@
+"""The published methods."""
+
+from foundryplanner.solver.job import Method
+
+PUBLISHED: tuple[Method, ...] = ()

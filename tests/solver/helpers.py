@@ -1,0 +1,129 @@
+"""Random books, a brute-force optimum, and a way to run a method without a child process."""
+
+import itertools
+import random
+import time
+from dataclasses import replace
+
+from foundryplanner.model import tables as t
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Heat, Locks, Plan, Pour, Shipment
+from foundryplanner.model.validation import checked_shop
+from foundryplanner.solver.job import Job, Options
+from foundryplanner.solver.ranking import Best
+from tests.books import day, small_book
+
+
+def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=0):
+    """The best plan's holder, and the bounds. Every plan that the method offers must be valid."""
+    locks = locks or Locks()
+    best, bounds = Best(shop, locks), []
+
+    def offer(plan):
+        assert locks or evaluate(shop, plan).violations == ()
+        best.consider(plan)
+
+    deadline = time.monotonic() + seconds
+    method(Job(shop, Options(seconds=seconds), backend, deadline, offer, bounds.append, locks, worker, lambda: best.plan))
+    return best, bounds
+
+
+def random_shop(seed, size=6):
+    """A random mixture of all the rules."""
+    rng = random.Random(seed)
+
+    def maybe(value, otherwise=0, chance=0.3):
+        return value if rng.random() < chance else otherwise
+
+    names = ["A", "B", "C"]
+    alloys = [t.Alloy(k, "", maybe(rng.randint(5, 60)), maybe(rng.randint(5, 40)), maybe(True, False)) for k in names]
+    items = [
+        t.Item(
+            f"I{n}",
+            rng.choice(names),
+            rng.choice([rng.randint(3, 70), rng.randint(30, 600) / 10]),
+            stock=maybe(rng.randint(1, 3), chance=0.2),
+            holding_cost=maybe(rng.randint(0, 9), None),
+            carry_value=maybe(rng.randint(0, 30), None),
+            finishing_days=maybe(1, chance=0.2),
+            cavities=maybe(2, 1, 0.2),
+            scrap_percent=maybe(rng.choice([5, 20]), chance=0.2),
+        )
+        for n in range(size)
+    ]
+    products = maybe([t.Product("P", maybe(20), maybe(2), maybe(1), maybe(30), maybe(1))], [])
+    codes = [item.item for item in items] + ["P"] * 2 * len(products)
+    orders = []
+    for n in range(size):
+        due, mode = day(rng.randint(-4, 4)), maybe("partial", "complete", 0.4)
+        for code in rng.sample(codes, rng.randint(1, 2)):
+            orders.append(t.OrderLine(f"O{n}", code, rng.randint(1, 4), due, "", mode, maybe(rng.randint(0, 400), None)))
+    furnaces = [
+        t.Furnace(
+            f"F{n}",
+            rng.choice([60, 100, 140]),
+            rng.choice([45, 60]),
+            maybe("S2", "S1"),
+            maybe(rng.randint(5, 40)),
+            maybe(rng.randint(10, 55)),
+            maybe(rng.choice(names), "", 0.6),
+            maybe(tuple(rng.sample(names, 2)), ()),
+        )
+        for n in range(rng.randint(1, 2))
+    ]
+    pairs = maybe(rng.sample(list(itertools.product(names, names)), 4), [], 0.5)
+    operations = maybe([t.Operation(name, "moulding", rng.randint(10, 40), maybe(10, chance=0.7)) for name in "XY"], [])
+    book = small_book(
+        horizon_days=rng.randint(1, 3),
+        late_growth=rng.choice([0, 0.5, 1]),
+        ship_early=maybe(True, False),
+        assembly_capacity=maybe(2, None),
+        lookahead_days=maybe(1, 10),
+        period_days=maybe(2, 1, 0.15),
+        orders=orders,
+        items=items,
+        alloys=alloys,
+        furnaces=furnaces,
+        supplies=[t.Supply(name, rng.choice([120, 190]), maybe(15), maybe(2, None)) for name in ("S1", "S2")],
+        calendar=maybe([t.CalendarDay(day(1), "S1", rng.choice([0, 60]))], []),
+        changeovers=[t.Changeover(a, b, maybe(rng.randint(-15, 50), None, 0.7), maybe(True, False, 0.5)) for a, b in pairs],
+        operations=operations,
+        routings=[t.Routing(i.item, o.operation, rng.randint(1, 9)) for i in items for o in operations if maybe(1, 0, 0.7)],
+        products=products,
+        parts=[t.Part("P", item.item, rng.randint(1, 2)) for item in items[:2] for _ in products],
+        finishing=maybe([t.FinishingLot("I0", 2, day(1))], [], 0.2),
+    )
+    return checked_shop(book)
+
+
+def tiny_shop(seed):
+    """Three pieces and four heats, few enough to try every plan."""
+    rng = random.Random(seed)
+    items = [t.Item(f"I{n}", rng.choice("AB"), rng.randint(30, 80)) for n in range(3)]
+    orders = [t.OrderLine(f"O{rng.randint(0, 1)}", item.item, 1, day(rng.randint(-1, 1))) for item in items]
+    alloys = [t.Alloy(name, "", rng.randint(0, 60), rng.randint(0, 35)) for name in "AB"]
+    furnace = t.Furnace("F1", 100, 60, "S1", rng.randint(0, 30))
+    mode = rng.choice(["complete", "partial"])
+    orders = [replace(line, delivery=mode) for line in orders]
+    return checked_shop(small_book(orders=orders, items=items, alloys=alloys, furnaces=[furnace]))
+
+
+def brute_force(shop):
+    """The least cost of a tiny shop: each piece in every heat or none, shipped on either day or never."""
+    lines, costs = shop.book.orders, []
+    for places in itertools.product(range(5), repeat=3):
+        loads = {place: [line.item for line, p in zip(lines, places, strict=True) if p == place] for place in range(4)}
+        heats = tuple(
+            Heat(day(place // 2), "F1", place % 2 * 60, shop.items[load[0]].alloy, tuple(Pour(code, 1) for code in load))
+            for place, load in loads.items()
+            if load
+        )
+        for days in itertools.product((0, 1, None), repeat=3) if evaluate(shop, Plan(heats)).valid else ():
+            shipments = tuple(
+                Shipment(day(offset), line.order, line.due_date, line.item, 1)
+                for line, offset in zip(lines, days, strict=True)
+                if offset is not None
+            )
+            if (evaluation := evaluate(shop, Plan(heats, (), shipments))).valid:
+                costs.append(evaluation.cost.total)
+    return min(costs)
