@@ -1,6 +1,7 @@
 """Which order each poured piece is for. Pieces of an item are alike, so the first made go to the first shipped."""
 
 import datetime as dt
+import math
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass
 
@@ -32,7 +33,9 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
         for pour in heat.pours:
             item, left, queue = pour.item, pour.quantity, claims[pour.item]
             while left > 0 and queue:
-                enough = shop.pieces_to_pour(item, served[item] + queue[0].quantity)
+                # Deliveries may share a mould; only the last takes what rounding to whole moulds adds.
+                good = served[item] + queue[0].quantity
+                enough = shop.pieces_to_pour(item, good) if len(queue) == 1 else _with_scrap(shop, item, good)
                 taken = min(left, enough - poured[item])
                 shares[item, queue[0].delivery.key] += taken
                 poured[item] += taken
@@ -46,6 +49,10 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
             if quantity > 0
         ]
     return found
+
+
+def _with_scrap(shop: Shop, item: str, good: int) -> int:
+    return math.ceil(good * 100 / (100 - shop.items[item].scrap_percent) - 1e-9)
 
 
 def _claims(shop: Shop, plan: Plan) -> dict[str, deque[_Claim]]:
