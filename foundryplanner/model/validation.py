@@ -71,7 +71,7 @@ def _cause(column: Column, value: Any) -> str | None:
 
 
 def _number_cause(column: Column, value: Any) -> str | None:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, int | float) or not -math.inf < value < math.inf:
         return _("is not a number.")
     if column.kind is Kind.INTEGER and not isinstance(value, int):
         return _("is not a whole number.")
