@@ -1,0 +1,72 @@
+"""The problem of Fink and Tonaki: one furnace, and pieces that ship one by one."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.lateness import lots_of
+from foundryplanner.solver.published.melts import Melt, most_heats, piece_worth, timetable
+
+
+@dataclass(eq=False)
+class Demand:
+    """An item with one due date, which is what the papers call an item."""
+
+    item: str
+    alloy: str
+    kg: float
+    due: int
+    worth: list[float]  # the cost saved by pouring a piece in each period
+    left: int
+
+
+class Backlog:
+    """What is still to pour, and the heats so far, which are added in time order."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        (self.furnace,) = shop.book.furnaces
+        self.last_alloy = self.furnace.last_alloy
+        self.heats_a_period = [most_heats(shop, self.furnace, period) for period in range(shop.horizon)]
+        self._melts: list[Melt] = []
+        self._demands = []
+        for lot in lots_of(shop, Locks()):
+            item = shop.items[next(iter(lot.contents))]
+            if shop.may_melt(self.furnace, item.alloy) and item.weight_kg <= self.furnace.capacity_kg:
+                worth = [piece_worth(shop, lot, period) for period in range(shop.horizon)]
+                self._demands.append(Demand(item.item, item.alloy, item.weight_kg, lot.delivery.due, worth, lot.units))
+
+    def by_alloy(self) -> dict[str, list[Demand]]:
+        """The open demands, the most urgent first."""
+        found: dict[str, list[Demand]] = {}
+        for demand in sorted(self._demands, key=lambda each: (each.due, -max(each.worth) / each.kg)):
+            if demand.left:
+                found.setdefault(demand.alloy, []).append(demand)
+        return found
+
+    def room(self, before: str, alloy: str) -> float:
+        return max(0.0, self.shop.heat_capacity(self.furnace, before, alloy))
+
+    def melt(self, period: int, alloy: str, load: Mapping[Demand, int]) -> None:
+        """Runs a heat with as much of the load as fits after the previous heat. An empty one is not run."""
+        room = self.room(self.last_alloy, alloy)
+        pours: Counter[str] = Counter()
+        for demand, wanted in load.items():
+            if (pieces := min(wanted, int(room / demand.kg + 1e-9))) > 0:
+                room -= pieces * demand.kg
+                demand.left -= pieces
+                pours[demand.item] += pieces
+        if pours:
+            self._melts.append(Melt(period, self.furnace, alloy, pours))
+            self.last_alloy = alloy
+
+    def plan(self) -> Plan:
+        return dispatch(self.shop, timetable(self.shop, self._melts))
+
+
+def grouped(alloys: Iterable[str], before: str) -> list[str]:
+    """A day's heats with each alloy's together, starting with the alloy that the furnace melted last."""
+    return sorted(alloys, key=lambda alloy: (alloy != before, alloy))

@@ -1,0 +1,170 @@
+"""One cycle of period batch control: indivisible lines, each with a value, to be placed in heats."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from operator import add, gt, sub
+
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.lateness import lots_of
+from foundryplanner.solver.published.melts import Melt, Workload, piece_worth, timetable
+
+Gene = tuple[int, str]  # a heat: the furnace's place in the book, and the alloy
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Line:
+    bit: int  # stands for the line in a set of lines
+    item: str
+    alloy: str
+    kg: float
+    value: float
+    work: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    lines: tuple[Line, ...]
+    value: float
+    work: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Heats in order, and what they leave of the plant."""
+
+    heats: tuple[tuple[Gene, Load], ...]
+    value: float  # of the lines, less the cost of heats and changeovers
+    poured: int  # a set of lines
+    last: tuple[str, ...]  # for each furnace
+    supplies: dict[str, tuple[float, float]]  # heats and minutes left
+    minutes: tuple[float, ...]  # left in the operations
+
+
+class Cycle:
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.furnaces = shop, shop.book.furnaces
+        workload, lots = Workload(shop), lots_of(shop, Locks())
+        self.idle_cost = sum(lot.saving[0] for lot in lots)  # of the plan that pours nothing
+        lines = []
+        for number, lot in enumerate(lots):
+            item = shop.items[next(iter(lot.contents))]
+            value = piece_worth(shop, lot, 0)
+            lines.append(Line(1 << number, item.item, item.alloy, item.weight_kg, value, workload.of(item.item)))
+        self.lines = sorted(lines, key=lambda line: -line.value / line.kg)
+        self.by_alloy = self.split(self.lines)
+        self.genes = [
+            (number, alloy)
+            for number, furnace in enumerate(self.furnaces)
+            for alloy, row in shop.alloys.items()
+            if shop.may_melt(furnace, alloy) and (row.wash or self.by_alloy[alloy])
+        ]
+        supplies = {name: (shop.max_heats(name, 0), shop.calendar.minutes(name, 0)) for name in shop.supplies}
+        self.empty = Schedule((), 0.0, 0, tuple(row.last_alloy for row in self.furnaces), supplies, workload.limits(0))
+        # furnace, alloy melted last → each heat that may follow, with its cost and its room
+        self.moves: dict[tuple[int, str], dict[Gene, tuple[float, float]]] = {
+            (number, before): {
+                (number, alloy): (furnace.heat_cost + shop.changeover_cost(before, alloy), room)
+                for owner, alloy in self.genes
+                if owner == number
+                and not shop.forbidden(before, alloy)
+                and (room := shop.heat_capacity(furnace, before, alloy)) >= 0
+            }
+            for number, furnace in enumerate(self.furnaces)
+            for before in [furnace.last_alloy, *shop.alloys]
+        }
+
+    def split(self, lines: Iterable[Line]) -> dict[str, list[Line]]:
+        found: dict[str, list[Line]] = {alloy: [] for alloy in self.shop.alloys}
+        for line in lines:
+            found[line.alloy].append(line)
+        return found
+
+    def open_moves(self, schedule: Schedule, furnace: int) -> dict[Gene, tuple[float, float]]:
+        row = self.furnaces[furnace]
+        heats, minutes = schedule.supplies[row.supply]
+        return self.moves[furnace, schedule.last[furnace]] if heats >= 1 and minutes + 1e-9 >= row.heat_minutes else {}
+
+    def extend(self, schedule: Schedule, gene: Gene, load: Load) -> Schedule:
+        number, alloy = gene
+        furnace, last = self.furnaces[number], schedule.last
+        heats, minutes = schedule.supplies[furnace.supply]
+        return Schedule(
+            (*schedule.heats, (gene, load)),
+            schedule.value + load.value - self.moves[number, last[number]][gene][0],
+            schedule.poured | sum(line.bit for line in load.lines),
+            (*last[:number], alloy, *last[number + 1 :]),
+            schedule.supplies | {furnace.supply: (heats - 1, minutes - furnace.heat_minutes)},
+            tuple(map(sub, schedule.minutes, load.work)),
+        )
+
+    def plan(self, schedule: Schedule) -> Plan:
+        melts = [
+            Melt(0, self.furnaces[furnace], alloy, Counter(line.item for line in load.lines))
+            for (furnace, alloy), load in schedule.heats
+        ]
+        return dispatch(self.shop, timetable(self.shop, melts))
+
+
+class Loader:
+    """Fills heats by taking each line that still fits, in a given order."""
+
+    def __init__(self, cycle: Cycle, order: Iterable[Line]) -> None:
+        self._cycle, self._lines = cycle, cycle.split(line for line in order if line.value >= 0)
+        self._sets = {alloy: sum(line.bit for line in lines) for alloy, lines in self._lines.items()}
+        self._known: dict[tuple[str, float, int], Load] = {}
+
+    def load(self, schedule: Schedule, gene: Gene, room: float) -> Load | None:
+        """None if the heat may not run: it is under the minimum charge, or empty and no wash."""
+        number, alloy = gene
+        load = self._by_weight(schedule, alloy, room)
+        if any(map(gt, load.work, schedule.minutes)):
+            load = self._fill(schedule, alloy, room, operations=True)
+        charge = self._cycle.furnaces[number].min_charge_kg
+        if load.lines and (not charge or sum(line.kg for line in load.lines) >= charge):
+            return load
+        return Load((), 0.0, (0.0,) * len(load.work)) if self._cycle.shop.alloys[alloy].wash else None
+
+    def successors(self, schedule: Schedule) -> Iterator[Schedule]:
+        for gene, (_cost, room) in self._moves(schedule):
+            if load := self.load(schedule, gene, room):
+                yield self._cycle.extend(schedule, gene, load)
+
+    def complete(self, schedule: Schedule) -> Schedule:
+        """Adds the most valuable heat for as long as one pays. Heats are tried in order of their value by weight."""
+        while True:
+            hopes = [
+                (self._by_weight(schedule, gene[1], room).value - cost, cost, gene, room)
+                for gene, (cost, room) in self._moves(schedule)
+            ]
+            best, most = None, 1e-9
+            for hope, cost, gene, room in sorted(hopes, reverse=True):
+                if hope <= most:
+                    break
+                if (load := self.load(schedule, gene, room)) and load.value - cost > most:
+                    best, most = (gene, load), load.value - cost
+            if best is None:
+                return schedule
+            schedule = self._cycle.extend(schedule, *best)
+
+    def _moves(self, schedule: Schedule) -> Iterator[tuple[Gene, tuple[float, float]]]:
+        for furnace in range(len(schedule.last)):
+            yield from self._cycle.open_moves(schedule, furnace).items()
+
+    def _by_weight(self, schedule: Schedule, alloy: str, room: float) -> Load:
+        key = alloy, room, schedule.poured & self._sets[alloy]
+        if (load := self._known.get(key)) is None:
+            load = self._known[key] = self._fill(schedule, alloy, room, operations=False)
+        return load
+
+    def _fill(self, schedule: Schedule, alloy: str, room: float, operations: bool) -> Load:
+        lines, work = [], (0.0,) * len(schedule.minutes)
+        for line in self._lines[alloy]:
+            if line.kg <= room + 1e-9 and not schedule.poured & line.bit:
+                if operations and any(map(gt, map(add, work, line.work), schedule.minutes)):
+                    continue
+                lines.append(line)
+                room, work = room - line.kg, tuple(map(add, work, line.work))
+        return Load(tuple(lines), sum(line.value for line in lines), work)

@@ -1,0 +1,125 @@
+"""The integer programs for one cycle: exact (PLI), relaxed (PLIRX), by alloy (PLIA) and restricted (PLIRT)."""
+
+import math
+from collections import Counter, defaultdict
+
+from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.program import Program, Relaxation, Vector
+from foundryplanner.solver.published.cycle import Cycle
+from foundryplanner.solver.published.melts import most_heats, timetable
+from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, solve
+
+_Forced = dict[int, list[str]]  # furnace → the alloys of its first heats
+
+
+def pli(job: Job) -> None:
+    cycle = Cycle(job.shop)
+    job.offer(cycle.plan(cycle.empty))
+    _plirx(job, cycle, 0.1)
+    _pour(job, cycle, {}, 0.85)
+
+
+def plia(job: Job) -> None:
+    cycle = Cycle(job.shop)
+    job.offer(cycle.plan(cycle.empty))
+    _plirx(job, cycle, 0.1)
+    forced = _choose_heats(job, cycle, 0.3)
+    # Heats chosen by weight alone may be impossible to load; PLIRT then has no solution, and PLI takes over.
+    if not _pour(job, cycle, forced, 0.8) and any(forced.values()) and job.seconds_left() > 0:
+        _pour(job, cycle, {}, 0.8)
+
+
+class _Model:
+    """The heats of each furnace in order, within the limits of the supplies and the rules for pairs of alloys."""
+
+    def __init__(self, cycle: Cycle, forced: _Forced) -> None:
+        self._cycle, self.program = cycle, Program()
+        self.program.constant = cycle.idle_cost
+        self.slots: list[Slot] = []
+        shop, furnaces = cycle.shop, cycle.furnaces
+        for number, furnace in enumerate(furnaces):
+            others = sum(
+                len(run) for each, run in forced.items() if each != number and furnaces[each].supply == furnace.supply
+            )
+            count = min(most_heats(shop, furnace, 0), shop.max_heats(furnace.supply, 0) - others)
+            self._sequence(number, int(count), forced.get(number, []))
+        for supply, (heats, minutes) in cycle.empty.supplies.items():
+            own = [slot for slot in self.slots if slot.furnace.supply == supply]
+            self.program.at_most([(slot.on, slot.furnace.heat_minutes) for slot in own], minutes)
+            if heats < math.inf:
+                self.program.at_most([(slot.on, 1) for slot in own], heats)
+
+    def _sequence(self, number: int, count: int, forced: list[str]) -> None:
+        program, furnace = self.program, self._cycle.furnaces[number]
+        previous = {furnace.last_alloy: program.variable(upper=1)}
+        for place in range(count):
+            arrivals: dict[str, list[tuple[int, float]]] = defaultdict(list)  # alloy → pair variable, room
+            for before, was_on in previous.items():
+                pairs = []
+                for (_, alloy), (cost, room) in self._cycle.moves[number, before].items():
+                    if place >= len(forced) or alloy == forced[place]:
+                        pairs.append(program.variable(cost, 1))
+                        arrivals[alloy].append((pairs[-1], room))
+                program.at_most([*((pair, 1) for pair in pairs), (was_on, -1)], 0)
+            previous = {}
+            for alloy, terms in arrivals.items():
+                previous[alloy] = on = program.variable(0, 1, True, lower=float(place < len(forced)))
+                program.equal([*((pair, 1) for pair, _room in terms), (on, -1)], 0)
+                lost = [(pair, room - furnace.capacity_kg) for pair, room in terms]
+                self.slots.append(Slot(0, furnace, alloy, on, [(on, furnace.capacity_kg), *lost]))
+
+    def room_of(self, alloy: str) -> list[tuple[int, float]]:
+        return [term for slot in self.slots if slot.alloy == alloy for term in slot.room]
+
+    def add_lines(self, integer: bool) -> list[int]:
+        """A variable for each line of the cycle, 1 if it is poured, within the minutes of the operations."""
+        lines = self._cycle.lines
+        poured = [self.program.variable(-line.value, 1, integer) for line in lines]
+        for entry, minutes in enumerate(self._cycle.empty.minutes):
+            self.program.at_most(zip(poured, (line.work[entry] for line in lines), strict=True), minutes)
+        return poured
+
+
+def _plirx(job: Job, cycle: Cycle, share: float) -> None:
+    """Proves a bound: an alloy's lines need only fit in all its heats together."""
+    model = _Model(cycle, {})
+    poured = dict(zip(cycle.lines, model.add_lines(integer=True), strict=True))
+    for alloy, lines in cycle.by_alloy.items():
+        model.program.at_least([*model.room_of(alloy), *((poured[line], -line.kg) for line in lines)], 0)
+    if (bound := Relaxation(model.program, job.backend).solve()) < math.inf:
+        job.prove(bound)
+    solve(job, model.program, share, lambda values: None, proves=True)
+
+
+def _choose_heats(job: Job, cycle: Cycle, share: float) -> _Forced:
+    """PLIA: only full heats, each worth its alloy's average value by the kg."""
+    model = _Model(cycle, {})
+    for alloy, lines in cycle.by_alloy.items():
+        kg, value = sum(line.kg for line in lines), sum(line.value for line in lines)
+        model.program.at_most(model.room_of(alloy), kg)
+        for variable, room in model.room_of(alloy) if lines else ():
+            model.program.cost[variable] -= room * value / kg
+    values = solve(job, model.program, share, lambda values: None, proves=False).values
+    chosen = [] if values is None else melts_of(job.shop, model.slots, values)
+    return {number: [m.alloy for m in chosen if m.furnace is furnace] for number, furnace in enumerate(cycle.furnaces)}
+
+
+def _pour(job: Job, cycle: Cycle, forced: _Forced, share: float) -> bool:
+    """PLI, or PLIRT if heats are forced. Whether it found a plan."""
+    shop, model = job.shop, _Model(cycle, forced)
+    wanted = {alloy: Counter(line.item for line in lines) for alloy, lines in cycle.by_alloy.items()}
+    balance: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    for line, poured in zip(cycle.lines, model.add_lines(integer=False), strict=True):
+        balance[line.item].append((poured, -1))
+    for slot in model.slots:
+        add_pours(model.program, shop, slot, wanted[slot.alloy])
+        for item, pieces in slot.moulds.items():
+            balance[item].append((pieces, 1))
+    for terms in balance.values():
+        model.program.equal(terms, 0)
+
+    def found(values: Vector) -> None:
+        job.offer(dispatch(shop, timetable(shop, melts_of(shop, model.slots, values))))
+
+    return solve(job, model.program, share, found, proves=not any(forced.values())).values is not None

@@ -1,0 +1,123 @@
+"""Fink's method: a rolling horizon, local search on the first day's alloys, rounding and a residual knapsack."""
+
+import math
+import random
+import time
+from collections import Counter
+
+from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.job import Backend, Job
+from foundryplanner.solver.knapsack import fullest, grams, room_in_grams
+from foundryplanner.solver.program import Program, Relaxation
+from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
+from foundryplanner.solver.published.lagrangian import plan_alloys
+
+_ITERATIONS = 500
+_IDLE = ""  # in the alloy vector, a heat that is not run
+
+
+def residual(job: Job) -> None:
+    shop = job.shop
+    job.offer(dispatch(shop, ()))
+    if not shop.furnaces:
+        return
+    backlog, chance = Backlog(shop), random.Random(job.options.seed)
+    for period, heats in enumerate(backlog.heats_a_period):
+        if not heats or not backlog.by_alloy():
+            continue
+        seconds = 0.9 * job.seconds_left() / (shop.horizon - period)
+        deadline = time.monotonic() + seconds
+        day = _Day(backlog, period, job.backend)
+        if job.options.residual_start == "lagrangian":
+            vector = plan_alloys(backlog, period, deadline - seconds / 2)[0]
+        else:
+            vector = day.relaxed_vector()
+        vector = _search(day, vector + [_IDLE] * (heats - len(vector)), chance, deadline)
+        _round(backlog, period, day.sequence(vector), day.pieces(vector))
+        job.offer(backlog.plan())
+
+
+class _Day:
+    """The linear model HR-RF: the first day has the heats of a vector, and later days share out their kg freely."""
+
+    def __init__(self, backlog: Backlog, first: int, backend: Backend) -> None:
+        self._backlog, self._heats = backlog, backlog.heats_a_period[first]
+        program, capacity = Program(), backlog.furnace.capacity_kg
+        periods = range(first, backlog.shop.horizon)
+        loads: dict[int, list[tuple[int, float]]] = {period: [] for period in periods}
+        self._today: dict[Demand, int] = {}
+        self.melted: dict[str, int] = {}  # alloy → the variable for its kg on the first day
+        for alloy, demands in backlog.by_alloy().items():
+            for demand in demands:
+                made = {period: program.variable(-demand.worth[period]) for period in periods}
+                program.at_most([(variable, 1) for variable in made.values()], demand.left)
+                for period, variable in made.items():
+                    loads[period].append((variable, demand.kg))
+                self._today[demand] = made[first]
+            self.melted[alloy] = program.variable()
+            program.equal([*((self._today[each], each.kg) for each in demands), (self.melted[alloy], -1)], 0)
+        for period, terms in loads.items():
+            program.at_most(terms, capacity * backlog.heats_a_period[period])
+        self._model = Relaxation(program, backend)
+
+    def relaxed_vector(self) -> list[str]:
+        """Gives each heat in turn to the alloy with most kg still to melt, when the first day is relaxed too."""
+        self._model.solve()
+        values = self._model.values()
+        kg = {alloy: values[variable] for alloy, variable in self.melted.items()}
+        vector: list[str] = []
+        while len(vector) < self._heats and kg[alloy := max(kg, key=kg.__getitem__)] > 1e-6:
+            vector.append(alloy)
+            kg[alloy] -= self._backlog.furnace.capacity_kg
+        return vector
+
+    def sequence(self, vector: list[str]) -> list[str]:
+        return grouped((alloy for alloy in vector if alloy != _IDLE), self._backlog.last_alloy)
+
+    def cost(self, vector: list[str]) -> float:
+        backlog, room = self._backlog, dict.fromkeys(self.melted, 0.0)
+        before, setups = backlog.last_alloy, 0.0
+        for alloy in self.sequence(vector):
+            room[alloy] += backlog.room(before, alloy)
+            setups += backlog.shop.changeover_cost(before, alloy) + backlog.furnace.heat_cost
+            before = alloy
+        for alloy, variable in self.melted.items():
+            self._model.limit(variable, 0, room[alloy])
+        return self._model.solve() + setups
+
+    def pieces(self, vector: list[str]) -> dict[Demand, float]:
+        self.cost(vector)
+        values = self._model.values()
+        return {demand: values[variable] for demand, variable in self._today.items()}
+
+
+def _search(day: _Day, vector: list[str], chance: random.Random, deadline: float) -> list[str]:
+    """Changes the alloy of one heat at random, and keeps the change if it lowers the cost."""
+    cost, alloys, seen = day.cost(vector), [*day.melted, _IDLE], set()
+    for _ in range(_ITERATIONS):
+        if time.monotonic() > deadline:
+            break
+        neighbour = vector.copy()
+        neighbour[chance.randrange(len(vector))] = chance.choice(alloys)
+        if (key := tuple(sorted(neighbour))) not in seen:
+            seen.add(key)
+            if (new := day.cost(neighbour)) < cost - 1e-6:
+                vector, cost = neighbour, new
+    return vector
+
+
+def _round(backlog: Backlog, period: int, sequence: list[str], pieces: dict[Demand, float]) -> None:
+    """Rounds each heat's pours down, and fills the room that this frees with pieces that are due."""
+    planned = Counter({demand: math.floor(amount + 1e-6) for demand, amount in pieces.items()})
+    for alloy in sequence:
+        demands = backlog.by_alloy().get(alloy, [])
+        room = backlog.room(backlog.last_alloy, alloy)
+        load: Counter[Demand] = Counter()
+        for demand in sorted(demands, key=lambda each: -each.kg):
+            load[demand] = max(0, min(planned[demand], int(room / demand.kg + 1e-9)))
+            room -= load[demand] * demand.kg
+        due = [demand for demand in demands if demand.due <= period and demand.left > planned[demand]]
+        extra = fullest(room_in_grams(room), [grams(each.kg) for each in due], [e.left - planned[e] for e in due])
+        planned -= load
+        load.update(dict(zip(due, extra, strict=True)))
+        backlog.melt(period, alloy, load)
