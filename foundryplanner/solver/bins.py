@@ -59,7 +59,9 @@ class Bins:
         for attempt in range(rounds):
             if not self.waiting:
                 break
-            order = self._worth_refilling(width if attempt else width + 2 * weight(self.waiting) // max([1, *self.rooms]), rng)
+            order = self._worth_refilling(
+                width if attempt else width + 2 * weight(self.waiting) // max([1, *self.rooms]), rng
+            )
             if attempt > 1 and order:
                 rng.shuffle(order)
                 gaps = [self._gap(index) + 1 for index in order]

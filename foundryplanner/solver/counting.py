@@ -177,7 +177,9 @@ class Counting:
             for period, units in zip(ships, rounded(values[v] for v in ships.values()), strict=True)
             if units
         }
-        made = {next(iter(p.units)): rounded(values[p.made].cumsum()) for p in self.stock.pools if p.made and not p.by_kg}
+        made = {
+            next(iter(p.units)): rounded(values[p.made].cumsum()) for p in self.stock.pools if p.made and not p.by_kg
+        }
         builds = {(code, t): units for code in self._shop.products for t, units in enumerate(made.pop(code)) if units}
         return Outline(self.melting.sequences(values) if sequences is None else sequences, wishes, builds, made)
 

@@ -9,6 +9,8 @@ from foundryplanner.solver.realise import heat_of
 from foundryplanner.solver.sequencing import slots_of
 from foundryplanner.solver.task import Run, Task
 
+_Heat = tuple[int, int, dict[str, int]]  # the variables: melted, after a change of alloy, moulds of each item
+
 
 def exact_size(task: Task) -> int:
     """About how many pour variables the exact model has."""
@@ -19,7 +21,7 @@ def exact_size(task: Task) -> int:
 class Exact(Counting):
     def __init__(self, task: Task) -> None:
         super().__init__(task, Detail.PIECES)
-        self._loads: dict[tuple[Run, str], list[tuple[int, int, dict[str, int]]]] = {}  # melted, changed, moulds
+        self._loads: dict[tuple[Run, str], list[_Heat]] = {}
         for (alloy, period), runs in self.runs.items():
             poured: dict[str, Sum] = {code: [] for code in task.items_of.get(alloy, ())}
             for run in runs:
@@ -29,10 +31,10 @@ class Exact(Counting):
             for code, terms in poured.items():
                 self.program.equal([*terms, (self.stock.pool_of[code].made[period], -1)], 0)
 
-    def _add_heats(self, run: Run, alloy: str) -> list[tuple[int, int, dict[str, int]]]:
+    def _add_heats(self, run: Run, alloy: str) -> list[_Heat]:
         program, task = self.program, self.task
         furnace, row = task.shop.furnaces[run[1]], task.shop.alloys[alloy]
-        heats = []
+        heats: list[_Heat] = []
         for _ in range(task.most_heats(run[0], furnace)):
             melted, changed = program.binary(), program.binary()
             pours = program.binary() if row.wash else melted

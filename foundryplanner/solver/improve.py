@@ -19,8 +19,11 @@ class Improver:
     def __init__(self, job: Job, model: Counting) -> None:
         self._job, self._model, self._task = job, model, model.task
         self._rng = random.Random(job.options.seed * 2 + job.worker)
-        self._size = 300.0  # decisions to free; it follows what the solver can finish in a step
+        self._size = (
+            300 + len(model.program.cost) / 30
+        )  # decisions to free; it follows what the solver can finish in a step
         self._known: tuple[Plan | None, dict[int, float]] = None, {}
+        self._start: tuple[dict[int, float], Vector | None] = {}, None
         self._cells: dict[tuple[str, int], list[int]] = defaultdict(list)  # alloy, period → decisions
         shop = job.shop
         for (window, _), heats in model.melting.heats.items():
@@ -50,7 +53,9 @@ class Improver:
     def start(self) -> Vector | None:
         """The best plan as a whole solution of the model."""
         fixed = self.decisions()
-        return self._model.program.solve(self._job.backend, 1, fixed=fixed).values if fixed else None
+        if fixed is not self._start[0]:
+            self._start = fixed, self._model.program.solve(self._job.backend, 1, fixed=fixed).values if fixed else None
+        return self._start[1]
 
     def adopt(self, values: Vector, fixed: dict[int, float] | None = None) -> None:
         """Packs a solution. Where moulds do not fit, takes that loss off the capacity and solves for those alloys."""
@@ -86,12 +91,12 @@ class Improver:
         free = self._neighbourhood()
         fixed = {variable: value for variable, value in decisions.items() if variable not in free}
         start = self.start()
-        seconds = min(_STEP_SECONDS, job.seconds_left())
+        seconds = min(_STEP_SECONDS * max(1, len(decisions) / 10_000), job.seconds_left())
         answer = self._model.program.solve(
             job.backend, seconds, fixed=fixed, start=start, gap=0.01, seed=self._rng.randrange(1 << 30)
         )
         self._size = min(len(decisions), self._size * 1.25) if answer.optimal else max(30, self._size * 0.7)
-        if answer.values is not None:
+        if answer.values is not None and any(abs(answer.values[v] - decisions[v]) > 0.5 for v in free):
             self.adopt(answer.values, fixed)
 
     def _neighbourhood(self) -> set[int]:

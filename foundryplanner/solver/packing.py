@@ -15,6 +15,8 @@ from foundryplanner.solver.task import Task
 
 Order = Lot | str  # what draws on castings: a lot that ships, or a product that is assembled
 
+_NONE: Counter[int] = Counter()
+
 
 class Packing:
     def __init__(self, task: Task, slots: list[Slot], outline: Outline, rounds: int, rng: random.Random) -> None:
@@ -41,7 +43,8 @@ class Packing:
         }
         self._orders_of: dict[str, dict[Order, None]] = defaultdict(dict)
         wishes = sorted(outline.wishes.items(), key=lambda entry: (entry[0][1], -entry[0][0].density))
-        for (order, period), units in (*outline.builds.items(), *wishes):
+        entries: list[tuple[tuple[Order, int], int]] = [*outline.builds.items(), *wishes]
+        for (order, period), units in entries:
             self._try_move(order, horizon, period, units)
         for _ in range(2):  # putting a lot off for one alloy can crowd another
             for alloy in self.bins:
@@ -76,7 +79,7 @@ class Packing:
     def _due(self, code: str) -> dict[int, int] | None:
         """The moulds that must be poured by each period to meet the item's claims; None if that cannot be."""
         shop, due = self._shop, {}
-        on_hand, locked = shop.on_hand.get(code, {}), self._task.locked_pieces.get(code, {})
+        on_hand, locked = shop.on_hand.get(code, _NONE), self._task.locked_pieces.get(code, _NONE)
         claimed = moulds = 0
         for period, pieces in enumerate(self._claims[code]):
             if pieces:
@@ -161,7 +164,8 @@ class Packing:
 
     def _put_off(self, alloy: str, period: int, excess: int, item: str | None = None) -> None:
         """Moves past the period the lot that frees the excess most cheaply."""
-        shop, horizon, choices = self._shop, self._shop.horizon, []
+        shop, horizon = self._shop, self._shop.horizon
+        choices: list[tuple[float, int, Order, int, int, int]] = []
         for order in self._orders_of[alloy]:
             castings = [
                 (grams(shop.items[code].weight_kg * count), shop.finishing_periods(code))

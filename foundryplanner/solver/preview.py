@@ -72,7 +72,7 @@ class _Dive:
         solves = self._solves // self._task.shop.horizon
         heat_kg = max((furnace.capacity_kg for furnace in self._task.shop.furnaces.values()), default=0)
         # A heavy delivery that is nearly complete gets nothing, so those are decided before the heats are rounded.
-        heavy = self._lots(range(period, period + 1), heat_kg / 2)
+        heavy = self._lots(range(period, period + 1), heat_kg / 2) if solves else {}
         self._settle(heavy, max(2, solves // 3))
         held = [variable for variable in heavy if self.values[variable] > 1 - 1e-4]
         for variable in held:

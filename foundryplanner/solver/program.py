@@ -170,7 +170,7 @@ class Relaxation:
         return float(self._model.objective_value + self._constant)
 
     def values(self) -> Vector:
-        return np.array(list(map(self._model.solver.var_get_x, self._variables)), dtype=float)
+        return np.array([variable.x for variable in self._variables], dtype=np.float64)
 
 
 _IMPROVING_SOLUTION, _INTERRUPT_CHECK = 4, 6

@@ -1,7 +1,7 @@
 """The stock side of the counting model: what is poured, assembled, held and shipped."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -79,7 +79,7 @@ class Stock:
         if most:
             pool.made = [program.variable(upper=most, integer=not pool.by_kg) for _ in range(shop.horizon)]
             program.at_most([(made, 1) for made in pool.made], most)
-        locked = self._task.locked_pieces.get(code, {})
+        locked = self._task.locked_pieces.get(code, Counter())
         if not item.scrap_percent or not most:
             for period, made in enumerate(pool.made):
                 pool.moves[period + delay].append((made, item.cavities))

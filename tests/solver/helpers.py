@@ -24,7 +24,9 @@ def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=0):
         best.consider(plan)
 
     deadline = time.monotonic() + seconds
-    method(Job(shop, Options(seconds=seconds), backend, deadline, offer, bounds.append, locks, worker, lambda: best.plan))
+    method(
+        Job(shop, Options(seconds=seconds), backend, deadline, offer, bounds.append, locks, worker, lambda: best.plan)
+    )
     return best, bounds
 
 
@@ -57,7 +59,9 @@ def random_shop(seed, size=6):
     for n in range(size):
         due, mode = day(rng.randint(-4, 4)), maybe("partial", "complete", 0.4)
         for code in rng.sample(codes, rng.randint(1, 2)):
-            orders.append(t.OrderLine(f"O{n}", code, rng.randint(1, 4), due, "", mode, maybe(rng.randint(0, 400), None)))
+            orders.append(
+                t.OrderLine(f"O{n}", code, rng.randint(1, 4), due, "", mode, maybe(rng.randint(0, 400), None))
+            )
     furnaces = [
         t.Furnace(
             f"F{n}",
@@ -86,9 +90,13 @@ def random_shop(seed, size=6):
         furnaces=furnaces,
         supplies=[t.Supply(name, rng.choice([120, 190]), maybe(15), maybe(2, None)) for name in ("S1", "S2")],
         calendar=maybe([t.CalendarDay(day(1), "S1", rng.choice([0, 60]))], []),
-        changeovers=[t.Changeover(a, b, maybe(rng.randint(-15, 50), None, 0.7), maybe(True, False, 0.5)) for a, b in pairs],
+        changeovers=[
+            t.Changeover(a, b, maybe(rng.randint(-15, 50), None, 0.7), maybe(True, False, 0.5)) for a, b in pairs
+        ],
         operations=operations,
-        routings=[t.Routing(i.item, o.operation, rng.randint(1, 9)) for i in items for o in operations if maybe(1, 0, 0.7)],
+        routings=[
+            t.Routing(i.item, o.operation, rng.randint(1, 9)) for i in items for o in operations if maybe(1, 0, 0.7)
+        ],
         products=products,
         parts=[t.Part("P", item.item, rng.randint(1, 2)) for item in items[:2] for _ in products],
         finishing=maybe([t.FinishingLot("I0", 2, day(1))], [], 0.2),
@@ -114,7 +122,9 @@ def brute_force(shop):
     for places in itertools.product(range(5), repeat=3):
         loads = {place: [line.item for line, p in zip(lines, places, strict=True) if p == place] for place in range(4)}
         heats = tuple(
-            Heat(day(place // 2), "F1", place % 2 * 60, shop.items[load[0]].alloy, tuple(Pour(code, 1) for code in load))
+            Heat(
+                day(place // 2), "F1", place % 2 * 60, shop.items[load[0]].alloy, tuple(Pour(code, 1) for code in load)
+            )
             for place, load in loads.items()
             if load
         )
