@@ -104,6 +104,10 @@ class _Store:
         for item, count in self._shop.parts[product].items():
             self._add(item, period, -count * units)
 
+    def _worth(self, code: str, period: int) -> float:
+        """What a piece earns by staying in stock from this period to the end."""
+        return self._shop.carry_value(code) - self._shop.holding_cost(code) * (self._shop.horizon - period)
+
     def assemble_for(self, lot: Lot, period: int) -> None:
         """Assembles, as late as possible, the products that the lot lacks, if it can then ship and that pays."""
         shop, left = self._shop, lot.units - self.sent[lot].total()
@@ -114,8 +118,10 @@ class _Store:
                 units = min(lot.contents[code] * left - self._free(code, period), self.can_assemble(code, earlier))
                 if units > 0:
                     cost += units * product.unit_cost + (0 if self.built[earlier, code] else product.setup_cost)
+                    parts = sum(count * self._worth(item, earlier) for item, count in shop.parts[code].items())
+                    cost += units * (parts - self._worth(code, earlier))
                     self.assemble(code, earlier, units)
                     steps.append((code, earlier, units))
-        if steps and min(left, self._units_ready(lot.contents, period)) * lot.saving[period] <= cost:
+        if steps and min(left, self._units_ready(lot.contents, period)) * lot.gain[period] <= cost:
             for code, earlier, units in steps:
                 self.assemble(code, earlier, -units)

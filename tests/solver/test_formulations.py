@@ -11,7 +11,7 @@ from foundryplanner.solver.realise import realise
 from foundryplanner.solver.task import Task
 from tests.solver.helpers import brute_force, random_shop, run_here, tiny_shop
 
-SEEDS = range(40)
+SEEDS = [*range(40), 88, 114]  # in the last two, parts are worth more in stock than assembled
 
 
 @pytest.fixture(params=["cbc", "highs"])
