@@ -87,6 +87,10 @@ class Cycle:
         heats, minutes = schedule.supplies[row.supply]
         return self.moves[furnace, schedule.last[furnace]] if heats >= 1 and minutes + 1e-9 >= row.heat_minutes else {}
 
+    def next_heats(self, schedule: Schedule) -> Iterator[tuple[Gene, tuple[float, float]]]:
+        for furnace in range(len(self.furnaces)):
+            yield from self.open_moves(schedule, furnace).items()
+
     def extend(self, schedule: Schedule, gene: Gene, load: Load) -> Schedule:
         number, alloy = gene
         furnace, last = self.furnaces[number], schedule.last
@@ -128,16 +132,24 @@ class Loader:
         return Load((), 0.0, (0.0,) * len(load.work)) if self._cycle.shop.alloys[alloy].wash else None
 
     def successors(self, schedule: Schedule) -> Iterator[Schedule]:
-        for gene, (_cost, room) in self._moves(schedule):
+        for gene, (_cost, room) in self._cycle.next_heats(schedule):
             if load := self.load(schedule, gene, room):
                 yield self._cycle.extend(schedule, gene, load)
+
+    def grow(self, heats: Iterable[Gene]) -> Schedule:
+        """Loads those of the heats that may run, and then adds heats that pay."""
+        cycle, schedule = self._cycle, self._cycle.empty
+        for gene in heats:
+            if (move := cycle.open_moves(schedule, gene[0]).get(gene)) and (load := self.load(schedule, gene, move[1])):
+                schedule = cycle.extend(schedule, gene, load)
+        return self.complete(schedule)
 
     def complete(self, schedule: Schedule) -> Schedule:
         """Adds the most valuable heat for as long as one pays. Heats are tried in order of their value by weight."""
         while True:
             hopes = [
                 (self._by_weight(schedule, gene[1], room).value - cost, cost, gene, room)
-                for gene, (cost, room) in self._moves(schedule)
+                for gene, (cost, room) in self._cycle.next_heats(schedule)
             ]
             best, most = None, 1e-9
             for hope, cost, gene, room in sorted(hopes, reverse=True):
@@ -148,10 +160,6 @@ class Loader:
             if best is None:
                 return schedule
             schedule = self._cycle.extend(schedule, *best)
-
-    def _moves(self, schedule: Schedule) -> Iterator[tuple[Gene, tuple[float, float]]]:
-        for furnace in range(len(schedule.last)):
-            yield from self._cycle.open_moves(schedule, furnace).items()
 
     def _by_weight(self, schedule: Schedule, alloy: str, room: float) -> Load:
         key = alloy, room, schedule.poured & self._sets[alloy]

@@ -51,7 +51,8 @@ class _Breeder:
         """A few random heats, with the lines roughly in order of value by the kg."""
         cycle, chance = self._cycle, self._chance
         heats = chance.sample(cycle.genes, min(len(cycle.genes), chance.randrange(4)))
-        return self._grow(heats, sorted(cycle.lines, key=lambda line: -line.value / line.kg * chance.uniform(0.7, 1.3)))
+        order = sorted(cycle.lines, key=lambda line: -line.value / line.kg * chance.uniform(0.7, 1.3))
+        return Loader(cycle, order).grow(heats)
 
     def child(self, first: Schedule, second: Schedule) -> Schedule:
         heats, lines = _heats(first), _lines(first)
@@ -63,7 +64,7 @@ class _Breeder:
             heats = swapped if self._changeovers(swapped) <= self._changeovers(heats) else heats
         if self._chance.random() < _MUTATION_RATE:
             repository = self._swapped(repository)
-        return self._grow(heats, repository)
+        return Loader(self._cycle, repository).grow(heats)
 
     def _cuts(self, length: int) -> list[int]:
         return sorted(self._chance.randint(0, length) for _ in range(2))
@@ -103,14 +104,3 @@ class _Breeder:
             cost += cycle.shop.changeover_cost(last[number], alloy)
             last[number] = alloy
         return cost
-
-    def _grow(self, heats: list[Gene], repository: list[Line]) -> Schedule:
-        """Loads the heats in the repository's order, and improves the result by adding heats that pay."""
-        cycle = self._cycle
-        loader, schedule = Loader(cycle, repository), cycle.empty
-        for gene in heats:
-            if (move := cycle.open_moves(schedule, gene[0]).get(gene)) and (
-                load := loader.load(schedule, gene, move[1])
-            ):
-                schedule = cycle.extend(schedule, gene, load)
-        return loader.complete(schedule)

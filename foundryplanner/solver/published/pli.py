@@ -6,44 +6,39 @@ from collections import Counter, defaultdict
 from foundryplanner.solver.dispatch import dispatch
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.program import Program, Relaxation, Vector
-from foundryplanner.solver.published.cycle import Cycle
+from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.melts import most_heats, timetable
 from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, solve
-
-_Forced = dict[int, list[str]]  # furnace → the alloys of its first heats
 
 
 def pli(job: Job) -> None:
     cycle = Cycle(job.shop)
     job.offer(cycle.plan(cycle.empty))
     _plirx(job, cycle, 0.1)
-    _pour(job, cycle, {}, 0.85)
+    _pour(job, cycle, [], 0.85)
 
 
 def plia(job: Job) -> None:
     cycle = Cycle(job.shop)
     job.offer(cycle.plan(cycle.empty))
     _plirx(job, cycle, 0.1)
-    forced = _choose_heats(job, cycle, 0.3)
-    # Heats chosen by weight alone may be impossible to load; PLIRT then has no solution, and PLI takes over.
-    if not _pour(job, cycle, forced, 0.8) and any(forced.values()) and job.seconds_left() > 0:
-        _pour(job, cycle, {}, 0.8)
+    heats = _choose_heats(job, cycle, 0.35)
+    job.offer(cycle.plan(Loader(cycle, cycle.lines).grow(heats)))  # in case PLIRT finds nothing better in time
+    _pour(job, cycle, heats, 0.8)
 
 
 class _Model:
     """The heats of each furnace in order, within the limits of the supplies and the rules for pairs of alloys."""
 
-    def __init__(self, cycle: Cycle, forced: _Forced) -> None:
+    def __init__(self, cycle: Cycle, forced: list[Gene]) -> None:
         self._cycle, self.program = cycle, Program()
         self.program.constant = cycle.idle_cost
         self.slots: list[Slot] = []
         shop, furnaces = cycle.shop, cycle.furnaces
         for number, furnace in enumerate(furnaces):
-            others = sum(
-                len(run) for each, run in forced.items() if each != number and furnaces[each].supply == furnace.supply
-            )
+            others = sum(each != number and furnaces[each].supply == furnace.supply for each, _alloy in forced)
             count = min(most_heats(shop, furnace, 0), shop.max_heats(furnace.supply, 0) - others)
-            self._sequence(number, int(count), forced.get(number, []))
+            self._sequence(number, int(count), [alloy for each, alloy in forced if each == number])
         for supply, (heats, minutes) in cycle.empty.supplies.items():
             own = [slot for slot in self.slots if slot.furnace.supply == supply]
             self.program.at_most([(slot.on, slot.furnace.heat_minutes) for slot in own], minutes)
@@ -83,7 +78,7 @@ class _Model:
 
 def _plirx(job: Job, cycle: Cycle, share: float) -> None:
     """Proves a bound: an alloy's lines need only fit in all its heats together."""
-    model = _Model(cycle, {})
+    model = _Model(cycle, [])
     poured = dict(zip(cycle.lines, model.add_lines(integer=True), strict=True))
     for alloy, lines in cycle.by_alloy.items():
         model.program.at_least([*model.room_of(alloy), *((poured[line], -line.kg) for line in lines)], 0)
@@ -92,21 +87,38 @@ def _plirx(job: Job, cycle: Cycle, share: float) -> None:
     solve(job, model.program, share, lambda values: None, proves=True)
 
 
-def _choose_heats(job: Job, cycle: Cycle, share: float) -> _Forced:
+def _choose_heats(job: Job, cycle: Cycle, share: float) -> list[Gene]:
     """PLIA: only full heats, each worth its alloy's average value by the kg."""
-    model = _Model(cycle, {})
-    for alloy, lines in cycle.by_alloy.items():
-        kg, value = sum(line.kg for line in lines), sum(line.value for line in lines)
-        model.program.at_most(model.room_of(alloy), kg)
-        for variable, room in model.room_of(alloy) if lines else ():
-            model.program.cost[variable] -= room * value / kg
-    values = solve(job, model.program, share, lambda values: None, proves=False).values
-    chosen = [] if values is None else melts_of(job.shop, model.slots, values)
-    return {number: [m.alloy for m in chosen if m.furnace is furnace] for number, furnace in enumerate(cycle.furnaces)}
+    model = _Model(cycle, [])
+    kg = {alloy: sum(line.kg for line in lines) for alloy, lines in cycle.by_alloy.items()}
+    rate = {alloy: sum(line.value for line in lines) / (kg[alloy] or 1) for alloy, lines in cycle.by_alloy.items()}
+    for alloy in kg:
+        model.program.at_most(model.room_of(alloy), kg[alloy])
+        for variable, room in model.room_of(alloy):
+            model.program.cost[variable] -= room * rate[alloy]
+    answer = solve(job, model.program, share, lambda values: None, proves=False)
+    greedy = _richest_heats(cycle, kg, rate)
+    if answer.values is None or answer.objective > cycle.idle_cost - greedy.value + 1e-6:
+        return [gene for gene, _load in greedy.heats]
+    return [(cycle.furnaces.index(melt.furnace), melt.alloy) for melt in melts_of(job.shop, model.slots, answer.values)]
 
 
-def _pour(job: Job, cycle: Cycle, forced: _Forced, share: float) -> bool:
-    """PLI, or PLIRT if heats are forced. Whether it found a plan."""
+def _richest_heats(cycle: Cycle, kg: dict[str, float], rate: dict[str, float]) -> Schedule:
+    """A greedy solution of PLIA, for when the solver finds none as good in time."""
+    schedule, left = cycle.empty, dict(kg)
+    while paying := [
+        (room * rate[gene[1]] - cost, gene, room)
+        for gene, (cost, room) in cycle.next_heats(schedule)
+        if room <= left[gene[1]] and room * rate[gene[1]] > cost
+    ]:
+        _gain, gene, room = max(paying)
+        left[gene[1]] -= room
+        schedule = cycle.extend(schedule, gene, Load((), room * rate[gene[1]], ()))
+    return schedule
+
+
+def _pour(job: Job, cycle: Cycle, forced: list[Gene], share: float) -> None:
+    """PLI, or PLIRT if heats are forced."""
     shop, model = job.shop, _Model(cycle, forced)
     wanted = {alloy: Counter(line.item for line in lines) for alloy, lines in cycle.by_alloy.items()}
     balance: dict[str, list[tuple[int, float]]] = defaultdict(list)
@@ -122,4 +134,4 @@ def _pour(job: Job, cycle: Cycle, forced: _Forced, share: float) -> bool:
     def found(values: Vector) -> None:
         job.offer(dispatch(shop, timetable(shop, melts_of(shop, model.slots, values))))
 
-    return solve(job, model.program, share, found, proves=not any(forced.values())).values is not None
+    solve(job, model.program, share, found, proves=not forced)

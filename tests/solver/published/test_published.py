@@ -129,7 +129,7 @@ def test_practice_pours_the_parts_of_products_with_their_scrap():
         items=[t.Item("BODY", "GG25", 10.0, stock=1, cavities=2, scrap_percent=20)],
         products=[t.Product("PUMP")],
         parts=[t.Part("PUMP", "BODY", 2)],
-        orders=[t.OrderLine("1", "PUMP", 3, day(0))],
+        orders=[t.OrderLine("1", "PUMP", 3, day(0), late_cost=1000)],
     )
     plan = run("practice", book)[0]
     assert sum(pour.quantity for heat in plan.heats for pour in heat.pours) == 8
