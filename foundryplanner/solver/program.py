@@ -1,6 +1,8 @@
 """A mixed-integer program as plain rows and columns, solved through python-mip on either back end."""
 
+import gc
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -104,9 +106,11 @@ class Program:
                 if backend == "highs" or self.integer[variable]
             ]
         if listener and backend == "highs" and integers:
+            gc.collect()  # an earlier HiGHS model that is freed during a callback crashes the running solve
             model.keep_alive = _listen(
                 model, lambda part, bound: listener(None if part is None else whole(part), bound + constant)
             )
+        deadline = time.monotonic() + seconds
         status = model.optimize(max_seconds=max(seconds, 0.01))
         optimal = status == mip.OptimizationStatus.OPTIMAL
         # CBC's bound can be false when it has found no solution, so such a run proves nothing.
@@ -114,8 +118,11 @@ class Program:
             return Answer()
         objective = model.objective_value + constant
         bound = min(objective, model.objective_bound + constant) if integers else objective
-        if optimal and integers and backend == "cbc":
-            bound = objective - gap  # it prunes within the gap, and its own figure does not show that
+        if integers and backend == "cbc":
+            if optimal and time.monotonic() < deadline:
+                bound = objective - gap  # it prunes within the gap, and its own figure does not show that
+            elif bound > objective - 1e-3:  # stopped by the clock, it may give its solution as its bound
+                bound, optimal = math.inf, False
         return Answer(whole(var.x for var in model.vars), objective, bound if abs(bound) < 1e29 else None, optimal)
 
     def load(

@@ -1,6 +1,5 @@
 """What the heat-by-heat programs share: a possible heat with its pours, and solving within the job's time."""
 
-import gc
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -66,9 +65,7 @@ def solve(job: Job, program: Program, share: float, found: Callable[[Vector], No
         if proves and bound is not None and abs(bound) < 1e29:
             job.prove(bound)
 
-    gc.collect()  # an earlier HiGHS model that is freed during a callback crashes the running solve
     seconds = job.seconds_left() * share - len(program.cost) * _LOADING_SECONDS
     answer = program.solve(job.backend, seconds, seed=job.options.seed, listener=heard)
-    # Stopped by the clock, CBC may give its solution as its bound.
-    heard(answer.values, answer.bound if answer.optimal or (answer.bound or 0) < answer.objective - 1e-3 else None)
+    heard(answer.values, answer.bound)
     return answer
