@@ -1,0 +1,126 @@
+"""Flows bands onto pages, each with the foundry's name, the revision, the time and its number."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import groupby
+
+from PySide6.QtGui import QPainter
+
+from foundryplanner.i18n import _, long_date, number, short_date
+from foundryplanner.reports.canvas import UNITS_PER_POINT, Band, Box, Mark, Style, Text
+from foundryplanner.reports.listing import Field, Listing, Row, Value
+from foundryplanner.reports.report import Report
+
+BODY, STRONG, SMALL = Style(), Style(bold=True), Style(7.5)
+HEADING, TITLE = Style(11, bold=True), Style(15, bold=True)
+PAD = 3.0
+_HEAD, _FOOT, _GAP = 44.0, 16.0, 9.0
+_MOST_LINES = 8  # in one cell
+
+
+class Pages:
+    def __init__(self, report: Report, width: float, height: float) -> None:
+        self.width = width
+        self.body_height = height - _HEAD - _FOOT
+        self._report = report
+        self._stamp = report.stamp()
+        self._pages: list[list[tuple[float, Band]]] = []
+        self._titles = ("", "")
+        self._used = 0.0
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def start(self, title: str, subtitle: str = "") -> None:
+        """Starts a page. The pages that follow from it repeat its titles."""
+        self._titles, self._used = (title, subtitle), 0.0
+        stamp_width, subtitle_width = BODY.width(self._stamp), HEADING.width(subtitle)
+        marks: list[Mark] = [
+            Text(0, 0, STRONG.wrap(self._report.foundry, self.width - stamp_width - _GAP)[0], STRONG),
+            Text(self.width, 0, self._stamp, BODY, right=True),
+            Text(0, 15, TITLE.wrap(title, self.width - subtitle_width - _GAP)[0], TITLE),
+            Text(self.width, 19, subtitle, HEADING, right=True),
+            Box(0, 36, self.width, 0, line=1.2),
+        ]
+        self._pages.append([(0, Band(_HEAD, marks))])
+
+    def add_block(self, head: Sequence[Band], rows: Sequence[Band], repeat: Sequence[Band], whole: bool) -> None:
+        """Rows under a head, with `repeat` as the head on further pages. `whole` avoids a break where it can."""
+        height = sum(band.height for band in (*head, *rows))
+        if not whole or height > self.body_height:
+            height = sum(band.height for band in (*head, *rows[:2]))
+        if self._used and self._used + height > self.body_height:
+            self.start(*self._titles)
+        self._place(*head)
+        for band in rows:
+            if self._used + band.height > self.body_height:
+                self.start(*self._titles)
+                self._place(*repeat)
+            self._place(band)
+        self._used += _GAP
+
+    def add_note(self, text: str) -> None:
+        self._place(self.heading(text))
+
+    def add_listing(self, listing: Listing) -> None:
+        self.start(listing.title)
+        fields = listing.fields[1:]
+        for key, group in groupby(listing.rows, key=lambda row: row[0]):
+            name = long_date(key) if isinstance(key, dt.date) else str(key or "—")
+            head = [self.heading(name), self.header(fields)]
+            self.add_block(head, [self.row(fields, row[1:]) for row in group], head, whole=False)
+        if not listing.rows:
+            self.add_note(_("Nothing to list."))
+
+    def heading(self, text: str) -> Band:
+        return Band(17, [Text(0, 1, HEADING.wrap(text, self.width)[0], HEADING)])
+
+    def header(self, fields: Sequence[Field]) -> Band:
+        band = self.row(fields, [field.label for field in fields], Style(7.5, bold=True), least=13)
+        return Band(band.height, [Box(0, 0, self.width, band.height, line=0, shade=0.08), *band.marks])
+
+    def row(self, fields: Sequence[Field], values: Row, style: Style = BODY, least: float = 17) -> Band:
+        """One ruled row of a table, as tall as its longest cell needs."""
+        unit = self.width / sum(field.width for field in fields)
+        cells = [
+            style.wrap(_shown(field, value), field.width * unit - 2 * PAD, _MOST_LINES)
+            for field, value in zip(fields, values, strict=True)
+        ]
+        text_height = max(map(len, cells)) * style.leading
+        height = max(least, text_height + PAD)
+        marks: list[Mark] = []
+        left, top = 0.0, (height - text_height) / 2
+        for field, lines in zip(fields, cells, strict=True):
+            width, right = field.width * unit, field.decimals is not None
+            x = left + width - PAD if right else left + PAD
+            marks.append(Box(left, 0, width, height))
+            marks += [Text(x, top + index * style.leading, line, style, right) for index, line in enumerate(lines)]
+            left += width
+        return Band(height, marks)
+
+    def paint(self, painter: QPainter, index: int) -> None:
+        """The painter must be scaled to `UNITS_PER_POINT`."""
+        page = _("Page {page} of {pages}").format(page=index + 1, pages=len(self))
+        foot = Band(_FOOT, [Text(0, 4, self._report.warning, STRONG), Text(self.width, 4, page, BODY, right=True)])
+        for top, band in (*self._pages[index], (_HEAD + self.body_height, foot)):
+            painter.save()
+            painter.translate(0, top * UNITS_PER_POINT)
+            for mark in band.marks:
+                mark.paint(painter)
+            painter.restore()
+
+    def _place(self, *bands: Band) -> None:
+        for band in bands:
+            self._pages[-1].append((_HEAD + self._used, band))
+            self._used += band.height
+
+
+def _shown(field: Field, value: Value) -> str:
+    match value:
+        case dt.date():
+            return short_date(value)
+        case dt.time():
+            return f"{value:%H:%M}"
+        case int() | float():
+            return number(value, field.decimals)
+    return value or ""

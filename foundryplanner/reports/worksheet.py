@@ -1,0 +1,70 @@
+"""Writes one table to a worksheet: real dates and numbers, text that stays text, and a header that stays put."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from foundryplanner.i18n import language
+from foundryplanner.reports.listing import Field, Listing, Value
+
+_WIDEST = 70  # characters; longer text wraps
+# What XML cannot hold, and an underscore that would otherwise be read as the start of such an escape.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def add_sheet(workbook: Workbook, listing: Listing) -> Worksheet:
+    sheet: Worksheet = workbook.create_sheet(listing.title)
+    for column, field in enumerate(listing.fields, 1):
+        _add_column(sheet, column, field, [row[column - 1] for row in listing.rows])
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(listing.fields))}{len(listing.rows) + 1}"
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    return sheet
+
+
+def escaped(text: str) -> str:
+    """Text with its control characters written the way Excel writes them."""
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _add_column(sheet: Worksheet, column: int, field: Field, values: Sequence[Value]) -> None:
+    _put(sheet, 1, column, field, field.label)
+    header = sheet.cell(1, column)
+    header.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+    header.fill = PatternFill("solid", fgColor="22303F")
+    widest = len(field.label) + 3  # the filter button
+    for row, value in enumerate(values, 2):
+        if value is not None and value != "":
+            _put(sheet, row, column, field, value)
+            widest = max(widest, len(f"{value:,.2f}" if isinstance(value, float) else str(value)))
+    sheet.column_dimensions[get_column_letter(column)].width = min(widest, _WIDEST) + 2
+
+
+def _put(sheet: Worksheet, row: int, column: int, field: Field, value: Value) -> None:
+    cell = sheet.cell(row, column, escaped(value) if isinstance(value, str) else value)
+    date_format = "dd/mm/yyyy" if language() == "pt_BR" else "d mmm yyyy"
+    match value:
+        case str():
+            cell.data_type = "s"  # openpyxl takes `=A1` for a formula and `#N/A` for an error
+            if value.startswith(("=", "+", "-", "@")):
+                cell.quotePrefix = True  # so that it stays text when the cell is edited
+            if len(value) > _WIDEST:
+                cell.alignment = Alignment(wrap_text=True, vertical="top")
+        case dt.datetime():
+            cell.number_format = f"{date_format} hh:mm"
+        case dt.date():
+            cell.number_format = date_format
+        case dt.time():
+            cell.number_format = "hh:mm"
+        case _ if field.share:
+            cell.number_format = "0%"
+        case _ if field.decimals is not None:
+            cell.number_format = f"#,##0.{'0' * field.decimals}".rstrip(".")

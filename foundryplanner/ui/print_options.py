@@ -1,0 +1,77 @@
+"""Asks which sheets to print, for which days and on what paper."""
+
+import datetime as dt
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
+
+from foundryplanner.i18n import _, day_name
+from foundryplanner.reports.pdf import Paper, Printout, Section, usual_paper
+from foundryplanner.reports.report import Days
+
+_SECTIONS, _PAPER = "output/sections", "output/paper"
+
+
+class PrintOptions(QDialog):
+    """Remembers the sheets and the paper for the next time."""
+
+    def __init__(self, parent: QWidget, days: list[dt.date]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(_("What to print"))
+        self.setMinimumWidth(320)
+        self._days = days
+        settings = QSettings()
+        chosen = str(settings.value(_SECTIONS, Section.HEAT_SHEETS.name)).split()
+        self.sections = {section: QCheckBox(_(section.value)) for section in Section}
+        self.first, self.last, self.paper = QComboBox(), QComboBox(), QComboBox()
+        for combo in (self.first, self.last):
+            combo.addItems([day_name(day) for day in days])
+        self.last.setCurrentIndex(len(days) - 1)
+        self.paper.addItems([paper.name for paper in Paper])
+        self.paper.setCurrentText(str(settings.value(_PAPER, usual_paper().name)))
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+
+        form = QFormLayout(self)
+        for section, box in self.sections.items():
+            box.setChecked(section.name in chosen)
+            box.toggled.connect(self._enable)
+            form.addRow(box)
+        form.addRow(_("First day"), self.first)
+        form.addRow(_("Last day"), self.last)
+        form.addRow(_("Paper"), self.paper)
+        form.addRow(self.buttons)
+
+        self.first.currentIndexChanged.connect(self._first_moved)
+        self.last.currentIndexChanged.connect(self._last_moved)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self._enable()
+
+    def printout(self) -> Printout:
+        return Printout(
+            tuple(section for section, box in self.sections.items() if box.isChecked()),
+            Days(self._days[self.first.currentIndex()], self._days[self.last.currentIndex()]),
+            Paper[self.paper.currentText()],
+        )
+
+    def accept(self) -> None:
+        settings = QSettings()
+        settings.setValue(_SECTIONS, " ".join(section.name for section in self.printout().sections))
+        settings.setValue(_PAPER, self.paper.currentText())
+        super().accept()
+
+    def _enable(self) -> None:
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.printout().sections))
+
+    def _first_moved(self, index: int) -> None:
+        self.last.setCurrentIndex(max(index, self.last.currentIndex()))
+
+    def _last_moved(self, index: int) -> None:
+        self.first.setCurrentIndex(min(index, self.first.currentIndex()))
+
+
+def ask_printout(parent: QWidget, days: list[dt.date]) -> Printout | None:
+    dialog = PrintOptions(parent, days)
+    printout = dialog.printout() if dialog.exec() else None
+    dialog.deleteLater()
+    return printout
