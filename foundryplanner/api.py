@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from foundryplanner.exchange import importing, plan_json, project_file
+from foundryplanner.exchange import importing, plan_json
 from foundryplanner.i18n import _
 from foundryplanner.model import evaluator
 from foundryplanner.model.book import Book
@@ -23,9 +23,7 @@ __all__ = ["Book", "Evaluation", "InputError", "Plan", "evaluate", "read_book", 
 
 
 def read_book(path: str | PathLike[str], *, plant: Book | None = None) -> Book:
-    """The book in a workbook, an order list or a saved project. `plant` supplies the tables an order list lacks."""
-    if project_file.is_project(Path(path)):
-        return project_file.load_project(Path(path)).book
+    """The book in a workbook or an order list. `plant` supplies the tables an order list lacks."""
     imported = importing.read_book(Path(path), plant=plant, need_plant=False)
     _warn(imported.warnings)
     return imported.book

@@ -9,16 +9,13 @@ from pathlib import Path
 from foundryplanner.cli.console import say
 from foundryplanner.exchange.importing import read_book
 from foundryplanner.exchange.importing.arguments import add_import_arguments, import_options
-from foundryplanner.exchange.project_file import is_project, load_project
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.problems import InputError, Problem
-from foundryplanner.model.project import Project
-from foundryplanner.model.validation import validate
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help=_("a workbook, an order list or a saved project"))
+    parser.add_argument("file", type=Path, metavar="FILE", help=_("a workbook or an order list"))
     parser.add_argument("--plant", type=Path, metavar="FILE", help=_("supplies the tables that an order list lacks"))
     add_import_arguments(parser)
 
@@ -33,26 +30,17 @@ def seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(_("“{value}” is not a number of seconds above 0").format(value=text))
 
 
-def load(args: argparse.Namespace, need_plant: bool = True) -> Project:
-    """FILE as a project whose book has no errors. Its warnings are printed."""
-    if is_project(args.file):
-        if args.plant:
-            raise InputError(_("A saved project has its own plant, so --plant does not apply."))
-        project = load_project(args.file)
-        problems = validate(project.book, need_plant)
-        if errors := [problem for problem in problems if not problem.warning]:
-            raise InputError(errors)
-        warn(problems)
-        return project
+def load(args: argparse.Namespace, need_plant: bool = True) -> Book:
+    """FILE as a book that has no errors. Its warnings are printed."""
     plant = _plant(args.plant) if args.plant else None
     imported = read_book(args.file, import_options(args), plant=plant, need_plant=need_plant)
     warn(imported.warnings)
-    return Project(imported.book)
+    return imported.book
 
 
 def _plant(path: Path) -> Book:
     try:
-        return load_project(path).book if is_project(path) else read_book(path, need_plant=False).book
+        return read_book(path, need_plant=False).book
     except InputError as error:
         raise InputError([Problem(f"--plant {path}: {problem}") for problem in error.problems]) from error
 

@@ -5,7 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from foundryplanner.api import write_plan
@@ -13,10 +13,10 @@ from foundryplanner.cli.console import status_line
 from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
+from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import gap
-from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
@@ -74,20 +74,17 @@ def _plan(args: argparse.Namespace) -> int:
     outputs = Outputs(args.json, args.xlsx, args.pdf)
     check_outputs(*astuple(outputs), inputs=(args.file, args.plant))
     options = Options(args.method, args.seconds, args.solver, args.seed, args.beam_width, args.residual_start)
-    return plan_project(load(args), options, outputs)
+    return plan_book(load(args), options, outputs)
 
 
-def plan_project(project: Project, options: Options, outputs: Outputs) -> int:
-    shop = Shop(project.book)
+def plan_book(book: Book, options: Options, outputs: Outputs) -> int:
+    shop = Shop(book)
     with status_line() as show, _stop_on_interrupt() as stop:
-        result = solve(
-            shop, options, locks=project.locks, start=project.plan, stop=stop, progress=lambda news: show(_news(news))
-        )
+        result = solve(shop, options, stop=stop, progress=lambda news: show(_news(news)))
     warn(result.messages)
-    # A bound found under locks does not hold for the whole problem.
-    plan = replace(result.plan, lower_bound=None) if project.locks else result.plan
+    plan = result.plan
     if outputs.json:
-        write_plan(outputs.json, project.book, plan)
+        write_plan(outputs.json, book, plan)
     if outputs.xlsx:
         write_export(outputs.xlsx, shop, plan)
     if outputs.pdf:
@@ -121,7 +118,7 @@ def _news(news: Progress) -> str:
 
 
 def _check(args: argparse.Namespace) -> int:
-    shop = Shop(load(args).book)
+    shop = Shop(load(args))
     evaluation = evaluate(shop, read_plan(args.plan))
     for violation in evaluation.violations:
         print(violation.message)

@@ -18,9 +18,8 @@ from foundryplanner.model.validation import validate
 class Document(QObject):
     """Every view reads from here and changes the project through `edit`."""
 
-    changed = Signal()  # the project is another one
+    opened = Signal()  # another book has replaced the one that was open
     evaluated = Signal()  # `problems`, `shop`, `plan` and `evaluation` are new, and belong together
-    order_selected = Signal(object)  # a DeliveryKey or None; any view may emit it, and the others follow
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -32,6 +31,15 @@ class Document(QObject):
         self.evaluation: Evaluation | None = None
         self._set(project)
 
+    def open(self, project: Project) -> None:
+        self.undo_stack.clear()
+        self._set(project)
+        self.opened.emit()
+
+    def show_preview(self, plan: Plan) -> None:
+        """The plan that follows an edit by itself is no undo step of its own."""
+        self._set(replace(self.project, plan=plan, revision=self.project.revision + 1, out_of_date=False))
+
     def edit(self, label: str, project: Project) -> None:
         """One undo step. A new plan raises the revision; a new book under the old plan marks it out of date."""
         if project.plan is not self.project.plan:
@@ -42,7 +50,6 @@ class Document(QObject):
 
     def _set(self, project: Project) -> None:
         self.project = project
-        self.changed.emit()
         self.problems = validate(project.book)
         self.shop = Shop(project.book) if all(problem.warning for problem in self.problems) else None
         self.plan = project.plan

@@ -1,4 +1,4 @@
-"""Example 1 of Rocha Junior, Cherri and Araujo. Their table 4 follows from a unit cost of 251.42, not the printed one."""
+"""Example 1 of Rocha Junior, Cherri and Araujo. Table 4 follows from a unit cost of 251.42, not the printed one."""
 
 import pytest
 
