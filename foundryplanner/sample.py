@@ -29,6 +29,7 @@ _FURNACES = (
     Furnace("IF-500", 500.0, 75.0, "Line B", heat_cost=120.0, last_alloy="CF8M"),
 )
 _SUPPLIES = (Supply("Line A", 440.0), Supply("Line B", 450.0))
+_HOLDING_PER_KG, _CARRY_PER_KG = 0.02, 0.3  # a full heat for later orders just pays for its melting
 
 
 def sample_book(today: dt.date | None = None) -> Book:
@@ -54,6 +55,8 @@ def sample_book(today: dt.date | None = None) -> Book:
             float(row["weight_kg"]),
             row["description"],
             int(row["stock"]),
+            holding_cost=round(float(row["weight_kg"]) * _HOLDING_PER_KG, 4),
+            carry_value=round(float(row["weight_kg"]) * _CARRY_PER_KG, 4),
             finishing_days=int(row["finishing_days"]),
             cavities=int(row["cavities"]),
             scrap_percent=float(row["scrap_percent"]),

@@ -23,3 +23,10 @@ def test_ambiguous_cells_name_their_option(tmp_path):
     with pytest.raises(InputError, match=r"(?s)F3.*--date-order.*D3.*--decimal"):
         read_book(path, need_plant=False)
     assert read_book(path, ImportOptions(",", "dmy"), need_plant=False).book.items[0].weight_kg == 1200
+
+
+def test_a_stray_byte_or_separate_accents_make_no_second_spelling(tmp_path):
+    line = "1,{},CAP,GG25,2,1,2027-03-15\n"
+    text = "Order,Customer,Item,Alloy,Weight,Quantity,Due date\n" + line.format("João") + line.format("Joa\u0303o")
+    (tmp_path / "list.csv").write_bytes(text.encode() + line.format("João").encode("cp1252"))
+    assert [row.customer for row in read_book(tmp_path / "list.csv", need_plant=False).book.orders] == ["João"] * 3

@@ -15,6 +15,11 @@ from foundryplanner.model.problems import InputError
 
 Rows = list[list[Any]]
 NO_RESULT = "#FORMULA!"  # stands for a formula with no stored result
+_ERRORS = {"#N/A", "#N/D", "#REF!", "#VALUE!", "#VALOR!", "#DIV/0!", "#NAME?", "#NOME?", "#NUM!", "#NULL!"}
+
+
+class ErrorCell(str):
+    """An error value. A workbook tells it from text that looks the same; a text file cannot."""
 
 
 def read_sheets(path: Path) -> dict[str, Rows]:
@@ -61,19 +66,27 @@ def _xlsx(data: bytes) -> dict[str, Rows]:
 def _stored(cell: Any, source: Any) -> Any:
     if cell.value is None and source.data_type == "f" and cell.data_type == "n":
         return NO_RESULT
+    if cell.data_type == "e":
+        return ErrorCell(cell.value)
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value
 
 
+def _decoded(data: bytes) -> str:
+    """Bytes that are not UTF-8 are cp1252, one by one, so that a stray byte does not garble the rest."""
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return data.decode("utf-16")
+    text = data.decode("utf-8-sig", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252"), text)
+
+
 def _text(data: bytes) -> Rows:
-    try:
-        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252")
+    text = _decoded(data)
     declared = re.match("sep=(.)", text)
     separator = declared[1] if declared else max("\t;,", key=lambda each: _split_cells(text[:20000], each))
-    return list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+    return [[ErrorCell(cell) if cell.strip() in _ERRORS else cell for cell in row] for row in rows]
 
 
 def _split_cells(text: str, separator: str) -> int:

@@ -1,25 +1,25 @@
 """A file's cells as values, with one decimal separator and one date order for the whole file."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 from openpyxl.utils.escape import unescape
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.sheets import NO_RESULT
+from foundryplanner.exchange.importing.sheets import NO_RESULT, ErrorCell
 from foundryplanner.i18n import _
 from foundryplanner.model.cells import NUMERIC_DATE, parse_cell, parse_number
 from foundryplanner.model.columns import Column, Kind
 
-_ERRORS = {"#N/A", "#N/D", "#REF!", "#VALUE!", "#VALOR!", "#DIV/0!", "#NAME?", "#NOME?", "#NUM!", "#NULL!"}
 _NUMBERS = (Kind.INTEGER, Kind.NUMBER)
 
 
 def cell_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return "" if cell is None else unescape(str(cell)).replace("\xa0", " ").strip()
+    return "" if cell is None else unicodedata.normalize("NFC", unescape(str(cell))).replace("\xa0", " ").strip()
 
 
 class Values:
@@ -39,7 +39,7 @@ class Values:
         text = cell_text(cell)
         if text == NO_RESULT:
             raise ValueError(_("The formula has no stored result. Recalculate and save the file."))
-        if text in _ERRORS:
+        if isinstance(cell, ErrorCell):
             raise ValueError(_("The cell holds the error {value}.").format(value=text))
         if column.kind is Kind.DATE and text.isdecimal() and len(text) == 5:
             return dt.date(1899, 12, 30) + dt.timedelta(int(text))
