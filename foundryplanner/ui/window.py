@@ -149,7 +149,7 @@ class MainWindow(QMainWindow):
         project, bound = document.project, document.plan.lower_bound if document.plan else None
         self.headline.show_plan(document.evaluation, None if project.out_of_date else bound)
         for action in (self.preview, self.optimise):
-            action.setEnabled(document.shop is not None and bool(project.book.orders))
+            action.setEnabled(document.shop is not None and bool(project.book.orders) and not busy)
         for action in self._outputs:
             action.setEnabled(document.evaluation is not None)
         self.stop.setEnabled(busy)

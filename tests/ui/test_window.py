@@ -94,6 +94,7 @@ def test_a_missing_file_is_named_and_the_book_stays(qtbot, small, tmp_path):
 
 def test_stop_keeps_a_plan_no_worse_than_the_preview(qtbot, solving):
     previewed = solving.document.evaluation.cost.total
+    assert not solving.preview.isEnabled()  # a new run would discard the best plan so far
     solving.stop.trigger()
     settle(qtbot, solving)
     assert solving.document.plan.method == "optimise"
