@@ -63,6 +63,9 @@ class Locks:
     def __bool__(self) -> bool:
         return bool(self.heats or self.days or self.must_ship)
 
+    def include(self, other: "Locks") -> bool:
+        return {*self.heats, *self.days, *self.must_ship} >= {*other.heats, *other.days, *other.must_ship}
+
 
 def gap(cost: float, lower_bound: float | None) -> float | None:
     """How far from the best possible a plan is proved to be, at most, as a share."""

@@ -1,9 +1,22 @@
 """What a planner has open."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.history import ClosedDay
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.row_edits import RowEdit
+from foundryplanner.model.tables import OrderLine
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Holds only its changes, so that it follows the project's book through imports and closed days."""
+
+    name: str
+    edits: tuple[RowEdit, ...] = ()
+    method: str = "optimise"
+    plan: Plan | None = None  # None until it is solved for the present book and locks
 
 
 @dataclass(frozen=True)
@@ -12,3 +25,21 @@ class Project:
     plan: Plan | None = None
     out_of_date: bool = False  # the book changed after the plan was made
     revision: int = 0  # goes up with each new plan, and is printed on every page
+    locks: Locks = field(default_factory=Locks)
+    scenarios: tuple[Scenario, ...] = ()
+    history: tuple[ClosedDay, ...] = ()
+    taken_off: tuple[OrderLine, ...] = ()  # what imports have taken off the orders since the last close
+    before_close: "Project | None" = None  # as it stood before the last close, without history and scenarios
+
+
+def revised(old: Project, new: Project) -> Project:
+    """`new`, with all that follows from how it differs from `old`."""
+    if new.plan is not old.plan:
+        new = replace(new, revision=old.revision + 1, out_of_date=False)
+    elif new.plan and new.book is not old.book:
+        new = replace(new, out_of_date=True)
+    elif new.plan and not new.locks.include(old.locks):
+        new = replace(new, plan=replace(new.plan, lower_bound=None))  # a bound does not outlive a lock
+    if new.book is not old.book or new.locks != old.locks:
+        new = replace(new, scenarios=tuple(replace(scenario, plan=None) for scenario in new.scenarios))
+    return new

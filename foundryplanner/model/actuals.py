@@ -1,0 +1,33 @@
+"""What the shop reports about the first day of a plan."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+LineKey = tuple[str, dt.date, str]  # order, due date, item
+
+
+@dataclass(frozen=True, slots=True)
+class ActualPour:
+    item: str
+    poured: int
+    scrap: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class ActualHeat:
+    furnace: str
+    number: int
+    alloy: str
+    pours: tuple[ActualPour, ...]
+    run: bool = True
+    melt_log: str = ""
+
+
+@dataclass(frozen=True)
+class Actuals:
+    """A planned assembly or shipment that is not named here takes place as far as the stock allows."""
+
+    heats: tuple[ActualHeat, ...]
+    assembled: Mapping[str, int] = field(default_factory=dict)
+    shipped: Mapping[LineKey, int] = field(default_factory=dict)

@@ -1,0 +1,45 @@
+"""A change to a table, in words."""
+
+import enum
+from dataclasses import dataclass
+from typing import Any
+
+from foundryplanner.i18n import N_, _
+from foundryplanner.model.book import TABLES
+from foundryplanner.model.cells import format_cell
+from foundryplanner.model.columns import Column
+from foundryplanner.model.row_edits import RowEdit
+
+
+class ChangeKind(enum.StrEnum):
+    NEW = N_("new")
+    CHANGED = N_("changed")
+    GONE = N_("gone")
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    kind: ChangeKind
+    table: str  # a key of TABLES
+    name: str  # the row's codes
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{' '.join(filter(None, (_(self.table), self.name)))} ({_(self.kind)}): {self.detail}".rstrip(": ")
+
+
+def describe(edit: RowEdit) -> Change:
+    table, row = TABLES[edit.table], edit.after or edit.before
+    naming = table.key or [name for name in ("order", "item") if name in table.columns]
+    name = " · ".join(_shown(table.columns[each], row) for each in naming)
+    if edit.before and edit.after:
+        changed = (table.columns[each] for each in edit.columns())
+        detail = "; ".join(f"{_(c.label)} {_shown(c, edit.before)} → {_shown(c, edit.after)}" for c in changed)
+        return Change(ChangeKind.CHANGED, table.name, name, detail)
+    required = (column for column in table.columns.values() if column.required and column.name not in naming)
+    detail = "; ".join(f"{_(column.label)} {_shown(column, row)}" for column in required)
+    return Change(ChangeKind.NEW if edit.after else ChangeKind.GONE, table.name, name, detail)
+
+
+def _shown(column: Column, row: Any) -> str:
+    return format_cell(column, getattr(row, column.name)) or "–"
