@@ -7,7 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from foundryplanner.exchange import importing, plan_json
+from foundryplanner.exchange import plan_json
+from foundryplanner.exchange.opening import read_any
 from foundryplanner.i18n import _
 from foundryplanner.model import evaluator
 from foundryplanner.model.book import Book
@@ -23,10 +24,10 @@ __all__ = ["Book", "Evaluation", "InputError", "Plan", "evaluate", "read_book", 
 
 
 def read_book(path: str | PathLike[str], *, plant: Book | None = None) -> Book:
-    """The book in a workbook or an order list. `plant` supplies the tables an order list lacks."""
-    imported = importing.read_book(Path(path), plant=plant, need_plant=False)
-    _warn(imported.warnings)
-    return imported.book
+    """The book in a workbook, an order list or a project. `plant` supplies the tables an order list lacks."""
+    project, messages = read_any(Path(path), plant=plant, need_plant=False)
+    _warn(messages)
+    return project.book
 
 
 def solve(

@@ -1,9 +1,14 @@
 """Small books for the tests."""
 
 import datetime as dt
+from dataclasses import replace
 
 from foundryplanner.model.book import Book
+from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, Furnace, Item, OrderLine, Settings, Supply
+from foundryplanner.solver.dispatch import dispatch
 
 MONDAY = dt.date(2027, 3, 1)
 
@@ -30,3 +35,14 @@ def small_book(**changes):
         "supplies": [Supply("S1", 120.0)],
     } | changes
     return Book(Settings(**settings), **{name: tuple(rows) for name, rows in tables.items()})
+
+
+def heat(offset, minute, alloy, furnace="F1", **pours):
+    return Heat(day(offset), furnace, minute, alloy, tuple(Pour(*pour) for pour in pours.items()))
+
+
+def small_project(**changes):
+    """The small book with a plan that makes everything: 4711 and 4713 on Monday, and 4712 on Tuesday."""
+    book = small_book(**changes)
+    heats = [heat(0, 0, "GG25", BODY=3), heat(0, 60, "CF8M", CAP=3), heat(1, 0, "CF8M", RING=4)]
+    return Project(book, replace(dispatch(Shop(book), heats), method="optimise"), revision=1)

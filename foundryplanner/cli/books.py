@@ -23,7 +23,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _read(args: argparse.Namespace) -> int:
-    book = load(args, need_plant=False)
+    book = load(args, need_plant=False).book
     print_json({name: _rows(book, table) for name, table in TABLES.items() if book.rows(table) or name == "Orders"})
     return 0
 

@@ -3,19 +3,20 @@
 import argparse
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from foundryplanner.cli.console import say
-from foundryplanner.exchange.importing import read_book
 from foundryplanner.exchange.importing.arguments import add_import_arguments, import_options
+from foundryplanner.exchange.opening import read_any
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.project import Project
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help=_("a workbook or an order list"))
+    parser.add_argument("file", type=Path, metavar="FILE", help=_("a workbook, an order list or a project"))
     parser.add_argument("--plant", type=Path, metavar="FILE", help=_("supplies the tables that an order list lacks"))
     add_import_arguments(parser)
 
@@ -30,17 +31,30 @@ def seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(_("“{value}” is not a number of seconds above 0").format(value=text))
 
 
-def load(args: argparse.Namespace, need_plant: bool = True) -> Book:
-    """FILE as a book that has no errors. Its warnings are printed."""
+def whole_number(least: int) -> Callable[[str], int]:
+    """The type of an option that counts."""
+    most = 2**31 - 1  # the solvers take a C int
+
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            message = _("“{value}” is not a whole number from {least} to {most}")
+            raise argparse.ArgumentTypeError(message.format(value=text, least=least, most=most))
+        return int(text)
+
+    return parse
+
+
+def load(args: argparse.Namespace, need_plant: bool = True) -> Project:
+    """FILE as a project whose book has no errors. Its warnings are printed."""
     plant = _plant(args.plant) if args.plant else None
-    imported = read_book(args.file, import_options(args), plant=plant, need_plant=need_plant)
-    warn(imported.warnings)
-    return imported.book
+    project, warnings = read_any(args.file, import_options(args), plant=plant, need_plant=need_plant)
+    warn(warnings)
+    return project
 
 
 def _plant(path: Path) -> Book:
     try:
-        return read_book(path, need_plant=False).book
+        return read_any(path, need_plant=False)[0].book
     except InputError as error:
         raise InputError([Problem(f"--plant {path}: {problem}") for problem in error.problems]) from error
 

@@ -10,13 +10,13 @@ from pathlib import Path
 
 from foundryplanner.api import write_plan
 from foundryplanner.cli.console import status_line
-from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn
+from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn, whole_number
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
-from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import gap
+from foundryplanner.model.plan import gap, public_plan
+from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
@@ -40,8 +40,8 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--method", choices=list(METHODS), default=usual.method, metavar="NAME", help=", ".join(METHODS))
     add("--solver", choices=("cbc", "highs", "both"), default=usual.solver, help=_("with both, they race"))
     add("--seconds", type=seconds, default=usual.seconds, metavar="N", help=_("time for the whole solve"))
-    add("--seed", type=_seed, default=usual.seed, metavar="N", help=_("for the random choices"))
-    add("--beam-width", type=_width, default=usual.beam_width, metavar="N", help=_("for the method beam"))
+    add("--seed", type=whole_number(0), default=usual.seed, metavar="N", help=_("for the random choices"))
+    add("--beam-width", type=whole_number(1), default=usual.beam_width, metavar="N", help=_("for the method beam"))
     starts = ("relaxation", "lagrangian")
     add("--residual-start", choices=starts, default=usual.residual_start, help=_("for the method residual"))
     add("--json", type=Path, metavar="OUT", help=_("write the plan as JSON"))
@@ -54,37 +54,21 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     check.set_defaults(run=_check)
 
 
-def _whole_number(text: str, least: int) -> int:
-    most = 2**31 - 1  # the solvers take a C int
-    if not (text.isdecimal() and least <= int(text) <= most):
-        message = _("“{value}” is not a whole number from {least} to {most}")
-        raise argparse.ArgumentTypeError(message.format(value=text, least=least, most=most))
-    return int(text)
-
-
-def _seed(text: str) -> int:
-    return _whole_number(text, 0)
-
-
-def _width(text: str) -> int:
-    return _whole_number(text, 1)
-
-
 def _plan(args: argparse.Namespace) -> int:
     outputs = Outputs(args.json, args.xlsx, args.pdf)
     check_outputs(*astuple(outputs), inputs=(args.file, args.plant))
     options = Options(args.method, args.seconds, args.solver, args.seed, args.beam_width, args.residual_start)
-    return plan_book(load(args), options, outputs)
+    return plan_project(load(args), options, outputs)
 
 
-def plan_book(book: Book, options: Options, outputs: Outputs) -> int:
-    shop = Shop(book)
+def plan_project(project: Project, options: Options, outputs: Outputs) -> int:
+    shop = Shop(project.book)
     with status_line() as show, _stop_on_interrupt() as stop:
-        result = solve(shop, options, stop=stop, progress=lambda news: show(_news(news)))
+        result = solve(shop, options, locks=project.locks, stop=stop, progress=lambda news: show(_news(news)))
     warn(result.messages)
-    plan = result.plan
+    plan = public_plan(result.plan, project.locks)
     if outputs.json:
-        write_plan(outputs.json, book, plan)
+        write_plan(outputs.json, project.book, plan)
     if outputs.xlsx:
         write_export(outputs.xlsx, shop, plan)
     if outputs.pdf:
@@ -118,7 +102,7 @@ def _news(news: Progress) -> str:
 
 
 def _check(args: argparse.Namespace) -> int:
-    shop = Shop(load(args))
+    shop = Shop(load(args).book)
     evaluation = evaluate(shop, read_plan(args.plan))
     for violation in evaluation.violations:
         print(violation.message)

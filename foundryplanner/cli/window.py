@@ -6,9 +6,10 @@ import sys
 from pathlib import Path
 
 from foundryplanner.cli.console import say
-from foundryplanner.cli.plans import Outputs, plan_book
+from foundryplanner.cli.plans import Outputs, plan_project
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
 
@@ -43,4 +44,4 @@ def _open(args: argparse.Namespace) -> int:
     say(_("There is no display, so the sample foundry is planned into files."))
     stem = Path("foundryplanner-sample").resolve()
     outputs = Outputs(xlsx=stem.with_suffix(".xlsx"), pdf=stem.with_suffix(".pdf"))
-    return plan_book(sample_book(), Options(), outputs)
+    return plan_project(Project(sample_book()), Options(), outputs)

@@ -1,5 +1,7 @@
 """Writes a file whole or not at all."""
 
+import errno
+import os
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -22,6 +24,8 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         temporary.touch()
         yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
         if target.is_file():
             shutil.copymode(target, temporary)
         temporary.replace(target)
@@ -40,4 +44,8 @@ def _cause(error: OSError) -> str:
             return _("its folder does not exist.")
         case IsADirectoryError():
             return _("it is a folder.")
+        case OSError(errno=errno.ENOSPC):
+            return _("the disk is full.")
+        case OSError(errno=errno.EROFS):
+            return _("its folder is read-only.")
     return error.strerror or str(error)

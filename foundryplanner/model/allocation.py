@@ -51,6 +51,22 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
     return found
 
 
+def unplanned(shop: Shop, plan: Plan) -> list[Allocation]:
+    """The pieces that deliveries still need and no heat pours."""
+    poured: Counter[str] = Counter()
+    for pour in (pour for heat in plan.heats for pour in heat.pours):
+        poured[pour.item] += pour.quantity
+    found = []
+    for item, queue in _claims(shop, plan).items():
+        good = 0
+        for claim in queue:
+            good += claim.quantity
+            if (missing := shop.pieces_to_pour(item, good) - poured[item]) > 0:
+                found.append(Allocation(item, missing, claim.delivery))
+                poured[item] += missing
+    return found
+
+
 def _with_scrap(shop: Shop, item: str, good: int) -> int:
     return math.ceil(good * 100 / (100 - shop.items[item].scrap_percent) - 1e-9)
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
+from itertools import accumulate
 
 from foundryplanner.i18n import _, day_name, number, short_date
 from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome, Rule, Status, Violation
@@ -186,7 +187,7 @@ class _Audit:
                 self._stock_moves[row.item][period] -= row.quantity
         # What a unit of late cost adds up to from each period until the horizon ends, for each due period.
         from_period = {
-            due: [sum(shop.late_factor(due, t) for t in range(first, shop.horizon)) for first in range(shop.horizon)]
+            due: [*accumulate(shop.late_factor(due, t) for t in reversed(range(shop.horizon)))][::-1]
             for due in {delivery.due for delivery in shop.deliveries.values()}
         }
         return {key: self._deliver(each, sent[key], from_period[each.due]) for key, each in shop.deliveries.items()}

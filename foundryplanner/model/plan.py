@@ -1,7 +1,7 @@
 """A plan, and the locks that a planner puts on it."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +65,11 @@ class Locks:
 
     def include(self, other: "Locks") -> bool:
         return {*self.heats, *self.days, *self.must_ship} >= {*other.heats, *other.days, *other.must_ship}
+
+
+def public_plan(plan: Plan, locks: Locks) -> Plan:
+    """For a file, in which a bound must hold for the whole problem. One that was proved under locks does not."""
+    return replace(plan, lower_bound=None) if locks else plan
 
 
 def gap(cost: float, lower_bound: float | None) -> float | None:

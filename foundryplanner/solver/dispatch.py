@@ -45,24 +45,30 @@ def dispatch_as_wished(shop: Shop, heats: Iterable[Heat], lots: list[Lot], wishe
     return Plan(heats, tuple(assemblies), tuple(sorted(shipments, key=lambda row: row.date)))
 
 
+def stock_levels(shop: Shop, heats: Iterable[Heat]) -> dict[str, list[int]]:
+    """Each code's stock in every period, if nothing were used."""
+    arrivals: dict[str, Counter[int]] = defaultdict(Counter, {c: n.copy() for c, n in shop.on_hand.items()})
+    poured: Counter[str] = Counter()
+    for heat in sorted(heats, key=lambda heat: heat.date):
+        period = shop.calendar.period_of.get(heat.date)
+        for pour in heat.pours:
+            if period is not None and pour.item in shop.items:
+                before = shop.good_pieces(pour.item, poured[pour.item])
+                poured[pour.item] += pour.quantity
+                good = shop.good_pieces(pour.item, poured[pour.item]) - before
+                arrivals[pour.item][period + shop.finishing_periods(pour.item)] += good
+    levels: dict[str, list[int]] = defaultdict(lambda: [0] * shop.horizon)
+    for code, moves in arrivals.items():
+        levels[code] = list(accumulate(moves.get(period, 0) for period in range(shop.horizon)))
+    return levels
+
+
 class _Store:
     def __init__(self, shop: Shop, heats: tuple[Heat, ...]) -> None:
         self._shop = shop
         self.sent: dict[Lot, Counter[int]] = defaultdict(Counter)
         self.built: Counter[tuple[int, str]] = Counter()
-        arrivals: dict[str, Counter[int]] = defaultdict(Counter, {c: n.copy() for c, n in shop.on_hand.items()})
-        poured: Counter[str] = Counter()
-        for heat in heats:
-            period = shop.calendar.period_of.get(heat.date)
-            for pour in heat.pours:
-                if period is not None and pour.item in shop.items:
-                    before = shop.good_pieces(pour.item, poured[pour.item])
-                    poured[pour.item] += pour.quantity
-                    good = shop.good_pieces(pour.item, poured[pour.item]) - before
-                    arrivals[pour.item][period + shop.finishing_periods(pour.item)] += good
-        self._level: dict[str, list[int]] = defaultdict(lambda: [0] * shop.horizon)
-        for code, moves in arrivals.items():
-            self._level[code] = list(accumulate(moves.get(period, 0) for period in range(shop.horizon)))
+        self._level = stock_levels(shop, heats)
 
     def _free(self, code: str, period: int) -> int:
         return min(self._level[code][period:])

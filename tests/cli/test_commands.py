@@ -11,28 +11,10 @@ from pypdf import PdfReader
 
 from foundryplanner import __version__
 from foundryplanner.cli import plans, window
-from foundryplanner.cli.main import DEBUG_VARIABLE, run
+from foundryplanner.cli.main import DEBUG_VARIABLE
 from foundryplanner.model.tables import Item, OrderLine
 from foundryplanner.reports.excel import write_book
 from tests.books import day, small_book
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_book(Path("book.xlsx"), small_book())
-
-
-@pytest.fixture
-def command(capsys):
-    def call(text):
-        try:
-            status = run(text.split())
-        except SystemExit as end:
-            status = end.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_plan_and_check_need_no_display():

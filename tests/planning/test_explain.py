@@ -2,11 +2,11 @@ import pytest
 
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Pour
-from foundryplanner.model.tables import Item, OrderLine
+from foundryplanner.model.tables import FinishingLot, Furnace, Item, Operation, OrderLine, Routing
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.explain import reasons
 from foundryplanner.solver.dispatch import dispatch
-from tests.books import day, small_book
+from tests.books import day, heat, small_book
 
 
 @pytest.mark.parametrize(
@@ -14,7 +14,7 @@ from tests.books import day, small_book
     [
         ({"weight_kg": 500}, 0, {}, "takes 500 kg, and the largest furnace for GG25 holds 100 kg"),
         ({}, -3, {0: 2}, "due on 26 Feb 2027, before the plan began, and ships on Mon 1 Mar"),
-        ({}, 0, {1: 2}, "GG25 has no heat up to Mon 1 Mar"),
+        ({}, 0, {1: 2}, "GG25 has no heat before Tue 2 Mar"),
         ({}, 0, {0: 1}, "up to Tue 2 Mar pour 60 kg and leave 40 kg of room"),
         ({"finishing_days": 3}, 1, {}, "needs 3 working days of finishing"),
     ],
@@ -25,3 +25,48 @@ def test_the_reason_gives_the_figures(item, due, pours, expected):
     heats = [Heat(day(d), "F1", 60 * n, "GG25", (Pour("BODY", 1),)) for d, count in pours.items() for n in range(count)]
     plan = dispatch(shop, heats)
     assert expected in reasons(shop, plan, evaluate(shop, plan))["1", day(due)]
+
+
+def reason(heats, order="1", **changes):
+    shop = checked_shop(small_book(**changes))
+    plan = dispatch(shop, heats)
+    return reasons(shop, plan, evaluate(shop, plan))[order, day(0)]
+
+
+CAPS_AND_BODIES = [OrderLine("1", "CAP", 1, day(0)), OrderLine("2", "BODY", 6, day(0))]
+TWO_OF_BODIES = [heat(0, 0, "GG25", BODY=3), heat(0, 60, "GG25", BODY=3)]
+
+
+def test_other_orders_come_first():
+    assert reason([*TWO_OF_BODIES, heat(1, 0, "CF8M", CAP=1)], orders=CAPS_AND_BODIES) == (
+        "It waits for CAP: CF8M has no heat before Tue 2 Mar. These orders come first: 2 (180 kg)."
+    )
+
+
+def test_no_order_is_blamed_while_the_furnace_has_time():
+    furnaces = [Furnace("F1", 100.0, 60.0, "S1", heat_cost=500)]
+    assert "costs 500, and this lateness 30" in reason(TWO_OF_BODIES, orders=CAPS_AND_BODIES, furnaces=furnaces)
+
+
+def test_under_the_minimum_charge():
+    furnaces = [Furnace("F1", 100.0, 60.0, "S1", min_charge_kg=50)]
+    assert "10 kg, which is under the minimum charge of 50" in reason([], orders=CAPS_AND_BODIES, furnaces=furnaces)
+
+
+def test_moulding_is_full():
+    tables = {
+        "operations": [Operation("Moulding", "M", 60)],
+        "routings": [Routing("BODY", "Moulding", 10), Routing("CAP", "Moulding", 5)],
+    }
+    heats = [*TWO_OF_BODIES, heat(1, 0, "CF8M", CAP=1)]
+    assert "Moulding is full up to Mon 1 Mar" in reason(heats, orders=CAPS_AND_BODIES, **tables)
+
+
+def test_one_line_in_another_alloy():
+    heats = [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=3)]
+    assert reason(heats, "4711").startswith("It waits for one line in another alloy, CAP")
+
+
+def test_pieces_still_in_finishing():
+    found = reason([], orders=CAPS_AND_BODIES[:1], finishing=[FinishingLot("CAP", 1, day(1))])
+    assert found == "1 of CAP are in finishing until Tue 2 Mar."

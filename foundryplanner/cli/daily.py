@@ -1,0 +1,115 @@
+"""The commands `promise` and `close-day`."""
+
+import argparse
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from foundryplanner.cli.console import print_json, say
+from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, whole_number
+from foundryplanner.cli.plans import BROKEN_RULE
+from foundryplanner.exchange.actuals_sheet import read_actuals
+from foundryplanner.exchange.plan_json import read_plan
+from foundryplanner.exchange.project_file import save_project
+from foundryplanner.i18n import _, number, short_date
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item
+from foundryplanner.planning import promise
+from foundryplanner.planning.close_day import close_day
+from foundryplanner.planning.takings import as_planned
+from foundryplanner.reports.excel import write_book
+
+
+def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    ask = commands.add_parser("promise", help=_("print the earliest date for a new order, as JSON"))
+    add_input_arguments(ask)
+    text = _("a line of the order")
+    ask.add_argument(
+        "--line", type=_line, required=True, action="extend", nargs="+", metavar="ITEM=QUANTITY", help=text
+    )
+    text = _("an item that the book does not have, with its alloy and poured weight")
+    ask.add_argument("--new-item", type=_item, action="append", default=[], metavar="ITEM=ALLOY:KG", help=text)
+    ask.add_argument("--seconds", type=seconds, default=promise.SECONDS, metavar="N", help=_("time for the search"))
+    ask.set_defaults(run=_promise)
+    close = commands.add_parser("close-day", help=_("book the first day of a plan and roll on"))
+    add_input_arguments(close)
+    close.add_argument("plan", type=Path, metavar="PLAN.json")
+    text = _("the next morning: a workbook if it ends in .xlsx, or else a project")
+    close.add_argument("--out", type=Path, required=True, metavar="NEXT", help=text)
+    close.add_argument("--actuals", type=Path, metavar="FILE", help=_("the exported workbook, filled in"))
+    text = _("lock the heats of so many coming days, in a project")
+    close.add_argument("--keep-days", type=whole_number(0), default=0, metavar="N", help=text)
+    close.set_defaults(run=_close_day)
+
+
+def _line(text: str) -> tuple[str, int]:
+    item, _sign, quantity = text.rpartition("=")
+    if not (item.strip() and quantity.strip().isdecimal() and int(quantity) > 0):
+        raise argparse.ArgumentTypeError(_("“{value}” is not a line such as IMP-200=12").format(value=text))
+    return item.strip(), int(quantity)
+
+
+def _item(text: str) -> Item:
+    rest, _colon, kg = text.rpartition(":")
+    item, _sign, alloy = rest.rpartition("=")
+    try:
+        return Item(item.strip(), alloy.strip(), float(kg.replace(",", ".")))
+    except ValueError:
+        message = _("“{value}” is not an item such as IMP-200=CF8M:13.5")
+        raise argparse.ArgumentTypeError(message.format(value=text)) from None
+
+
+def _promise(args: argparse.Namespace) -> int:
+    project = load(args)
+    lines: Counter[str] = Counter()
+    for item, quantity in args.line:
+        lines[item] += quantity
+    enquiry = promise.Enquiry(lines, promise.unused_order_number(project.book), new_items=tuple(args.new_item))
+    first, *earlier = promise.promise(project, enquiry, args.seconds)
+    heats = [
+        {"date": heat.date, "furnace": heat.furnace, "alloy": heat.alloy, "item": item, "quantity": pieces}
+        for heat, item, pieces in promise.heats_for(first)
+    ]
+    print_json({**_offer(first), "heats": heats, "earlier": [_offer(offer) for offer in earlier]})
+    return 0
+
+
+def _offer(offer: promise.Offer) -> dict[str, object]:
+    displaced = [{"order": m.key[0], "due_date": m.key[1], "from": m.before, "to": m.after} for m in offer.displaced]
+    return {"date": offer.date, "displaces": displaced}
+
+
+def _close_day(args: argparse.Namespace) -> int:
+    as_workbook = args.out.suffix.lower() == ".xlsx"
+    # A project may be rolled on in place, as saving it keeps a backup.
+    check_outputs(args.out, inputs=(args.file if as_workbook else None, args.plan, args.plant, args.actuals))
+    if as_workbook and args.keep_days:
+        raise InputError(_("A workbook holds no locks. With --keep-days, write a project."))
+    project, plan = load(args), read_plan(args.plan)
+    shop = Shop(project.book)
+    if violations := evaluate(shop, plan).violations:
+        for violation in violations:
+            say(violation.message)
+        say(_("The plan breaks the rules above, so nothing was booked. Is it for another day or book?"))
+        return BROKEN_RULE
+    actuals = args.actuals and read_actuals(args.actuals, shop.calendar.days_in(0), as_planned(shop, plan))
+    closed = close_day(replace(project, plan=plan, out_of_date=False), actuals, args.keep_days)
+    if as_workbook:
+        write_book(args.out, closed.book)
+    else:
+        save_project(args.out, closed)
+    day = closed.history[-1]
+    pours = [pour for heat in day.heats for pour in heat.pours]
+    print(
+        _("Closed {day}. Heats: {heats}. Pieces poured: {poured}, scrapped: {scrap}, shipped: {shipped}.").format(
+            day=short_date(day.date),
+            heats=len(day.heats),
+            poured=number(sum(pour.poured for pour in pours)),
+            scrap=number(sum(pour.scrap for pour in pours)),
+            shipped=number(sum(row.quantity for row in day.shipments)),
+        )
+    )
+    print(_("Wrote {path}").format(path=args.out))
+    return 0
