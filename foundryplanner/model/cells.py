@@ -12,19 +12,32 @@ from foundryplanner.model.columns import Column, Kind
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WEEKDAYS = {
     name: day
-    for names in (" ".join(_DAYS).lower(), "seg ter qua qui sex sab dom")
+    for names in (" ".join(_DAYS).lower(), "seg ter qua qui sex sab dom", "lun mar mie jue vie sab dom")
     for day, name in enumerate(names.split())
 }
 _MONTHS = {
-    name: month
-    for names in ("jan feb mar apr may jun jul aug sep oct nov dec", "jan fev mar abr mai jun jul ago set out nov dez")
+    name[:length]: month
+    for names in (
+        "january february march april may june july august september october november december",
+        "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    )
     for month, name in enumerate(names.split(), 1)
+    for length in range(3, len(name) + 1)
 }
-_YES_NO = dict.fromkeys(("yes", "y", "true", "sim", "s", "1"), True) | dict.fromkeys(
-    ("no", "n", "false", "nao", "0"), False
+_DATE_FILLERS = {"de", "del", "of", "the", "st", "nd", "rd", "th", "o", "feira", "at", "as"}
+_TIME_OF_DAY = re.compile(
+    r"(?i)(?:(?<=\d)T|\s)\s*\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"\s*(?:[ap]\.? ?m\b\.?)?\s*(?:(?-i:[A-Z]{1,4})\b)?\s*(?:[+-]\d\d(?::?\d\d)?)?"
 )
-_CHOICES = {"completa": "complete", "completo": "complete", "parcial": "partial"}
-NUMERIC_DATE = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)(?: [\d:]+)?")
+_YES_NO = dict.fromkeys(("yes", "y", "true", "sim", "si", "s", "x", "verdadeiro", "verdadero", "1"), True)
+_YES_NO |= dict.fromkeys(("no", "n", "false", "nao", "falso", "0"), False)
+_CHOICES = {"completa": "complete", "completo": "complete", "total": "complete", "parcial": "partial"}
+_NUMBERS = {
+    decimal: re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{decimal}]\d*)?|[{decimal}]\d+)")
+    for decimal, group in (".,", ",.")
+}
+_SCIENTIFIC = re.compile(r"[+-]?\d+(?:[.,]\d+)?[eE][+-]?\d+")
 
 
 def folded(text: str) -> str:
@@ -33,14 +46,42 @@ def folded(text: str) -> str:
 
 
 def parse_number(text: str, decimal: str) -> float | None:
-    """None unless the text is a number with this decimal separator."""
-    group = "." if decimal == "," else ","
-    if re.fullmatch(rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} ]\d{{3}})+)([{decimal}]\d+)?([eE][+-]?\d+)?", text):
-        return float(text.replace(group, "").replace(" ", "").replace(",", "."))
+    """None unless the text is a number with this decimal separator. Before an exponent, either separator is one."""
+    if _SCIENTIFIC.fullmatch(text):
+        return float(text.replace(",", "."))
+    if _NUMBERS[decimal].fullmatch(text):
+        return float(re.sub(rf"[^\d{decimal}-]", "", text).replace(",", "."))
     return None
 
 
-def parse_cell(column: Column, text: str, decimal: str | None = None, day_first: bool | None = None) -> Any:
+def parse_date(text: str, day_first: bool) -> dt.date | None:
+    """None unless the text is a date. `day_first` matters only where the month is a number and the year comes last."""
+    text = _TIME_OF_DAY.sub(" ", unicodedata.normalize("NFKC", text))
+    if not re.fullmatch(r"[\w\s/.,°'–-]+", text):
+        return None
+    parts = [part for part in re.findall(r"\d+|[a-z]+", folded(text)) if part not in _DATE_FILLERS]
+    names, numbers = [part for part in parts if part.isalpha()], [part for part in parts if not part.isalpha()]
+    if len(parts) == 4 and (weekday := next((name for name in names if name[:3] in _WEEKDAYS), None)):
+        names.remove(weekday)
+    if len(numbers) == 1 and len(digits := numbers[0]) == 8 and not names:
+        year_first = digits[:2] in ("19", "20") and int(digits[4:6]) <= 12
+        numbers = [digits[:4], digits[4:6], digits[6:]] if year_first else [digits[:2], digits[2:4], digits[4:]]
+    if len(numbers) == 3 and not names:
+        year, month, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        if len(numbers[0]) != 4 and not day_first:
+            day, month = month, day
+    elif len(numbers) == 2 and len(names) == 1 and names[0] in _MONTHS:
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        month = str(_MONTHS[names[0]])
+    else:
+        return None
+    with suppress(ValueError, OverflowError):
+        if len(year) in (2, 4):
+            return dt.date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))
+    return None
+
+
+def parse_cell(column: Column, text: str) -> Any:
     """Blank gives the default, and text that does not parse stays text. The language settles what is ambiguous."""
     if not (text := text.strip()):
         return () if column.kind is Kind.CODES else column.default
@@ -48,13 +89,13 @@ def parse_cell(column: Column, text: str, decimal: str | None = None, day_first:
     with suppress(ValueError, KeyError, OverflowError):
         match column.kind:
             case Kind.INTEGER | Kind.NUMBER:
-                for separator in decimal or (",." if portuguese else ".,"):
+                for separator in ",." if portuguese else ".,":
                     if (value := parse_number(text, separator)) is not None:
                         return int(value) if column.kind is Kind.INTEGER and value.is_integer() else value
             case Kind.DATE:
-                return _date(text, day_first)
+                return parse_date(text, portuguese) or parse_date(text, not portuguese) or text
             case Kind.TIME:
-                return dt.time.fromisoformat(text.zfill(5))
+                return _time(text)
             case Kind.YES_NO:
                 return _YES_NO[folded(text)]
             case Kind.CHOICE:
@@ -68,26 +109,18 @@ def parse_cell(column: Column, text: str, decimal: str | None = None, day_first:
 
 def _weekdays(text: str) -> tuple[int, ...]:
     days: set[int] = set()
-    for first, last in re.findall(r"(\w+)(?:\s*-\s*(\w+))?", text):
+    for first, last in re.findall(r"(\w+)(?:(?:\s*[-–]\s*| (?:a|to) )(\w+))?", text.replace("-feira", "")):
         start, end = (_WEEKDAYS[folded(name)[:3]] for name in (first, last or first))
         days |= {(start + step) % 7 for step in range((end - start) % 7 + 1)}
     return tuple(sorted(days))
 
 
-def _date(text: str, day_first: bool | None) -> dt.date:
-    if found := NUMERIC_DATE.fullmatch(text):
-        day, month, year = map(int, found.groups())
-        if day_first is None:
-            day_first = language() == "pt_BR" or day > 12
-        if not day_first:
-            day, month = month, day
-    elif text[:4].isdigit():
-        return dt.datetime.fromisoformat(re.sub("[/.]", "-", text, count=2)).date()
-    else:
-        words = [word for word in folded(text).split() if word != "de"]
-        (month,) = (_MONTHS[word[:3]] for word in words if word.isalpha())
-        day, year = (int(word) for word in words if not word.isalpha())
-    return dt.date(year + 2000 if year < 100 else year, month, day)
+def _time(text: str) -> dt.time | str:
+    found = re.fullmatch(r"(\d\d?)(?:[:h.](\d\d)?(?::\d\d)?)?\s*(?:([ap])\.?m\.?)?", text.lower())
+    if not found:
+        return text
+    hour = int(found[1]) % 12 + 12 * (found[3] == "p") if found[3] else int(found[1])
+    return dt.time(hour, int(found[2] or 0))
 
 
 def plain_cell(column: Column, value: Any) -> Any:

@@ -1,56 +1,70 @@
-"""Which table a sheet holds, and which column each header names."""
+"""The rows of a sheet that could be its header, alone or two together."""
 
-from typing import Any
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from foundryplanner.i18n import translations
-from foundryplanner.model.book import TABLES
+from foundryplanner.exchange.importing.grid import TOP_ROWS, Cell, Sheet, cell_text
+from foundryplanner.exchange.importing.vocabulary import is_known, meaning
 from foundryplanner.model.cells import folded
-from foundryplanner.model.columns import Column, Table
 
-_FILLERS = {"de", "da", "do", "n", "no", "nr", "num", "numero", "number", "cod", "codigo", "code", "kg"}
-_PREFERRED = {"quantity": ("saldo", "open quantity", "open qty", "balance")}
-_ALIASES = {
-    "quantity": ("qty", "qtd", "qtde", "quant", "cantidad"),
-    "item": ("part", "item", "pieza", "produto"),
-    "alloy": ("material", "aleacion"),
-    "weight_kg": ("weight", "gross weight", "peso", "peso bruto"),
-    "due_date": ("due", "delivery date", "data entrega", "fecha entrega"),
-}
-ORDERS, ITEMS = TABLES["Orders"], TABLES["Items"]
+_NO_GROUP = frozenset(("other", "total", "stock", "delivered"))  # under these, `Qty` is not the quantity
 
 
-def header_key(cell: Any) -> str:
-    return " ".join(word for word in folded(str(cell or "")).split() if word not in _FILLERS)
+@dataclass(frozen=True)
+class Header:
+    rows: tuple[int, ...]  # none, one or two
+    texts: dict[int, tuple[str, ...]]  # by column: the whole header, and then the part that may stand for it
+
+    @property
+    def last_row(self) -> int:
+        return max(self.rows, default=0)
+
+    def text(self, column: int) -> str:
+        return self.texts.get(column, ("",))[0]
+
+    @property
+    def signature(self) -> str:
+        """The same for the next file with these headers in these columns."""
+        texts = sorted((column, " ".join(each[0].casefold().split())) for column, each in self.texts.items())
+        return hashlib.sha256(repr(texts).encode()).hexdigest()[:24]
 
 
-def _spellings(name: str) -> tuple[str, str]:
-    return name, translations("pt_BR").get(name, name)
+def possible_headers(sheet: Sheet) -> Iterator[Header]:
+    for row in sheet.grid.index[:TOP_ROWS]:
+        yield from headers_ending_at(sheet, int(row))
 
 
-def table_named(name: str) -> Table | None:
-    return next((each for each in TABLES.values() if folded(name) in map(folded, _spellings(each.name))), None)
+def headers_ending_at(sheet: Sheet, row: int) -> Iterator[Header]:
+    lower = sheet.row(row)
+    yield Header((row,) if row else (), {column: (cell_text(cell),) for column, cell in lower.items()})
+    upper = sheet.row(row - 1)
+    is_title = len(upper) == 1 and min(upper) == int(sheet.grid.columns[0])
+    if _names_things(lower, 0.5) and _names_things(upper, 0.3) and not is_title:
+        yield Header((row - 1, row), _joined(sheet, row - 1, upper, lower))
 
 
-def column_keys(column: Column) -> list[str]:
-    """The headers that name a column, best first."""
-    name = column.name
-    names = (*_PREFERRED.get(name, ()), name, *_spellings(column.label), *column.aliases, *_ALIASES.get(name, ()))
-    return [header_key(each) for each in names]
+def _names_things(cells: dict[int, Cell], share: float) -> bool:
+    texts = [cell for cell in cells.values() if isinstance(cell, str) and not re.search(r"\d\d", cell)]
+    known = sum(is_known(text) or folded(text) in ("", "text", "texto", "min") for text in texts)
+    return bool(texts) and len(texts) == len(cells) and known >= share * len(texts)
 
 
-def find_header(rows: list[list[Any]], table: Table) -> tuple[int, dict[str, int]]:
-    """The row that names the most columns, and each column's position."""
-    wanted = {name: column_keys(column) for name, column in table.columns.items()}
-    best: tuple[int, dict[str, int]] = (0, {})
-    for index, row in enumerate(rows[:30]):
-        keys = [header_key(cell) for cell in row]
-        found = {
-            name: keys.index(key) for name, names in wanted.items() for key in reversed(names) if key and key in keys
-        }
-        if len(found) > len(best[1]):
-            best = index, found
-    return best
-
-
-def missing_columns(table: Table, found: dict[str, int]) -> list[str]:
-    return [name for name, column in table.columns.items() if column.required and name not in found]
+def _joined(sheet: Sheet, top: int, upper: dict[int, Cell], lower: dict[int, Cell]) -> dict[int, tuple[str, ...]]:
+    """A group's name stands over its first column. Without merged cells it reaches as far as the lower row goes on."""
+    ends = {left: right for first, left, _last, right in sheet.merged if first == top}
+    texts: dict[int, tuple[str, ...]] = {}
+    group, reach = "", 0.0
+    for column in sorted(upper.keys() | lower.keys()):
+        if column in upper:
+            group = cell_text(upper[column])
+            reach = ends.get(column, float("inf") if column in lower and not ends else column)
+        own = cell_text(lower.get(column))
+        if column > reach or not own:
+            texts[column] = (own or group,)
+        elif meaning(group).concepts & _NO_GROUP and (column in upper or ends):
+            texts[column] = (f"{group} {own}",)
+        else:
+            texts[column] = (f"{group} {own}", own, *([group] if column in upper and not is_known(own) else []))
+    return texts

@@ -1,0 +1,102 @@
+"""Reads CSV, TSV and other text whose cells stand between separators or in aligned columns."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder
+from foundryplanner.exchange.importing.vocabulary import is_known
+
+_SEPARATORS = "\t;,|"
+_ERROR = re.compile(
+    r"#(N/[AD]|¡?(REF|VALUE|VALOR|DIV/0|N[UÚ]M|NULL|NULO|SPILL|DESPEJAR|CALC)!|¿?(NAME|NOME|NOMBRE)\?|###+)|Err:5\d\d"
+)
+_FORCED_TEXT = re.compile(r"""="(.*)"|'(\d.*)(?<!')""")  # how exporters make Excel keep a code's zeros
+
+
+def text_cell(text: str) -> object:
+    """A text file cannot tell an error value from text that looks like one, so it counts as the error."""
+    text = text.strip()
+    if text.startswith(("#", "Err:")) and _ERROR.fullmatch(text):
+        return ErrorCell(text)
+    if text.startswith(("=", "'")) and (found := _FORCED_TEXT.fullmatch(text)):
+        return found[1] or found[2]
+    return text
+
+
+def read(name: str, text: str, budget: Budget) -> Sheet:
+    sheet = SheetBuilder(name, budget)
+    text = text.rstrip("\x1a").replace("\x00", "")
+    declared = re.match(r'"?sep=([^\r\n])"?[^\r\n]*(\r\n?|\n|$)', text, re.I)
+    top = list(islice(io.StringIO(text[:200_000], newline=None), 2 * TOP_ROWS))
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(top, each))
+    if declared:
+        text = "\n" + text[declared.end() :]
+    edges = None if declared or _fit(top, separator)[0] >= 2 else _aligned_columns(top)
+    if edges:
+        rows: Iterator[list[str]] = (_cut(line, edges) for line in io.StringIO(text, newline=None))
+    else:
+        rows = _rows(text, separator)
+    for row, cells in enumerate(rows, 1):
+        budget.spend()
+        for column, cell in enumerate(cells, 1):
+            if cell:
+                sheet.put(row, column, text_cell(cell))
+    return sheet.build(delimited=True)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    line = line.rstrip("\n")
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "), [])
+    except csv.Error:
+        return line.split(separator, 2**14)
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """The most headers that the separator gives on one line, and then how many lines it splits alike."""
+    rows = [cells for line in lines if len(cells := _split(line, separator)) > 1]
+    widths = [len(cells) for cells in rows]
+    headers = max((sum(map(is_known, cells[:200])) for cells in rows), default=0)
+    return headers if headers > 1 else 0, max((width * widths.count(width) for width in widths), default=0)
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    """A quoted cell may run over several lines. A quote that is never closed spoils only its own line."""
+    lines = io.StringIO(text, newline=None)
+    while line := lines.readline():
+        if '"' not in line:
+            yield line.split(separator, 2**14)
+            continue
+        after = lines.tell()
+        try:
+            following = (each for part in ([line], iter(lines.readline, "")) for each in part)
+            cells = next(csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True))
+            if any("\n" in cell and cell.count(separator) >= max(len(cells) - 1, 3) for cell in cells):
+                raise csv.Error  # two stray quotes, with whole lines between them
+        except csv.Error:
+            lines.seek(after)
+            cells = _split(line, separator)
+        yield cells
+
+
+def _aligned_columns(lines: list[str]) -> list[int] | None:
+    """Where the columns of a printed report start: in each gap between headers, where most lines are blank."""
+    for index, line in enumerate(lines):
+        headers = list(re.finditer(r"\S+(?: \S+)*", line))
+        if sum(is_known(header[0]) for header in headers) >= 4:
+            below = [each for each in lines[index + 1 :] if re.search(r"\w", each)]
+            gaps = (range(right.start() - 1, left.end() - 1, -1) for left, right in pairwise(headers))
+            return [max(gap, key=lambda at: sum(not each[at : at + 1].strip() for each in below)) for gap in gaps]
+    return None
+
+
+def _cut(line: str, edges: list[int]) -> list[str]:
+    """A word that runs over an edge stays whole, in the column where it starts."""
+    cuts = [0]
+    for edge in edges:
+        space = line.find(" ", max(edge, cuts[-1]))
+        cuts.append(len(line) if space < 0 else space)
+    return [line[start:end] for start, end in pairwise([*cuts, len(line)])]

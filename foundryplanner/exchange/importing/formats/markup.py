@@ -1,0 +1,185 @@
+"""Reads what programs write and call `.xls`: HTML tables, web archives and Excel 2003 XML."""
+
+import datetime as dt
+import email
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from html.parser import HTMLParser
+
+from foundryplanner.exchange.importing.formats import ods
+from foundryplanner.exchange.importing.formats.delimited import text_cell
+from foundryplanner.exchange.importing.formats.package import Attributes, XmlReader, unprefixed
+from foundryplanner.exchange.importing.formats.styles import formatter
+from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder
+from foundryplanner.i18n import _
+from foundryplanner.model.problems import InputError
+
+_WIDEST_SPAN = 1000
+
+
+def unwrapped(data: bytes) -> tuple[bytes, str | None]:
+    """The page inside a web archive, or else the data as it is; and the encoding that it declares."""
+    if data[:100].lstrip().lower().startswith(b"mime-version:"):
+        parts = [part for part in email.message_from_bytes(data).walk() if part.get_content_type() == "text/html"]
+        data = b"".join(page for part in parts if isinstance(page := part.get_payload(decode=True), bytes))
+    declared = re.search(rb"""<(?:meta[^>]*charset|\?xml[^>]*encoding)\s*=\s*["']?([\w-]+)""", data[:4096], re.I)
+    return data, declared[1].decode() if declared else None
+
+
+def read(name: str, text: str, budget: Budget) -> list[Sheet]:
+    """No sheets for a text that is not markup."""
+    text = text.lstrip()
+    if not re.match(r"<[!?]|<[\w:]+[\s>/]", text):
+        return []
+    body = re.sub(r"^<\?xml[^>]*>", "", text)
+    if re.search(r"<(\w+:)?Workbook\s[^>]*office:spreadsheet", text[:4096]):
+        workbook = _Workbook2003(budget)
+        workbook.parse(_chunks(body, budget))
+        return workbook.sheets
+    if "<office:document" in text[:4096]:
+        return ods.read(_chunks(body, budget), budget)
+    if not re.search(r"<t[rd][\s>]", text, re.I):
+        if re.search("<html", text[:4096], re.I):
+            raise InputError(_("This web page holds no table. Open it in Excel and save it as xlsx."))
+        return []
+    page = _Page(SheetBuilder(name, budget))
+    page.sheet.expect(len(re.findall("</tr>", text, re.I)))
+    for chunk in _chunks(text, budget):
+        page.feed(chunk)
+    page.close()
+    if page.open_tables > 0:
+        raise ValueError(_("its table does not end"))
+    return [page.sheet.build()]
+
+
+def _chunks(text: str, budget: Budget) -> Iterator[str]:
+    for start in range(0, len(text), 2**18):
+        budget.spend()
+        yield text[start : start + 2**18]
+
+
+class _Page(HTMLParser):
+    """All tables of a page, one below the other: a report has one for each printed page."""
+
+    def __init__(self, sheet: SheetBuilder) -> None:
+        super().__init__()
+        self.sheet = sheet
+        self.open_tables = 0
+        self._row = self._column = self._next_column = 0
+        self._spanned: dict[int, int] = {}  # for each column, the last row that a cell from above covers
+        self._pieces: list[str] | None = None
+        self._number: str | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        facts = {name: value or "" for name, value in attrs}
+        if tag in ("table", "tr", "td", "th"):
+            self._end_cell()
+        if tag == "table":
+            self.open_tables += 1
+            self._spanned.clear()
+        elif tag == "tr":
+            self._row, self._next_column = self._row + 1, 1
+            if "hidden" in facts or re.search(r"display\s*:\s*none", facts.get("style", "")):
+                self.sheet.hidden_rows.add(self._row)
+        elif tag in ("td", "th"):
+            self._start_cell(facts)
+        elif tag in ("br", "p", "div"):
+            self.handle_data(" ")
+
+    def _start_cell(self, facts: Attributes) -> None:
+        self._row, self._column = self._row or 1, self._next_column or 1
+        while self._spanned.get(self._column, 0) >= self._row:
+            self._column += 1
+        spans = (facts.get(name, "").strip() for name in ("rowspan", "colspan"))
+        rows, columns = (max(int(span), 1) if span.isdecimal() else 1 for span in spans)
+        self._next_column = self._column + min(columns, _WIDEST_SPAN)
+        if rows > 1 or columns > 1:
+            self.sheet.merged.append((self._row, self._column, self._row + rows - 1, self._next_column - 1))
+            self._spanned |= dict.fromkeys(range(self._column, self._next_column), self._row + rows - 1)
+        self._pieces, self._number = [], facts.get("x:num") or facts.get("sdval")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("table", "tr", "td", "th"):
+            self._end_cell()
+        if tag == "table":
+            self.open_tables -= 1
+        elif tag in ("body", "html"):
+            self._end_cell()
+            self.open_tables = 0
+
+    def handle_data(self, data: str) -> None:
+        if self._pieces is not None and self.cdata_elem is None:
+            self._pieces.append(data)
+
+    def _end_cell(self) -> None:
+        if self._pieces is None:
+            return
+        text = " ".join("".join(self._pieces).split())
+        value = text_cell(text)
+        if self._number and re.fullmatch(r"-?[\d., ]*[.,]\d*[1-9]|-?[1-9]\d{0,2}([., ]\d{3})+([.,]0+)?", text):
+            with suppress(ValueError):
+                value = float(self._number)  # the spreadsheet's own value, which needs no guess at separators
+        self.sheet.put(self._row, self._column, value)
+        self._pieces = None
+
+
+class _Workbook2003(XmlReader):
+    def __init__(self, budget: Budget) -> None:
+        super().__init__()
+        self.sheets: list[Sheet] = []
+        self._budget = budget
+        self._sheet = SheetBuilder("", budget)
+        self._formats: dict[str, str] = {}
+        self._style = self._kind = ""
+        self._cell: Attributes = {}
+        self._row = self._column = self._more_rows = 0
+        self._comment = False
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        facts = unprefixed(attributes)
+        if tag == "Worksheet":
+            self._sheet, self._row, self._more_rows = SheetBuilder(facts.get("Name", ""), self._budget), 0, 0
+        elif tag == "Row":
+            self._row, self._column = int(facts.get("Index", self._row + self._more_rows + 1)), 0
+            self._more_rows = int(facts.get("Span", 0))
+            if facts.get("Hidden") == "1":
+                self._sheet.hidden_rows.add(self._row)
+        elif tag == "Cell":
+            self._cell, self._column = facts, int(facts.get("Index", self._column + 1))
+            if "Formula" in facts:
+                self._sheet.put(self._row, self._column, ErrorCell())  # until its result follows
+        elif tag == "Comment":
+            self._comment = True
+        elif tag in ("Data", "Visible") and not self._comment:
+            self.text, self._kind = [], facts.get("Type", "")
+        elif tag == "Style":
+            self._style = facts.get("ID", "")
+        elif tag == "NumberFormat" and re.fullmatch(r"[0.]+%?", facts.get("Format", "")):
+            self._formats[self._style] = facts["Format"]
+
+    def end(self, tag: str) -> None:
+        if tag == "Data" and self.text is not None:
+            self._sheet.clear(self._row, self._column)
+            self._sheet.put(self._row, self._column, self._value("".join(self.text)))
+            self.text = None
+        elif tag == "Cell":
+            down, across = (int(self._cell.get(name, 0)) for name in ("MergeDown", "MergeAcross"))
+            if down or across:
+                self._sheet.merged.append((self._row, self._column, self._row + down, self._column + across))
+            self._column += across
+        elif tag == "Comment":
+            self._comment = False
+        elif tag == "Visible":
+            self._sheet.hidden, self.text = "Hidden" in "".join(self.text or ()), None
+        elif tag == "Worksheet":
+            self.sheets.append(self._sheet.build())
+
+    def _value(self, text: str) -> object:
+        with suppress(ValueError):
+            if self._kind == "Number":
+                return formatter(self._formats.get(self._cell.get("StyleID", ""), ""), False)(float(text))
+            if self._kind == "DateTime":
+                moment = dt.datetime.fromisoformat(text)
+                return moment.time() if moment.year < 1900 else moment
+        return ErrorCell(text) if self._kind == "Error" else text

@@ -1,0 +1,246 @@
+"""Which rows under a header are lines of the table, and the cells that each line takes from those above it."""
+
+import enum
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+
+from foundryplanner.exchange.importing.dates import looks_like_date
+from foundryplanner.exchange.importing.fields import ITEMS, ORDERS
+from foundryplanner.exchange.importing.findings import Spot
+from foundryplanner.exchange.importing.grid import MAX_LINES, Budget, Cell, ErrorCell, Shown, cell_text, too_many_lines
+from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.numbers import written
+from foundryplanner.model.cells import folded
+
+_TOTAL = r"(sub[ -]?)?(total|totals|totais|totales|tot\.)|soma|somat[oó]rio|suma|sum"
+_TOTAL_LABEL = re.compile(rf"(?i)\W*(({_TOTAL})([\s:(].*|\W*)|.*\s({_TOTAL})\W*)", re.S)
+_DITTO = ('"', "''", "〃", "”", "idem", "ditto")
+_OF_THE_ORDER = ("order", "customer", "due_date", "delivery", "priority")
+
+
+class Skip(enum.Enum):
+    """Why a row is not a line."""
+
+    HEADER = enum.auto()  # a header, title or rule repeated on each page, or the heading of an order
+    TOTAL = enum.auto()
+    NOTE = enum.auto()
+    HIDDEN = enum.auto()
+    CLOSED = enum.auto()  # nothing is left to deliver
+    CANCELLED = enum.auto()
+    BAD = enum.auto()
+
+
+@dataclass(slots=True)
+class Line:
+    row: int
+    cells: dict[str, Cell]  # the filled ones, by field
+    taken_from: dict[str, int] = field(default_factory=dict)  # the row of each cell that stands further up
+
+    def take(self, name: str, above: "Line") -> None:
+        if name in above.cells:
+            self.cells[name], self.taken_from[name] = above.cells[name], above.taken_from.get(name, above.row)
+
+
+@dataclass
+class Lines:
+    layout: Layout
+    lines: list[Line] = field(default_factory=list)
+    skipped: dict[int, Skip] = field(default_factory=dict)
+    continued: list[int] = field(default_factory=list)  # the rows that name no order of their own
+
+    def spot(self, line: Line, name: str) -> Spot:
+        return Spot(self.layout.sheet.name, line.taken_from.get(name, line.row), self.layout.columns.get(name, 0))
+
+
+def find_lines(layout: Layout, budget: Budget) -> Lines:
+    found = Lines(layout)
+    rows = _rows(layout)
+    sorter = _Sorter(layout)
+    for line, following in zip(rows, [*rows[1:], None], strict=False):
+        budget.spend()
+        if skip := sorter.sort(line, following):
+            found.skipped[line.row] = skip
+    _fill_merged(layout, rows, found.skipped)
+    if layout.table is ORDERS:
+        found.continued = _carry_down(rows, found.skipped, set(sorter.headings))
+    found.lines = [line for line in rows if line.row not in found.skipped]
+    if len(found.lines) > MAX_LINES:
+        raise too_many_lines(layout.sheet.name)
+    return found
+
+
+def _rows(layout: Layout) -> list[Line]:
+    body = layout.sheet.grid.loc[layout.header.last_row + 1 :]
+    present = {name: column for name, column in layout.columns.items() if column in body.columns}
+    table = body[list(present.values())].to_numpy().tolist()
+    return [
+        Line(row, {name: cell for name, cell in zip(present, cells, strict=True) if cell is not None})
+        for row, cells in zip(body.index.tolist(), table, strict=True)
+    ]
+
+
+@lru_cache(maxsize=8192)
+def _is_total_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 120 and bool(_TOTAL_LABEL.fullmatch(cell))
+
+
+def _amounts(cell: Cell) -> set[float]:
+    if isinstance(cell, Shown):
+        return {cell.value}
+    if isinstance(cell, str):
+        return set(found.readings.values()) if (found := written(cell)) else set()
+    return {cell} if isinstance(cell, int | float) else set()
+
+
+def _is_code(cell: Cell) -> bool:
+    """As against a remark, which has words."""
+    text = cell_text(cell)
+    return ":" not in text and (" " not in text or bool(re.fullmatch(r"[A-Z]{1,4} [\w./-]+", text)))
+
+
+class _Sorter:
+    """Tells lines from the rest. What may be a damaged line stays one, so that its faults are named."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.headings: list[int] = []
+        self._layout, self._sheet = layout, layout.sheet
+        self._required = [name for name, column in layout.table.columns.items() if column.required]
+        self._amount = next((name for name in ("quantity", "weight_kg", "net_weight") if name in layout.columns), "")
+        above = [int(row) for row in self._sheet.grid.index[:200] if row <= layout.header.last_row]
+        self._headers = [self._texts(row) for row in layout.header.rows]
+        self._titles = {self._shape(row) for row in above}
+        self._sums = [0.0, 0.0]  # of the quantities since the last total, and of all
+        self._added = 0
+
+    def sort(self, line: Line, following: Line | None) -> Skip | None:
+        skip = self._skip(line, following)
+        if skip is Skip.TOTAL:
+            self._sums[0], self._added = 0, 0
+        elif not skip:
+            amount = max(_amounts(line.cells.get(self._amount)), default=0)
+            self._sums, self._added = [each + amount for each in self._sums], self._added + 1
+        return skip
+
+    def _texts(self, row: int) -> dict[int, str]:
+        return {column: folded(cell_text(cell)) for column, cell in self._sheet.row(row).items()}
+
+    def _shape(self, row: int) -> str:
+        return re.sub(r"\d+", "0", " ".join(self._texts(row).values()))
+
+    def _skip(self, line: Line, following: Line | None) -> Skip | None:
+        cells = line.cells
+        counted = bool(_amounts(cells.get(self._amount)))
+        if counted and "item" in cells and not any(_is_total_label(cells.get(name)) for name in ("item", "order")):
+            return None
+        whole = self._sheet.row(line.row)
+        if not counted and self._is_page_top(line, whole):
+            return Skip.HEADER
+        if self._layout.table not in (ORDERS, ITEMS):
+            keyed = any(name in cells for name in self._required)
+            labelled = _is_total_label(next(iter(whole.values()))) and not all(name in cells for name in self._required)
+            return Skip.TOTAL if labelled else None if keyed or len(cells) > 1 else Skip.NOTE
+        if self._is_total(line, whole):
+            return Skip.TOTAL
+        if counted or isinstance(cells.get("item"), ErrorCell):
+            return None
+        if self._is_heading(line, following):
+            self.headings.append(line.row)
+            return Skip.HEADER
+        return Skip.NOTE if self._is_note(line) else None
+
+    def _is_page_top(self, line: Line, whole: dict[int, Cell]) -> bool:
+        if all(isinstance(cell, str) and not any(map(str.isalnum, cell)) for cell in whole.values()):
+            return True
+        texts = self._texts(line.row)
+        for header in self._headers:
+            same = sum(header.get(column) == text for column, text in texts.items())
+            if same > max(len(texts), len(header)) * 0.7:
+                return True
+        return self._shape(line.row) in self._titles and self._is_note(line)
+
+    def _is_total(self, line: Line, whole: dict[int, Cell]) -> bool:
+        cells = line.cells
+        dated = looks_like_date(cells.get("due_date"))
+        if _is_total_label(cells.get("item")):  # an item may be called Total, but then it has an alloy or a date
+            bare = folded(cell_text(cells["item"])).replace(" ", "") in ("subtotal", "total")
+            return "alloy" not in cells and (not dated or (bare and "order" not in cells))
+        if "item" in cells:  # a count of the lines may stand under the items
+            labelled = _is_total_label(cells.get("order")) and not dated and "alloy" not in cells
+            return labelled and bool(_amounts(cells["item"]))
+        labels = {column for column, cell in whole.items() if _is_total_label(cell)}
+        if dated and "order" in cells and labels == {self._layout.columns.get("customer")}:
+            return False  # a customer called Total, on a line that lacks its item
+        if labels:
+            return True
+        amounts = _amounts(cells.get(self._amount))
+        unnamed = not cells.keys() & {"due_date", "alloy", "description"} and ("order" not in cells or self._added > 1)
+        return unnamed and any(abs(amount - total) < 1e-6 for amount in amounts for total in self._sums if total)
+
+    def _is_heading(self, line: Line, following: Line | None) -> bool:
+        """The order, customer and date on a row of their own, above the order's items."""
+        cells = line.cells
+        if "order" not in cells or cells.keys() & {"item", "quantity"} or not following:
+            return False
+        if not (_is_code(cells["order"]) or looks_like_date(cells.get("due_date"))):
+            return False
+        return "item" in following.cells and following.cells.get("order", cells["order"]) == cells["order"]
+
+    def _is_note(self, line: Line) -> bool:
+        cells = line.cells
+        if "item" not in cells:
+            return not ("order" in cells and _is_code(cells["order"]) and looks_like_date(cells.get("due_date")))
+        return not _is_code(cells["item"]) and not any(
+            (looks_like_date(cells.get("due_date")), "alloy" in cells, "order" in cells and _is_code(cells["order"]))
+        )
+
+
+def _fill_merged(layout: Layout, rows: list[Line], skipped: dict[int, Skip]) -> None:
+    """A cell merged downwards holds for each of its rows; but a quantity would then count twice."""
+    names = {column: name for name, column in layout.columns.items() if name not in ("quantity", "delivered")}
+    by_row = {line.row: line for line in rows}
+    for top, left, bottom, _right in layout.sheet.merged:
+        if left in names and top in by_row and skipped.get(top) not in (Skip.TOTAL, Skip.NOTE):
+            for row in range(top + 1, min(bottom, rows[-1].row) + 1):
+                if row in by_row and names[left] not in by_row[row].cells:
+                    by_row[row].take(names[left], by_row[top])
+
+
+def _carry_down(rows: list[Line], skipped: dict[int, Skip], headings: set[int]) -> list[int]:
+    """Gives a line the order, customer and date that stand only on its order's first line."""
+    kept = [line for line in rows if line.row not in skipped]
+    repeats = [
+        line
+        for above, line in pairwise(kept)
+        if "order" in line.cells and line.cells["order"] == above.cells.get("order") and "order" not in line.taken_from
+    ]
+    # What some lines repeat is not written once for all, so there a blank is a gap.
+    repeated = {name for line in repeats for name in line.cells}
+    continued = []
+    above = None
+    for line in rows:
+        if line.row in skipped and line.row not in headings:
+            above = None if skipped[line.row] is Skip.TOTAL else above
+            continue
+        if above:
+            for name in [name for name, cell in line.cells.items() if cell_text(cell).lower() in _DITTO]:
+                line.take(name, above)
+            if "order" not in line.cells and "order" in above.cells and _continues(line, above, repeated):
+                continued.append(line.row)
+                inherited = set(_OF_THE_ORDER)
+            elif "order" in line.cells and line.cells["order"] == above.cells.get("order"):
+                once = above.row in headings or "due_date" not in repeated
+                inherited = {"customer", "due_date"} - repeated if once else set()
+            else:
+                inherited = set()
+            for name in inherited - line.cells.keys():
+                line.take(name, above)
+        above = line
+    return continued
+
+
+def _continues(line: Line, above: Line, repeated: set[str]) -> bool:
+    if line.cells.get("customer", above.cells.get("customer")) != above.cells.get("customer"):
+        return False
+    return not ("order" in repeated and "due_date" in line.cells)

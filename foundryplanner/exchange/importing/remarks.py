@@ -1,0 +1,96 @@
+"""What the user is told and asked about a sheet's columns and about the rows that were passed over."""
+
+from collections.abc import Iterator
+
+from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.dates import half_converted
+from foundryplanner.exchange.importing.fields import ORDERS, fields_of
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
+from foundryplanner.exchange.importing.grid import cell_text, letters
+from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.lines import Lines, Skip
+from foundryplanner.i18n import N_, _, ngettext, number
+
+_SKIPPED = {
+    Skip.TOTAL: N_("Total rows skipped ({count}): {rows}."),
+    Skip.NOTE: N_("Rows skipped that hold no line ({count}): {rows}."),
+    Skip.HIDDEN: N_("Hidden rows skipped ({count}): {rows}."),
+    Skip.CLOSED: N_("Rows skipped that have nothing left to deliver ({count}): {rows}."),
+    Skip.CANCELLED: N_("Cancelled rows skipped ({count}): {rows}."),
+}
+_MOST_QUOTED = 12
+
+
+def column_name(layout: Layout, column: int) -> str:
+    text = layout.header.text(column)
+    return f"{letters(column)} “{shortened(text)}”" if text else letters(column)
+
+
+def _header_spot(layout: Layout, column: int) -> Spot:
+    return Spot(layout.sheet.name, layout.header.last_row, column)
+
+
+def missing_column(layout: Layout, name: str, advise: bool) -> Finding:
+    label = _(fields_of(layout.table.name)[name].label)
+    text = _("No column was found for {column}.").format(column=label)
+    if advise:
+        text += " " + _("If it has another header, give --column {field}=HEADER.").format(field=name)
+    return Finding(text, Spot(layout.sheet.name))
+
+
+def about_columns(layout: Layout) -> Iterator[Finding]:
+    for name, column in layout.columns.items():
+        if name in layout.guessed:
+            text = _("“{header}” was read as {column}.")
+            text = text.format(header=layout.header.text(column), column=_(fields_of(layout.table.name)[name].label))
+            yield Finding(text, _header_spot(layout, column), warning=True)
+    if unread := [column for column in layout.header.texts if column not in layout.columns.values()]:
+        names = ", ".join(column_name(layout, column) for column in unread[:40]) + (", …" if unread[40:] else "")
+        yield Finding(_("Columns not read: {columns}.").format(columns=names), Spot(layout.sheet.name), warning=True)
+
+
+def column_questions(layout: Layout, options: ImportOptions) -> Iterator[Question]:
+    for name, columns in layout.rivals.items():
+        if name in layout.columns:
+            sheet = "" if layout.table is ORDERS else f"{layout.sheet.name}!"
+            choices = tuple((f"{name}={sheet}{letters(each)}", shortened(layout.header.text(each))) for each in columns)
+            text = _("Several columns could hold {column}.").format(column=_(fields_of(layout.table.name)[name].label))
+            yield Question("columns", text, _header_spot(layout, columns[0]), choices)
+    if "net_weight" in layout.columns and not layout.columns.keys() & {"weight_kg", "yield"}:
+        text = _("The file has net weights only. What is the yield: net weight as a percentage of the metal poured?")
+        spot = _header_spot(layout, layout.columns["net_weight"])
+        yield Question("yield_percent", text, spot, (), answered=options.yield_percent is not None)
+
+
+def hidden_rows_question(sheet: str, rows: list[int], answered: bool) -> Question:
+    text = ngettext("{count} row is hidden: {rows}.", "{count} rows are hidden: {rows}.", len(rows))
+    choices = (("read", _("read them too")), ("skip", _("leave them out")))
+    return Question("hidden_rows", text.format(count=len(rows), rows=row_list(rows)), Spot(sheet), choices, answered)
+
+
+def about_rows(lines: Lines) -> Iterator[Finding]:
+    layout = lines.layout
+    here = Spot(layout.sheet.name)
+    for skip, text in _SKIPPED.items():
+        if rows := sorted(row for row, why in lines.skipped.items() if why is skip):
+            listed = row_list(rows)
+            if skip in (Skip.TOTAL, Skip.NOTE) and len(rows) <= _MOST_QUOTED:
+                listed = ", ".join(_quoted_row(layout, row) for row in rows)
+            yield Finding(_(text).format(count=number(len(rows)), rows=listed), here, warning=True)
+    if lines.continued:
+        text = _("Rows that take their order from the row above ({count}): {rows}.")
+        yield Finding(text.format(count=number(len(lines.continued)), rows=row_list(lines.continued)), here, True)
+    if half_converted([line.cells.get("due_date") for line in lines.lines]):
+        text = _("Only days up to 12 are real dates here. Check that the spreadsheet did not swap their day and month.")
+        yield Finding(text, _header_spot(layout, layout.columns["due_date"]), warning=True)
+
+
+def deliveries_subtracted(layout: Layout) -> Finding:
+    text = _("The pieces already delivered were taken off the quantities.")
+    return Finding(text, _header_spot(layout, layout.columns["delivered"]), warning=True)
+
+
+def _quoted_row(layout: Layout, row: int) -> str:
+    cells = layout.sheet.row(row)
+    column = next((column for column, cell in cells.items() if any(map(str.isalpha, cell_text(cell)))), min(cells))
+    return f"{letters(column)}{row} “{shortened(cell_text(cells[column]), 30)}”"
