@@ -28,6 +28,9 @@ class Reading:
     given: dict[str, frozenset[str]] = field(default_factory=dict)  # by table, the columns that the file held
     book: Book | None = None  # None while there is a fault or an open question
 
+    def layout_of(self, sheet: str) -> Layout | None:
+        return next((layout for layout in self.layouts if layout.sheet.name == sheet), None)
+
     @property
     def faults(self) -> list[Finding]:
         return [finding for finding in self.findings if not finding.warning]

@@ -61,7 +61,8 @@ _SPELLINGS = {
     "lote lot batch heat corrida obs notes observacao observacoes original anterior previous old last ultima real "
     "actual mode modo",
     "": "de da do dos das a o e em en el la por para com con c p the to of per by in for with and x sales venda vendas "
-    "venta social metalico medio sale production producao produccion fabricacao work servico trabajo percent pct perc percentual",
+    "venta social metalico medio sale production producao produccion fabricacao work servico trabajo "
+    "percent pct perc percentual",
 }
 _CONCEPTS = {word: concept for concept, words in _SPELLINGS.items() for word in words.split()}
 _LONG_WORDS = [word for word in _CONCEPTS if len(word) >= 4]

@@ -1,0 +1,100 @@
+"""The one page that a first order list needs before it can be planned."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QLocale, Signal
+from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+
+from foundryplanner.i18n import _, language, ngettext, number
+from foundryplanner.model.book import Book
+from foundryplanner.model.tables import Furnace, Supply
+from foundryplanner.ui.importing.widgets import plain_label
+
+
+class FurnacePage(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = QLineEdit("F1")
+        self.capacity, self.minutes, self.hours = QSpinBox(), QSpinBox(), QDoubleSpinBox()
+        self.outcome = plain_label()
+        self._weights: list[tuple[float, str]] = []
+        self.capacity.setRange(0, 500_000)
+        self.capacity.setSingleStep(50)
+        self.capacity.setSuffix(" kg")
+        self.minutes.setRange(1, 1440)
+        self.minutes.setSingleStep(5)
+        self.minutes.setValue(60)
+        self.minutes.setSuffix(" min")
+        self.hours.setRange(0.25, 24)
+        self.hours.setSingleStep(0.5)
+        self.hours.setValue(8)
+        self.hours.setSuffix(" h")
+        form = QFormLayout()
+        form.setVerticalSpacing(10)
+        for label, editor in (
+            (_("Name of the furnace"), self.name),
+            (_("Most metal that one heat pours"), self.capacity),
+            (_("Time of a heat, from charging to tapping"), self.minutes),
+            (_("Melting time on a working day"), self.hours),
+        ):
+            editor.setLocale(QLocale(language()))
+            editor.setFixedWidth(160)
+            form.addRow(label, editor)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(18)
+        layout.addWidget(plain_label(_("More furnaces, holidays and alloy changes can be added later, in the tables.")))
+        layout.addLayout(form)
+        layout.addWidget(self.outcome)
+        layout.addStretch()
+        self.setFocusProxy(self.capacity)
+        for signal in (self.name.textChanged, *(box.valueChanged for box in (self.capacity, self.minutes, self.hours))):
+            signal.connect(self._update)
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.name.text().strip() and self.capacity.value() and self._heats)
+
+    @property
+    def _heats(self) -> int:
+        return round(60 * self.hours.value()) // self.minutes.value()
+
+    def show_book(self, book: Book) -> None:
+        ordered = {line.item for line in book.orders}
+        self._weights = sorted(
+            (each.weight_kg * each.cavities, each.item) for each in book.items if each.item in ordered
+        )
+        self._update()
+
+    def with_furnace(self, book: Book) -> Book:
+        name = self.name.text().strip()
+        furnace = Furnace(name, float(self.capacity.value()), float(self.minutes.value()), name)
+        others = (supply for supply in book.supplies if supply.supply != name)
+        return replace(
+            book, furnaces=(furnace,), supplies=(*others, Supply(name, float(round(60 * self.hours.value()))))
+        )
+
+    def _update(self) -> None:
+        capacity, heats = self.capacity.value(), self._heats
+        lines = []
+        if not heats:
+            lines.append(_("A heat takes longer than the day's melting time."))
+        elif capacity:
+            text = ngettext(
+                "That is {count} heat a day, or {kg} kg.", "That is {count} heats a day, or {kg} kg.", heats
+            )
+            lines.append(text.format(count=heats, kg=number(heats * capacity)))
+        if self._weights:
+            kg, item = self._weights[-1]
+            lines.append(_("The heaviest casting on order is {item}, at {kg} kg.").format(item=item, kg=number(kg)))
+        if capacity and (count := sum(kg > capacity for kg, _item in self._weights)):
+            text = ngettext(
+                "{count} item is too heavy for this furnace and will not be planned.",
+                "{count} items are too heavy for this furnace and will not be planned.",
+                count,
+            )
+            lines.append(text.format(count=number(count)))
+        self.outcome.setText("\n".join(lines))
+        self.changed.emit()

@@ -1,0 +1,59 @@
+"""The column that each field is read from."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QFrame, QLabel, QScrollArea, QWidget
+
+from foundryplanner.exchange.importing.fields import fields_of
+from foundryplanner.exchange.importing.findings import shortened
+from foundryplanner.exchange.importing.grid import letters
+from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.i18n import _
+from foundryplanner.model.book import SETTINGS
+from foundryplanner.ui.importing.widgets import NarrowCombo
+
+_FIRST = ("order", "customer", "item", "alloy", "weight_kg", "net_weight", "quantity", "due_date", "description")
+
+
+class MappingPanel(QScrollArea):
+    picked = Signal(str, int)  # a field and its column, or 0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.combos: dict[str, QComboBox] = {}
+        self._table = ""
+
+    def show_layout(self, layout: Layout | None) -> None:
+        table = layout.table.name if layout and layout.table is not SETTINGS else ""
+        if table != self._table:
+            self._build(table)
+        if not layout:
+            return
+        columns = map(int, layout.sheet.grid.columns[:500])
+        entries = [(f"{letters(at)}  {shortened(layout.header.text(at))}", at) for at in columns]
+        for name, combo in self.combos.items():
+            combo.clear()
+            combo.addItem(_("Choose…") if name in layout.missing else "–", 0)
+            for text, column in entries:
+                combo.addItem(text, column)
+            combo.setCurrentIndex(max(combo.findData(layout.columns.get(name, 0)), 0))
+
+    def _build(self, table: str) -> None:
+        self._table, self.combos = table, {}
+        panel = QWidget()
+        form = QFormLayout(panel)
+        form.setContentsMargins(0, 0, 6, 0)
+        form.setVerticalSpacing(4)
+        fields = fields_of(table) if table else {}
+        first = _FIRST if "weight_kg" in fields else ()
+        for name in dict.fromkeys((*(each for each in first if each in fields), *fields)):
+            combo = self.combos[name] = NarrowCombo(14)
+            combo.activated.connect(lambda _at, name=name, combo=combo: self.picked.emit(name, combo.currentData()))
+            label = QLabel(_(fields[name].label) + (" *" if fields[name].required else ""))
+            label.setToolTip(_(fields[name].help))
+            label.setBuddy(combo)
+            form.addRow(label, combo)
+        self.setWidget(panel)
+        self.setFixedWidth(panel.sizeHint().width() + self.verticalScrollBar().sizeHint().width())

@@ -1,0 +1,101 @@
+"""A sheet as it stands in the file, marked with how it is read."""
+
+import datetime as dt
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QFont, QGuiApplication, QPalette
+
+from foundryplanner.exchange.importing.fields import fields_of
+from foundryplanner.exchange.importing.findings import Spot, shortened
+from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, letters
+from foundryplanner.exchange.importing.lines import Skip
+from foundryplanner.exchange.importing.reading import Reading
+from foundryplanner.i18n import N_, _, language, short_date
+from foundryplanner.ui.importing.widgets import DOUBT_TINT, FAULT_TINT, HEADER_TINT, plain_tip
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+TOP = QModelIndex()
+_WHY = {
+    Skip.HEADER: N_("A heading, not a line."),
+    Skip.TOTAL: N_("A total, not a line."),
+    Skip.NOTE: N_("This row holds no line."),
+    Skip.HIDDEN: N_("This row is hidden."),
+    Skip.CLOSED: N_("Nothing is left to deliver."),
+    Skip.CANCELLED: N_("This line is cancelled."),
+    Skip.BAD: N_("This row is left out."),
+}
+
+
+class PreviewModel(QAbstractTableModel):
+    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+        super().__init__()
+        self._sheet = sheet
+        self._cells = sheet.grid.to_numpy()
+        self._rows: list[int] = sheet.grid.index.tolist()
+        self._columns = list(map(int, sheet.grid.columns))
+        self._layout = layout = reading.layout_of(sheet.name)
+        self._skipped = reading.skipped.get(sheet.name, {})
+        named = layout.columns.items() if layout else ()
+        self._fields = {at: _(fields_of(layout.table.name)[name].label) for name, at in named if layout}
+        self._marks = {
+            **{each.spot: (DOUBT_TINT, each.text) for each in reading.open_questions},
+            **{each.spot: (DOUBT_TINT, each.message) for each in reading.findings if each.warning},
+            **{each.spot: (FAULT_TINT, each.message) for each in reading.faults},
+        }
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self._rows)
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self._columns)
+
+    def index_of(self, spot: Spot) -> QModelIndex:
+        if spot.row not in self._rows:
+            return QModelIndex()
+        column = self._columns.index(spot.column) if spot.column in self._columns else 0
+        return self.index(self._rows.index(spot.row), column)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role != Role.DisplayRole:
+            return None
+        if orientation == Qt.Orientation.Vertical:
+            return str(self._rows[section])
+        return f"{letters(self._columns[section])}\n{self._fields.get(self._columns[section], '–')}"
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        row, column = self._rows[index.row()], self._columns[index.column()]
+        mark = self._marks.get(Spot(self._sheet.name, row, column)) or self._marks.get(Spot(self._sheet.name, row))
+        in_header = self._layout is not None and row in self._layout.header.rows
+        match role:
+            case Role.DisplayRole:
+                return _shown(self._cells[index.row(), index.column()])
+            case Role.SizeHintRole if self._layout and not in_header and not self._is_line(row):
+                return QSize(1, 1)  # a title or a note does not widen its column
+            case Role.BackgroundRole:
+                return mark[0] if mark else HEADER_TINT if in_header else None
+            case Role.ForegroundRole if not in_header and not self._is_read(row, column):
+                return QGuiApplication.palette().color(QPalette.ColorRole.PlaceholderText)
+            case Role.FontRole if in_header or row in self._sheet.hidden_rows or row in self._skipped:
+                font = QFont()
+                font.setBold(in_header)
+                font.setItalic(row in self._sheet.hidden_rows)
+                font.setStrikeOut(self._skipped.get(row, Skip.HEADER) is not Skip.HEADER)
+                return font
+            case Role.ToolTipRole if mark or row in self._skipped or row in self._sheet.hidden_rows:
+                return plain_tip(mark[1] if mark else _(_WHY[self._skipped.get(row, Skip.HIDDEN)]))
+        return None
+
+    def _is_line(self, row: int) -> bool:
+        return self._layout is not None and row > self._layout.header.last_row and row not in self._skipped
+
+    def _is_read(self, row: int, column: int) -> bool:
+        return self._is_line(row) and (column in self._fields or not self._fields)
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, dt.date):
+        return short_date(cell)
+    text = shortened(cell_text(cell), 60)
+    return text.replace(".", ",") if isinstance(cell, float) and language() == "pt_BR" else text

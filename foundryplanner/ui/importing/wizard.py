@@ -1,0 +1,145 @@
+"""The wizard's frame: its pages, its buttons, and the reading that follows each correction."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QDialog,
+    QHBoxLayout,
+    QPushButton,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.i18n import _, ngettext, number
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project
+from foundryplanner.ui.background import Background
+from foundryplanner.ui.importing.attempt import Attempt
+from foundryplanner.ui.importing.changes import ChangesPage
+from foundryplanner.ui.importing.furnace import FurnacePage
+from foundryplanner.ui.importing.review import ReviewPage
+from foundryplanner.ui.importing.widgets import plain_label
+
+
+class ImportWizard(QDialog):
+    def __init__(self, parent: QWidget | None, attempt: Attempt) -> None:
+        super().__init__(parent)
+        self.attempt = attempt
+        self.review, self.furnace, self.changes = ReviewPage(attempt), FurnacePage(), ChangesPage()
+        self.back, self.next, self.cancel = QPushButton(_("Back")), QPushButton(), QPushButton(_("Cancel"))
+        self.title, self.status = plain_label(bold=True), plain_label()
+        self.pages = QStackedWidget()
+        self._background = Background(self)
+        self._failure = ""  # why the last reading gave nothing
+        self.setWindowTitle(_("Import {name}").format(name=attempt.path.name))
+        self._arrange()
+        self.review.changed.connect(self._read_again)
+        self.furnace.changed.connect(self._update)
+        self._background.finished.connect(self._show_attempt)
+        self._background.failed.connect(self._show_failure)
+        self.back.clicked.connect(lambda: self._turn(-1))
+        self.next.clicked.connect(lambda: self._turn(1))
+        self.cancel.clicked.connect(self.reject)
+        self._update()
+
+    def _arrange(self) -> None:
+        for page in (self.review, self.furnace, self.changes):
+            self.pages.addWidget(page)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.status, 1)
+        for button in (self.back, self.next, self.cancel):
+            button.setAutoDefault(False)
+            buttons.addWidget(button)
+        self.next.setDefault(True)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.title)
+        layout.addWidget(self.pages, 1)
+        layout.addLayout(buttons)
+        room = self.screen().availableGeometry()
+        self.resize(min(1180, room.width() - 40), min(660, room.height() - 70))
+
+    def project(self) -> Project | None:
+        project = self.attempt.project
+        if project and self.attempt.needs_furnace:
+            return replace(project, book=self.furnace.with_furnace(project.book))
+        return project
+
+    def done(self, result: int) -> None:
+        self._background.shut_down()
+        super().done(result)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """On the first page, Enter after typing a number only confirms the number."""
+        typing = self.pages.currentWidget() is self.review and isinstance(self.focusWidget(), QAbstractSpinBox)
+        if not (typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
+            super().keyPressEvent(event)
+
+    def _route(self) -> list[QWidget]:
+        wanted = (True, self.attempt.needs_furnace, self.attempt.into is not None)
+        return [page for page, shown in zip((self.review, self.furnace, self.changes), wanted, strict=True) if shown]
+
+    def _turn(self, step: int) -> None:
+        route = self._route()
+        at = route.index(self.pages.currentWidget() or self.review) + step
+        if at == len(route):
+            self.accept()
+            return
+        if route[at] is self.furnace and self.attempt.project:
+            self.furnace.show_book(self.attempt.project.book)
+        elif route[at] is self.changes:
+            self.changes.show_changes(self.attempt.changes)
+        self.pages.setCurrentWidget(route[at])
+        if route[at] is self.furnace:
+            self.furnace.capacity.setFocus()
+            self.furnace.capacity.selectAll()
+        self._update()
+
+    def _read_again(self, options: ImportOptions) -> None:
+        attempt = self.attempt
+        self._background.start(lambda stop, _report: attempt.again(options, stop))
+        self._update()
+
+    def _show_attempt(self, attempt: Attempt) -> None:
+        self.attempt, self._failure = attempt, ""
+        self.review.show_attempt(attempt)
+        self._update()
+
+    def _show_failure(self, error: Exception) -> None:
+        self._failure = str(error) or type(error).__name__
+        self._update()
+        if not isinstance(error, InputError):
+            raise error
+
+    def _update(self) -> None:
+        page = self.pages.currentWidget()
+        ready = self.attempt.project is not None and not self._background.busy and not self._failure
+        titles = (_("Check how the file is read"), _("Describe the furnace"), _("Check what changes in the project"))
+        self.title.setText(titles[self.pages.currentIndex()])
+        self.back.setVisible(page is not self.review)
+        self.next.setText(_("Import") if page is self._route()[-1] and self.attempt.project else _("Next"))
+        self.next.setEnabled(ready and (page is not self.furnace or self.furnace.complete))
+        self.status.setText(_("Reading…") if self._background.busy else self._failure or self._summary())
+
+    def _summary(self) -> str:
+        reading = self.attempt.reading
+        if count := len(reading.open_questions):
+            return ngettext("Answer the question to go on.", "Answer the questions to go on.", count)
+        if not reading.book:
+            count = len(reading.faults)
+            text = ngettext("{count} fault stands in the way.", "{count} faults stand in the way.", count)
+            return text.format(count=number(count))
+        book = reading.book
+        weights = {item.item: item.weight_kg for item in book.items}
+        text = _("Order lines: {lines}. Items: {items}. Alloys: {alloys}. Metal to pour: {kg} kg.").format(
+            lines=number(len(book.orders)),
+            items=number(len(book.items)),
+            alloys=number(len(book.alloys)),
+            kg=number(sum(line.quantity * weights.get(line.item, 0) for line in book.orders), 0),
+        )
+        remembered = any(layout.remembered for layout in reading.layouts)
+        return f"{text} {_('The columns are as last time.')}" if remembered else text
