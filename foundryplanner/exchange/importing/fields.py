@@ -28,7 +28,7 @@ _PHRASES = {
     "item": "0 part code + number; 0 item code + number; 0 product code + number; 0 part number; 1 part;"
     "2 item + number part product; 2 product + number; 2 code; 2.5 material code; 3 pattern + code number part product;"
     "4 pieces + code; 5 material + number; 12 description + part item product",
-    "quantity": "0 open + quantity pieces each order make ordered number delivery item total;"
+    "quantity": "0 open + quantity pieces each order make ordered number delivery item total due;"
     "0.5 make + quantity pieces; 0.5 quantity due; 2 quantity + pieces each order ordered part item total expected;"
     "2 ordered + pieces each; 3 pieces + number total order",
     "delivered": "0 delivered + quantity pieces each total",

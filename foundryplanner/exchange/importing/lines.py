@@ -1,5 +1,6 @@
 """Which rows under a header are lines of the table, and the cells that each line takes from those above it."""
 
+import datetime as dt
 import enum
 import re
 from dataclasses import dataclass, field
@@ -111,6 +112,11 @@ class _Sorter:
         above = [int(row) for row in self._sheet.grid.index[:200] if row <= layout.header.last_row]
         self._headers = [self._texts(row) for row in layout.header.rows]
         self._titles = {self._shape(row) for row in above}
+        self._canonical = (
+            layout.header.rows == (1,)
+            and layout.table.name == layout.sheet.name
+            and all(layout.header.text(at) == name for name, at in layout.columns.items())
+        )
         self._sums = [0.0, 0.0]  # of the quantities since the last total, and of all
         self._added = 0
 
@@ -133,6 +139,8 @@ class _Sorter:
         cells = line.cells
         counted = bool(_amounts(cells.get(self._amount)))
         if counted and "item" in cells and not any(_is_total_label(cells.get(name)) for name in ("item", "order")):
+            return None
+        if self._canonical and (counted or not self._amount) and all(name in cells for name in self._required):
             return None
         whole = self._sheet.row(line.row)
         if not counted and self._is_page_top(line, whole):
@@ -163,20 +171,24 @@ class _Sorter:
     def _is_total(self, line: Line, whole: dict[int, Cell]) -> bool:
         cells = line.cells
         dated = looks_like_date(cells.get("due_date"))
+        adds_up = any(
+            abs(each - total) < 1e-6 for each in _amounts(cells.get(self._amount)) for total in self._sums if total
+        )
         if _is_total_label(cells.get("item")):  # an item may be called Total, but then it has an alloy or a date
-            bare = folded(cell_text(cells["item"])).replace(" ", "") in ("subtotal", "total")
-            return "alloy" not in cells and (not dated or (bare and "order" not in cells))
+            if "alloy" in cells:
+                return adds_up and not dated and self._added > 1
+            sub = cell_text(cells["item"]).lower().startswith("sub")
+            return sub or not dated or (adds_up and self._added > 1)
         if "item" in cells:  # a count of the lines may stand under the items
             labelled = _is_total_label(cells.get("order")) and not dated and "alloy" not in cells
-            return labelled and bool(_amounts(cells["item"]))
+            return labelled and (adds_up or bool(_amounts(cells["item"])))
         labels = {column for column, cell in whole.items() if _is_total_label(cell)}
         if dated and "order" in cells and labels == {self._layout.columns.get("customer")}:
             return False  # a customer called Total, on a line that lacks its item
         if labels:
             return True
-        amounts = _amounts(cells.get(self._amount))
         unnamed = not cells.keys() & {"due_date", "alloy", "description"} and ("order" not in cells or self._added > 1)
-        return unnamed and any(abs(amount - total) < 1e-6 for amount in amounts for total in self._sums if total)
+        return unnamed and adds_up
 
     def _is_heading(self, line: Line, following: Line | None) -> bool:
         """The order, customer and date on a row of their own, above the order's items."""
@@ -185,12 +197,15 @@ class _Sorter:
             return False
         if not (_is_code(cells["order"]) or looks_like_date(cells.get("due_date"))):
             return False
-        return "item" in following.cells and following.cells.get("order", cells["order"]) == cells["order"]
+        below = following.cells
+        lends_date = below.get("order") == cells["order"] and "due_date" in cells and "due_date" not in below
+        return "item" in below and ("order" not in below or lends_date)
 
     def _is_note(self, line: Line) -> bool:
         cells = line.cells
         if "item" not in cells:
-            return not ("order" in cells and _is_code(cells["order"]) and looks_like_date(cells.get("due_date")))
+            numbered = _is_code(cells.get("order")) and any(map(str.isdigit, cell_text(cells.get("order"))))
+            return not (numbered and len(cells) > 1 and not isinstance(cells["order"], dt.date))
         return not _is_code(cells["item"]) and not any(
             (looks_like_date(cells.get("due_date")), "alloy" in cells, "order" in cells and _is_code(cells["order"]))
         )

@@ -125,7 +125,7 @@ def _records(tables: list[Lines], reading: Reading, options: ImportOptions, budg
         found = reader.read(reading.findings, budget)
         if found or lines.layout.table is ORDERS:
             records.setdefault(lines.layout.table.name, []).extend(found)
-        reading.findings += remarks.about_rows(lines)
+        reading.findings += [*remarks.about_rows(lines), *remarks.outlying_dates(found)]
         if reader.subtracts_deliveries:
             reading.findings.append(remarks.deliveries_subtracted(lines.layout))
         if not found and lines.layout.table is ORDERS and len(reading.layouts) == 1:

@@ -9,9 +9,10 @@ from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, fields_of, f
 from foundryplanner.exchange.importing.findings import Finding, Spot, shortened
 from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_text
 from foundryplanner.exchange.importing.lines import Line, Lines, Skip
-from foundryplanner.exchange.importing.values import PIECES, Unreadable, Values, header_scale, placed
+from foundryplanner.exchange.importing.numbers import written
+from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
 from foundryplanner.exchange.importing.vocabulary import MASS_UNITS
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
 from foundryplanner.model.cells import folded
 from foundryplanner.model.columns import Column
@@ -50,15 +51,21 @@ def settings_record(
     record = Record(Spot())
     for column, cell, spot in cells:
         value = values.column(column, [(cell, spot)], epoch_1904)[cell]
-        if value is not None and (cause := _fault(column, value)):
+        if value is not None and (cause := _fault(column, cell, value)):
             findings.append(Finding(cause, spot))
         elif value is not None:
             record.values[column.name], record.spots[column.name] = value, spot
     return record
 
 
-def _fault(column: Column, value: Any) -> str | None:
-    return value.cause if isinstance(value, Unreadable) else cell_fault(column, value)
+def _fault(column: Column, cell: Cell, value: Any) -> str | None:
+    """The cause quotes a text as it was written, and adds the reading of one such as `1,500`."""
+    cause = value.cause if isinstance(value, Unreadable) else cell_fault(column, value)
+    if not (cause and isinstance(cell, str)):
+        return cause
+    if isinstance(value, float) and (found := written(cell)) and found.ambiguous:
+        cause += " " + _("It was read as {value}, in line with the other numbers.").format(value=number(value))
+    return cause.replace(f"“{value}”", f"“{shortened(cell, 80)}”")
 
 
 class RecordReader:
@@ -78,7 +85,7 @@ class RecordReader:
             self._scales[name] = header_scale(column, layout.header.text(layout.columns[name]), options.weight_unit)
             found = values.column(column, placed(lines, name), layout.sheet.epoch_1904, self._scales[name])
             self._values[name] = found
-            self._faults[name] = {cell: _fault(column, each) for cell, each in found.items() if each is not None}
+            self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
         self._weight = "weight_kg" if "weight_kg" in self._columns else "net_weight"
         self._shifted = _shifted_rows(lines)
 
@@ -135,7 +142,7 @@ class RecordReader:
         values = record.values
         if values.get("quantity") and values.get("delivered"):
             values["quantity"] -= values["delivered"]
-        if (unit := folded(values.get("unit") or "")) in MASS_UNITS and unit not in PIECES:
+        if (unit := folded(values.get("unit") or "")) in MASS_UNITS:
             if self._layout.columns["unit"] != self._layout.columns.get(self._weight, -1) + 1:
                 yield "unit", _("The quantity is in “{unit}”, not in pieces.").format(unit=values["unit"])
             elif values.get(self._weight) and not cell_text(line.cells[self._weight])[-1].isalpha():

@@ -1,6 +1,8 @@
 """What the user is told and asked about a sheet's columns and about the rows that were passed over."""
 
+import statistics
 from collections.abc import Iterator
+from itertools import islice
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.dates import half_converted
@@ -9,7 +11,8 @@ from foundryplanner.exchange.importing.findings import Finding, Question, Spot, 
 from foundryplanner.exchange.importing.grid import cell_text, letters
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.lines import Lines, Skip
-from foundryplanner.i18n import N_, _, ngettext, number
+from foundryplanner.exchange.importing.records import Record
+from foundryplanner.i18n import N_, _, ngettext, number, short_date
 
 _SKIPPED = {
     Skip.TOTAL: N_("Total rows skipped ({count}): {rows}."),
@@ -19,6 +22,7 @@ _SKIPPED = {
     Skip.CANCELLED: N_("Cancelled rows skipped ({count}): {rows}."),
 }
 _MOST_QUOTED = 12
+_FAR_DAYS = 3 * 365
 
 
 def column_name(layout: Layout, column: int) -> str:
@@ -83,6 +87,15 @@ def about_rows(lines: Lines) -> Iterator[Finding]:
     if half_converted([line.cells.get("due_date") for line in lines.lines]):
         text = _("Only days up to 12 are real dates here. Check that the spreadsheet did not swap their day and month.")
         yield Finding(text, _header_spot(layout, layout.columns["due_date"]), warning=True)
+
+
+def outlying_dates(records: list[Record]) -> Iterator[Finding]:
+    """A mistyped or cut-off year is still a date."""
+    dated = [(date, record) for record in records if (date := record.values.get("due_date"))]
+    usual = statistics.median_low(date for date, _record in dated) if dated else None
+    for date, record in islice((each for each in dated if abs((each[0] - usual).days) > _FAR_DAYS), _MOST_QUOTED):
+        text = _("The due date {date} lies years from the others.").format(date=short_date(date))
+        yield Finding(text, record.spot("due_date"), warning=True)
 
 
 def deliveries_subtracted(layout: Layout) -> Finding:

@@ -18,8 +18,23 @@ from foundryplanner.i18n import _, short_date
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind
 
-PIECES = {"pc", "pcs", "pca", "pcas", "peca", "pecas", "pz", "pza", "pzas", "pzs", "pieza", "piezas", "piece", "pieces"}
-PIECES |= {"un", "und", "unid", "unidade", "unidades", "u", "ud", "uds", "unit", "units", "ea", "each", "x", "off"}
+_PIECES = {
+    "pc",
+    "pcs",
+    "pca",
+    "pcas",
+    "peca",
+    "pecas",
+    "pz",
+    "pza",
+    "pzas",
+    "pzs",
+    "pieza",
+    "piezas",
+    "piece",
+    "pieces",
+}
+_PIECES |= {"un", "und", "unid", "unidade", "unidades", "u", "ud", "uds", "unit", "units", "ea", "each", "x", "off"}
 _MINUTES = dict.fromkeys(("min", "mins", "minutes", "minutos"), 1.0) | dict.fromkeys(("h", "hours", "horas"), 60.0)
 _NUMBERS = (Kind.INTEGER, Kind.NUMBER)
 _NOTHING = ("-", "–", "—", "--", "null", "none", "n/a", "n/d")
@@ -106,7 +121,7 @@ def _units(column: Column) -> dict[str, float]:
         return _MINUTES
     if column.unit == "days":
         return dict.fromkeys(("d", "day", "days", "dia", "dias"), 1.0)
-    return dict.fromkeys(PIECES if column.kind is Kind.INTEGER else (column.unit or "$",), 1.0)
+    return dict.fromkeys(_PIECES if column.kind is Kind.INTEGER else (column.unit or "$",), 1.0)
 
 
 def header_scale(column: Column, header: str, weight_unit: str | None) -> float:

@@ -4,11 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from contextlib import suppress
+from itertools import chain, islice, pairwise
 
 from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder
 from foundryplanner.exchange.importing.vocabulary import is_known
 
+_MOST_COLUMNS = 2**14
 _SEPARATORS = "\t;,|"
 _ERROR = re.compile(
     r"#(N/[AD]|¡?(REF|VALUE|VALOR|DIV/0|N[UÚ]M|NULL|NULO|SPILL|DESPEJAR|CALC)!|¿?(NAME|NOME|NOMBRE)\?|###+)|Err:5\d\d"
@@ -48,11 +50,12 @@ def read(name: str, text: str, budget: Budget) -> Sheet:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    line = line.rstrip("\n")
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "), [])
-    except csv.Error:
-        return line.split(separator, 2**14)
+    """A quote that is not closed on this line is an ordinary character."""
+    with suppress(csv.Error):
+        cells = next(csv.reader([line.rstrip("\n") + "\n"], delimiter=separator, skipinitialspace=True), [])
+        if not any("\n" in cell for cell in cells):
+            return cells
+    return line.split(separator, _MOST_COLUMNS)
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
@@ -64,15 +67,15 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int]:
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    """A quoted cell may run over several lines. A quote that is never closed spoils only its own line."""
+    """A quoted cell may run over several lines. A stray quote does not swallow the lines after it."""
     lines = io.StringIO(text, newline=None)
     while line := lines.readline():
         if '"' not in line:
-            yield line.split(separator, 2**14)
+            yield line.split(separator, _MOST_COLUMNS)
             continue
         after = lines.tell()
         try:
-            following = (each for part in ([line], iter(lines.readline, "")) for each in part)
+            following = chain([line], iter(lines.readline, ""))
             cells = next(csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True))
             if any("\n" in cell and cell.count(separator) >= max(len(cells) - 1, 3) for cell in cells):
                 raise csv.Error  # two stray quotes, with whole lines between them

@@ -25,6 +25,7 @@ def read(package: Package, main: str, budget: Budget) -> list[Sheet]:
     links = package.links(main)
     parts = {kind: part for kind, part in links.values() if part in package}
     epoch_1904 = any(each.get("date1904") in _TRUE for each in package.elements(main, "workbookPr"))
+    uncalculated = any(each.get("fullCalcOnLoad") in _TRUE for each in package.elements(main, "calcPr"))
     formats = _formats(package, parts["styles"], epoch_1904) if "styles" in parts else {}
     strings = _Strings(budget)
     if "sharedStrings" in parts:
@@ -35,7 +36,11 @@ def read(package: Package, main: str, budget: Budget) -> list[Sheet]:
         if kind == "worksheet":
             hidden = entry.get("state", "visible") != "visible"
             sheet = SheetBuilder(unescape(entry["name"]), budget, hidden=hidden, epoch_1904=epoch_1904)
-            _Cells(sheet, strings.found, formats).parse(_filled(package.chunks(part), sheet))
+            cells = _Cells(sheet, strings.found, formats)
+            cells.parse(_filled(package.chunks(part), sheet))
+            # Some libraries store 0 for every formula, and leave it to Excel to calculate on opening.
+            for row, column in cells.zero_results if uncalculated and not cells.has_results else ():
+                sheet.put(row, column, ErrorCell())
             sheets.append(sheet.build())
     return sheets
 
@@ -107,6 +112,8 @@ class _Cells(_Text):
         self._row = self._column = 0
         self._cell: Attributes = {}
         self._formula = self._stored = False
+        self.zero_results: list[tuple[int, int]] = []
+        self.has_results = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -130,7 +137,12 @@ class _Cells(_Text):
     def end(self, tag: str) -> None:
         super().end(tag)
         if tag == "c":
-            self._sheet.put(self._row, self._column, self._value(self.take(), self._cell.get("t", "n")))
+            text = self.take()
+            self._sheet.put(self._row, self._column, self._value(text, self._cell.get("t", "n")))
+            if self._formula and text == "0":
+                self.zero_results.append((self._row, self._column))
+            elif self._formula and text:
+                self.has_results = True
 
     def _value(self, text: str, kind: str) -> object:
         if not text:
