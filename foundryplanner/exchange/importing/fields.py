@@ -26,15 +26,17 @@ _PHRASES = {
     "order": "0 order + number code; 1 job + number code order; 2 po + number code order customer;"
     "2.5 order customer + number code; 11 number",
     "item": "0 part code + number; 0 item code + number; 0 product code + number; 0 part number; 1 part;"
-    "2 item + number part product; 2 product + number; 2 code; 2.5 material code; 3 pattern + code number part product;"
-    "4 pieces + code; 5 material + number; 12 description + part item product",
+    "2 item + number part product; 2 product + number; 2 code;"
+    "2.5 material code; 4.1 pattern + code number part product;"
+    "4.5 pieces + code; 5 material + number; 12 description + part item product",
     "quantity": "0 open + quantity pieces each order make ordered number delivery item total due;"
     "0.5 make + quantity pieces; 0.5 quantity due; 2 quantity + pieces each order ordered part item total expected;"
     "2 ordered + pieces each; 3 pieces + number total order",
     "delivered": "0 delivered + quantity pieces each total",
     "due_date": "0 due + date delivery order; 0 delivery date + order; 0.5 promised + date delivery due;"
     "1 expected + date delivery due; 1 delivery; 2 date make; 2 customer date + delivery due expected;"
-    "2 customer due + delivery; 11 date",
+    "2 customer due + delivery; 10.5 revised date + delivery due promised expected;"
+    "10.5 revised due; 10.5 revised delivery; 11 date",
     "customer": "0 customer name; 0.5 customer + description; 1 name; 2 customer + code number",
     "delivery": "0 delivery + spec",
     "priority": "0 priority + order",
@@ -117,8 +119,7 @@ def fits(table_name: str, header: str) -> tuple[Fit, ...]:
     }
     found = [Fit(name, rank) for name, rank in ranks.items() if rank is not None]
     exact = [fit for fit in found if fit.field not in phrased and fit.rank == 0]
-    sure = [fit for fit in found if fit.rank < LOOSE]
-    return tuple(exact or sure or found)
+    return tuple(exact or found)
 
 
 def is_balance(header: str) -> bool:

@@ -8,10 +8,10 @@ from functools import cache
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.dates import looks_like_date
 from foundryplanner.exchange.importing.fields import ITEMS, LOOSE, ORDERS, fields_of, fits
-from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, column_number
+from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Sheet, cell_text, column_number
 from foundryplanner.exchange.importing.headers import Header, headers_ending_at, possible_headers
 from foundryplanner.model.cells import folded
-from foundryplanner.model.columns import Table
+from foundryplanner.model.columns import Kind, Table
 
 _SAMPLE = 60  # cells of a column that tell what it holds
 _WEIGHTS = ("weight_kg", "net_weight")
@@ -60,6 +60,12 @@ def find_layout(sheet: Sheet, table: Table, options: ImportOptions) -> Layout:
     return best or Layout(sheet, table, Header((), {}), {})
 
 
+def is_canonical(sheet: Sheet, table: Table, header: Header) -> bool:
+    """The sheet is as the exporter writes it, so nothing about it needs a guess."""
+    named = all(texts[0] in table.columns for texts in header.texts.values())
+    return named and header.rows == (1,) and sheet.name == table.name
+
+
 def _extends(header: Header, other: Header) -> bool:
     return len(other.rows) == 1 and len(header.rows) == 2 and other.last_row in header.rows
 
@@ -104,7 +110,7 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int]) -
         return [cell for cell in below.iloc[:2000] if cell is not None and cell not in header.texts.get(column, ())]
 
     candidates = _candidates(table, header)
-    if table in (ORDERS, ITEMS):
+    if table in (ORDERS, ITEMS) and not is_canonical(sheet, table, header):
         spare_material = len(candidates.get("alloy", ())) > 1 or not candidates.keys() & set(_WEIGHTS)
         for name, ranks in candidates.items():
             judged = {at: _judged(name, rank, cells(at)[:_SAMPLE], spare_material) for at, rank in ranks.items()}
@@ -126,37 +132,32 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int]) -
 
 
 def _rivals(name: str, rank: float, best: float) -> bool:
-    """A header that may be the open balance or the poured weight is not passed over for a plain one unasked."""
-    return rank == best or (name in ("quantity", "weight_kg") and LOOSE <= rank < LOOSE + 1 and 1 < best < LOOSE)
+    """A header that may be the open balance, the poured weight or a revised date is not passed over unasked."""
+    if LOOSE <= rank < LOOSE + 1 and best < LOOSE:
+        return name == "due_date" or (name in ("quantity", "weight_kg") and best > 1)
+    return rank - best < (0.15 if name == "item" and best > 4 else 0.01)
 
 
 def _judged(name: str, rank: float, cells: list[Cell], spare_material: bool) -> float | None:
-    """The header's rank, corrected by what stands under it."""
+    """The header's rank, corrected by what stands under it. None where that cannot be the field."""
     if not cells:
         return rank + 5 if name in ("order", "item", "quantity", "due_date", "alloy", *_WEIGHTS) else rank
     texts = list(map(cell_text, cells))
-
-    def most(found: Iterable[object]) -> bool:
-        return sum(map(bool, found)) > len(cells) / 2
-
+    wordy = sum(not re.search(r"\d", text) or text.count(" ") > 1 for text in texts) > len(texts) / 2
     if name == "due_date" and not any(map(looks_like_date, cells)):
         return rank + 5 if rank < 1 else None
     if name == "delivery":
-        return rank if any(folded(text)[:4] in ("comp", "part", "parc") for text in texts) else _if_canonical(texts)
-    if name == "item" and 0 < rank < 5:
-        if all(text.isdecimal() and int(text[:9]) < 1000 for text in texts):  # the lines of an order, numbered
-            return rank + (3.5 if spare_material else 2.25)
-        return rank + 2.2 if most(" " in text for text in texts) else rank
-    if name == "quantity" and not any(re.search(r"\d", text) for text in texts):
-        return rank + 5
+        return rank if any(folded(text)[:4] in ("comp", "part", "parc") for text in texts) else None
+    if name == "item" and 0 < rank < 4:
+        if all(text.isdecimal() and len(text) <= 4 for text in texts) and min(map(int, texts)) <= 10:
+            return rank + (3.5 if spare_material else 2.3)  # it may only number the lines of each order
+        return rank + 2.2 if wordy else rank
     if name == "description" and rank >= 3:
-        return rank if most(" " in text for text in texts) else None
+        return rank if wordy else None
+    numeric = fields_of(ORDERS.name)[name].kind in (Kind.INTEGER, Kind.NUMBER)
+    if numeric and not any(isinstance(cell, ErrorCell) or re.search(r"\d", cell_text(cell)) for cell in cells):
+        return rank + 5 if name in ("quantity", "delivered", *_WEIGHTS) else None
     return rank
-
-
-def _if_canonical(texts: list[str]) -> float | None:
-    """Under `Delivery`, dates are the due date; anything else is a way of delivery, to be checked as one."""
-    return None if any(map(looks_like_date, texts)) or len(set(texts)) > 2 else 5
 
 
 def _needed(columns: dict[str, int]) -> dict[str, int]:

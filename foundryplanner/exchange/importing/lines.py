@@ -11,13 +11,13 @@ from foundryplanner.exchange.importing.dates import looks_like_date
 from foundryplanner.exchange.importing.fields import ITEMS, ORDERS
 from foundryplanner.exchange.importing.findings import Spot
 from foundryplanner.exchange.importing.grid import MAX_LINES, Budget, Cell, ErrorCell, Shown, cell_text, too_many_lines
-from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.layout import Layout, is_canonical
 from foundryplanner.exchange.importing.numbers import written
 from foundryplanner.model.cells import folded
 
 _TOTAL = r"(sub[ -]?)?(total|totals|totais|totales|tot\.)|soma|somat[oó]rio|suma|sum"
 _TOTAL_LABEL = re.compile(rf"(?i)\W*(({_TOTAL})([\s:(].*|\W*)|.*\s({_TOTAL})\W*)", re.S)
-_DITTO = ('"', "''", "〃", "”", "idem", "ditto")
+_DITTO = {'"', "''", "〃", "”", "idem", "Idem", "IDEM", "ditto", "Ditto"}
 _OF_THE_ORDER = ("order", "customer", "due_date", "delivery", "priority")
 
 
@@ -50,6 +50,7 @@ class Lines:
     lines: list[Line] = field(default_factory=list)
     skipped: dict[int, Skip] = field(default_factory=dict)
     continued: list[int] = field(default_factory=list)  # the rows that name no order of their own
+    reordered: list[int] = field(default_factory=list)  # the rows that repeat the header in another order
 
     def spot(self, line: Line, name: str) -> Spot:
         return Spot(self.layout.sheet.name, line.taken_from.get(name, line.row), self.layout.columns.get(name, 0))
@@ -63,6 +64,7 @@ def find_lines(layout: Layout, budget: Budget) -> Lines:
         budget.spend()
         if skip := sorter.sort(line, following):
             found.skipped[line.row] = skip
+    found.reordered = sorter.reordered
     _fill_merged(layout, rows, found.skipped)
     if layout.table is ORDERS:
         found.continued = _carry_down(rows, found.skipped, set(sorter.headings))
@@ -106,17 +108,14 @@ class _Sorter:
 
     def __init__(self, layout: Layout) -> None:
         self.headings: list[int] = []
+        self.reordered: list[int] = []
         self._layout, self._sheet = layout, layout.sheet
         self._required = [name for name, column in layout.table.columns.items() if column.required]
         self._amount = next((name for name in ("quantity", "weight_kg", "net_weight") if name in layout.columns), "")
         above = [int(row) for row in self._sheet.grid.index[:200] if row <= layout.header.last_row]
         self._headers = [self._texts(row) for row in layout.header.rows]
         self._titles = {self._shape(row) for row in above}
-        self._canonical = (
-            layout.header.rows == (1,)
-            and layout.table.name == layout.sheet.name
-            and all(layout.header.text(at) == name for name, at in layout.columns.items())
-        )
+        self._canonical = is_canonical(layout.sheet, layout.table, layout.header)
         self._sums = [0.0, 0.0]  # of the quantities since the last total, and of all
         self._added = 0
 
@@ -163,6 +162,10 @@ class _Sorter:
             return True
         texts = self._texts(line.row)
         for header in self._headers:
+            moved = [at for at, text in texts.items() if text in header.values() and text != header.get(at)]
+            if len(moved) > 1 and set(moved) & set(self._layout.columns.values()) and len(texts) > 2:
+                self.reordered.append(line.row)
+                return True
             same = sum(header.get(column) == text for column, text in texts.items())
             if same > max(len(texts), len(header)) * 0.7:
                 return True
@@ -239,7 +242,7 @@ def _carry_down(rows: list[Line], skipped: dict[int, Skip], headings: set[int]) 
             above = None if skipped[line.row] is Skip.TOTAL else above
             continue
         if above:
-            for name in [name for name, cell in line.cells.items() if cell_text(cell).lower() in _DITTO]:
+            for name in [name for name, cell in line.cells.items() if cell in _DITTO]:
                 line.take(name, above)
             if "order" not in line.cells and "order" in above.cells and _continues(line, above, repeated):
                 continued.append(line.row)

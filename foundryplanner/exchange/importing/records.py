@@ -1,5 +1,6 @@
 """A sheet's lines as records: values by field, each with its place, and the faults among them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,7 @@ from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, fields_of, fits, is_balance
 from foundryplanner.exchange.importing.findings import Finding, Spot, shortened
 from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_text
+from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.lines import Line, Lines, Skip
 from foundryplanner.exchange.importing.numbers import written
 from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
@@ -81,8 +83,9 @@ class RecordReader:
         self._values: dict[str, dict[Cell, Any]] = {}
         self._faults: dict[str, dict[Cell, str | None]] = {}
         self._scales = {}
+        weight_unit = options.weight_unit or _unit_in_title(layout)
         for name, column in self._columns.items():
-            self._scales[name] = header_scale(column, layout.header.text(layout.columns[name]), options.weight_unit)
+            self._scales[name] = header_scale(column, layout.header.text(layout.columns[name]), weight_unit)
             found = values.column(column, placed(lines, name), layout.sheet.epoch_1904, self._scales[name])
             self._values[name] = found
             self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
@@ -116,7 +119,7 @@ class RecordReader:
     def _ended(self, line: Line) -> Skip | None:
         if self._layout.table is not ORDERS or line.row in self._shifted:
             return None
-        status = folded(cell_text(line.cells.get("status")))
+        status = folded(cell_text(line.cells["status"])) if "status" in line.cells else ""
         if status in _CANCELLED:
             return Skip.CANCELLED
         quantity, delivered = self._value(line, "quantity"), self._value(line, "delivered")
@@ -142,7 +145,7 @@ class RecordReader:
         values = record.values
         if values.get("quantity") and values.get("delivered"):
             values["quantity"] -= values["delivered"]
-        if (unit := folded(values.get("unit") or "")) in MASS_UNITS:
+        if values.get("unit") and (unit := folded(values["unit"])) in MASS_UNITS:
             if self._layout.columns["unit"] != self._layout.columns.get(self._weight, -1) + 1:
                 yield "unit", _("The quantity is in “{unit}”, not in pieces.").format(unit=values["unit"])
             elif values.get(self._weight) and not cell_text(line.cells[self._weight])[-1].isalpha():
@@ -160,6 +163,13 @@ class RecordReader:
             yield "yield", _("{column} is missing.").format(column=_(self._columns["yield"].label))
         share = 1 if not percent else percent if percent <= 1 else percent / 100
         values["weight_kg"] = values["net_weight"] and _rounded(values["net_weight"] / share)
+
+
+def _unit_in_title(layout: Layout) -> str | None:
+    """As in `Pesos em gramas` above the header."""
+    titles = layout.sheet.grid.loc[: layout.header.last_row - 1].to_numpy().ravel()
+    found = re.findall(r"\b(?:pesos?|weights?) (?:are )?(?:em|en|in) (\w+)", folded(" ".join(map(cell_text, titles))))
+    return next((unit for unit in found if unit in MASS_UNITS), None)
 
 
 def _rounded(kg: float) -> float:

@@ -81,6 +81,9 @@ def about_rows(lines: Lines) -> Iterator[Finding]:
             if skip in (Skip.TOTAL, Skip.NOTE) and len(rows) <= _MOST_QUOTED:
                 listed = ", ".join(_quoted_row(layout, row) for row in rows)
             yield Finding(_(text).format(count=number(len(rows)), rows=listed), here, warning=True)
+    for row in lines.reordered[:1]:
+        text = _("The header is repeated here with its columns in another order. Put this part on a sheet of its own.")
+        yield Finding(text, here._replace(row=row))
     if lines.continued:
         text = _("Rows that take their order from the row above ({count}): {rows}.")
         yield Finding(text.format(count=number(len(lines.continued)), rows=row_list(lines.continued)), here, True)

@@ -139,7 +139,9 @@ def _add_nearest(sheets: list[Sheet], options: ImportOptions, roles: Roles) -> N
     taken = {layout.sheet.name for layout in roles.layouts}
     others = [find_layout(sheet, ORDERS, options) for sheet in sheets if sheet.name not in taken]
     nearest = max(others, key=lambda layout: (layout.score, not layout.sheet.hidden), default=None)
-    if nearest and (not roles.layouts or len(nearest.missing) <= 2):
+    tables = {layout.table.name for layout in roles.layouts} - {SETTINGS.name}
+    wide = nearest and nearest.sheet.grid.shape[1] >= 4 and not nearest.sheet.hidden and "Furnaces" not in tables
+    if nearest and (not tables or wide or len(nearest.missing) <= 2):
         roles.layouts.append(nearest if nearest.columns else replace(nearest, header=_widest_header(nearest.sheet)))
     elif not roles.layouts:
         roles.findings.append(Finding(_("No table was found in the file."), Spot()))

@@ -26,7 +26,7 @@ _SPELLINGS = {
     "alloy": "alloy alloys liga ligas aleacion grade metal calidad",
     "spec": "spec specification especificacao especificacion norma classe tipo type grau grado",
     "weight": "weight wt wgt peso pesos mass massa masa",
-    "poured": "gross bruto poured pour pouring vazado vazamento colado colada vertido vaciado canal canais",
+    "poured": "gross bruto poured pour pouring vazado vazamento colado colada vertido vaciado",
     "net": "net liquido liq neto finished acabado limpo limpio",
     "each": "unit unitario unitaria un und unid unidade unidad each ea piece um uom",
     "quantity": "quantity qty qnty qtd qtde qtdade qde qt qte qnt quant quantidade cantidad cant ctd cantd",
@@ -42,6 +42,7 @@ _SPELLINGS = {
     "promised": "promised promise prometida prometido promessa confirmed confirmada compromiso comprometida",
     "expected": "expected required requested need needed request req previsao prevista previsto prev requerida "
     "programada desejada necessidade estimada scheduled",
+    "revised": "revised new nova novo nueva revisada reprogramada renegociada",
     "description": "description desc descr descricao descripcion denominacao denominacion designacao",
     "yield": "yield rendimento rendimiento rend",
     "status": "status situacao situacion estado sit",
@@ -55,16 +56,17 @@ _SPELLINGS = {
     "other": "price preco precio value valor vlr vl amount importe monto cost custo costo coste financeiro money "
     "issue issued emissao emision entry entrada created criacao cadastro inclusao registro placed received "
     "days dias hours horas late atraso payment pagamento pago invoice fatura factura nf nota lead "
-    "mould mold molde moldes moulds cacho arvore caixa box core macho machos riser massalote machined usinado "
+    "mould mold molde moldes moulds cacho arvore caixa box core macho machos conjunto machined usinado "
     "produced produzida produzido producida cancelled cancelada cancelado reserved reservada min max minimo maximo "
     "address endereco direccion local cidade city cnpj cpf phone email contact contato vendedor supplier fornecedor "
     "lote lot batch heat corrida obs notes observacao observacoes original anterior previous old last ultima real "
-    "actual mode modo",
+    "actual mode modo canal canais massalote massalotes gates gating riser risers",
     "": "de da do dos das a o e em en el la por para com con c p the to of per by in for with and x sales venda vendas "
     "venta social metalico medio sale production producao produccion fabricacao work servico trabajo "
     "percent pct perc percentual",
 }
 _CONCEPTS = {word: concept for concept, words in _SPELLINGS.items() for word in words.split()}
+_FEEDERS = r"(e |and |y )?(cana[il]\w*|massalotes?|mazarotas?|gat(es?|ing)|risers?|runners?)"
 _LONG_WORDS = [word for word in _CONCEPTS if len(word) >= 4]
 
 MASS_UNITS = {
@@ -91,7 +93,9 @@ def words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).replace("#", " number ").replace("º", "o ")
     text = re.sub(r"(?i)\bp/n\b", "pn", re.sub(r"R?\$|€|£", " money ", text))
     text = re.sub(r"(?i)\b(?:dd?|mm?|yyyy|aaaa)[-/.](?:dd?|mm?)[-/.](?:dd|yy|aa)+\b", " date ", text)
-    return folded(re.sub(r"\b([A-Za-z])\.([A-Za-z])\b\.?", r"\1\2 ", text)).split()
+    text = folded(re.sub(r"\b([A-Za-z])\.([A-Za-z])\b\.?", r"\1\2 ", text))
+    text = re.sub(rf"\b(c|com|con|w|with|incl\w*)( {_FEEDERS})+", "gross", text)
+    return re.sub(rf"\b(s|sem|sin|without|excl\w*)( {_FEEDERS})+", "net", text).split()
 
 
 @lru_cache(maxsize=8192)

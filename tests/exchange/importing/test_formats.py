@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from foundryplanner.exchange.importing import formats, grid, lines
+from foundryplanner.exchange.importing.formats import kinds
 from tests.exchange.importing.files import HEADER, ROWS, faults, flat, line, patched, save, text, workbook, zipped
 
 LIST = [HEADER, *ROWS]
@@ -148,10 +149,12 @@ def xlsb(rows, hidden=(), last_row=None):
 
     def cell(column, value):
         if isinstance(value, dt.date):
-            return record(5, struct.pack("<IId", column, 1, (value - dt.date(1899, 12, 30)).days))
+            return record(5, struct.pack("<IId", column, 1, (value - dt.date(1904, 1, 1)).days))
         if isinstance(value, str):
             start = struct.pack("<II", column, 0)
             return record(3, start + b"\x2a") if value == "#N/A" else record(6, start + string(value))
+        if column == 5:  # the short form, which follows the cell before
+            return record(16, struct.pack("<Id", 0, value))
         return record(5, struct.pack("<IId", column, 0, value))
 
     def links(**targets):
@@ -165,12 +168,13 @@ def xlsb(rows, hidden=(), last_row=None):
         for at, row in [*enumerate(rows), *([(1_048_575, last_row)] if last_row else [])]
     )
     styles = b"".join(record(47, struct.pack("<HH12x", 0, code)) for code in (0, 14))
-    sheet = record(156, struct.pack("<II", 0, 1) + string("worksheet") + string("S"))
+    epoch_1904 = record(153, struct.pack("<III", 1, 0, 0))
+    sheets = record(143) + record(156, struct.pack("<II", 0, 1) + string("worksheet") + string("S")) + record(144)
     return zipped(
         {
             "_rels/.rels": links(officeDocument="xl/workbook.bin"),
             "xl/_rels/workbook.bin.rels": links(worksheet="worksheets/sheet1.bin", styles="styles.bin"),
-            "xl/workbook.bin": record(131) + record(143) + sheet + record(144) + record(157, bytes(26)) + record(132),
+            "xl/workbook.bin": record(131) + epoch_1904 + sheets + record(157, bytes(26)) + record(132),
             "xl/styles.bin": record(617, struct.pack("<I", 2)) + styles + record(618),
             "xl/worksheets/sheet1.bin": record(129) + record(148, bytes(16)) + record(145) + cells + record(146),
         }
@@ -207,7 +211,7 @@ def test_size_limits(monkeypatch):
     with Path("big.csv").open("wb") as file:
         file.truncate(50 * 2**20 + 1)
     assert "50 MB" in faults(Path("big.csv"))
-    monkeypatch.setattr(formats, "MAX_UNPACKED_MB", 1)
+    monkeypatch.setattr(kinds, "MAX_UNPACKED_MB", 1)
     assert "unpacks to more" in faults(zipped({"xl/workbook.xml": " " * 2**21}))
     assert "damaged" in faults(zipped({"content.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'}))
 

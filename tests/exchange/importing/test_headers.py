@@ -47,6 +47,12 @@ def test_headers_in_three_languages(header):
         ("Cód. Cliente", 7),
         ("Item", 1),
         ("Peça", "Corpo de bomba"),
+        ("Peça", "Corpo"),
+        ("Peso do Canal", 1),
+        ("Peso s/ canais e massalotes", 1),
+        ("Prioridade", "Alta"),
+        ("Acabamento", "Usinado"),
+        ("Tipo de Entrega", "CIF"),
         ("Qtd. Moldes", 3),
     ],
 )
@@ -90,6 +96,7 @@ def test_weights_are_converted(header, cell, kg):
 
 def test_a_unit_from_an_option_or_a_column():
     assert flat([HEADER, line(weight=2500)], weight_unit="g") == [line(weight=2.5)]
+    assert flat([["Carteira (pesos em gramas)"], HEADER, line(weight=2500)]) == [line(weight=2.5)]
     assert flat([[*HEADER[:5], "Unit", *HEADER[5:]], [*line()[:4], 2500, "g", *line()[5:]]]) == [line(weight=2.5)]
     assert "H2: The quantity is in “KG”" in faults([[*HEADER, "UM"], [*line(), "KG"]])
 
@@ -135,3 +142,12 @@ def test_group_names_above_and_units_below():
     upper = ["Pedido", None, "Peça", None, None, "Entrega", None]
     assert flat([upper, ["Número", "Cliente", "Código", "Liga", "Peso", "Qtde", "Data"], *ROWS]) == ROWS
     assert flat([HEADER, [None, None, None, None, "(g)", "pcs", "dd/mm/aaaa"], line(weight=13750)]) == [line()]
+
+
+def test_a_revised_date_is_not_passed_over_unasked():
+    assert "--column due_date=H" in faults([[*HEADER, "Nova data de entrega"], [*line(), "2027-04-01"]])
+
+
+def test_a_header_repeated_in_another_order_is_a_fault():
+    swapped = [*HEADER[:4], "Quantity", "Weight", "Due date"]
+    assert "S, row 3: The header is repeated" in faults([HEADER, line(), swapped, line()], skip_bad_rows=True)

@@ -53,6 +53,7 @@ def test_a_hidden_sheet_gives_way_and_two_visible_ones_are_asked_about():
 def test_a_list_that_lacks_a_column_is_not_a_part_master():
     assert "No column was found for Due date" in faults([row[:6] for row in (HEADER, *ROWS)])
     assert "--plant" in faults(ORDERS)
+    assert "S: No column was found for Order" in faults(workbook(S=[list("WXYZ"), [1, 2, 3, 4]], M=MASTER))
 
 
 def test_given_names_what_the_file_held():

@@ -134,12 +134,13 @@ class _Workbook2003(XmlReader):
         self._style = self._kind = ""
         self._cell: Attributes = {}
         self._row = self._column = self._more_rows = 0
-        self._comment = False
+        self._comment = self._epoch_1904 = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         facts = unprefixed(attributes)
         if tag == "Worksheet":
-            self._sheet, self._row, self._more_rows = SheetBuilder(facts.get("Name", ""), self._budget), 0, 0
+            self._sheet = SheetBuilder(facts.get("Name", ""), self._budget, epoch_1904=self._epoch_1904)
+            self._row = self._more_rows = 0
         elif tag == "Row":
             self._row, self._column = int(facts.get("Index", self._row + self._more_rows + 1)), 0
             self._more_rows = int(facts.get("Span", 0))
@@ -153,6 +154,8 @@ class _Workbook2003(XmlReader):
             self._comment = True
         elif tag in ("Data", "Visible") and not self._comment:
             self.text, self._kind = [], facts.get("Type", "")
+        elif tag == "Date1904":
+            self._epoch_1904 = True
         elif tag == "Style":
             self._style = facts.get("ID", "")
         elif tag == "NumberFormat" and re.fullmatch(r"[0.]+%?", facts.get("Format", "")):

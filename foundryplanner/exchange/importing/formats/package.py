@@ -74,6 +74,10 @@ class Package:
         self._archive, self._budget = archive, budget
         self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
+    @property
+    def parts(self) -> list[str]:
+        return list(self._names.values())
+
     def __contains__(self, part: str) -> bool:
         return part.lower() in self._names
 

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import zipfile
 from collections.abc import Callable, Iterator
 
 from python_calamine import CalamineWorkbook
@@ -16,17 +17,19 @@ from foundryplanner.model.problems import InputError, Problem
 
 # Record types, from [MS-XLSB].
 _ROW, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _MERGE, _CELL_STYLES = 0, 44, 47, 153, 156, 176, 617
-_VALUES, _ERRORS = range(2, 12), (3, 11)
+_BLANK, _VALUES, _ERRORS, _SHORT_CELLS = 1, range(2, 12), (3, 11), range(12, 19)
 _Formats = dict[int, Callable[[float], object]]
 
 
-def read(data: bytes, package: Package, main: str, budget: Budget) -> list[Sheet]:
+def read(package: Package, main: str, budget: Budget) -> list[Sheet]:
     links = package.links(main)
     records = list(_records(package, main))
     epoch_1904 = any(kind == _PROPERTIES and body[0] & 1 for kind, body in records)
     styles = next((part for kind, part in links.values() if kind == "styles" and part in package), None)
     formats = _formats(package, styles, epoch_1904) if styles else {}
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    book = CalamineWorkbook.from_filelike(
+        _in_full(package, {part for kind, part in links.values() if kind == "worksheet"})
+    )
     sheets = []
     for body in (body for kind, body in records if kind == _SHEET):
         link, after = _string(body, 8)
@@ -44,12 +47,43 @@ def read(data: bytes, package: Package, main: str, budget: Budget) -> list[Sheet
     return sheets
 
 
+def _in_full(package: Package, sheets: set[str]) -> io.BytesIO:
+    """A copy for calamine, which would pass over the cells that some writers store without their column.
+
+    It has no styles, so that every number comes back as one and gets its format here.
+    """
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as archive:
+        for part in (part for part in package.parts if not part.endswith("styles.bin")):
+            with archive.open(part, "w") as file:
+                if part in sheets:
+                    records = _sheet_records(package, part)
+                    file.writelines(_encoded(kind) + _encoded(len(body)) + body for kind, body in records)
+                else:
+                    file.writelines(package.chunks(part))
+    copy.seek(0)
+    return copy
+
+
+def _sheet_records(package: Package, part: str) -> Iterator[tuple[int, bytes]]:
+    column = -1
+    for kind, body in _records(package, part):
+        if kind in _SHORT_CELLS:
+            kind, body = kind - _SHORT_CELLS.start + _BLANK, struct.pack("<I", column + 1) + body
+        if kind == _ROW:
+            column = -1
+        elif kind == _BLANK or kind in _VALUES:
+            (column,) = struct.unpack_from("<I", body)
+        if kind != _BLANK:
+            yield kind, body
+
+
 def _survey(package: Package, part: str, sheet: SheetBuilder, budget: Budget) -> dict[tuple[int, int], int]:
     """Notes errors, hidden rows and merged cells in `sheet`, and gives the style of each other filled cell."""
     styles = {}
     rows = set()
     row = width = 0
-    for kind, body in _records(package, part):
+    for kind, body in _sheet_records(package, part):
         if kind == _ROW:
             (row,) = struct.unpack_from("<I", body)
             if body[11] & 0x10:
@@ -105,6 +139,10 @@ def _varint(data: bytearray, at: int) -> tuple[int, int]:
         if data[at + step] < 0x80:
             break
     return value, at + step + 1
+
+
+def _encoded(value: int) -> bytes:
+    return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + _encoded(value >> 7)
 
 
 def _string(body: bytes, at: int) -> tuple[str, int]:
