@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from PySide6.QtCore import QCoreApplication, QSettings
 
 from foundryplanner import i18n
 
@@ -16,3 +17,13 @@ def english():
 @pytest.fixture
 def portuguese(english):
     i18n.set_language("pt_BR")
+
+
+@pytest.fixture(autouse=True)
+def own_settings(tmp_path_factory, monkeypatch):
+    """No test reads or writes the settings, autosaves or log of whoever runs it."""
+    folder = tmp_path_factory.mktemp("home")
+    QCoreApplication.setOrganizationName("FoundryPlanner")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    monkeypatch.setenv("FOUNDRYPLANNER_DATA", str(folder))

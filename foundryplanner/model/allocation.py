@@ -1,11 +1,11 @@
 """Which order each poured piece is for. Pieces of an item are alike, so the first made go to the first shipped."""
 
 import datetime as dt
-import math
 from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.plan import Heat, Plan, pieces_poured
 from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
 
 
@@ -22,6 +22,24 @@ class _Claim:
     quantity: int
 
 
+class Netting:
+    """Serves demand from what is on hand, in the order asked."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._parts = shop.parts
+        self._stock = Counter({code: lots.total() for code, lots in shop.on_hand.items()})
+
+    def take(self, code: str, quantity: int) -> Iterator[tuple[str, int]]:
+        """The items that have to be made for it, and how many good pieces of each."""
+        from_stock = min(self._stock[code], quantity)
+        self._stock[code] -= from_stock
+        if code in self._parts:
+            for item, count in self._parts[code].items():
+                yield from self.take(item, count * (quantity - from_stock))
+        elif quantity > from_stock:
+            yield code, quantity - from_stock
+
+
 def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
     """Each heat's pours, split by delivery. A product's parts are for the deliveries of that product."""
     claims = _claims(shop, plan)
@@ -35,7 +53,7 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
             while left > 0 and queue:
                 # Deliveries may share a mould; only the last takes what rounding to whole moulds adds.
                 good = served[item] + queue[0].quantity
-                enough = shop.pieces_to_pour(item, good) if len(queue) == 1 else _with_scrap(shop, item, good)
+                enough = shop.pieces_to_pour(item, good) if len(queue) == 1 else shop.with_scrap(item, good)
                 taken = min(left, enough - poured[item])
                 shares[item, queue[0].delivery.key] += taken
                 poured[item] += taken
@@ -53,9 +71,7 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
 
 def unplanned(shop: Shop, plan: Plan) -> list[Allocation]:
     """The pieces that deliveries still need and no heat pours."""
-    poured: Counter[str] = Counter()
-    for pour in (pour for heat in plan.heats for pour in heat.pours):
-        poured[pour.item] += pour.quantity
+    poured = pieces_poured(plan.heats)
     found = []
     for item, queue in _claims(shop, plan).items():
         good = 0
@@ -65,10 +81,6 @@ def unplanned(shop: Shop, plan: Plan) -> list[Allocation]:
                 found.append(Allocation(item, missing, claim.delivery))
                 poured[item] += missing
     return found
-
-
-def _with_scrap(shop: Shop, item: str, good: int) -> int:
-    return math.ceil(good * 100 / (100 - shop.items[item].scrap_percent) - 1e-9)
 
 
 def _claims(shop: Shop, plan: Plan) -> dict[str, deque[_Claim]]:
@@ -82,18 +94,9 @@ def _claims(shop: Shop, plan: Plan) -> dict[str, deque[_Claim]]:
             lots = shipped[key, line.item]
             rest = line.quantity - sum(quantity for _, quantity in lots)
             wanted += [(date, delivery, line.item, quantity) for date, quantity in (*lots, (dt.date.max, rest))]
-    stock = Counter({code: lots.total() for code, lots in shop.on_hand.items()})
     claims: dict[str, deque[_Claim]] = defaultdict(deque)
-
-    def claim(delivery: Delivery, code: str, quantity: int) -> None:
-        from_stock = min(stock[code], quantity)
-        stock[code] -= from_stock
-        if code in shop.products:
-            for item, count in shop.parts[code].items():
-                claim(delivery, item, count * (quantity - from_stock))
-        elif quantity > from_stock:
-            claims[code].append(_Claim(delivery, quantity - from_stock))
-
+    netting = Netting(shop)
     for _, delivery, code, quantity in sorted(wanted, key=lambda row: (row[0], row[1].due_date)):
-        claim(delivery, code, max(0, quantity))
+        for item, pieces in netting.take(code, max(0, quantity)):
+            claims[item].append(_Claim(delivery, pieces))
     return claims

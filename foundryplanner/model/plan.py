@@ -1,6 +1,8 @@
 """A plan, and the locks that a planner puts on it."""
 
 import datetime as dt
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 
@@ -65,6 +67,13 @@ class Locks:
 
     def include(self, other: "Locks") -> bool:
         return {*self.heats, *self.days, *self.must_ship} >= {*other.heats, *other.days, *other.must_ship}
+
+
+def pieces_poured(heats: Iterable[Heat]) -> Counter[str]:
+    found: Counter[str] = Counter()
+    for pour in (pour for heat in heats for pour in heat.pours):
+        found[pour.item] += pour.quantity
+    return found
 
 
 def public_plan(plan: Plan, locks: Locks) -> Plan:

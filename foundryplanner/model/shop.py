@@ -90,10 +90,14 @@ class Shop:
         """What is left of all the pieces poured so far, once the expected scrap is taken off."""
         return math.floor(poured * (100 - self.items[item].scrap_percent) / 100 + 1e-9)
 
+    def with_scrap(self, item: str, good: int) -> int:
+        """The fewest pieces that leave `good` good ones."""
+        return math.ceil(good * 100 / (100 - self.items[item].scrap_percent) - 1e-9)
+
     def pieces_to_pour(self, item: str, good: int) -> int:
-        """The fewest pieces, in whole moulds, that leave `good` good ones."""
-        row = self.items[item]
-        return math.ceil(good * 100 / (100 - row.scrap_percent) / row.cavities - 1e-9) * row.cavities
+        """The same, in whole moulds."""
+        cavities = self.items[item].cavities
+        return -(-self.with_scrap(item, good) // cavities) * cavities
 
     def may_melt(self, furnace: Furnace, alloy: str) -> bool:
         return not furnace.alloys or alloy in furnace.alloys

@@ -1,10 +1,13 @@
-"""Which orders move between two plans."""
+"""What differs between two plans."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import DeliveryKey
 
 Dates = Mapping[DeliveryKey, dt.date | None]  # None where the delivery is not completed
@@ -35,3 +38,23 @@ def moves(before: Dates, after: Dates) -> list[Move]:
     """Of the deliveries in both, those whose date differs; the ones that slip come first."""
     found = [Move(key, date, after[key]) for key, date in before.items() if after.get(key, date) != date]
     return sorted(found, key=lambda move: (not move.later, move.key[1], move.key[0]))
+
+
+def cost_in_words(extra: float) -> str:
+    if abs(extra) < 0.5:
+        return _("The cost stays the same.")
+    return (_("It costs {cost} more.") if extra > 0 else _("It saves {cost}.")).format(cost=number(abs(extra), 0))
+
+
+def heats_in_words(before: Plan, after: Plan, dates: Iterable[dt.date]) -> list[str]:
+    """A line for each day. A heat counts as the same if only its time differs."""
+    text = _("{day}: heats unchanged {same}, new or changed {new}, dropped {gone}.")
+    lines = []
+    for date in dates:
+        old, new = (
+            Counter((heat.furnace, heat.alloy, frozenset(heat.pours)) for heat in plan.heats if heat.date == date)
+            for plan in (before, after)
+        )
+        counts = {"same": (old & new).total(), "new": (new - old).total(), "gone": max(0, old.total() - new.total())}
+        lines.append(text.format(day=day_name(date), **counts))
+    return lines

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from functools import cached_property
 
-from foundryplanner.i18n import _, day_name, number, short_date
+from foundryplanner.i18n import _, day_name, ngettext, number, short_date
 from foundryplanner.model.allocation import Allocation, allocate, unplanned
 from foundryplanner.model.evaluation import Evaluation, HeatFacts, Status
 from foundryplanner.model.plan import Heat, Plan
@@ -30,7 +30,7 @@ class _Facts:
         self._shop, self._plan, self._evaluation = shop, plan, evaluation
         self._shares: dict[Heat, list[Allocation]] = allocate(shop, plan)
         self._ready: dict[DeliveryKey, dict[str, int]] = defaultdict(dict)  # when each item's last piece is in stock
-        self._rivals: dict[tuple[str | None, int], Counter[str]] = {}
+        self._rivals: dict[tuple[str | None, int], list[tuple[str, int]]] = {}
         for facts in evaluation.heats:
             for share in self._shares[facts.heat]:
                 if share.delivery and share.item in shop.items:
@@ -55,7 +55,11 @@ class _Facts:
         code = max(behind, key=lambda code: behind[code])
         item, by = shop.items[code], wanted - shop.finishing_periods(code)
         if by < 0:
-            text = _("{item} needs {days} working days of finishing, more than are left.")
+            text = ngettext(
+                "{item} needs {days} working day of finishing, more than is left.",
+                "{item} needs {days} working days of finishing, more than are left.",
+                item.finishing_days,
+            )
             return text.format(item=code, days=item.finishing_days)
         alone = len(behind) == 1 and any(shop.items[other].alloy != item.alloy for other in castings(shop, delivery))
         lead = (
@@ -113,12 +117,13 @@ class _Facts:
     def _coming_first(self, delivery: Delivery, alloy: str | None, by: int) -> str:
         """The other orders that get the most metal, of this alloy or of any."""
         if (alloy, by) not in self._rivals:
-            kg = self._rivals[alloy, by] = Counter()
+            kg: Counter[str] = Counter()
             for facts in self._heats_of[alloy] if alloy else self._evaluation.heats:
                 for share in self._shares[facts.heat] if facts.period <= by else ():
                     if share.delivery and share.item in self._shop.items:
                         kg[share.delivery.order] += round(share.quantity * self._shop.weight(share.item))
-        rivals = [row for row in self._rivals[alloy, by].most_common(_NAMED_ORDERS + 1) if row[0] != delivery.order]
+            self._rivals[alloy, by] = kg.most_common(_NAMED_ORDERS + 1)
+        rivals = [row for row in self._rivals[alloy, by] if row[0] != delivery.order]
         named = ", ".join(f"{order} ({number(kg)} kg)" for order, kg in rivals[:_NAMED_ORDERS])
         return " " + _("These orders come first: {orders}.").format(orders=named) if named else ""
 

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from foundryplanner.i18n import _, day_name, number
+from foundryplanner.i18n import _, day_name
 from foundryplanner.model.allocation import unplanned
 from foundryplanner.model.evaluation import Evaluation, Rule
 from foundryplanner.model.evaluator import evaluate, heat_name
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.planning.comparing import cost_in_words
+from foundryplanner.planning.locking import missed
 from foundryplanner.planning.shipping import reshipped
 
 
@@ -26,12 +28,8 @@ class Trial:
     def __str__(self) -> str:
         if self.plan is None:
             return _("Not allowed. {reason}").format(reason=self.refusal)
-        if abs(self.extra_cost) < 0.5:
-            cost = _("The cost stays the same.")
-        else:
-            cost = _("It costs {cost} more.") if self.extra_cost > 0 else _("It saves {cost}.")
         lead = _("Allowed: the two heats change places.") if self.swapped else _("Allowed.")
-        return f"{lead} {cost.format(cost=number(abs(self.extra_cost), 0))}"
+        return f"{lead} {cost_in_words(self.extra_cost)}"
 
 
 @dataclass(frozen=True)
@@ -90,6 +88,8 @@ class Hand:
 
     def _tried(self, old: list[Heat], new: list[Heat]) -> tuple[Trial, set[Rule]]:
         """The trial, and the rules that it breaks anew."""
+        if any(heat not in self.plan.heats for heat in old):
+            return Trial(refusal=_("The plan changed meanwhile.")), set()
         if refusal := self._locked(old, new):
             return Trial(refusal=refusal), set()
         touched = {(self._supply(heat), heat.date) for heat in (*old, *new)}
@@ -116,10 +116,9 @@ class Hand:
         return _("{heat} is locked.").format(heat=heat_name(heat_locked)) if heat_locked else ""
 
     def _missed(self, evaluation: Evaluation) -> str:
-        for lock in self.locks.must_ship:
-            outcomes = [each.deliveries.get((lock.order, lock.due_date)) for each in (self.evaluation, evaluation)]
-            before, after = (bool(each and each.completed and each.completed <= lock.by) for each in outcomes)
-            if before and not after:
+        before = missed(self.shop, self.locks, self.evaluation)
+        for lock in missed(self.shop, self.locks, evaluation):
+            if lock not in before:
                 return _("Order {order} must ship by {day}.").format(order=lock.order, day=day_name(lock.by))
         return ""
 

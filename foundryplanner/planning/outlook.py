@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from foundryplanner.model.allocation import Netting
 from foundryplanner.model.book import Book
-from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
+from foundryplanner.model.plan import Heat, Locks, Plan, Shipment, pieces_poured
 from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
 from foundryplanner.planning.filling import Waiting, fill
 from foundryplanner.planning.ledger import Ledger, Parcel
@@ -59,32 +60,22 @@ def _urgency(shop: Shop, delivery: Delivery) -> float:
 
 def unpoured(far: Shop, heats: Iterable[Heat], parcels: Iterable[Parcel]) -> list[Waiting]:
     """The moulds that the parcels need, in their order, beyond the stock and these heats."""
-    poured: Counter[str] = Counter()
-    for pour in (pour for heat in heats for pour in heat.pours):
-        poured[pour.item] += pour.quantity
-    wanted = Counter({code: -lots.total() for code, lots in far.on_hand.items()})
-    queue = []
-
-    def claim(code: str, count: int) -> None:
-        before = max(0, wanted[code])
-        wanted[code] += count
-        if code in far.products:
-            for item, each in far.parts[code].items():
-                claim(item, each * (max(0, wanted[code]) - before))
-        elif (pieces := far.pieces_to_pour(code, wanted[code]) - poured[code]) > 0:
-            poured[code] += pieces
-            queue.append(Waiting(code, pieces // far.items[code].cavities))
-
-    for parcel in parcels:
-        for code, count in parcel.contents.items():
-            claim(code, count)
+    poured, netting, good, queue = pieces_poured(heats), Netting(far), Counter[str](), []
+    for code, count in (line for parcel in parcels for line in parcel.contents.items()):
+        for item, more in netting.take(code, count):
+            good[item] += more
+            if (pieces := far.pieces_to_pour(item, good[item]) - poured[item]) > 0:
+                poured[item] += pieces
+                queue.append(Waiting(item, pieces // far.items[item].cavities))
     return queue
 
 
 def served(far: Shop, heats: Sequence[Heat], parcels: Iterable[Parcel], kept: Plan, first: int = 0) -> Outlook:
     """Ships the parcels from these heats. The assemblies of `kept` stand, and others start in the period `first`."""
-    shop = stretched(far.book, _periods_needed(far, heats, first) * far.settings.period_days)
-    ledger, calendar = Ledger(shop, heats), far.calendar
+    calendar = far.calendar
+    busy_until = max([first, *(calendar.period_of[row.date] for row in kept.assemblies)])
+    shop = stretched(far.book, _periods_needed(far, heats, busy_until) * far.settings.period_days)
+    ledger = Ledger(shop, heats)
     for row in kept.assemblies:
         ledger.assemble(row.product, calendar.period_of[row.date], row.quantity)
     last: dict[DeliveryKey, float] = {}

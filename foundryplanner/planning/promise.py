@@ -30,6 +30,7 @@ from foundryplanner.solver.run import solve
 SECONDS = 3.0
 _LEAST_SOLVE_SECONDS = 0.8
 _MOST_SOLVE_PERIODS = 40
+_FURTHER_PERIODS = 10  # for the optimiser to use when the queue found no date
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ def promise(
     if (left := deadline - time.monotonic()) > _LEAST_SOLVE_SECONDS and not stop.is_set():
         search.optimise(left - 0.4, stop)
     if not (offers := search.offers()) or offers[0].displaced:
-        raise InputError(_("No date was found: the minimum charge, the alloy sequence or the capacity prevents it."))
+        raise InputError(
+            _("No date was found: the minimum charge, the setup loss or a forbidden changeover is in the way.")
+        )
     return offers
 
 
@@ -157,16 +160,18 @@ class _Search:
 
     def optimise(self, seconds: float, stop: threading.Event) -> None:
         """Lets the optimiser look for a rearrangement that the queue cannot find."""
-        far, start = self._far, self._promised()
-        if start is None or start.outlook.shop.horizon > _MOST_SOLVE_PERIODS or start.date <= self._soonest():
+        far, promised = self._far, self._promised()
+        start = promised.outlook if promised else self._baseline
+        periods = start.shop.horizon + (0 if promised else _FURTHER_PERIODS)
+        if periods > _MOST_SOLVE_PERIODS or (promised and promised.date <= self._soonest()):
             return
-        book = start.outlook.shop.book
+        book = stretched(far.book, periods * far.settings.period_days).book
         weight = 10 * sum(line.late_cost for each in far.deliveries.values() for line in each.lines) + 1e4
         orders = (replace(line, late_cost=weight) if line.order == self._key[0] else line for line in book.orders)
         shop = Shop(replace(book, orders=tuple(orders)))
         must_ship = tuple(MustShip(*key, date) for key, date in self._baseline.dates.items() if date)
         locks = replace(self._locks, must_ship=must_ship)
-        plan = solve(shop, Options(seconds=seconds), locks=locks, start=start.outlook.plan, stop=stop).plan
+        plan = solve(shop, Options(seconds=seconds), locks=locks, start=start.plan, stop=stop).plan
         self.consider([outlook(shop, plan, self._locks)])
 
     def _soonest(self) -> dt.date:

@@ -1,15 +1,17 @@
 """The choice of method, solver and time."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.model.plan import Locks
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.ui.document import Document
+from foundryplanner.ui.widgets import tooltip
 
 
 class AdvancedMenu(QMenu):
@@ -21,9 +23,12 @@ class AdvancedMenu(QMenu):
         self._choices(_("Time limit"), "seconds", {float(n): f"{n} s" for n in (5, 10, 30, 60, 300)})
         self._choices(_("Solver"), "solver", {"both": "CBC + HiGHS", "cbc": "CBC", "highs": "HiGHS"})
         self.methods = self._choices(_("Method"), "method", {name: _(each.label) for name, each in METHODS.items()})
+        self._choices(_("Beam width"), "beam_width", {n: str(n) for n in (1, 2, 5, 10, 20, 50)})
+        starts = {"relaxation": _("Linear relaxation"), "lagrangian": _(METHODS["lagrangian"].label)}
+        self._choices(_("Start of the residual method"), "residual_start", starts)
         self.aboutToShow.connect(self._grey_out)
 
-    def _choices(self, title: str, field: str, labels: dict[str, str] | dict[float, str]) -> list[QAction]:
+    def _choices(self, title: str, field: str, labels: Mapping[Any, str]) -> list[QAction]:
         menu, group = self.addMenu(title), QActionGroup(self)
         menu.setToolTipsVisible(True)
         for value, label in labels.items():
@@ -37,8 +42,8 @@ class AdvancedMenu(QMenu):
         return group.actions()
 
     def _grey_out(self) -> None:
-        shop = self._document.shop
+        shop = self._document.settled().shop
         for action, method in zip(self.methods, METHODS.values(), strict=True):
-            refusal = method.refusal(shop, Locks()) if shop else None
+            refusal = method.refusal(shop, self._document.project.locks) if shop else None
             action.setEnabled(not refusal)
-            action.setToolTip(refusal or _(method.description))
+            action.setToolTip(tooltip(refusal or _(method.description)))

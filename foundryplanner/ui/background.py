@@ -67,3 +67,23 @@ class Background(QObject):
             if signal != "progressed":
                 self._current = None
             getattr(self, signal).emit(value)
+
+
+class Latest(Background):
+    """For short work that cannot be interrupted and is asked for often: only the latest request waits its turn."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._turn = threading.Lock()
+        self.failed.connect(_raise)
+
+    def submit(self, work: Callable[[], Any]) -> None:
+        def in_turn(superseded: threading.Event, _report: object) -> Any:
+            with self._turn:
+                return None if superseded.is_set() else work()
+
+        self.start(in_turn)
+
+
+def _raise(error: Exception) -> None:
+    raise error

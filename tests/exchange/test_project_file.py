@@ -17,7 +17,8 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.tables import OrderLine, Supply
 from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.scenarios import with_book, with_extra_day, with_more_heats
+from foundryplanner.planning.plant import with_extra_day, with_more_heats
+from foundryplanner.planning.scenarios import with_book
 from tests.books import day, small_book, small_project
 from tests.solver.helpers import random_shop
 

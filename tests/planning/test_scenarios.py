@@ -6,7 +6,7 @@ from foundryplanner.model.project import Scenario, revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import OrderLine, Supply
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning import scenarios
+from foundryplanner.planning import plant, scenarios
 from foundryplanner.planning.close_day import close_day
 from foundryplanner.planning.expedite import expedite
 from foundryplanner.solver.dispatch import dispatch
@@ -16,17 +16,17 @@ from tests.books import day, heat, small_book, small_project
 
 def test_the_usual_changes():
     book = small_book(start_date=day(4))
-    assert Shop(scenarios.with_extra_day(book, day(5))).calendar.days == [day(4), day(5), day(7)]
-    assert scenarios.with_more_heats(book, "F1", 2).supplies[0].minutes_per_day == 240
-    broken = Shop(scenarios.with_breakdown(book, "S1", day(5), 1))
+    assert Shop(plant.with_extra_day(book, day(5))).calendar.days == [day(4), day(5), day(7)]
+    assert plant.with_more_heats(book, "F1", 2).supplies[0].minutes_per_day == 240
+    broken = Shop(plant.with_breakdown(book, "S1", day(5), 1))
     assert [broken.calendar.minutes("S1", period) for period in range(2)] == [120, 0]
-    assert checked_shop(scenarios.with_second_furnace(book, "F1", True)).furnaces["F1 (2)"].supply == "S1 (2)"
+    assert checked_shop(plant.with_second_furnace(book, "F1", True)).furnaces["F1 (2)"].supply == "S1 (2)"
 
 
 def test_a_scenario_follows_a_closed_day_and_brings_no_shipped_order_back():
     project = small_project()
     orders = tuple(replace(line, priority=3.0) for line in project.book.orders)
-    book = scenarios.with_more_heats(replace(project.book, orders=orders), "F1", 1)
+    book = plant.with_more_heats(replace(project.book, orders=orders), "F1", 1)
     scenario = scenarios.with_book(project, Scenario("More"), book)
     closed = close_day(replace(project, scenarios=(scenario,)))
     adopted = scenarios.adopted(closed, closed.scenarios[0])

@@ -1,111 +1,97 @@
+import logging
 import multiprocessing
+import sys
+import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter
 
-from foundryplanner.reports.excel import write_book
+from foundryplanner import __version__
+from foundryplanner.exchange.project_file import save_project
+from foundryplanner.model.project import Project
+from foundryplanner.model.tables import Operation, Routing
+from foundryplanner.ui import faults
+from foundryplanner.ui.about import About
+from foundryplanner.ui.autosave import abandoned_copies
 from foundryplanner.ui.window import MainWindow
-from tests.books import small_book
-
-PATIENCE = 90_000
-
-
-@pytest.fixture
-def window(qtbot, monkeypatch):
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)
-    window = MainWindow()
-    qtbot.addWidget(window)
-    window.show()
-    yield window
-    window.close()
-    assert multiprocessing.active_children() == []
-
-
-def settle(qtbot, window):
-    qtbot.waitUntil(lambda: window.document.plan is not None and not window.planner.background.busy, timeout=PATIENCE)
-
-
-@pytest.fixture
-def small(qtbot, window, tmp_path):
-    write_book(tmp_path / "book.xlsx", small_book())
-    window.open_file(tmp_path / "book.xlsx")
-    settle(qtbot, window)
-    return window
+from tests.books import small_book, small_project
+from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, settle, type_in
 
 
 @pytest.fixture
 def solving(qtbot, window):
-    window.open_sample()
+    click(window.welcome.sample)
     settle(qtbot, window)
-    window.advanced.options = replace(window.advanced.options, seconds=600)
+    window.menus.advanced.options = replace(window.menus.advanced.options, seconds=600)
     with qtbot.waitSignal(window.planner.background.progressed, timeout=PATIENCE):
-        window.optimise.trigger()
+        press(window, "F9")
     return window
 
 
-def type_quantity(qtbot, window, text):
-    window.tabs.setCurrentWidget(window.tables)
-    view, index = window.tables.view, window.tables.model.index(0, 2)
-    view.edit(index)
-    qtbot.keyClicks(view.indexWidget(index), text)
-    with qtbot.waitSignal(window.document.evaluated):
-        qtbot.keyClick(view.indexWidget(index), Qt.Key.Key_Return)
+def type_quantity(window, text):
+    press(window, "Ctrl+4")
+    type_in(window.desk.tables.grid, 0, 2, text)
 
 
-def test_a_click_on_a_heat_shows_its_pours(qtbot, small):
-    gantt = small.board.gantt
-    box, _, facts = gantt.bars.boxes[-1]
-    point = gantt.mapFromScene(gantt.getViewBox().mapViewToScene(box.center()))
-    qtbot.mouseClick(gantt.viewport(), Qt.MouseButton.LeftButton, pos=point)
-    assert gantt.bars.current is facts
-    assert small.board.pours.model().index(0, 2).data() == facts.heat.pours[0].item
+def bodies(window):
+    return sum(p.quantity for heat in window.document.project.plan.heats for p in heat.pours if p.item == "BODY")
 
 
-def test_an_edit_refreshes_the_preview_and_can_be_undone(qtbot, small):
-    type_quantity(qtbot, small, "1")
+def test_the_preview_follows_the_last_of_several_edits(qtbot, window):
+    open_project(qtbot, window, Project(small_book()))
+    assert (bodies(window), window.isWindowModified()) == (3, False)
+    for text in ("4", "5", "1"):
+        type_quantity(window, text)
+    settle(qtbot, window)
+    assert (bodies(window), window.document.undo_stack.count()) == (2, 3)
+    press(window, "Ctrl+Z")
+    settle(qtbot, window)
+    assert bodies(window) == 6
+
+
+def test_an_optimised_plan_is_kept_after_an_edit_and_shows_what_it_breaks(qtbot, small):
+    type_quantity(small, "1")
     settle(qtbot, small)
-    assert sum(p.quantity for heat in small.document.plan.heats for p in heat.pours if p.item == "BODY") == 2
-    small.document.undo_stack.undo()
-    assert small.document.project.book == small_book()
-
-
-def test_a_bad_cell_is_listed_and_stops_planning(qtbot, small):
-    type_quantity(qtbot, small, "many")
-    assert "“many” is not a number" in small.tables.problems.item(0).text()
-    assert not small.optimise.isEnabled()
-
-
-def test_an_optimised_plan_is_kept_after_an_edit(qtbot, small):
-    small.optimise.trigger()
+    assert bodies(small) == 3 and "out of date and breaks 2 rules" in small.desk.notice.text()
+    press(small, "Ctrl+1")
+    assert "BODY: 3 are made, and the orders need only 2" in cells(small.desk.board.broken, 0)
+    press(small, "F5")
     settle(qtbot, small)
-    type_quantity(qtbot, small, "1")
-    assert (small.document.plan.method, small.planner.background.busy) == ("optimise", False)
-    assert "have changed" in small.notice.text()
+    assert bodies(small) == 2 and small.desk.notice.isHidden()
 
 
-def test_a_missing_file_is_named_and_the_book_stays(qtbot, small, tmp_path):
-    small.open_file(tmp_path / "gone.xlsx")
-    qtbot.waitUntil(lambda: small.findChild(QMessageBox) is not None)
-    assert "gone.xlsx" in small.findChild(QMessageBox).text()
-    assert small.document.project.book == small_book()
+def test_no_two_plans_share_a_revision(qtbot, small):
+    for keys in ("F5", "Ctrl+Z", "F5"):
+        press(small, keys)
+        settle(qtbot, small)
+    assert small.document.project.revision == 3
 
 
 def test_stop_keeps_a_plan_no_worse_than_the_preview(qtbot, solving):
-    previewed = solving.document.evaluation.cost.total
-    assert not solving.preview.isEnabled()  # a new run would discard the best plan so far
-    solving.stop.trigger()
+    previewed = solving.document.analysis.evaluation.cost.total
+    assert not solving.menus.preview.isEnabled()  # a new run would discard the best plan so far
+    assert solving.desk.search_chart.isVisible() and solving.desk.search_chart.costs
+    press(solving, "Shift+F9")
     settle(qtbot, solving)
-    assert solving.document.plan.method == "optimise"
-    assert solving.document.evaluation.cost.total <= previewed
+    assert solving.document.project.plan.method == "optimise"
+    assert solving.document.analysis.evaluation.cost.total <= previewed
+
+
+def test_a_search_outlives_an_edit_and_arrives_out_of_date(qtbot, solving):
+    type_quantity(solving, "1")
+    press(solving, "Shift+F9")
+    settle(qtbot, solving)
+    assert (solving.document.project.plan.method, solving.document.project.out_of_date) == ("optimise", True)
 
 
 def test_killed_solvers_leave_a_plan_and_a_message(qtbot, solving):
     for child in multiprocessing.active_children():
         child.kill()
     settle(qtbot, solving)
-    assert solving.document.evaluation.valid
+    assert solving.document.analysis.evaluation.valid
     assert "stopped unexpectedly" in solving.findChild(QMessageBox).text()
 
 
@@ -113,3 +99,67 @@ def test_closing_in_mid_solve_ends_the_solvers(solving):
     assert multiprocessing.active_children()
     assert solving.close()
     assert multiprocessing.active_children() == []
+
+
+def test_a_dropped_file_opens(qtbot, window, tmp_path):
+    save_project(tmp_path / "shop.fplan", small_project())
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(tmp_path / "shop.fplan")])
+    for kind in (QDragEnterEvent, QDropEvent):
+        event = kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(window, event)
+    qtbot.waitUntil(lambda: window.document.project == small_project())
+
+
+def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, window):
+    tables = {"operations": [Operation("<b>Mould", "M", 90, 10)], "routings": [Routing("BODY", "<b>Mould", 10)]}
+    open_project(qtbot, window, Project(small_book(horizon_days=4, period_days=2, **tables)))
+    press(window, "Ctrl+3")
+    assert window.desk.overview.titles[-2:] == [
+        "Cycles: moulding, pouring and finishing",
+        "<b>Mould: load and capacity (min)",
+    ]
+
+
+@pytest.mark.parametrize("language", ["english", "portuguese"])
+def test_every_page_fits_a_small_screen(qtbot, request, language):
+    request.getfixturevalue(language)
+    window = request.getfixturevalue("small")
+    for page in range(1, 7):
+        press(window, f"Ctrl+{page}")
+        assert window.desk.tabs.currentIndex() == page - 1
+        window.grab()
+    assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+
+
+def test_the_theme_and_the_layout_are_remembered(qtbot, small):
+    small.menus.themes["dark"].trigger()
+    assert QApplication.palette().base().color().lightness() < 60
+    small.menus.themes["light"].trigger()
+    splitter = small.desk.findChild(QSplitter, "board")
+    splitter.setSizes([150, 400])
+    state = splitter.saveState()
+    small.close()
+    qtbot.addWidget(again := MainWindow())
+    assert again.desk.findChild(QSplitter, "board").saveState() == state and again.menus.themes["light"].isChecked()
+
+
+def test_an_unexpected_error_is_shown_and_logged_and_the_work_is_kept(qtbot, small, monkeypatch):
+    for module in (sys, threading):
+        monkeypatch.setattr(module, "excepthook", module.excepthook)
+    handler = faults.start_log()
+    faults.Faults(small, small.files.autosave.write_now).install()
+    type_quantity(small, "7")
+    small.menus.save.triggered.disconnect()
+    small.menus.save.triggered.connect(lambda: 1 / 0)
+    press(small, "Ctrl+S")
+    qtbot.waitUntil(lambda: small.findChild(QMessageBox) is not None)
+    logging.getLogger("foundryplanner").removeHandler(handler)
+    handler.close()
+    assert "ZeroDivisionError" in small.findChild(QMessageBox).detailedText()
+    assert "ZeroDivisionError" in faults.log_path().read_text()
+    assert len(list(faults.log_path().parent.glob("autosave/*.fplan"))) == 1 and abandoned_copies() == []
+
+
+def test_about_shows_the_version(window):
+    assert __version__ in About(window).title.text()

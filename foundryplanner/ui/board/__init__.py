@@ -1,5 +1,1 @@
-"""The plan on screen."""
-
-from foundryplanner.ui.board.plan_board import PlanBoard
-
-__all__ = ["PlanBoard"]
+"""The plan on screen, and steering it by hand."""

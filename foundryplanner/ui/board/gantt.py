@@ -1,103 +1,238 @@
-"""The Gantt chart: a row for each furnace, and the days side by side, divided into heats."""
+"""The Gantt chart as a view: zooming, panning, selecting, and reporting drags."""
 
-from itertools import accumulate
-from typing import Any
+from dataclasses import dataclass
 
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QToolTip
 
-from foundryplanner.i18n import day_name, percent
-from foundryplanner.model.evaluation import Evaluation, HeatFacts
-from foundryplanner.model.shop import Shop
+from foundryplanner.i18n import _, number, percent
+from foundryplanner.model.evaluator import heat_name
+from foundryplanner.model.plan import Heat
+from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
+from foundryplanner.ui.board.timeline import Bar, Place, Timeline
+from foundryplanner.ui.theme import GREEN, GREY, RED
+from foundryplanner.ui.widgets import tooltip
 
-# Paul Tol's light scheme, which is colour-blind safe and made for black text. The label is the second cue.
-_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#bbbbbb")
-
-
-class Gantt(pg.PlotWidget):  # type: ignore[misc]
-    selected = Signal(object)  # HeatFacts or None
-
-    def __init__(self) -> None:
-        super().__init__(background=None, enableMenu=False)
-        self.bars = _Bars()
-        self.addItem(self.bars)
-        self.invertY()
-        self.setMouseEnabled(y=False)
-        self.hideButtons()
-        self.showAxis("top")
-        self.hideAxis("bottom")
-        for side in ("top", "left"):
-            self.getAxis(side).setTextPen(self.palette().text().color())
-        self.scene().sigMouseClicked.connect(self._clicked)
-
-    def show_plan(self, shop: Shop | None, evaluation: Evaluation | None) -> None:
-        names = list(shop.furnaces) if shop else []
-        boxes, edges = [], [0.0]
-        if shop and evaluation:
-            lengths = [max([60.0, *(shop.calendar.minutes(s, t) for s in shop.supplies)]) for t in range(shop.horizon)]
-            edges += accumulate(lengths)
-            alloys = list(shop.alloys)
-            for facts in evaluation.heats:
-                heat = facts.heat
-                left, minutes = edges[facts.period] + heat.start_minute, shop.furnaces[heat.furnace].heat_minutes
-                colour = QColor(_COLOURS[alloys.index(heat.alloy) % len(_COLOURS)])
-                boxes.append((QRectF(left, names.index(heat.furnace) + 0.08, minutes, 0.84), colour, facts))
-            days = [((edges[t] + edges[t + 1]) / 2, day_name(date)) for t, date in enumerate(shop.calendar.periods)]
-            self.getAxis("top").setTicks([days])
-        self.getAxis("left").setTicks([[(row + 0.5, name) for row, name in enumerate(names)]])
-        area = QRectF(0, 0, max(edges[-1], 1), max(len(names), 1))
-        refit = area != self.bars.boundingRect()
-        self.bars.replace(boxes, edges, area)
-        if refit:
-            self.setLimits(xMin=0, xMax=area.right())
-            self.setRange(QRectF(0, 0, edges[min(5, len(edges) - 1)] or 1, area.height()), padding=0)
-        self.select(boxes[0][2] if boxes else None)
-
-    def select(self, facts: HeatFacts | None) -> None:
-        self.bars.current = facts
-        self.bars.update()
-        self.selected.emit(facts)
-
-    def _clicked(self, event: Any) -> None:
-        point = self.getViewBox().mapSceneToView(event.scenePos())
-        self.select(next((facts for box, _, facts in self.bars.boxes if box.contains(point)), None))
+_LANE_HEIGHTS = 58, 320
+_FIRST_HEAT_WIDTH = 17  # pixels; a longer plan starts zoomed in this far, so that its labels can be read
+_MOST_HEAT_WIDTH = 600
+_Key = Qt.Key
 
 
-class _Bars(pg.GraphicsObject):  # type: ignore[misc]
+@dataclass(frozen=True)
+class Target:
+    """Where a drag is, and whether it may be dropped there; None while that is being worked out."""
+
+    bar: Bar | None
+    place: Place | None
+    allowed: bool | None = None
+
+
+def describe(bar: Bar) -> str:
+    facts = bar.facts
+    load = _("{kg} of {capacity} kg · {fill} full")
+    load = load.format(kg=number(facts.kg, 0), capacity=number(facts.capacity_kg), fill=percent(facts.fill))
+    return " · ".join((heat_name(bar.heat, facts.number), f"{bar.start:%H:%M}", bar.heat.alloy, load))
+
+
+class Gantt(QAbstractScrollArea):
+    selected = Signal()
+    dragged = Signal(QPoint)  # the selected heat, to this point of the screen
+    dropped = Signal(QPoint)
+    abandoned = Signal()
+    opened = Signal()  # a double click
+
     def __init__(self) -> None:
         super().__init__()
-        self.current: HeatFacts | None = None
-        self.replace([], [], QRectF())
+        self.timeline: Timeline | None = None
+        self.current: Bar | None = None
+        self.place: Place | None = None  # where the last click was
+        self.order: DeliveryKey | None = None  # its heats stand out
+        self.target: Target | None = None
+        self.placeholder, self.movable = "", False
+        self._zoom: float | None = None  # times the scale that fits the plan; None until the planner zooms
+        self._pressed: QPoint | None = None
+        self._dragging = False
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(AXIS_HEIGHT + _LANE_HEIGHTS[0] + 20)
 
-    def replace(self, boxes: list[tuple[QRectF, QColor, HeatFacts]], edges: list[float], area: QRectF) -> None:
-        self.prepareGeometryChange()
-        self.boxes, self._edges, self._area = boxes, edges, area
+    def show_timeline(self, timeline: Timeline | None, select: Heat | None = None) -> None:
+        """The selection stays on its heat, or else on that heat's place."""
+        wanted, self.timeline = select or (self.current.heat if self.current else None), timeline
+        bars = timeline.bars if timeline else []
+        same = (bar for bar in bars if wanted and _slot(bar.heat) == _slot(wanted))
+        self._fit_scroll_bars()
+        self.select(next(same, bars[0] if bars else None))
 
-    def boundingRect(self) -> QRectF:
-        return self._area
+    def select(self, bar: Bar | None) -> None:
+        self.current = bar
+        if bar:
+            self.place = Place(bar.heat.date, bar.heat.furnace, bar.heat.start_minute)
+        self.viewport().update()
+        self.selected.emit()
 
-    def paint(self, painter: QPainter, *_: object) -> None:
-        """Draws in pixels, so that text and lines keep their size at any zoom."""
-        to_pixels, visible = painter.transform(), self.viewRect()
-        painter.resetTransform()
-        for box, colour, facts in self.boxes:
-            if box.intersects(visible):
-                self._paint_heat(painter, to_pixels.mapRect(box).adjusted(1, 0, -1, 0), colour, facts)
-        painter.setPen(QPen(QColor("#666666"), 1.5))
-        for edge in self._edges:
-            painter.drawLine(to_pixels.map(QLineF(edge, 0, edge, self._area.height())))
+    def highlight(self, order: DeliveryKey | None) -> None:
+        self.order = order
+        if self.timeline and (bar := next((bar for bar in self.timeline.bars if order in bar.deliveries), None)):
+            self.reveal(bar)
+        self.viewport().update()
 
-    def _paint_heat(self, painter: QPainter, box: QRectF, colour: QColor, facts: HeatFacts) -> None:
-        painter.fillRect(box, QColor("white"))
-        painter.fillRect(box.adjusted(0, box.height() * (1 - min(1, facts.fill)), 0, 0), colour)
-        painter.setPen(QPen(QColor("black"), 3) if facts is self.current else QPen(colour.darker(150), 1))
-        painter.drawRect(box)
-        if box.width() >= painter.fontMetrics().height() - 3:
-            painter.save()
-            painter.setPen(QColor("black"))
-            painter.translate(box.bottomLeft())
-            painter.rotate(-90)
-            label = QRectF(0, 0, box.height(), box.width())
-            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, f"{facts.heat.alloy} · {percent(facts.fill)}")
-            painter.restore()
+    def show_target(self, target: Target | None) -> None:
+        self.target = target
+        self.viewport().update()
+
+    def frame(self) -> Frame:
+        lanes, size = self.timeline.lanes if self.timeline else [], self.viewport().size()
+        names = (
+            self.fontMetrics().horizontalAdvance(text) for f in lanes for text in (f.furnace, f"{f.capacity_kg} kg")
+        )
+        margin = min(150.0, max(names, default=0) * 1.15 + 12)
+        fitting = max(1, size.width() - margin - 1) / (self.timeline.length if self.timeline else 1)
+        shortest = min((furnace.heat_minutes for furnace in lanes), default=1)
+        scale = max(fitting, _FIRST_HEAT_WIDTH / shortest) if self._zoom is None else fitting * self._zoom
+        height = min(max((size.height() - AXIS_HEIGHT - 1) / max(1, len(lanes)), _LANE_HEIGHTS[0]), _LANE_HEIGHTS[1])
+        return Frame(margin, scale, height, self.horizontalScrollBar().value(), self.verticalScrollBar().value())
+
+    def target_at(self, point: QPoint) -> Target:
+        """What lies at this point of the viewport."""
+        frame = self.frame()
+        if not self.timeline or point.x() < frame.margin or not self.viewport().rect().contains(point):
+            return Target(None, None)
+        position, lane = frame.locate(QPointF(point))
+        return Target(self.timeline.bar_at(position, lane), self.timeline.place_at(position, max(lane, 0)))
+
+    def zoom(self, factor: float, about: float | None = None) -> None:
+        if not (self.timeline and self.timeline.lanes):
+            return
+        before, width = self.frame(), self.viewport().width()
+        about = (before.margin + width) / 2 if about is None else about
+        scale = min(before.scale * factor, _MOST_HEAT_WIDTH / self.timeline.lanes[0].heat_minutes)
+        self._zoom = max(1.0, scale * self.timeline.length / max(1, width - before.margin - 1))
+        self._fit_scroll_bars()
+        self._scroll_by(self.frame().x(before.locate(QPointF(about, 0))[0]) - about)
+
+    def fit(self) -> None:
+        self._zoom = 1.0
+        self._fit_scroll_bars()
+
+    def reset_zoom(self) -> None:
+        self._zoom = None
+
+    def reveal(self, bar: Bar) -> None:
+        box, area = self.frame().bar(bar), self.viewport().rect()
+        self._scroll_by(min(0, box.left() - self.frame().margin - 8) + max(0, box.right() + 8 - area.right()))
+        down = min(0, box.top() - AXIS_HEIGHT - 5) + max(0, box.bottom() + 5 - area.bottom())
+        self.verticalScrollBar().setValue(round(self.verticalScrollBar().value() + down))
+
+    def _scroll_by(self, pixels: float) -> None:
+        self.horizontalScrollBar().setValue(round(self.horizontalScrollBar().value() + pixels))
+
+    def _fit_scroll_bars(self) -> None:
+        frame, size, timeline = self.frame(), self.viewport().size(), self.timeline
+        width = frame.margin + timeline.length * frame.scale if timeline else 0
+        height = AXIS_HEIGHT + len(timeline.lanes) * frame.lane_height if timeline else 0
+        for bar, whole, seen in (
+            (self.horizontalScrollBar(), width, size.width()),
+            (self.verticalScrollBar(), height, size.height()),
+        ):
+            bar.setRange(0, max(0, int(whole - seen)))
+            bar.setPageStep(seen)
+            bar.setSingleStep(30)
+        self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroll_bars()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area, frame = QRectF(self.viewport().rect()), self.frame()
+        with QPainter(self.viewport()) as painter:
+            if not (self.timeline and self.timeline.lanes):
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, self.placeholder)
+                return
+            drawing = GanttPainter(painter, self.palette(), area, frame, self.timeline)
+            drawing.paint(self.current, self.order)
+            if not (target := self.target):
+                return
+            colour = QColor({None: GREY, True: GREEN, False: RED}[target.allowed])
+            if self._dragging and self.current and target.place:
+                lane = list(self.timeline.shop.furnaces).index(target.place.furnace)
+                minutes = self.timeline.lanes[lane].heat_minutes
+                box = frame.box(self.timeline.position(target.place) - minutes / 2, minutes, lane).adjusted(0, 9, 0, -9)
+                painter.setOpacity(0.85)
+                drawing.bar(box, self.current)
+                drawing.outline(box, colour)
+            elif target.bar:
+                drawing.outline(frame.bar(target.bar), colour)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if not isinstance(event, QHelpEvent):
+            return super().viewportEvent(event)
+        bar = self.target_at(event.pos()).bar
+        QToolTip.showText(event.globalPos(), tooltip("\n".join((describe(bar), *bar.faults)) if bar else ""), self)
+        return True
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn = event.angleDelta()
+        if turn.x() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._scroll_by(-(turn.x() or turn.y()))
+        else:
+            self.zoom(1.25 ** (turn.y() / 120), event.position().x())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        target = self.target_at(event.position().toPoint())
+        self.place = target.place
+        self.select(target.bar)
+        self._pressed = event.position().toPoint() if event.button() == Qt.MouseButton.LeftButton else None
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.opened.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is None:
+            return
+        point = event.position().toPoint()
+        if not (self.current and self.movable):
+            self._scroll_by(self._pressed.x() - point.x())
+            self._pressed = point
+        elif self._dragging or (point - self._pressed).manhattanLength() >= QApplication.startDragDistance():
+            self._dragging = True
+            self._scroll_by(min(0, point.x() - self.frame().margin) + max(0, point.x() + 20 - self.viewport().width()))
+            self.dragged.emit(self.viewport().mapToGlobal(point))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        dragging, self._dragging, self._pressed = self._dragging, False, None
+        if dragging:
+            self.dropped.emit(self.viewport().mapToGlobal(event.position().toPoint()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        steps = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, -1), _Key.Key_Down: (0, 1)}
+        if event.key() == _Key.Key_Escape and self._dragging:
+            self._dragging, self._pressed = False, None
+            self.abandoned.emit()
+        elif (step := steps.get(_Key(event.key()))) and self.timeline and self.timeline.bars:
+            bar = self.neighbour(*step) or self.current or self.timeline.bars[0]
+            self.select(bar)
+            self.reveal(bar)
+        else:
+            super().keyPressEvent(event)
+
+    def neighbour(self, across: int, down: int) -> Bar | None:
+        if not (self.timeline and (here := self.current)):
+            return None
+        bars = (
+            bar
+            for bar in self.timeline.bars
+            if (
+                (bar.lane - here.lane) * down > 0
+                if down
+                else bar.lane == here.lane and (bar.left - here.left) * across > 0
+            )
+        )
+        return min(bars, key=lambda bar: (abs(bar.lane - here.lane), abs(bar.left - here.left)), default=None)
+
+
+def _slot(heat: Heat) -> tuple[object, ...]:
+    return heat.date, heat.furnace, heat.start_minute

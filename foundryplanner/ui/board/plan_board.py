@@ -1,71 +1,128 @@
-"""The Gantt chart above the pours of the selected heat and the orders that are late."""
+"""The Gantt above the selected heat's pours, the deliveries, the unplanned pieces and the broken rules."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QToolButton
 
-from foundryplanner.i18n import _, number, percent, short_date
-from foundryplanner.model.allocation import Allocation, allocate
-from foundryplanner.model.evaluation import HeatFacts
-from foundryplanner.model.evaluator import heat_name
+from foundryplanner.i18n import _, number
+from foundryplanner.model.allocation import Allocation
+from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.plan import Heat
-from foundryplanner.planning.explain import reasons
-from foundryplanner.ui.board.gantt import Gantt
-from foundryplanner.ui.board.rows import RowsView
+from foundryplanner.model.shop import Shop
+from foundryplanner.planning.analysis import Analysis
+from foundryplanner.planning.hand import Trial
+from foundryplanner.ui.actions import action
+from foundryplanner.ui.board.deliveries import Deliveries
+from foundryplanner.ui.board.dragging import Dragging, PiecesView
+from foundryplanner.ui.board.gantt import Gantt, describe
+from foundryplanner.ui.board.heat_commands import HeatCommands
+from foundryplanner.ui.board.legend import Legend
+from foundryplanner.ui.board.steering import Steering
+from foundryplanner.ui.board.timeline import Timeline
 from foundryplanner.ui.document import Document
+from foundryplanner.ui.page import Page
+from foundryplanner.ui.planner import Planner
+from foundryplanner.ui.rows import Row, RowsView
+from foundryplanner.ui.widgets import column, label, panel, row, search_box, shrinkable, splitter
 
 
-class PlanBoard(QSplitter):
-    def __init__(self, document: Document) -> None:
-        super().__init__(Qt.Orientation.Vertical)
-        self._document = document
-        self._shares: dict[Heat, list[Allocation]] = {}
-        self.gantt, self.heat_title = Gantt(), QLabel()
-        self.pours = RowsView([_("Order"), _("Customer"), _("Item"), _("Pieces"), _("kg"), _("Due date")], (3, 4))
-        self.late = RowsView([_("Order"), _("Customer"), _("Status"), _("Reason")])
-        below = QSplitter()
-        below.addWidget(_titled(self.heat_title, self.pours))
-        below.addWidget(_titled(QLabel(_("Late and unmet orders")), self.late))
-        below.setSizes([500, 850])
-        self.addWidget(self.gantt)
-        self.addWidget(below)
-        self.setSizes([330, 270])
+class PlanBoard(Page):
+    def __init__(self, document: Document, planner: Planner) -> None:
+        super().__init__(document)
+        self._planner, self._analysis = planner, Analysis()
+        self._follow: Heat | None = None  # the heat that was just changed by hand
+        self.gantt, self.steering = Gantt(), Steering(document, planner, self)
+        self.heats = HeatCommands(document, self.gantt, self.steering)
+        self.heat_title, self.verdict = shrinkable(label(bold=True)), shrinkable(label())
+        pieces = [_("Order"), _("Item"), _("Pieces"), _("kg"), _("Due date")]
+        self.pours = PiecesView([*pieces, _("Customer")], _("Click a heat to see its pours."))
+        self.pool = PiecesView([*pieces, _("Alloy")], _("Every piece is planned."))
+        self.deliveries = Deliveries(document, planner, _("Reason"))
+        self.broken, self.assemblies = RowsView([_("Broken rule")]), RowsView([_("Date"), _("Product"), _("Quantity")])
+        self.side = QTabWidget()
+        self.side.addTab(panel(self.deliveries, self.deliveries.reason), _("Deliveries"))
+        for view in (self.pool, self.broken, self.assemblies):
+            self.side.addTab(view, "")
+        self.search = search_box(_("Search"), self._search)
+        self.side.setCornerWidget(panel(row(*self.deliveries.buttons, self.search)))
+        below = splitter("pours", {panel(self.heat_title, self.pours): 2, self.side: 3})
+        strip = row(self.verdict, Legend(), *self._zoom_buttons())
+        strip.setStretch(0, 1)
+        layout = column(splitter("board", {panel(self.gantt, strip): 5, below: 4}, vertical=True))
+        layout.setContentsMargins(0, 4, 0, 0)
+        self.setLayout(layout)
+        self.dragging = Dragging(self, self.gantt, self.steering, self.pours, self.pool)
         self.gantt.selected.connect(self._show_heat)
-        document.evaluated.connect(self._refresh)
+        self.deliveries.picked.connect(self.gantt.highlight)
+        self.broken.picked.connect(self._select_heat)
+        self.steering.judged.connect(lambda trial: self.verdict.setText(str(trial)))
+        self.steering.made.connect(self._remember)
+        planner.state_changed.connect(self._allow_changes)
+        document.opened.connect(self.gantt.reset_zoom)
 
-    def _refresh(self) -> None:
-        shop, plan, evaluation = self._document.shop, self._document.plan, self._document.evaluation
-        rows = []
-        if shop and plan and evaluation:
-            self._shares = allocate(shop, plan)
-            rows = [
-                (key[0], shop.deliveries[key].customer, _(evaluation.deliveries[key].status), reason)
-                for key, reason in reasons(shop, plan, evaluation).items()
-            ]
-        self.late.show_rows(rows)
-        self.gantt.show_plan(shop, evaluation)
+    def _zoom_buttons(self) -> list[QToolButton]:
+        buttons = []
+        for command in (
+            action(self.gantt, _("Zoom out"), lambda: self.gantt.zoom(1 / 1.5), "-", "zoom-out"),
+            action(self.gantt, _("Zoom in"), lambda: self.gantt.zoom(1.5), "+; =", "zoom-in"),
+            action(self.gantt, _("Fit the whole plan"), self.gantt.fit, "0", "fit"),
+        ):
+            buttons.append(QToolButton(autoRaise=True))
+            buttons[-1].setDefaultAction(command)
+        action(self, _("Search"), lambda: self.search.setFocus(), "Ctrl+F")
+        return buttons
 
-    def _show_heat(self, facts: HeatFacts | None) -> None:
-        shop, rows, title = self._document.shop, [], _("Click a heat to see its pours.")
-        if facts and shop:
-            heat = facts.heat
-            start = shop.calendar.clock(shop.furnaces[heat.furnace].supply, facts.period, heat.start_minute)
-            load = f"{number(facts.kg, 0)} {_('kg')} ({percent(facts.fill)})"
-            title = " · ".join((heat_name(heat, facts.number), f"{start:%H:%M}", heat.alloy, load))
-            for share in self._shares[heat]:
-                owner = share.delivery
-                order, customer, due = (owner.order, owner.customer, short_date(owner.due_date)) if owner else ("",) * 3
-                kg = number(shop.weight(share.item) * share.quantity, 1) if share.item in shop.items else ""
-                rows.append((order, customer, share.item, number(share.quantity), kg, due))
-        self.heat_title.setText(title)
-        self.pours.show_rows(rows)
+    def _search(self, text: str) -> None:
+        for view in (self.deliveries, self.pool):
+            view.search(text)
+
+    def _remember(self, trial: Trial) -> None:
+        self._follow = trial.heat
+
+    def _allow_changes(self) -> None:
+        self.gantt.movable = not self._planner.searching
+        self.heats.refresh()
+        if self._planner.background.busy:
+            self.verdict.setText("")
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        shop, evaluation, plan = analysis.shop, analysis.evaluation, analysis.project.plan
+        self._analysis = analysis
+        self.deliveries.show_analysis(analysis)
+        self.pool.show_rows([_pieces(shop, s, shop.items[s.item].alloy) for s in analysis.unplanned] if shop else [])
+        self.broken.show_rows([Row(fault, (fault.message,)) for fault in (evaluation.violations if evaluation else ())])
+        self.assemblies.show_rows([Row(a, (a.date, a.product, a.quantity)) for a in (plan.assemblies if plan else ())])
+        for view, title in (
+            (self.pool, _("Unplanned")),
+            (self.broken, _("Broken rules")),
+            (self.assemblies, _("Assembly")),
+        ):
+            index, count = self.side.indexOf(view), view.rows.total
+            self.side.setTabText(index, f"{title} ({number(count)})")
+            if view is self.broken and count and not self.side.isTabVisible(index):
+                self.side.setCurrentIndex(index)
+            self.side.setTabVisible(index, bool(count) or view is self.pool)
+        self.gantt.order, self.gantt.movable = self.deliveries.key, not self._planner.searching
+        self.gantt.placeholder = _("This plant has no furnace.") if shop and not shop.furnaces else _("No plan yet.")
+        timeline = Timeline(shop, evaluation, analysis.shares, analysis.project.locks) if shop and evaluation else None
+        follow, self._follow = self._follow, None
+        self.gantt.show_timeline(timeline, follow)
+
+    def _select_heat(self, fault: Violation | None) -> None:
+        bars = self.gantt.timeline.bars if self.gantt.timeline and fault else ()
+        if bar := next((bar for bar in bars if fault and bar.heat == fault.heat), None):
+            self.gantt.select(bar)
+            self.gantt.reveal(bar)
+
+    def _show_heat(self) -> None:
+        shop, bar = self._analysis.shop, self.gantt.current
+        if self.gantt.hasFocus() and not (bar and self.gantt.order in bar.deliveries):
+            self.deliveries.clearSelection()
+        self.heat_title.setText(describe(bar) if bar else _("No heat is selected"))
+        shares = self._analysis.shares[bar.heat] if bar else ()
+        rows = [_pieces(shop, share, share.delivery.customer if share.delivery else "") for share in shares if shop]
+        self.pours.show_rows(rows, refit=True)
 
 
-def _titled(title: QLabel, body: QWidget) -> QWidget:
-    title.setTextFormat(Qt.TextFormat.PlainText)
-    title.setStyleSheet("font-weight: 600")
-    panel = QWidget()
-    layout = QVBoxLayout(panel)
-    layout.setContentsMargins(4, 4, 4, 4)
-    layout.addWidget(title)
-    layout.addWidget(body)
-    return panel
+def _pieces(shop: Shop, share: Allocation, last: str) -> Row:
+    order, due = share.delivery.key if share.delivery else ("", None)
+    kg = float(shop.items[share.item].weight_kg * share.quantity) if share.item in shop.items else None
+    return Row(share, (order, share.item, share.quantity, kg, due, last))

@@ -1,51 +1,23 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QSettings
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.model.project import Project
 from foundryplanner.reports.pdf import Section
 from foundryplanner.ui import output, print_options
-from foundryplanner.ui.document import Document
-from tests.books import small_book
+from tests.books import small_project
 
 Button = QMessageBox.StandardButton
 
 
-class User:
-    """Answers the file dialogs and message boxes in turn."""
-
-    def __init__(self):
-        self.names, self.answers, self.told = [], [], []
-
-    def answer(self, box):
-        self.told.append(box.text())
-        return self.answers.pop(0)
-
-
 @pytest.fixture
-def user(monkeypatch, tmp_path):
-    user = User()
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / user.names.pop(0)), ""))
-    monkeypatch.setattr(QMessageBox, "exec", lambda box: user.answer(box))
-    for module in (output, print_options):
-        monkeypatch.setattr(module, "QSettings", lambda: QSettings(str(tmp_path / "ini"), QSettings.Format.IniFormat))
-    return user
-
-
-@pytest.fixture
-def window(qtbot):
-    widget = QWidget()
-    qtbot.addWidget(widget)
-    return widget
-
-
-@pytest.fixture
-def document(plan):
-    return Document(Project(small_book(), plan))
+def document(window):
+    window.document.open(small_project())
+    return window.document
 
 
 @pytest.mark.parametrize(
@@ -77,7 +49,7 @@ def test_a_pdf_of_the_chosen_sheets_and_days_which_are_remembered(window, docume
     user.names = ["plan.pdf"]
     output.export_pdf(window, document)
     assert ["Tuesday" in page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages] == [True, True]
-    assert print_options.PrintOptions(window, document.shop.calendar.days).sections[Section.METAL].isChecked()
+    assert print_options.PrintOptions(window, document.settled().shop.calendar.days).sections[Section.METAL].isChecked()
 
 
 def test_the_preview_has_a_page_for_each_day(window, document, user, monkeypatch):
@@ -94,8 +66,9 @@ def test_the_preview_has_a_page_for_each_day(window, document, user, monkeypatch
     assert counts == [2]
 
 
-def test_nothing_is_exported_without_a_current_plan(window, user, plan):
+def test_nothing_is_exported_without_a_current_plan(window, user):
     user.answers = [Button.Ok, Button.No]
-    output.export_excel(window, Document(Project(small_book())))
-    output.export_excel(window, Document(Project(small_book(), plan, out_of_date=True)))
+    for project in (Project(), replace(small_project(), out_of_date=True)):
+        window.document.open(project)
+        output.export_excel(window, window.document)
     assert "no plan yet" in user.told[0] and "tables changed" in user.told[1]

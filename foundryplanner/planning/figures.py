@@ -1,0 +1,82 @@
+"""The numbers behind the overview's charts."""
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import accumulate
+
+from foundryplanner.model.allocation import Allocation
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import Shop
+
+
+def overdue_kg(shop: Shop, plan: Plan) -> list[float]:
+    """What is due and not yet shipped on each period's evening."""
+    steps = [0.0] * shop.horizon
+    for delivery in shop.deliveries.values():
+        if delivery.due < shop.horizon:
+            steps[max(0, delivery.due)] += sum(shop.weight(line.item) * line.quantity for line in delivery.lines)
+    for row in plan.shipments:
+        owner, period = shop.deliveries.get((row.order, row.due_date)), shop.calendar.period_of.get(row.date)
+        known = owner and any(line.item == row.item for line in owner.lines)
+        if owner and known and period is not None and owner.due < shop.horizon:
+            steps[max(period, owner.due)] -= shop.weight(row.item) * row.quantity
+    return [max(0.0, round(kg, 6)) for kg in accumulate(steps)]
+
+
+def furnace_kg(shop: Shop, evaluation: Evaluation) -> tuple[list[float], list[float]]:
+    """Poured and unused, in each period."""
+    poured, unused = [0.0] * shop.horizon, [0.0] * shop.horizon
+    for facts in evaluation.heats:
+        if facts.kg:
+            poured[facts.period] += facts.kg
+            unused[facts.period] += max(0.0, facts.capacity_kg - facts.kg)
+    return poured, unused
+
+
+def alloy_kg(shop: Shop, evaluation: Evaluation, unplanned: list[Allocation]) -> dict[str, list[float]]:
+    """Planned and unplanned, the largest load first."""
+    load: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for facts in evaluation.heats:
+        load[facts.heat.alloy][0] += facts.kg
+    for share in unplanned:
+        load[shop.items[share.item].alloy][1] += shop.weight(share.item) * share.quantity
+    return dict(sorted(load.items(), key=lambda entry: -sum(entry[1])))
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Moulds are made in the cycle before their heats. Each span runs over working days, numbered from 0."""
+
+    first_day: dt.date
+    moulds: int
+    heats: int
+    kg: float
+    pieces: int
+    moulding: range
+    pouring: range
+    finishing: range  # within the pouring cycle, unless the items have finishing days
+
+
+def cycles(shop: Shop, evaluation: Evaluation) -> list[Cycle]:
+    length, found = shop.settings.period_days, []
+    for period, date in enumerate(shop.calendar.periods):
+        heats = [facts for facts in evaluation.heats if facts.period == period]
+        pours = [pour for facts in heats for pour in facts.heat.pours if pour.item in shop.items]
+        start = period * length
+        pouring = range(start, start + len(shop.calendar.days_in(period)))
+        later = max((shop.finishing_periods(pour.item) for pour in pours), default=0)
+        found.append(
+            Cycle(
+                date,
+                moulds=sum(pour.quantity // shop.items[pour.item].cavities for pour in pours),
+                heats=len(heats),
+                kg=sum(facts.kg for facts in heats),
+                pieces=sum(pour.quantity for pour in pours),
+                moulding=range(start - length, start),
+                pouring=pouring,
+                finishing=range(start, start + later * length) if later else pouring,
+            )
+        )
+    return found

@@ -1,0 +1,107 @@
+"""Adds a heat, or changes its day, furnace, alloy and pours."""
+
+from collections import Counter
+from dataclasses import replace
+
+from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
+
+from foundryplanner.i18n import _, day_name, number
+from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.planning.analysis import Analysis
+from foundryplanner.planning.hand import Trial
+from foundryplanner.ui.board.steering import Change, Steering
+from foundryplanner.ui.board.timeline import Place
+from foundryplanner.ui.dialogs import allow_ok, button_box
+from foundryplanner.ui.widgets import combo, label
+
+
+class HeatDialog(QDialog):
+    def __init__(self, parent: QWidget, analysis: Analysis, steering: Steering, old: Heat | None, place: Place) -> None:
+        super().__init__(parent)
+        hand = analysis.hand
+        assert hand
+        self._hand, self._steering, self._old, self._place = hand, steering, old, place
+        self._unplanned: Counter[str] = Counter()
+        for share in analysis.unplanned:
+            self._unplanned[share.item] += share.quantity
+        shop = hand.shop
+        self.setWindowTitle(_("Change the heat") if old else _("Add a heat"))
+        self.day = combo(map(day_name, shop.calendar.periods), shop.calendar.period_of[place.date])
+        self.furnace, self.alloy = combo(shop.furnaces, list(shop.furnaces).index(place.furnace)), combo(shop.alloys)
+        urgent = min(analysis.unplanned, key=lambda share: share.delivery.due if share.delivery else 0, default=None)
+        self.alloy.setCurrentText(old.alloy if old else shop.items[urgent.item].alloy if urgent else "")
+        self.table, self.pieces = QTableWidget(0, 5), dict[str, QSpinBox]()
+        self.table.setHorizontalHeaderLabels([_("Item"), _("Description"), _("kg each"), _("Unplanned"), _("Pieces")])
+        self.table.verticalHeader().hide()
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self._load, self.verdict, self.buttons = label(bold=True), label(wrap=True), button_box(self, _("OK"))
+        form = QFormLayout(self)
+        for caption, field in ((_("Day"), self.day), (_("Furnace"), self.furnace), (_("Alloy"), self.alloy)):
+            form.addRow(caption, field)
+        for widget in (self.table, self._load, self.verdict, self.buttons):
+            form.addRow(widget)
+        self.alloy.currentIndexChanged.connect(self._list_items)
+        for box in (self.day, self.furnace):
+            box.currentIndexChanged.connect(self._judge)
+        steering.judged.connect(self._show_verdict)
+        self.resize(620, 520)
+        self._list_items()
+
+    def heat(self) -> Heat:
+        shop, place = self._hand.shop, self._place
+        pours = tuple(Pour(item, field.value()) for item, field in self.pieces.items() if field.value())
+        heat = Heat(
+            shop.calendar.periods[self.day.currentIndex()],
+            self.furnace.currentText(),
+            0,
+            self.alloy.currentText(),
+            pours,
+        )
+        stays = (heat.date, heat.furnace) == (place.date, place.furnace)
+        return replace(
+            heat,
+            start_minute=place.minute
+            if stays
+            else shop.calendar.minutes(shop.furnaces[heat.furnace].supply, self.day.currentIndex()),
+        )
+
+    def change(self) -> Change:
+        old, new = self._old, self.heat()
+        return lambda hand: hand.change(old, new)
+
+    def _list_items(self) -> None:
+        shop, alloy, old = self._hand.shop, self.alloy.currentText(), self._old
+        pours = (
+            old.pours if old and old.alloy == alloy else self._hand.suggested_pours(alloy, self.furnace.currentText())
+        )
+        poured = {pour.item: pour.quantity for pour in pours}
+        items = [shop.items[c] for c in dict.fromkeys((*poured, *self._unplanned)) if c in shop.items]
+        items = [item for item in items if item.alloy == alloy]
+        self.table.setRowCount(0)
+        self.table.setRowCount(len(items))
+        self.pieces = {}
+        for row, item in enumerate(items):
+            texts = item.item, item.description, number(item.weight_kg), number(self._unplanned[item.item])
+            for column, text in enumerate(texts):
+                self.table.setItem(row, column, QTableWidgetItem(text))
+            field = self.pieces[item.item] = QSpinBox(maximum=10**9, singleStep=item.cavities)
+            field.setValue(int(poured.get(item.item, 0)))
+            field.valueChanged.connect(self._judge)
+            self.table.setCellWidget(row, len(texts), field)
+        self.table.resizeColumnsToContents()
+        self._judge()
+
+    def _judge(self) -> None:
+        shop, heat = self._hand.shop, self.heat()
+        kg, capacity = (
+            sum(shop.weight(p.item) * p.quantity for p in heat.pours),
+            shop.furnaces[heat.furnace].capacity_kg,
+        )
+        self._load.setText(_("{kg} of {capacity} kg").format(kg=number(kg, 1), capacity=number(capacity)))
+        allow_ok(self.buttons, False)
+        self._steering.attempt(self.change())
+
+    def _show_verdict(self, trial: Trial) -> None:
+        self.verdict.setText(str(trial))
+        allow_ok(self.buttons, trial.plan is not None)

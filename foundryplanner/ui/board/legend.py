@@ -1,0 +1,33 @@
+"""What the Gantt's marks mean."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from foundryplanner.i18n import _
+from foundryplanner.ui.board.painting import draw_change, draw_late, draw_lock
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._marks: dict[str, Callable[[QPainter, QRectF, QColor], None]] = {
+            _("change of alloy"): lambda painter, box, ink: draw_change(painter, box.adjusted(8, 3, 8, -3), ink),
+            _("feeds a late order"): lambda painter, box, ink: draw_late(painter, box.center()),
+            _("locked"): lambda painter, box, ink: draw_lock(painter, box.center(), ink),
+            _("no shift"): lambda painter, box, ink: painter.fillRect(box, QBrush(ink, Qt.BrushStyle.BDiagPattern)),
+        }
+
+    def sizeHint(self) -> QSize:
+        return QSize(sum(self.fontMetrics().horizontalAdvance(text) + 34 for text in self._marks), 20)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        x, ink = 0.0, self.palette().placeholderText().color()
+        with QPainter(self) as painter:
+            for text, draw in self._marks.items():
+                draw(painter, QRectF(x, self.height() / 2 - 7, 14, 14), ink)
+                painter.setPen(ink)
+                painter.drawText(QRectF(x + 18, 0, 400, self.height()), Qt.AlignmentFlag.AlignVCenter, text)
+                x += self.fontMetrics().horizontalAdvance(text) + 34

@@ -1,0 +1,195 @@
+"""Draws the Gantt. Every colour has a second cue: a label, a pattern or a shape."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
+
+from foundryplanner.i18n import _, day_name, number, percent
+from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.ui.board.timeline import Bar, Day, Timeline
+from foundryplanner.ui.theme import RED, alloy_look
+
+AXIS_HEIGHT = 40
+_Align = Qt.AlignmentFlag
+_INK = QColor("#14181d")
+_CLOCK_STEPS = (15, 30, 60, 120, 180, 240, 360, 720, 1440, 10080)
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """From minutes and lanes to pixels."""
+
+    margin: float  # the width of the furnaces' names
+    scale: float  # pixels a minute
+    lane_height: float
+    scrolled_x: float
+    scrolled_y: float
+
+    def x(self, position: float) -> float:
+        return self.margin + position * self.scale - self.scrolled_x
+
+    def box(self, left: float, minutes: float, lane: int) -> QRectF:
+        top = AXIS_HEIGHT + lane * self.lane_height - self.scrolled_y
+        return QRectF(self.x(left), top, minutes * self.scale, self.lane_height)
+
+    def bar(self, bar: Bar) -> QRectF:
+        return self.box(bar.left, bar.minutes, bar.lane).adjusted(0.5, 5, -0.5, -5)
+
+    def locate(self, point: QPointF) -> tuple[float, int]:
+        """The position and the lane; the lane is negative on the axis."""
+        lane = -1 if point.y() < AXIS_HEIGHT else int((point.y() - AXIS_HEIGHT + self.scrolled_y) // self.lane_height)
+        return (point.x() - self.margin + self.scrolled_x) / self.scale, lane
+
+
+class GanttPainter:
+    def __init__(self, painter: QPainter, palette: QPalette, area: QRectF, frame: Frame, timeline: Timeline) -> None:
+        self._painter, self._palette, self._area, self._frame, self._timeline = painter, palette, area, frame, timeline
+        self._line_height = painter.fontMetrics().height()
+
+    def paint(self, selected: Bar | None, order: DeliveryKey | None) -> None:
+        painter, frame, area = self._painter, self._frame, self._area
+        days = [d for d in self._timeline.days if frame.x(d.left) < area.right() and frame.x(d.left + d.minutes) > 0]
+        painter.fillRect(area, self._palette.base())
+        for day in days:
+            self._shifts(day)
+        for bar in self._timeline.bars:
+            if (box := frame.bar(bar)).intersects(area):
+                painter.setOpacity(0.25 if order and order not in bar.deliveries else 1)
+                self.bar(box, bar)
+        painter.setOpacity(1)
+        if selected:
+            self.outline(frame.bar(selected), self._palette.highlight().color())
+        painter.fillRect(QRectF(0, 0, area.width(), AXIS_HEIGHT), self._palette.window())
+        for day in days:
+            self._axis(day)
+        self._names()
+
+    def outline(self, box: QRectF, colour: QColor) -> None:
+        self._painter.setPen(QPen(colour, 3))
+        self._painter.drawRect(box.adjusted(-1, -2, 1, 2))
+
+    def _shifts(self, day: Day) -> None:
+        """Idle time is blank; time without a shift is hatched."""
+        painter, calendar = self._painter, self._timeline.shop.calendar
+        for lane, furnace in enumerate(self._timeline.lanes):
+            minutes = 0.0 if day.period is None else calendar.minutes_on(furnace.supply, day.date)
+            closed = self._frame.box(day.left + minutes, day.minutes - minutes, lane)
+            painter.fillRect(
+                closed.intersected(self._area), QBrush(self._palette.mid().color(), Qt.BrushStyle.BDiagPattern)
+            )
+            box = self._frame.box(day.left, day.minutes, lane)
+            painter.setPen(self._palette.mid().color())
+            painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
+            painter.setPen(self._palette.placeholderText().color())
+            painter.drawLine(QLineF(box.topLeft(), box.bottomLeft()))
+
+    def _axis(self, day: Day) -> None:
+        painter, frame, shop = self._painter, self._frame, self._timeline.shop
+        left, right = frame.x(day.left), frame.x(day.left + day.minutes)
+        painter.setPen(self._palette.placeholderText().color())
+        painter.drawLine(QLineF(left, 2, left, AXIS_HEIGHT))
+        if day.period is None:
+            return
+        room = painter.fontMetrics().horizontalAdvance("00:00") * 1.5
+        step = next((each for each in _CLOCK_STEPS if each * frame.scale >= room), _CLOCK_STEPS[-1])
+        shift = dt.datetime.combine(day.date, shop.settings.shift_start)
+        for minute in range(0, int(day.minutes), step):
+            if (x := frame.x(day.left + minute)) + room * 0.7 < right and -room < x < self._area.right():
+                painter.drawLine(QLineF(x, AXIS_HEIGHT - 5, x, AXIS_HEIGHT))
+                painter.drawText(QPointF(x + 3, AXIS_HEIGHT - 5), f"{shift + dt.timedelta(minutes=minute):%H:%M}")
+        title = QRectF(QPointF(max(left, frame.margin) + 4, 2), QPointF(min(right, self._area.right()), 22))
+        if shop.calendar.periods[day.period] in self._timeline.locks.days:
+            draw_lock(painter, QPointF(title.left() + 5, 12), self._palette.text().color())
+            title.adjust(15, 0, 0, 0)
+        painter.setPen(self._palette.text().color())
+        self._text(title, day_name(day.date), _Align.AlignLeft | _Align.AlignVCenter, bold=True)
+
+    def _names(self) -> None:
+        painter, frame = self._painter, self._frame
+        painter.fillRect(QRectF(0, 0, frame.margin, self._area.height()), self._palette.window())
+        painter.setClipRect(QRectF(0, AXIS_HEIGHT, frame.margin, self._area.height()))
+        for lane, furnace in enumerate(self._timeline.lanes):
+            middle = frame.box(0, 0, lane).center().y()
+            box = QRectF(4, middle - self._line_height, frame.margin - 8, self._line_height)
+            painter.setPen(self._palette.text().color())
+            self._text(box, furnace.furnace, _Align.AlignLeft, bold=True)
+            painter.setPen(self._palette.placeholderText().color())
+            self._text(box.translated(0, box.height()), f"{number(furnace.capacity_kg)} {_('kg')}", _Align.AlignLeft)
+        painter.setClipping(False)
+
+    def bar(self, box: QRectF, bar: Bar) -> None:
+        painter, facts = self._painter, bar.facts
+        colour, pattern = alloy_look(bar.alloy_position)
+        filled = box.adjusted(0, box.height() * (1 - min(1, facts.fill)), 0, 0)
+        painter.fillRect(box, QColor("#fbfbfb"))
+        painter.fillRect(filled, colour)
+        painter.fillRect(filled, QBrush(QColor(255, 255, 255, 130), pattern))
+        if box.width() < 4:
+            return
+        painter.setPen(QPen(QColor(RED), 3, Qt.PenStyle.DotLine) if bar.faults else QPen(colour.darker(160), 1))
+        painter.drawRect(box)
+        if facts.changed and facts.previous_alloy:
+            draw_change(painter, box, _INK)
+        if box.width() < 10:
+            return
+        if bar.late:
+            draw_late(painter, QPointF(box.center().x(), box.top() + 9))
+        if bar.locked:
+            draw_lock(painter, QPointF(box.center().x(), box.bottom() - 9), _INK)
+        self._label(box.adjusted(0, 16 * bar.late, 0, -16 * bar.locked), bar)
+
+    def _label(self, box: QRectF, bar: Bar) -> None:
+        painter, facts, height = self._painter, bar.facts, self._line_height
+        load = [f"{number(facts.kg, 0)} {_('kg')}", percent(facts.fill)] if facts.heat.pours else [_("wash")]
+        lines, metrics = [facts.heat.alloy, *load], painter.fontMetrics()
+        painter.save()
+        painter.setPen(_INK)
+        if box.width() < min(box.height(), metrics.horizontalAdvance(f"{number(8888)} {_('kg')}") + 2):
+            painter.translate(box.bottomLeft())
+            painter.rotate(-90)
+            box = QRectF(0, 0, box.height(), box.width())
+        count = max(int(box.height() >= height - 3), int((box.height() - 6) // height))
+        if 0 < count < len(lines):
+            last = lines[count - 1 :]
+            while len(last) > 1 and metrics.horizontalAdvance(" · ".join(last)) > box.width() - 4:
+                last.pop()
+            lines[count - 1 :] = [" · ".join(last)]
+        top = box.center().y() - height * len(lines) / 2
+        for index, line in enumerate(lines if count else ()):
+            bold = index == 0 and len(lines) > 1 and metrics.horizontalAdvance(line) * 1.2 < box.width()
+            self._text(QRectF(box.left(), top + index * height, box.width(), height), line, bold=bold)
+        painter.restore()
+
+    def _text(self, box: QRectF, text: str, align: Qt.AlignmentFlag = _Align.AlignCenter, bold: bool = False) -> None:
+        painter, font = self._painter, self._painter.font()
+        font.setBold(bold)
+        painter.setFont(font)
+        painter.drawText(
+            box, align, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+        )
+        font.setBold(False)
+        painter.setFont(font)
+
+
+def draw_change(painter: QPainter, box: QRectF, colour: QColor) -> None:
+    painter.fillRect(QRectF(box.left() - 1, box.top() - 3, min(3, box.width() / 4), box.height() + 6), colour)
+
+
+def draw_late(painter: QPainter, centre: QPointF) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor("white"), 1))
+    painter.setBrush(QColor("#b3261e"))
+    painter.drawPolygon([centre + QPointF(0, -6), centre + QPointF(6, 5), centre + QPointF(-6, 5)])
+    painter.restore()
+
+
+def draw_lock(painter: QPainter, centre: QPointF, colour: QColor) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(colour, 1.5))
+    painter.drawRoundedRect(QRectF(centre.x() - 3, centre.y() - 6, 6, 9), 3, 3)
+    painter.fillRect(QRectF(centre.x() - 5, centre.y() - 1.5, 10, 7.5), colour)
+    painter.restore()

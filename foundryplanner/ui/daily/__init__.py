@@ -1,0 +1,1 @@
+"""The daily round: closing the day, promising dates, expediting, and the history."""

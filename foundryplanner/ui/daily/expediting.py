@@ -1,0 +1,46 @@
+"""The question "What would it take?" about one late delivery."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from foundryplanner.i18n import _, day_name, ngettext
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.planning.comparing import cost_in_words
+from foundryplanner.planning.expedite import Expedited, expedite
+from foundryplanner.ui.daily.moves import MovesDialog
+from foundryplanner.ui.dialogs import run_dialog, tell, wait_for
+from foundryplanner.ui.document import Document
+
+
+def ask_what_it_takes(parent: QWidget, document: Document, key: DeliveryKey) -> None:
+    if not (hand := document.settled().hand) or key not in hand.shop.deliveries:
+        return
+    try:
+        found: Expedited | None = wait_for(
+            parent,
+            _("Planning around this order…"),
+            lambda stop, _report: expedite(hand.shop, hand.plan, hand.locks, key, stop=stop),
+            cancellable=True,
+        )
+    except InputError as error:
+        tell(parent, _("No plan can make it.") + f" {error}")
+        return
+    if found is None:
+        return
+    if found.date is None:
+        text = _("Even ahead of every other order, no plan was found that completes order {order} by {day}.")
+        tell(parent, text.format(order=key[0], day=day_name(hand.shop.calendar.days[-1])))
+        return
+    if found.date <= found.wanted:
+        lead = _("Order {order} can ship on {day}.")
+    else:
+        lead = _("No plan was found that ships order {order} by {wanted}. The earliest found is {day}.")
+    lead = lead.format(order=key[0], day=day_name(found.date), wanted=day_name(found.wanted))
+    count = sum(move.later for move in found.moved)
+    slips = ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
+    text, title = f"{lead} {slips} {cost_in_words(found.extra_cost)}", _("What would it take?")
+    if run_dialog(MovesDialog(parent, title, text, hand.shop, found.moved, _("Use this plan"))):
+        label = _("Bring order {order} forward").format(order=key[0])
+        document.edit(label, replace(document.project, plan=found.plan, locks=found.locks))

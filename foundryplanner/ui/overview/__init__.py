@@ -1,0 +1,1 @@
+"""Charts. Only `charts` loads pyqtgraph, and only when the first one is shown."""

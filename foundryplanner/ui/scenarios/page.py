@@ -1,0 +1,182 @@
+"""The scenarios side by side with the plan."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from foundryplanner.i18n import _, number
+from foundryplanner.model.book import Book
+from foundryplanner.model.evaluation import Evaluation, Status
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.project import Scenario
+from foundryplanner.model.validation import validate
+from foundryplanner.planning.analysis import Analysis
+from foundryplanner.planning.changes import describe
+from foundryplanner.planning.comparing import Move, completions, moves
+from foundryplanner.planning.scenarios import adopted, book_of, evaluations, with_book
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.methods import METHODS
+from foundryplanner.ui.background import Latest
+from foundryplanner.ui.daily.moves import MovesView
+from foundryplanner.ui.dialogs import ask_form, run_dialog, tell
+from foundryplanner.ui.document import Document
+from foundryplanner.ui.headline import proof
+from foundryplanner.ui.page import Page
+from foundryplanner.ui.planner import Planner
+from foundryplanner.ui.rows import Figure, Row, RowsView
+from foundryplanner.ui.scenarios import changing
+from foundryplanner.ui.scenarios.solving import ScenarioSolver
+from foundryplanner.ui.widgets import button, column, combo, label, panel, row, splitter
+
+_STATUSES = (Status.EARLY, Status.ON_TIME, Status.LATE, Status.UNMET)
+
+
+class ScenariosPage(Page):
+    def __init__(self, document: Document, planner: Planner) -> None:
+        super().__init__(document)
+        self.options: Callable[[], Options] = Options
+        self.solver = ScenarioSolver(document, planner, lambda: self.options(), self)
+        self._evaluator, self._evaluations = Latest(self), dict[str, Evaluation]()
+        figures = [
+            _("Cost"),
+            _("Against the plan"),
+            *(_(s).capitalize() for s in _STATUSES),
+            _("Unused kg"),
+            _("Moved"),
+        ]
+        self.table = RowsView([_("Scenario"), *figures, _("Method")])
+        self.changes, self.moves = RowsView([_("Change")], _("Nothing is changed.")), MovesView()
+        self.new, self.change = button(_("New scenario…"), self._add), QPushButton(_("Try a change"))
+        self.delete, self.adopt = button(_("Delete"), self._delete), button(_("Adopt"), self._adopt)
+        self.sweep = button(_("Capacity sweep…"), self._sweep)
+        self.change.setMenu(self._change_menu())
+        hint = label(_("A scenario is a copy of the plan in which you can try anything."), quiet=True)
+        details = {
+            panel(label(_("What the scenario changes"), bold=True), self.changes): 1,
+            panel(label(_("Orders that move"), bold=True), self.moves): 1,
+        }
+        body = splitter("scenarios", {self.table: 1, splitter("scenario", details): 1}, vertical=True)
+        self.setLayout(column(row(self.new, self.change, self.delete, self.adopt, hint, None, self.sweep), body))
+        self.table.picked.connect(self._show_details)
+        self._evaluator.finished.connect(self._show_evaluations)
+        self.solver.state_changed.connect(self.redraw)
+        planner.state_changed.connect(self.redraw)
+
+    def _change_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for text, ask in (
+            (_("Another furnace"), changing.second_furnace),
+            (_("More heats a day"), changing.more_heats),
+            (_("Work a Saturday"), changing.extra_day),
+            (_("A breakdown"), changing.breakdown),
+            (_("Priorities, or anything in the tables"), changing.any_table),
+        ):
+            menu.addAction(f"{text}…", partial(self._change_book, ask))
+        menu.addAction(_("Another method") + "…", self._change_method)
+        menu.addAction(_("Rename") + "…", self._rename)
+        return menu
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return next((each for each in self.document.project.scenarios if each.name == self.table.key), None)
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        self._evaluator.submit(partial(evaluations, analysis.project))
+        self.solver.go_on()
+
+    def _show_evaluations(self, found: dict[str, Evaluation]) -> None:
+        self._evaluations, analysis, project = found, self.document.analysis, self.document.project
+        rows = [self._row("", _("The plan"), analysis.evaluation, None if project.out_of_date else project.plan, "")]
+        for each in project.scenarios:
+            state = _("Planning…") if each == self.solver.running else "" if each.plan else _("Waiting…")
+            note = self.solver.notes.get(replace(each, plan=None), state)
+            rows.append(self._row(each.name, each.name, found.get(each.name), each.plan, note))
+        self.table.show_rows(rows, refit=True)
+        if self.scenario is None and project.scenarios and self.table.key is None:
+            self.table.pick(project.scenarios[-1].name)
+        self._show_details()
+
+    def _row(self, key: str, name: str, evaluation: Evaluation | None, plan: Plan | None, note: str) -> Row:
+        if evaluation is None:
+            return Row(key, (name, *[None] * (len(_STATUSES) + 4), note))
+        cost, base = evaluation.cost.total, self.document.analysis.evaluation
+        extra = cost - base.cost.total if base and key else None
+        difference = None if extra is None else Figure(extra, "+" * (extra >= 0.5) + number(extra, 0))
+        method = _(METHODS[plan.method].label) if plan and plan.method in METHODS else ""
+        method = " · ".join(filter(None, (method, proof(evaluation, plan.lower_bound if plan else None))))
+        counts, moved = map(evaluation.count, _STATUSES), len(self._moves(evaluation)) if key else None
+        return Row(key, (name, round(cost), difference, *counts, round(evaluation.unused_kg), moved, note or method))
+
+    def _moves(self, evaluation: Evaluation | None) -> list[Move]:
+        base = self.document.analysis.evaluation
+        return moves(completions(base), completions(evaluation)) if base and evaluation else []
+
+    def _show_details(self) -> None:
+        scenario, shop = self.scenario, self.document.analysis.shop
+        self.changes.show_rows([Row(None, (str(describe(edit)),)) for edit in (scenario.edits if scenario else ())])
+        if shop:
+            self.moves.show_moves(shop, self._moves(self._evaluations.get(scenario.name)) if scenario else [])
+        for command in (self.change, self.delete):
+            command.setEnabled(scenario is not None)
+        self.adopt.setEnabled(scenario is not None and scenario.name in self._evaluations)
+        self.new.setEnabled(shop is not None)
+        self.sweep.setEnabled(bool(shop and shop.furnaces))
+
+    def _store(self, undo_label: str, old: Scenario | None, new: Scenario | None) -> None:
+        """Scenarios are told apart by name, as a plan may have arrived for one while a question was open."""
+        project = self.document.project
+        found = [new if old and each.name == old.name else each for each in project.scenarios] + [None if old else new]
+        self.document.edit(undo_label, replace(project, scenarios=tuple(filter(None, found))))
+        if not (old and new and old.name == new.name):
+            self.table.clearSelection()
+
+    def _ask_name(self, title: str, suggestion: str) -> str | None:
+        field = QLineEdit(suggestion)
+        field.selectAll()
+        if not (ask_form(self, title, {_("Name"): field}) and (name := field.text().strip())):
+            return None
+        if any(each.name == name for each in self.document.project.scenarios):
+            tell(self, _("There is already a scenario “{name}”.").format(name=name))
+            return None
+        return name
+
+    def _add(self) -> None:
+        project = self.document.project
+        if name := self._ask_name(_("New scenario"), _("Scenario {number}").format(number=len(project.scenarios) + 1)):
+            self._store(_("New scenario"), None, Scenario(name, plan=None if project.out_of_date else project.plan))
+
+    def _rename(self) -> None:
+        if (scenario := self.scenario) and (name := self._ask_name(_("Rename"), scenario.name)):
+            self._store(_("Rename"), scenario, replace(scenario, name=name))
+
+    def _delete(self) -> None:
+        self._store(_("Delete the scenario"), self.scenario, None)
+
+    def _change_book(self, ask: Callable[[QWidget, Book], Book | None]) -> None:
+        if not (scenario := self.scenario):
+            return
+        project = self.document.project
+        book = book_of(project, scenario)
+        if ask is not changing.any_table and (not book.furnaces or any(not p.warning for p in validate(book))):
+            tell(self, _("The scenario needs a furnace, and tables without errors."))
+        elif changed := ask(self, book):
+            self._store(_("Change the scenario"), scenario, with_book(project, scenario, changed))
+
+    def _change_method(self) -> None:
+        if not (scenario := self.scenario):
+            return
+        field = combo((_(method.label) for method in METHODS.values()), list(METHODS).index(scenario.method))
+        if ask_form(self, _("Another method"), {_("Method"): field}):
+            changed = replace(scenario, method=list(METHODS)[field.currentIndex()], plan=None)
+            self._store(_("Change the scenario"), scenario, changed)
+
+    def _adopt(self) -> None:
+        if scenario := self.scenario:
+            self.document.edit(_("Adopt {name}").format(name=scenario.name), adopted(self.document.project, scenario))
+
+    def _sweep(self) -> None:
+        from foundryplanner.ui.scenarios.sweep import SweepDialog  # the charts take a while to load
+
+        run_dialog(SweepDialog(self, self.document.project.book, self.options()))

@@ -1,0 +1,64 @@
+"""Solves the scenarios one after another, in the background."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project, Scenario
+from foundryplanner.planning.scenarios import solve_scenario
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.run import Result
+from foundryplanner.ui.background import Background
+from foundryplanner.ui.document import Document
+from foundryplanner.ui.planner import Planner
+
+
+class ScenarioSolver(QObject):
+    """The project's own plan comes first: no scenario is started while that is being made."""
+
+    state_changed = Signal()
+
+    def __init__(self, document: Document, planner: Planner, options: Callable[[], Options], parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._planner, self._options = document, planner, options
+        self._background, self._given = Background(self), Project()
+        self.running: Scenario | None = None
+        self.notes: dict[
+            Scenario, str
+        ] = {}  # by the scenario without its plan: why it failed, or what it could not keep
+        self._background.finished.connect(self._land)
+        self._background.failed.connect(self._land)
+        document.changed.connect(self._drop_stale)
+
+    def _drop_stale(self) -> None:
+        project = self._document.project
+        if project.book is not self._given.book or project.locks != self._given.locks:
+            self.notes, self._given = {}, project
+        elif self.running in project.scenarios:
+            return
+        self._background.cancel()
+        self.running = None
+
+    def go_on(self) -> None:
+        project = self._document.project
+        waiting = next((each for each in project.scenarios if each.plan is None and each not in self.notes), None)
+        if waiting and not (self.running or self._planner.background.busy):
+            self.running, self._given, options = waiting, project, self._options()
+            self._background.start(lambda stop, _report: solve_scenario(project, waiting, options, stop))
+            self.state_changed.emit()
+
+    def _land(self, outcome: Result | Exception) -> None:
+        scenario, self.running, project = self.running, None, self._document.project
+        assert scenario
+        if isinstance(outcome, Result):
+            if outcome.messages:
+                self.notes[scenario] = " ".join(outcome.messages)
+            solved = (replace(each, plan=outcome.plan) if each == scenario else each for each in project.scenarios)
+            self._document.amend(replace(project, scenarios=tuple(solved)))
+        else:
+            self.notes[scenario] = str(outcome).splitlines()[0] if str(outcome) else repr(outcome)
+        self.state_changed.emit()
+        if not isinstance(outcome, Result | InputError):
+            raise outcome

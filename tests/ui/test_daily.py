@@ -1,0 +1,140 @@
+import openpyxl
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
+
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import OrderLine, Supply
+from foundryplanner.planning import scenarios
+from foundryplanner.reports.excel import write_export
+from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.ui.daily.close_form import DONE, SCRAP
+from foundryplanner.ui.daily.moves import MovesDialog
+from tests.books import day, heat, small_book, small_project
+from tests.ui.driving import PATIENCE, answering, cells, click, click_cell, open_project, press, press_ok, settle
+
+
+def type_count(tree, item, column, text):
+    index = tree.indexFromItem(item, column)
+    for cell in (index.siblingAtColumn(0), index):
+        click(tree.viewport(), tree.visualRect(cell).center())
+    editor = tree.indexWidget(index)
+    editor.selectAll()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user):
+    def fill_in(form):
+        QTest.keyClicks(form.heats.findChildren(QLineEdit)[0], "M-17")
+        type_count(form.heats, form.heats.topLevelItem(1).child(0), SCRAP, "9")
+        assert "9 of CAP are scrapped" in form.problems.text()
+        type_count(form.heats, form.heats.topLevelItem(1).child(0), SCRAP, "1")
+        assert cells(form.shipments, 0, DONE) == [("4711", 0), ("4711", 0), ("4713", 1)]
+        press_ok(form)
+
+    with answering(fill_in):
+        press(small, "F7")
+    settle(qtbot, small)
+    project, changes = small.document.project, small.findChild(MovesDialog)
+    assert project.book.settings.start_date == day(1) and small_project().plan.heats[2] in project.locks.heats
+    assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 1" in changes.text.text()
+    press_ok(changes)
+    press(small, "Ctrl+6")
+    QTest.keyClicks(small.desk.history.search, "cole")
+    assert cells(small.desk.history.trace, 3, 8) == [("BODY", "M-17")]
+    assert cells(small.desk.history.weeks, 7) == ["16.7%"]
+    user.answers = [QMessageBox.StandardButton.Yes]
+    small.menus.reopen_day.trigger()
+    assert small.document.project == small_project()
+
+
+def test_the_form_is_filled_from_the_sheet_and_a_heat_is_skipped(qtbot, small, user, tmp_path):
+    write_export(tmp_path / "sheet.xlsx", Shop(small_book()), small_project().plan)
+    workbook = openpyxl.load_workbook(tmp_path / "sheet.xlsx")
+    workbook["Pours"]["N2"] = 1
+    workbook.save(tmp_path / "sheet.xlsx")
+    user.names = ["sheet.xlsx"]
+
+    def fill_in(form):
+        click(form.from_sheet)
+        box = form.heats.visualItemRect(form.heats.topLevelItem(1))
+        click(form.heats.viewport(), QPoint(box.left() + 9, box.center().y()))
+        press_ok(form)
+
+    with answering(fill_in):
+        press(small, "F7")
+    (only,) = small.document.project.history[0].heats
+    assert (only.alloy, only.pours[0].scrap) == ("GG25", 1)
+
+
+def test_a_new_item_is_promised_and_accepted(small):
+    def enquire(form):
+        QTest.keyClicks(form.lines[0].item, "LID")
+        click(form.look)
+        assert "Alloy is missing" in form.answer.text()
+        form.lines[0].alloy.setCurrentText("CF8M")
+        QTest.keyClicks(form.lines[0].weight, "4,5")
+        QTest.keyClick(form.lines[0].weight, Qt.Key.Key_Return)
+        assert form.answer.text() == "You can promise Monday 1 March 2027."
+        assert [form.gantt.order in bar.deliveries for bar in form.gantt.timeline.bars] == [False, True, False]
+        press_ok(form)
+
+    with answering(enquire):
+        press(small, "F8")
+    book = small.document.project.book
+    assert (book.orders[-1], book.items[-1].weight_kg) == (OrderLine("NEW-1", "LID", 1, day(0)), 4.5)
+
+
+def crowded():
+    orders = [OrderLine("big", "BODY", 3, day(0)), OrderLine("small", "CAP", 1, day(0))]
+    book = small_book(orders=orders, supplies=[Supply("S1", 60.0)])
+    return Project(book, dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)]))
+
+
+def test_what_would_it_take(qtbot, window):
+    open_project(qtbot, window, crowded())
+    deliveries = window.desk.board.deliveries
+    click_cell(deliveries, 0)
+    assert "These orders come first: big" in deliveries.reason.text()
+
+    def accept(dialog):
+        assert dialog.text.text() == "Order small can ship on Mon 1 Mar. 1 other delivery slips. It costs 80 more."
+        press_ok(dialog)
+
+    with answering(accept):
+        click(deliveries.buttons[0])
+    assert window.document.project.plan.heats[0].alloy == "CF8M"
+
+
+def test_a_scenario_is_solved_compared_and_adopted_in_one_step(qtbot, window):
+    open_project(qtbot, window, crowded())
+    press(window, "Ctrl+5")
+    page = window.desk.scenarios
+    with answering(press_ok):
+        click(page.new)
+    qtbot.waitUntil(page.change.isEnabled)
+    with answering(press_ok):
+        page.change.menu().actions()[1].trigger()
+    qtbot.waitUntil(lambda: cells(page.table, 2)[-1] == "-10", timeout=PATIENCE)
+    assert cells(page.moves, 0, 2) == [("small", "earlier")]
+    assert cells(page.changes, 0) == ["Supplies S1 (changed): Minutes a day 60 → 180"]
+    before = window.document.project
+    click(page.adopt)
+    assert window.document.settled().evaluation.cost.total == 0
+    press(window, "Ctrl+Z")
+    assert window.document.project is before
+
+
+def test_the_sweep_charts_each_share(qtbot, small, monkeypatch):
+    monkeypatch.setattr(scenarios, "SWEEP", (0.5, 1.0))
+    press(small, "Ctrl+5")
+
+    def watch(dialog):
+        qtbot.waitUntil(lambda: [point.share for point in dialog.points] == [0.5, 1.0], timeout=PATIENCE)
+        dialog.reject()
+
+    with answering(watch):
+        click(small.desk.scenarios.sweep)
