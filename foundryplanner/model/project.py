@@ -35,7 +35,7 @@ class Project:
 def revised(old: Project, new: Project) -> Project:
     """`new`, with all that follows from how it differs from `old`."""
     if new.plan is not old.plan:
-        new = replace(new, revision=old.revision + 1, out_of_date=False)
+        new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False)
     elif new.plan and new.book is not old.book:
         new = replace(new, out_of_date=True)
     elif new.plan and not new.locks.include(old.locks):

@@ -1,4 +1,7 @@
-"""The earliest date for a new order that makes no other order later, and what each earlier date would displace."""
+"""The earliest date for a new order that makes no other order later, and what each earlier date would displace.
+
+An order is displaced when it would be complete after both its expected date and its due date.
+"""
 
 import datetime as dt
 import threading
@@ -114,6 +117,7 @@ class _Search:
     def __init__(self, far: Shop, key: DeliveryKey, baseline: Outlook, locks: Locks) -> None:
         self._far, self._key, self._baseline, self._locks = far, key, baseline, locks
         self._new = Parcel(far.deliveries[key], {line.item: line.quantity for line in far.deliveries[key].lines}, 0)
+        self._limits = {each: max(date, each[1]) for each, date in baseline.dates.items() if date}
         self._best: dict[dt.date, Offer] = {}
 
     def offers(self) -> list[Offer]:
@@ -127,9 +131,9 @@ class _Search:
     def consider(self, outlooks: list[Outlook]) -> None:
         for found in outlooks:
             if date := found.dates[self._key]:
-                offer = Offer(
-                    date, self._key, found, tuple(m for m in moves(self._baseline.dates, found.dates) if m.later)
-                )
+                slips = (m for m in moves(self._baseline.dates, found.dates) if m.later)
+                displaced = tuple(m for m in slips if (m.after or dt.date.max) > m.key[1])
+                offer = Offer(date, self._key, found, displaced)
                 better = date not in self._best or _harm(offer) < _harm(self._best[date])
                 if better and evaluate(found.shop, found.plan).valid:
                     self._best[date] = offer
@@ -155,8 +159,15 @@ class _Search:
         old = unpoured(far, base.plan.heats, base.parcels)
         new = unpoured(far, base.plan.heats, (*base.parcels, self._new))[len(old) :]
         heats = fill(far, stay, (*new, *pours, *old), self._locks)
-        last = served(far, heats, (*base.parcels, self._new), base.plan if not moved else Plan())
-        return [last, served(far, heats, (self._new, *base.parcels), Plan())] if period == 0 else [last]
+        in_turn = served(far, heats, (*base.parcels, self._new), Plan() if moved else base.plan)
+        if not moved:
+            return [in_turn]
+        # The same with the new order first in line for stock too, and the rest by how long each can wait.
+        by_slack = sorted(base.parcels, key=lambda parcel: self._limits.get(parcel.delivery.key, dt.date.max))
+        first = len(unpoured(far, stay, [self._new]))
+        queue = unpoured(far, stay, (self._new, *by_slack))
+        queue[first:] = [replace(entry, earliest=period) for entry in queue[first:]]
+        return [in_turn, served(far, fill(far, stay, queue, self._locks), (self._new, *by_slack), Plan())]
 
     def optimise(self, seconds: float, stop: threading.Event) -> None:
         """Lets the optimiser look for a rearrangement that the queue cannot find."""
@@ -169,7 +180,7 @@ class _Search:
         weight = 10 * sum(line.late_cost for each in far.deliveries.values() for line in each.lines) + 1e4
         orders = (replace(line, late_cost=weight) if line.order == self._key[0] else line for line in book.orders)
         shop = Shop(replace(book, orders=tuple(orders)))
-        must_ship = tuple(MustShip(*key, date) for key, date in self._baseline.dates.items() if date)
+        must_ship = tuple(MustShip(*key, date) for key, date in self._limits.items())
         locks = replace(self._locks, must_ship=must_ship)
         plan = solve(shop, Options(seconds=seconds), locks=locks, start=start.plan, stop=stop).plan
         self.consider([outlook(shop, plan, self._locks)])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.row_edits import apply_edits, edits_between
@@ -16,6 +17,7 @@ from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.run import Result, solve
 
+PREVIEW = Options("preview", seconds=120)
 SWEEP = (0.6, 0.8, 1.0, 1.2, 1.4, 1.7, 2.0)  # shares of today's melting time
 
 
@@ -29,7 +31,17 @@ def with_book(project: Project, scenario: Scenario, book: Book) -> Scenario:
 
 def solve_scenario(project: Project, scenario: Scenario, options: Options, stop: threading.Event) -> Result:
     shop, options = checked_shop(book_of(project, scenario)), replace(options, method=scenario.method)
-    return solve(shop, options, locks=project.locks, start=scenario.plan or project.plan, stop=stop)
+    return _solved(shop, options, project.locks, project.plan, stop)
+
+
+def _solved(shop: Shop, options: Options, locks: Locks, start: Plan | None, stop: threading.Event) -> Result:
+    """A search that is too short for the book would make a change look bad, so it starts from a finished preview."""
+    if options.method == "optimise":
+        preview = solve(shop, PREVIEW, locks=locks, stop=stop)
+        known = evaluate(shop, start) if start else None
+        if not (known and known.valid and known.cost.total < preview.evaluation.cost.total):
+            start = preview.plan
+    return solve(shop, options, locks=locks, start=start, stop=stop)
 
 
 def evaluations(project: Project) -> dict[str, Evaluation]:
@@ -63,9 +75,8 @@ def sweep(book: Book, options: Options, stop: threading.Event) -> Iterator[Sweep
             for s in book.supplies
         )
         days = (replace(day, minutes=day.minutes * share) for day in book.calendar)
-        result = solve(
-            Shop(replace(book, supplies=tuple(supplies), calendar=tuple(days))), options, start=plan, stop=stop
-        )
+        shop = Shop(replace(book, supplies=tuple(supplies), calendar=tuple(days)))
+        result = _solved(shop, options, Locks(), plan, stop)
         if stop.is_set():
             return
         plan = result.plan

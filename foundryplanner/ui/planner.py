@@ -9,13 +9,12 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.planning.locking import conflicts
+from foundryplanner.planning.scenarios import PREVIEW
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.run import Result, solve
 from foundryplanner.ui.background import Background
 from foundryplanner.ui.document import Document
-
-PREVIEW = Options("preview", seconds=120)
 
 
 class Planner(QObject):

@@ -33,6 +33,9 @@ class Figure(NamedTuple):
     text: str
 
 
+_NUMBERS = (int, float, Figure)
+
+
 class Grid(QTableView):
     def __init__(self) -> None:
         super().__init__()
@@ -151,14 +154,18 @@ class _Rows(QAbstractTableModel):
         return len(self._headers)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> object:
-        return self._headers[section] if role == DISPLAY and orientation == Qt.Orientation.Horizontal else None
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == ALIGNMENT:
+            return RIGHT if any(isinstance(row.cells[section], _NUMBERS) for row in self.shown[:5]) else None
+        return self._headers[section] if role == DISPLAY else None
 
     def data(self, index: Index, role: int = DISPLAY) -> object:
         if role not in (DISPLAY, ALIGNMENT, TOOLTIP):
             return None
         value = self.shown[index.row()].cells[index.column()]
         if role == ALIGNMENT:
-            return RIGHT if isinstance(value, int | float | Figure) else None
+            return RIGHT if isinstance(value, _NUMBERS) else None
         return cell_text(value) if role == DISPLAY else tooltip(cell_text(value))
 
 

@@ -29,16 +29,16 @@ _PATTERNS = (_Style.NoBrush, _Style.BDiagPattern, _Style.Dense7Pattern, _Style.F
 
 _Role = QPalette.ColorRole
 _PALETTES = {  # light, dark
-    (_Role.Window,): ("#f2f4f6", "#262a2f"),
+    (_Role.Window,): ("#f2f4f6", "#30353c"),
     (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#1b1e22"),
     (_Role.AlternateBase,): ("#f6f8fa", "#22262b"),
-    (_Role.Button,): ("#f7f8fa", "#343940"),
+    (_Role.Button,): ("#f7f8fa", "#41474f"),
     (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1c2530", "#e6e9ed"),
     (_Role.PlaceholderText,): ("#626c78", "#9aa3ad"),
     (_Role.Highlight, _Role.Accent): ("#1f6fb5", "#3b86c9"),
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
     (_Role.Link,): ("#1f6fb5", "#7db8ee"),
-    (_Role.Mid,): ("#c5ccd3", "#4a515a"),
+    (_Role.Mid,): ("#c5ccd3", "#565e68"),
 }
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.plan import Locks
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
@@ -47,9 +47,11 @@ def test_the_search_goes_far_beyond_the_horizon():
     assert offers(backlog(), CAP=2000)[0].date == Shop(small_book()).calendar.after(day(0), 102)
 
 
-def test_an_order_that_is_not_due_gives_way():
-    project = small_project(orders=[OrderLine("1", "BODY", 30, day(25))])
-    assert offers(replace(project, plan=Plan()), CAP=10)[0].date == day(0)
+@pytest.mark.parametrize("ship_early", [False, True])
+def test_an_order_that_is_not_due_gives_way(ship_early):
+    project = backlog(ship_early=ship_early)
+    book = replace(project.book, orders=tuple(replace(line, due_date=day(11)) for line in project.book.orders))
+    assert offers(Project(book, dispatch(Shop(book), project.plan.heats)), CAP=10)[0].date == day(0)
 
 
 def test_a_new_item_has_its_finishing_days():
@@ -114,4 +116,4 @@ def test_outlooks_keep_every_rule_and_a_promise_delays_nobody(seed):
         return
     after = evaluate(offer.outlook.shop, offer.outlook.plan)
     assert after.valid and after.deliveries[offer.key].completed <= offer.date
-    assert all(offer.outlook.dates[key] <= date for key, date in before.dates.items() if date)
+    assert all(offer.outlook.dates[key] <= max(date, key[1]) for key, date in before.dates.items() if date)

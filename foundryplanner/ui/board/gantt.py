@@ -131,7 +131,7 @@ class Gantt(QAbstractScrollArea):
 
     def _fit_scroll_bars(self) -> None:
         frame, size, timeline = self.frame(), self.viewport().size(), self.timeline
-        width = frame.margin + timeline.length * frame.scale if timeline else 0
+        width = frame.margin + timeline.length * frame.scale if timeline and timeline.lanes else 0
         height = AXIS_HEIGHT + len(timeline.lanes) * frame.lane_height if timeline else 0
         for bar, whole, seen in (
             (self.horizontalScrollBar(), width, size.width()),

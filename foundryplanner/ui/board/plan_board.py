@@ -30,6 +30,7 @@ class PlanBoard(Page):
         self._planner, self._analysis = planner, Analysis()
         self._follow: Heat | None = None  # the heat that was just changed by hand
         self.gantt, self.steering = Gantt(), Steering(document, planner, self)
+        self.gantt.placeholder = _("No plan yet.")
         self.heats = HeatCommands(document, self.gantt, self.steering)
         self.heat_title, self.verdict = shrinkable(label(bold=True)), shrinkable(label())
         pieces = [_("Order"), _("Item"), _("Pieces"), _("kg"), _("Due date")]
@@ -43,10 +44,12 @@ class PlanBoard(Page):
             self.side.addTab(view, "")
         self.search = search_box(_("Search"), self._search)
         self.side.setCornerWidget(panel(row(*self.deliveries.buttons, self.search)))
-        below = splitter("pours", {panel(self.heat_title, self.pours): 2, self.side: 3})
+        melting = panel(self.heat_title, self.pours)
+        below = splitter("pours", {melting: 3, self.side: 4})
         strip = row(self.verdict, Legend(), *self._zoom_buttons())
         strip.setStretch(0, 1)
-        layout = column(splitter("board", {panel(self.gantt, strip): 5, below: 4}, vertical=True))
+        self._melt_shop = (panel(self.gantt, strip), melting)
+        layout = column(splitter("board", {self._melt_shop[0]: 5, below: 4}, vertical=True))
         layout.setContentsMargins(0, 4, 0, 0)
         self.setLayout(layout)
         self.dragging = Dragging(self, self.gantt, self.steering, self.pours, self.pool)
@@ -101,7 +104,8 @@ class PlanBoard(Page):
                 self.side.setCurrentIndex(index)
             self.side.setTabVisible(index, bool(count) or view is self.pool)
         self.gantt.order, self.gantt.movable = self.deliveries.key, not self._planner.searching
-        self.gantt.placeholder = _("This plant has no furnace.") if shop and not shop.furnaces else _("No plan yet.")
+        for part in self._melt_shop:
+            part.setHidden(bool(shop and shop.products and not shop.furnaces))
         timeline = Timeline(shop, evaluation, analysis.shares, analysis.project.locks) if shop and evaluation else None
         follow, self._follow = self._follow, None
         self.gantt.show_timeline(timeline, follow)

@@ -151,7 +151,9 @@ class PromiseForm(QDialog):
             return
         shop, plan = offer.outlook.shop, offer.outlook.plan
         self.moves.show_moves(shop, offer.displaced)
-        self.gantt.show_timeline(Timeline(shop, evaluate(shop, plan), allocate(shop, plan), self._project.locks))
+        evaluation = evaluate(shop, plan)
+        del evaluation.deliveries[offer.key]  # it has no due date yet, so it is not late
+        self.gantt.show_timeline(Timeline(shop, evaluation, allocate(shop, plan), self._project.locks))
         self.gantt.select(None)
         self.gantt.highlight(offer.key)
 

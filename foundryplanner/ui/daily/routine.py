@@ -12,13 +12,14 @@ from foundryplanner.planning.analysis import Analysis
 from foundryplanner.planning.close_day import close_day, reopen_day
 from foundryplanner.planning.comparing import completions, heats_in_words, moves
 from foundryplanner.planning.promise import accepted
+from foundryplanner.planning.scenarios import PREVIEW
 from foundryplanner.solver.job import Options
 from foundryplanner.ui.daily.close_form import CloseForm
 from foundryplanner.ui.daily.moves import MovesDialog
 from foundryplanner.ui.daily.promise_form import PromiseForm
 from foundryplanner.ui.dialogs import Button, ask, confirm, run_dialog
 from foundryplanner.ui.document import Document
-from foundryplanner.ui.planner import PREVIEW, Planner
+from foundryplanner.ui.planner import Planner
 
 
 class Routine(QObject):

@@ -23,7 +23,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         self.hideButtons()
         self.setAntialiasing(True)
         self.getPlotItem().layout.setContentsMargins(4, 8, 10, 4)
-        self.setMinimumSize(260, 190)
+        self.setMinimumSize(260, 235)
         self._legend = self.addLegend(offset=(-2, 1), colCount=3, verSpacing=-6)
         self._legend.mouseDragEvent = lambda event: event.ignore()
         self.start()
@@ -54,13 +54,13 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         self.setXRange(-0.6, len(names) - 0.4, padding=0)
 
     def bars(self, names: Sequence[str], series: Sequence[Series], texts: Sequence[str] = (), top: float = 0) -> None:
-        """Stacked, with a text over each stack."""
+        """Stacked, with a text over each stack, or at its foot if limits up to `top` are to be drawn."""
         self.start()
         heights = self._stack(
             series, lambda places, starts, sizes: {"x": places, "y0": starts, "height": sizes, "width": 0.7}
         )
         for place, (height, text) in enumerate(zip(heights, texts if len(texts) <= 10 else (), strict=False)):
-            self.write(text, place, max(0.0, height), (0.5, 1))
+            self.write(text, place, 0 if top else max(0.0, height), (0.5, 1), "black" if top and height else None)
         low, high = min([0.0, *heights]), max([top, 1.0, *heights])
         self.setYRange(low * 1.05, high + (high - low) * (0.3 if len(series) > 1 or top else 0.15), padding=0)
         self.name_categories(names)
@@ -78,7 +78,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         low, high = min([0.0, *ends]), max([1.0, *ends])
         self.getAxis("left").setTicks([list(enumerate(names))])
         self.setXRange(low, high + (high - low) * 0.35, padding=0.01)
-        self.setYRange(-0.6 - (len(series) > 1) * max(0.6, len(names) / 7), max(3, len(names)) - 0.4, padding=0)
+        self.setYRange(-0.6 - (len(series) > 1) * max(0.6, len(names) / 5), max(3, len(names)) - 0.4, padding=0)
 
     def _stack(self, series: Sequence[Series], shape: Callable[..., dict[str, Any]]) -> list[float]:
         """Adds the bars, and gives where each stack ends."""
