@@ -10,11 +10,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+import numpy as np
+
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.dispatch import Builds, Wishes
+from foundryplanner.solver.lateness import Lot
+from foundryplanner.solver.matrix import Vector
 from foundryplanner.solver.melting import Melting, Sum
-from foundryplanner.solver.program import Program, Vector
+from foundryplanner.solver.program import Program
 from foundryplanner.solver.sequencing import sequences_of
 from foundryplanner.solver.stock import Stock
 from foundryplanner.solver.task import Run, Sequences, Task
@@ -53,12 +57,16 @@ class Counting:
         for pool in self.stock.pools:
             if pool.made and (code := next(iter(pool.units))) in task.moulds:
                 self._pools[self._shop.items[code].alloy].append(pool)
-        self._lots = defaultdict(list)  # alloy → the contents of lots that can come only from new heats
+        # alloy → what lots can get only from new heats: lot, item, and the least moulds for a unit
+        self.contents: dict[str, list[tuple[Lot, str, float]]] = defaultdict(list)
         for lot in task.lots:
             for code, count in lot.contents.items():
                 if code in task.moulds and code not in self._shop.on_hand and code not in task.locked_pieces:
-                    self._lots[self._shop.items[code].alloy].append((lot, code, count))
-        self._so_far = {alloy: self._add_up_heats(alloy) for alloy in task.items_of}
+                    item = self._shop.items[code]
+                    self.contents[item.alloy].append(
+                        (lot, code, count / item.cavities / (1 - item.scrap_percent / 100))
+                    )
+        self.so_far = {alloy: self._add_up_heats(alloy) for alloy in task.items_of}
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
             self._limit_heavy_moulds(alloy)
@@ -116,8 +124,8 @@ class Counting:
         program, shop, task = self.program, self._shop, self.task
         single = [(p, mould(task.mould_kg[next(iter(p.units))])) for p in self._pools[alloy] if not p.by_kg]
         lots = [
-            (self.stock.ships[lot], shop.finishing_periods(code), size * count / shop.items[code].cavities)
-            for lot, code, count in self._lots[alloy]
+            (self.stock.ships[lot], shop.finishing_periods(code), size * moulds)
+            for lot, code, moulds in self.contents.get(alloy, ())
             if (size := mould(task.mould_kg[code]))
         ]
         for period in range(shop.horizon):
@@ -125,7 +133,7 @@ class Counting:
                 poured = [(pool.made[period], -size) for pool, size in single]
                 program.at_least(self._heats(alloy, period, heat) + poured, 0)
             if shipped := [(ships[period + delay], -size) for ships, delay, size in lots if period + delay in ships]:
-                so_far = [(totals[period], heat(size)) for size, totals in self._so_far[alloy].items()]
+                so_far = [(totals[period], heat(size)) for size, totals in self.so_far[alloy].items()]
                 program.at_least(so_far + shipped, 0)
 
     def _add_up_heats(self, alloy: str) -> dict[float, list[int]]:
@@ -161,7 +169,7 @@ class Counting:
                 for period in ships:
                     if period < delay[alloy] or (many and kg_of[alloy] / largest * (period + 1) / shop.horizon > 2):
                         continue
-                    so_far = [(totals[period - delay[alloy]], -1.0) for totals in self._so_far[alloy].values()]
+                    so_far = [(totals[period - delay[alloy]], -1.0) for totals in self.so_far[alloy].values()]
                     program.at_most([(ships[period], heats), *so_far], 0)
 
     def outline(self, values: Vector, sequences: Sequences | None = None) -> Outline:
@@ -183,8 +191,8 @@ class Counting:
         builds = {(code, t): units for code in self._shop.products for t, units in enumerate(made.pop(code)) if units}
         return Outline(self.melting.sequences(values) if sequences is None else sequences, wishes, builds, made)
 
-    def decisions(self, plan: Plan) -> dict[int, float]:
-        """The plan's heats, moulds, assemblies and shipments as values of the model's variables."""
+    def decisions(self, plan: Plan) -> Vector:
+        """The plan's heats, moulds, assemblies and shipments as values of the model's variables; NaN for the rest."""
         shop, period_of = self._shop, self._shop.calendar.period_of
         values = self.melting.values_of(sequences_of(self.task, plan))
         made: Counter[tuple[str, int]] = Counter()
@@ -203,7 +211,9 @@ class Counting:
             code, count = next(iter(lot.contents.items()))
             totals = accumulate(sent.get((lot.delivery.key, code, t), 0) // count for t in ships)
             values |= dict(zip(ships.values(), totals, strict=True))
-        return values
+        found = np.full(len(self.program.cost), np.nan)
+        found[list(values)] = list(values.values())
+        return found
 
 
 def _heavier_than(size: float) -> Callable[[float], float]:

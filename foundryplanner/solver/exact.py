@@ -3,8 +3,8 @@
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.dispatch import dispatch_as_wished
+from foundryplanner.solver.matrix import Vector
 from foundryplanner.solver.melting import Sum
-from foundryplanner.solver.program import Vector
 from foundryplanner.solver.realise import heat_of
 from foundryplanner.solver.sequencing import slots_of
 from foundryplanner.solver.task import Run, Task

@@ -35,6 +35,11 @@ class Job:
     worker: int = 0  # which of a method's racing processes this is
     best: Callable[[], Plan | None] = lambda: None  # the best valid plan from any of them so far
 
+    @property
+    def linear_backend(self) -> Backend:
+        """For linear programs, on which HiGHS is the faster."""
+        return "cbc" if self.options.solver == "cbc" else "highs"
+
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 

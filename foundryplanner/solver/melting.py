@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.program import Program, Vector
+from foundryplanner.solver.matrix import Vector
+from foundryplanner.solver.program import Program
 from foundryplanner.solver.sequencing import euler_path, in_blocks
 from foundryplanner.solver.task import Run, Sequences, Task, Window
 
@@ -23,7 +24,7 @@ class Melting:
             lambda: defaultdict(list)
         )  # heats that follow another alloy
         self._ends_on: dict[Run, dict[str, int]] = {}
-        self._arcs: dict[Run, dict[tuple[str, str], int]] = {}
+        self.arcs: dict[Run, dict[tuple[str, str], int]] = {}
         for window in task.windows:
             self._count_heats(window)
         self._limit_heats()
@@ -110,7 +111,7 @@ class Melting:
         """Counts each pair of consecutive alloys. The counts form a path if they balance and hang together."""
         program, shop, heats = self._program, self._shop, self.heats[run]
         most = self._task.most_heats(run[0], shop.furnaces[run[1]])
-        arcs = self._arcs[run] = {
+        arcs = self.arcs[run] = {
             (a, b): program.variable(shop.changeover_cost(a, b), most, True)
             for a in after
             for b in heats
@@ -141,8 +142,8 @@ class Melting:
         last = {name: furnace.last_alloy for name, furnace in self._shop.furnaces.items()}
         found: Sequences = {}
         for run, heats in counts.items():
-            if run in self._arcs:
-                arcs = Counter({pair: round(values[arc]) for pair, arc in self._arcs[run].items()})
+            if run in self.arcs:
+                arcs = Counter({pair: round(values[arc]) for pair, arc in self.arcs[run].items()})
                 found[run] = euler_path(last[run[1]], +arcs)
             else:
                 ends_on = [alloy for alloy, ends in self._ends_on.get(run, {}).items() if values[ends] > 0.5]
@@ -160,9 +161,6 @@ class Melting:
             path = [last[run[1]], *sequences.get(run, [])]
             pairs = Counter(pairwise(path))
             values |= {n: path[1:].count(alloy) for alloy, n in heats.items()}
-            values |= {arc: pairs[pair] for pair, arc in self._arcs.get(run, {}).items()}
+            values |= {arc: pairs[pair] for pair, arc in self.arcs.get(run, {}).items()}
             last[run[1]] = path[-1]
         return values
-
-    def arcs_in(self, period: int) -> list[int]:
-        return [arc for (window, _), arcs in self._arcs.items() if window.period == period for arc in arcs.values()]

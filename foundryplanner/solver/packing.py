@@ -4,7 +4,9 @@ import math
 import random
 from collections import Counter, defaultdict
 from itertools import accumulate
+from typing import NamedTuple
 
+from foundryplanner.model.plan import Plan
 from foundryplanner.solver.bins import Bins, Load, Mould, weight
 from foundryplanner.solver.counting import Outline
 from foundryplanner.solver.knapsack import grams, room_in_grams
@@ -18,8 +20,19 @@ Order = Lot | str  # what draws on castings: a lot that ships, or a product that
 _NONE: Counter[int] = Counter()
 
 
+class _Delay(NamedTuple):
+    order: Order
+    source: int
+    target: int
+    units: int
+    loss: float
+
+
 class Packing:
-    def __init__(self, task: Task, slots: list[Slot], outline: Outline, rounds: int, rng: random.Random) -> None:
+    def __init__(
+        self, task: Task, slots: list[Slot], outline: Outline, rounds: int, rng: random.Random, like: Plan | None
+    ) -> None:
+        """An alloy whose moulds all fit where the plan `like` has them is packed that way."""
         self._task, self._shop, self._hints, self._rounds, self._rng = task, task.shop, outline.moulds, rounds, rng
         horizon = task.shop.horizon
         self.slots = {alloy: [slot for slot in slots if slot.alloy == alloy] for alloy in task.items_of}
@@ -35,23 +48,45 @@ class Packing:
         for alloy, bins in self.bins.items():
             for period, room in zip(bins.periods, bins.rooms, strict=True):
                 self._room[alloy][period] += room
+        self._holding_rate = {  # for a gram
+            alloy: min(task.shop.holding_cost(code) / task.shop.weight(code) for code in codes) / 1000
+            for alloy, codes in task.items_of.items()
+        }
         limits = [operation_limits(task, period) for period in range(horizon)]
         self._minutes_left = [[minutes for _, minutes in groups] for groups in limits]
         self._minutes = {  # item → minutes of a mould in each group of operations
             code: [task.shop.items[code].cavities * sum(steps.get(n, 0) for n in names) for names, _ in limits[0]]
             for code, steps in task.shop.routings.items()
         }
-        self._orders_of: dict[str, dict[Order, None]] = defaultdict(dict)
+        # alloy → what has drawn on it → item, grams in a unit, finishing periods
+        self._orders_of: dict[str, dict[Order, set[tuple[str, int, int]]]] = defaultdict(lambda: defaultdict(set))
         wishes = sorted(outline.wishes.items(), key=lambda entry: (entry[0][1], -entry[0][0].density))
         entries: list[tuple[tuple[Order, int], int]] = [*outline.builds.items(), *wishes]
         for (order, period), units in entries:
             self._try_move(order, horizon, period, units)
+        self.changed = set(self.bins) - self._copy(like) if like else set(self.bins)
+        self._spent: dict[tuple[str, int], tuple[float, int]] = {}  # on putting lots off then: the cost and the grams
         for _ in range(2):  # putting a lot off for one alloy can crowd another
             for alloy in self.bins:
                 self._relieve(alloy)
         while crowded := [alloy for alloy, bins in self.bins.items() if bins.waiting]:
             for alloy in crowded:
                 self._settle(alloy)
+
+    def _copy(self, plan: Plan) -> set[str]:
+        """Gives the alloys whose heats are just as in the plan."""
+        shop, same = self._shop, set()
+        pours: dict[str, dict[tuple[int, str], list[dict[str, int]]]] = defaultdict(lambda: defaultdict(list))
+        for heat in plan.heats:
+            if heat not in self._task.locks.heats:
+                moulds = {pour.item: pour.quantity // shop.items[pour.item].cavities for pour in heat.pours}
+                pours[heat.alloy][shop.calendar.period_of[heat.date], heat.furnace].append(moulds)
+        for alloy, bins in self.bins.items():
+            before = (pours[alloy][slot.period, slot.run[1]] for slot in self.slots[alloy])
+            loads = [heats.pop(0) if heats else {} for heats in before]
+            if bins.copy(loads) and [sum(each.values()) for each in loads] == [sum(b.values()) for b in bins.loads]:
+                same.add(alloy)
+        return {alloy for alloy in same if all(self.bins[alloy].loads)}
 
     def _castings(self, order: Order) -> dict[str, int]:
         if isinstance(order, str):
@@ -121,17 +156,22 @@ class Packing:
                 self.placed[order][period] += change
                 for code, count in self._castings(order).items():
                     self._claims[code][period] += change * count
-                    self._orders_of[self._shop.items[code].alloy][order] = None
+                    item, delay = self._shop.items[code], self._shop.finishing_periods(code)
+                    self._orders_of[item.alloy][order].add((code, grams(item.weight_kg * count), delay))
 
-    def _try_move(self, order: Order, source: int, target: int, units: int, pack: bool = False) -> bool:
-        """Moves units to another period, where the horizon means unplanned, or else leaves all as it was."""
+    def _try_move(self, order: Order, source: int, target: int, units: int, gain: float | None = None) -> bool:
+        """Moves units to another period, where the horizon means unplanned, or else leaves all as it was.
+
+        With a `gain` the moulds must be packed at once, and add less than that to the cost of holding.
+        """
         wanted = {code: self.wanted[code] for code in self._castings(order)}
         alloys = [k for k in dict.fromkeys(self._shop.items[code].alloy for code in wanted) if k in self.bins]
         snapshots = [self.bins[alloy].snapshot() for alloy in alloys]
+        affordable = 0.0 if gain is None else self._holding(alloys) + gain
         self._claim(order, source, target, units)
         done = all(self._cover(code) for code in wanted if code in self._task.moulds or self._due(code) is None)
-        if done and pack:
-            done = all(min(accumulate(self._room[alloy])) >= 0 for alloy in alloys)
+        if done and gain is not None:
+            done = all(min(accumulate(self._room[k])) >= 0 for k in alloys) and self._holding(alloys) < affordable
             done = done and all(self.bins[alloy].pack(min(self._rounds // 2, 5), 6, self._rng) for alloy in alloys)
         if not done:
             self._claim(order, target, source, units)
@@ -146,71 +186,97 @@ class Packing:
         """Puts lots off until the alloy's moulds fit by weight."""
         for period in range(self._shop.horizon):
             while (excess := -sum(self._room[alloy][: period + 1])) > 0:
-                self._put_off(alloy, period, excess)
+                self._put_off(self._cheapest(alloy, period, excess))
 
     def _settle(self, alloy: str) -> None:
+        """Packs the alloy, or else puts off one lot.
+
+        Cheap lots make way for a mould that is stuck, twice the weight each time, until they have cost as much as
+        putting off the mould's own lot.
+        """
         bins = self.bins[alloy]
         self._relieve(alloy)
-        if not bins.pack(self._rounds, 32, self._rng):
-            period = min(mould.last for mould in bins.waiting)
-            stuck = {mould: count for mould, count in bins.waiting.items() if mould.last == period}
-            unused = sum(self._room[alloy][: period + 1])
-            self.losses.setdefault((alloy, period), unused / 1000)
-            heaviest = max(stuck)
-            largest = max((room for t, room in zip(bins.periods, bins.rooms, strict=True) if t <= period), default=0)
-            # With plenty of room to spare it is this mould that has no place, and putting off others is no help.
-            hopeless = heaviest.grams > largest or unused > heaviest.grams or heaviest.first == period > 0
-            self._put_off(alloy, period, max(1, weight(stuck) - unused), heaviest.item if hopeless else None)
+        if bins.pack(self._rounds, 32, self._rng):
+            return
+        period = min(mould.last for mould in bins.waiting)
+        stuck = {mould: count for mould, count in bins.waiting.items() if mould.last == period}
+        unused, heaviest = sum(self._room[alloy][: period + 1]), max(stuck)
+        self.losses.setdefault((alloy, period), unused / 1000)
+        spent, freed = self._spent.get((alloy, period), (0.0, 0))
+        excess = max(weight(stuck) - unused, min(weight(stuck), 2 * freed), min(stuck).grams // 8 + 1)
+        delay = self._cheapest(alloy, period, excess, heaviest.item)
+        rooms = [room for t, room in zip(bins.periods, bins.rooms, strict=True) if heaviest.first <= t <= period]
+        if heaviest.grams <= max(rooms, default=0) and not heaviest.first == period > 0:
+            other = self._cheapest(alloy, period, excess)
+            delay = other if spent + other.loss < delay.loss else delay
+        self._spent[alloy, period] = spent + delay.loss, excess
+        self._put_off(delay)
 
-    def _put_off(self, alloy: str, period: int, excess: int, item: str | None = None) -> None:
-        """Moves past the period the lot that frees the excess most cheaply."""
+    def _cheapest(self, alloy: str, period: int, excess: int, item: str | None = None) -> _Delay:
+        """The move past the period that frees the excess most cheaply."""
         shop, horizon = self._shop, self._shop.horizon
-        choices: list[tuple[float, int, Order, int, int, int]] = []
-        for order in self._orders_of[alloy]:
-            castings = [
-                (grams(shop.items[code].weight_kg * count), shop.finishing_periods(code))
-                for code, count in self._castings(order).items()
-                if shop.items[code].alloy == alloy and item in (None, code) and self.wanted[code]
-            ]
+        choices: list[tuple[float, _Delay]] = []
+        for order, castings in self._orders_of[alloy].items():
             for source, placed in self.placed[order].items():
-                if placed and (within := [pair for pair in castings if source - pair[1] <= period or item]):
+                within = placed and [
+                    (size, delay)
+                    for code, size, delay in castings
+                    if (code == item if item else source - delay <= period) and self.wanted[code]
+                ]
+                if within:
                     size = sum(size for size, _ in within)
                     target = min(horizon, max(source, period + max(delay for _, delay in within)) + 1)
                     units = min(placed, -(-excess // size))
-                    loss = math.inf if isinstance(order, str) else order.gain[source] - order.gain[target]
-                    choices.append(
-                        (loss * units / min(excess, size * units), len(choices), order, source, target, units)
-                    )
-        if not choices:  # a mould tied to an earlier period than its lot's
-            tied = next(
-                m.item
-                for load in self.wanted.values()
-                for m in load
-                if m.last <= period and shop.items[m.item].alloy == alloy
-            )
-            return self._put_off(alloy, period, excess, tied)
-        *_, order, source, target, units = min(choices)
+                    loss = math.inf if isinstance(order, str) else (order.saving[source] - order.saving[target]) * units
+                    choices.append((loss / min(excess, size * units), _Delay(order, source, target, units, loss)))
+        if choices:
+            return min(choices, key=lambda choice: choice[0])[1]
+        # A mould is tied to an earlier period than its lot's.
+        moulds = (mould for load in self.wanted.values() for mould in load if mould.last <= period)
+        return self._cheapest(alloy, period, excess, next(m.item for m in moulds if shop.items[m.item].alloy == alloy))
+
+    def _put_off(self, delay: _Delay) -> None:
+        order, source, target, units, _ = delay
+        self.changed.update(self._shop.items[code].alloy for code in self._castings(order))
         if not self._try_move(order, source, target, units):
-            self._claim(order, source, horizon, units)
+            self._claim(order, source, self._shop.horizon, units)
             for code in self._castings(order):
                 if code in self._task.moulds and not self._cover(code):
                     self._want(code, {})
-        return None
 
     def pull_in(self) -> None:
-        """Ships sooner, or at all, whatever the room that is left allows."""
-        horizon = self._shop.horizon
-        lots = [lot for lot in self._task.lots if len(self._castings(lot)) == len(lot.contents)]
+        """Ships sooner, or at all, whatever the room that is left allows, where that pays."""
+        shop, horizon = self._shop, self._shop.horizon
+        lots = [
+            lot
+            for lot in self._task.lots
+            if len(self._castings(lot)) == len(lot.contents)
+            and any(shop.items[code].alloy in self.changed for code in lot.contents)
+        ]
         for lot in sorted(lots, key=lambda lot: -lot.density):
             placed = self.placed[lot]
             sources = [(t, units) for t, units in sorted(placed.items()) if units]
             for source, units in (*sources, (horizon, lot.units - placed.total())):
                 for target, batch in self._units_with_room(lot, source) if units and source > lot.first else ():
-                    batch = min(units, batch)
-                    while batch > 0 and units and lot.gain[target] > lot.gain[source] + 1e-9:
-                        if self._try_move(lot, source, target, min(batch, units), pack=True):
-                            units -= min(batch, units)
+                    batch, gain = (
+                        min(units, batch),
+                        min(worth[target] - worth[source] for worth in (lot.saving, lot.gain)),
+                    )
+                    while batch > 0 and units and gain > 0:
+                        moved = min(batch, units)
+                        if self._try_move(lot, source, target, moved, gain * moved):
+                            units -= moved
                         batch //= 2
+
+    def _holding(self, alloys: list[str]) -> float:
+        """About what it costs to hold the moulds that must be poured before they are due."""
+        cost = 0.0
+        for alloy in alloys:
+            early = 0
+            for room in reversed(self._room[alloy]):
+                early = max(0, early - room)
+                cost += early * self._holding_rate[alloy]
+        return cost
 
     def _units_with_room(self, lot: Lot, source: int) -> list[tuple[int, int]]:
         """For each earlier period, a quick upper limit by weight on the units that could ship then instead."""

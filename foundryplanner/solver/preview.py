@@ -7,17 +7,22 @@ in seconds, so that a book and a seed always give the same plan.
 
 import math
 import random
+import time
 from collections import Counter, defaultdict
 
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.counting import Counting, Detail
+from foundryplanner.solver.cuts import Cuts
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.program import Relaxation, Vector
+from foundryplanner.solver.matrix import Search, Vector
+from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.realise import realise
-from foundryplanner.solver.sequencing import cheap_order
-from foundryplanner.solver.task import Run, Sequences, Task
+from foundryplanner.solver.sequencing import in_cheap_order
+from foundryplanner.solver.task import Run, Task
 
 _EFFORT = 250_000  # variables times solves
+_CUT_ROUNDS = 3
+_THOROUGH = 6  # solves for a period, where the clock sets the effort
 _SLIGHT = 1e-3  # a share of the cost that is not worth a second solve to avoid
 _PACKING_ROUNDS = 4
 
@@ -29,47 +34,58 @@ def preview(job: Job) -> None:
     if job.best() is None:
         # Rounding cannot always find heats that lead from one locked heat to the next.
         model = Counting(Task(job.shop, job.locks))
-        answer = model.program.solve(job.backend, job.seconds_left() / 2, gap=math.inf)
+        answer = solve(model.program.matrix(), job.backend, Search(job.seconds_left() / 2, gap=math.inf))
         if answer.values is not None:
             rng = random.Random(job.options.seed)
             job.offer(realise(model.task, model.outline(answer.values), _PACKING_ROUNDS, rng).plan)
 
 
-def offer_preview(job: Job, task: Task) -> None:
-    dive = _Dive(task, job)
-    if dive.cost == math.inf:
+def offer_preview(job: Job, task: Task, until: float | None = None) -> None:
+    """With a time `until`, it does all that it can by then, and so does not give the same plan each time."""
+    model = Counting(task, Detail.ROUGH)
+    relaxation = Relaxation(model.program.matrix(), job.linear_backend)
+    solves = _EFFORT // (len(model.program.cost) + 1000)
+    began, cost = time.monotonic(), math.inf
+    for rounds, cost in enumerate(Cuts(model).tighten(relaxation)):
+        if all((row.cost or 0) >= 0 for row in task.shop.book.changeovers):
+            job.prove(cost)  # the rough model leaves changeovers out, which is a relaxation unless one is a saving
+        if rounds >= min(_CUT_ROUNDS, solves // 5) if until is None else time.monotonic() > began + (until - began) / 3:
+            break
+    if cost == math.inf or relaxation.solve() == math.inf:
         return
-    if not task.shop.changeovers or all((row.cost or 0) >= 0 for row in task.shop.book.changeovers):
-        job.prove(dive.cost)  # the rough model leaves changeovers out, which is a relaxation unless one is a saving
+    days = _Days(model, relaxation)
     for period in range(task.shop.horizon):
-        dive.fix_heats(period)
-    rng, sequences = random.Random(job.options.seed), dive.sequences()
-    dive.fix_lots()
-    job.offer(realise(task, dive.model.outline(dive.values, sequences), _PACKING_ROUNDS, rng).plan)
+        if until is None:
+            days.fix_heats(period, solves // task.shop.horizon)
+        else:
+            share = 0.4 + 0.5 * period / task.shop.horizon
+            days.fix_heats(period, _THOROUGH * (time.monotonic() < began + (until - began) * share))
+    sequences = in_cheap_order(task, days.heats)
+    days.fix_lots(solves // 4)
+    job.offer(
+        realise(task, model.outline(days.values, sequences), _PACKING_ROUNDS, random.Random(job.options.seed)).plan
+    )
 
 
-class _Dive:
-    def __init__(self, task: Task, job: Job) -> None:
-        self._task, self.model = task, Counting(task, Detail.ROUGH)
-        self._relaxation = Relaxation(self.model.program, "cbc" if job.options.solver == "cbc" else "highs")
-        self._solves = _EFFORT // (len(self.model.program.cost) + 1000)
-        self._heats: Counter[Choice] = Counter()
+class _Days:
+    def __init__(self, model: Counting, relaxation: Relaxation) -> None:
+        self._task, self.model, self._relaxation = model.task, model, relaxation
+        self.heats: Counter[Choice] = Counter()
         self._kg = {
-            lot: sum((task.shop.weight(code) or 1) * count for code, count in lot.contents.items())
-            for lot in task.lots
+            lot: sum((model.task.shop.weight(code) or 1) * count for code, count in lot.contents.items())
+            for lot in model.task.lots
             if lot.units == 1
         }
-        self.cost = self._relaxation.solve()
-        self.values: Vector = self._relaxation.values()
+        self.cost = relaxation.solve()
+        self.values: Vector = relaxation.values()
 
-    def fix_heats(self, period: int) -> None:
+    def fix_heats(self, period: int, solves: int) -> None:
         variables = {
             (run, alloy): variable
             for run, heats in self.model.melting.heats.items()
             if run[0].period == period and not run[0].locked
             for alloy, variable in heats.items()
         }
-        solves = self._solves // self._task.shop.horizon
         heat_kg = max((furnace.capacity_kg for furnace in self._task.shop.furnaces.values()), default=0)
         # A heavy delivery that is nearly complete gets nothing, so those are decided before the heats are rounded.
         heavy = self._lots(range(period, period + 1), heat_kg / 2) if solves else {}
@@ -114,7 +130,7 @@ class _Dive:
                 self._keep()
         for choice, variable in variables.items():
             self._relaxation.limit(variable, heats[choice], heats[choice])
-        self._heats += heats
+        self.heats += heats
 
     def _kg_short(self, period: int, held: set[int]) -> dict[str, float]:
         """For each alloy, what the held deliveries weigh beyond the heats of earlier periods."""
@@ -123,7 +139,7 @@ class _Dive:
             for code, count in lot.contents.items() if self.model.stock.ships[lot].get(period) in held else ():
                 if code in self._task.moulds:
                     short[shop.items[code].alloy] += shop.weight(code) * min(count, shop.need[code])
-        for ((_, furnace), alloy), count in self._heats.items():
+        for ((_, furnace), alloy), count in self.heats.items():
             short[alloy] -= shop.furnaces[furnace].capacity_kg * count
         return short
 
@@ -182,20 +198,5 @@ class _Dive:
         ships = self.model.stock.ships
         return {ships[lot][t]: kg for lot, kg in self._kg.items() if kg >= least_kg for t in periods if t in ships[lot]}
 
-    def fix_lots(self) -> None:
-        self._settle(self._lots(range(self._task.shop.horizon), 0), self._solves // 4)
-
-    def sequences(self) -> Sequences:
-        counts = {run: Counter[str]([run[0].locked.alloy] if run[0].locked else []) for run in self.model.melting.heats}
-        for (run, alloy), count in self._heats.items():
-            counts[run][alloy] += count
-        found: Sequences = {}
-        for name, furnace in self._task.shop.furnaces.items():
-            runs, last = [run for run in counts if run[1] == name and counts[run]], furnace.last_alloy
-            for index, run in enumerate(runs):
-                then = {alloy for following in runs[index + 1 : index + 2] for alloy in counts[following]}
-                found[run] = (
-                    list(counts[run]) if run[0].locked else cheap_order(self._task, name, last, counts[run], then)
-                )
-                last = (found[run] or [last])[-1]
-        return found
+    def fix_lots(self, solves: int) -> None:
+        self._settle(self._lots(range(self._task.shop.horizon), 0), solves)

@@ -1,33 +1,20 @@
-"""A mixed-integer program as plain rows and columns, solved through python-mip on either back end."""
+"""Writing a mixed-integer program, and solving it, or a part of it, on either back end."""
 
-import gc
 import math
-import time
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Protocol
 
-import mip
 import numpy as np
-from numpy.typing import NDArray
 
 from foundryplanner.solver.job import Backend
+from foundryplanner.solver.matrix import Answer, Indices, Matrix, Rows, Search, Vector
 
 Terms = Iterable[tuple[int, float]]  # variable, coefficient
-Vector = NDArray[np.float64]
-Listener = Callable[[Vector | None, float | None], None]  # a better solution or None, and the bound so far
-
-
-@dataclass(frozen=True)
-class Answer:
-    values: Vector | None = None
-    objective: float = math.inf
-    bound: float | None = None  # of the program as it was solved, with its fixed variables
-    optimal: bool = False
 
 
 class Program:
-    """Minimises. Variables are numbers, which keeps building fast and lets a part be cut out and solved alone."""
+    """Minimises. Variables and rows are numbers."""
 
     def __init__(self) -> None:
         self.constant = 0.0
@@ -35,9 +22,10 @@ class Program:
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integer: list[bool] = []
-        self._rows: list[dict[int, float]] = []
-        self._senses: list[str] = []
-        self._limits: list[float] = []
+        self._lengths: list[int] = []
+        self._columns: list[int] = []
+        self._values: list[float] = []
+        self._limits: list[tuple[float, float]] = []
 
     def variable(self, cost: float = 0.0, upper: float = math.inf, integer: bool = False, lower: float = 0.0) -> int:
         self.cost.append(cost)
@@ -50,163 +38,113 @@ class Program:
         return self.variable(cost, 1, True)
 
     def at_most(self, terms: Terms, limit: float) -> int:
-        return self._row(terms, "<", limit)
+        return self._row(terms, -math.inf, limit)
 
     def at_least(self, terms: Terms, limit: float) -> int:
-        return self._row(terms, ">", limit)
+        return self._row(terms, limit, math.inf)
 
     def equal(self, terms: Terms, limit: float) -> int:
-        return self._row(terms, "=", limit)
+        return self._row(terms, limit, limit)
 
-    def _row(self, terms: Terms, sense: str, limit: float) -> int:
+    def _row(self, terms: Terms, lower: float, upper: float) -> int:
         row: dict[int, float] = {}
         for variable, coefficient in terms:
-            if coefficient:
-                row[variable] = row.get(variable, 0.0) + coefficient
-        self._rows.append(row)
-        self._senses.append(sense)
-        self._limits.append(limit)
-        return len(self._rows) - 1
+            row[variable] = row.get(variable, 0.0) + coefficient
+        self._lengths.append(len(row))
+        self._columns += row
+        self._values += row.values()
+        self._limits.append((lower, upper))
+        return len(self._limits) - 1
 
-    def solve(
-        self,
-        backend: Backend,
-        seconds: float,
-        *,
-        fixed: Mapping[int, float] | None = None,
-        shifts: Mapping[int, float] | None = None,
-        start: Vector | None = None,
-        gap: float = 1e-6,
-        seed: int = 0,
-        listener: Listener | None = None,
-    ) -> Answer:
-        """`shifts` adds to the limits of rows. `gap` is absolute. Only HiGHS calls the listener."""
-        fixed = fixed or {}
-        loaded = self.load(backend, fixed, shifts or {}, integer=True)
-        if loaded is None:
-            return Answer()
-        model, free = loaded
-        constant = self.constant + sum(self.cost[variable] * value for variable, value in fixed.items())
-        values = np.zeros(len(self.cost))
-        values[list(fixed)] = list(fixed.values())
-        if not free:
-            return Answer(values, constant, constant, True)
+    def rows(self) -> Rows:
+        row = np.repeat(np.arange(len(self._limits), dtype=np.int32), self._lengths)
+        column, value = np.array(self._columns, np.int32), np.array(self._values, np.float64)
+        lower, upper = np.array(self._limits, np.float64).reshape(-1, 2).T
+        entries = np.abs(value) > 1e-12
+        return Rows(row[entries], column[entries], value[entries], lower.copy(), upper.copy())
 
-        def whole(part: Iterable[float]) -> Vector:
-            values[free] = list(part)
-            return values.copy()
+    def matrix(self) -> Matrix:
+        cost, lower, upper = (np.array(each, np.float64) for each in (self.cost, self.lower, self.upper))
+        return Matrix(self.constant, cost, lower, upper, np.array(self.integer, np.bool_), self.rows())
 
-        # The solvers take a relative gap without the constant, so only an absolute one is given.
-        model.max_mip_gap, model.max_mip_gap_abs, model.seed = 0.0, gap, seed
-        integers = any(self.integer[variable] for variable in free)
-        if start is not None and integers:
-            model.start = [
-                (var, round(start[variable]) if self.integer[variable] else start[variable])
-                for var, variable in zip(model.vars, free, strict=True)
-                if backend == "highs" or self.integer[variable]
-            ]
-        if listener and backend == "highs" and integers:
-            gc.collect()  # an earlier HiGHS model that is freed during a callback crashes the running solve
-            model.keep_alive = _listen(
-                model, lambda part, bound: listener(None if part is None else whole(part), bound + constant)
-            )
-        deadline = time.monotonic() + seconds
-        status = model.optimize(max_seconds=max(seconds, 0.01))
-        optimal = status == mip.OptimizationStatus.OPTIMAL
-        # CBC's bound can be false when it has found no solution, so such a run proves nothing.
-        if not optimal and (status != mip.OptimizationStatus.FEASIBLE or not integers):
-            return Answer()
-        objective = model.objective_value + constant
-        bound = min(objective, model.objective_bound + constant) if integers else objective
-        if integers and backend == "cbc":
-            if optimal and time.monotonic() < deadline:
-                bound = objective - gap  # it prunes within the gap, and its own figure does not show that
-            elif bound > objective - 1e-3:  # stopped by the clock, it may give its solution as its bound
-                bound, optimal = math.inf, False
-        return Answer(whole(var.x for var in model.vars), objective, bound if abs(bound) < 1e29 else None, optimal)
 
-    def load(
-        self, backend: Backend, fixed: Mapping[int, float], shifts: Mapping[int, float], integer: bool
-    ) -> tuple[Any, list[int]] | None:
-        """The python-mip model of the variables that are not fixed, and those. None if the fixed ones break a row."""
-        model = mip.Model(solver_name=mip.CBC if backend == "cbc" else mip.HIGHS)
-        model.verbose, model.threads = 0, 1
-        free = [variable for variable in range(len(self.cost)) if variable not in fixed]
-        column = {
-            v: model.add_var(
-                f"x{v}", self.lower[v], self.upper[v], self.cost[v], "I" if integer and self.integer[v] else "C"
-            )
-            for v in free
-        }
-        for index, (row, sense, limit) in enumerate(zip(self._rows, self._senses, self._limits, strict=True)):
-            limit += shifts.get(index, 0.0)
-            terms = {}
-            for variable, coefficient in row.items():
-                if variable in column:
-                    terms[column[variable]] = coefficient
-                else:
-                    limit -= coefficient * fixed[variable]
-            if terms:
-                model.add_constr(mip.LinExpr(expr=terms, const=-limit, sense=sense), f"r{index}")
-            elif (sense != ">" and limit < -1e-5) or (sense != "<" and limit > 1e-5):
-                return None
-        return model, free
+class _Solver(Protocol):
+    def limit(self, variable: int, lower: float, upper: float) -> None: ...
+    def add(self, rows: Rows) -> None: ...
+    def remove(self, rows: Indices) -> None: ...
+    def relax(self) -> float: ...
+    def values(self) -> Vector: ...
+    def search(self, search: Search) -> Answer: ...
+
+
+def _load(matrix: Matrix, backend: Backend) -> _Solver:
+    """Each library takes a while to open, so only the one that is used is imported."""
+    if backend == "cbc":
+        from foundryplanner.solver.cbc import Cbc
+
+        return Cbc(matrix)
+    from foundryplanner.solver.highs import Highs
+
+    return Highs(matrix)
+
+
+def solve(matrix: Matrix, backend: Backend, search: Search, fixed: Vector | None = None) -> Answer:
+    """`fixed` holds a value for each variable that is not to move, and NaN for the others."""
+    known = np.full(len(matrix.cost), np.nan) if fixed is None else fixed
+    part, free = matrix.part(known), np.isnan(known)
+    if part is None:
+        return Answer()
+    if not free.any():
+        return Answer(known, part.constant, part.constant, True)
+
+    def whole(values: Vector | None) -> Vector | None:
+        if values is None:
+            return None
+        filled = known.copy()
+        filled[free] = np.where(part.integer, values.round(), values)
+        return filled
+
+    solver = _load(part, backend)
+    if not part.integer.any():
+        cost = solver.relax()
+        return Answer(whole(solver.values()), cost, cost, True) if cost < math.inf else Answer()
+    if search.start is not None:
+        search = replace(search, start=search.start[free])
+    if listener := search.listener:
+        search = replace(search, listener=lambda values, bound: listener(whole(values), bound))
+    if rival := search.rival:
+        search = replace(search, rival=lambda: None if (values := rival()) is None else values[free])
+    answer = solver.search(search)
+    return replace(answer, values=whole(answer.values))
 
 
 class Relaxation:
     """A program without its integrality, kept loaded, so that each solve starts from the last basis."""
 
-    def __init__(self, program: Program, backend: Backend) -> None:
-        self._constant = program.constant
-        loaded = program.load(backend, {}, {}, integer=False)
-        self._model = loaded[0] if loaded else None
-        self._variables = list(self._model.vars) if self._model else []
-        self._relax = backend == "cbc"
+    def __init__(self, matrix: Matrix, backend: Backend) -> None:
+        part = matrix.part(np.full(len(matrix.cost), np.nan))
+        self._feasible, self._matrix = part is not None, part or matrix
+        self._solver = _load(replace(self._matrix, integer=np.zeros_like(matrix.integer)), backend)
+        self.cuts = Program().rows()
 
     def limit(self, variable: int, lower: float, upper: float) -> None:
-        self._variables[variable].lb, self._variables[variable].ub = lower, upper
+        self._solver.limit(variable, lower, upper)
+
+    def cut(self, rows: Rows) -> None:
+        self._solver.add(rows)
+        self.cuts += rows
+
+    def drop_slack_cuts(self, values: Vector) -> None:
+        slack = self.cuts.activity(values) < self.cuts.upper - 1e-3
+        if slack.any():
+            self._solver.remove(np.flatnonzero(slack).astype(np.int32) + len(self._matrix.rows))
+            self.cuts = self.cuts.only(~slack)
 
     def solve(self) -> float:
         """The least cost, or infinity where there is no solution."""
-        if self._model is None:
+        if not self._feasible:
             return math.inf
-        if not self._variables:
-            return self._constant
-        if self._model.optimize(relax=self._relax) != mip.OptimizationStatus.OPTIMAL:
-            return math.inf
-        return float(self._model.objective_value + self._constant)
+        return self._solver.relax() if len(self._matrix.cost) else self._matrix.constant
 
     def values(self) -> Vector:
-        return np.array([variable.x for variable in self._variables], dtype=np.float64)
-
-
-_IMPROVING_SOLUTION, _INTERRUPT_CHECK = 4, 6
-_PROGRESS = """
-typedef struct {
-    void* highs; int log_type; double running_time; int simplex_iterations, ipm_iterations, pdlp_iterations;
-    double objective; int64_t nodes, lp_iterations; double primal_bound, dual_bound, gap; double* solution;
-} Progress;
-"""
-
-
-def _listen(model: Any, listener: Callable[[list[float] | None, float], None]) -> object:
-    """Hooks into HiGHS, as python-mip passes no callback on and declares an older layout of its progress record.
-
-    The layout is that of the pinned highsbox; a test fails when it moves.
-    """
-    import cffi
-    from mip.highs import ffi, highslib
-
-    own = cffi.FFI()
-    own.cdef(_PROGRESS)
-    count = len(model.vars)
-
-    def heard(kind: int, _message: object, data: object, _reply: object, _user: object) -> None:
-        progress = own.cast("Progress*", int(ffi.cast("uintptr_t", data)))
-        listener(own.unpack(progress.solution, count) if kind == _IMPROVING_SOLUTION else None, progress.dual_bound)
-
-    callback = ffi.callback("HighsCCallbackType", heard)
-    highslib.Highs_setCallback(model.solver._model, callback, ffi.NULL)
-    for kind in (_IMPROVING_SOLUTION, _INTERRUPT_CHECK):
-        highslib.Highs_startCallback(model.solver._model, kind)
-    return callback
+        return self._solver.values()

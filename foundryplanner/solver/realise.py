@@ -13,6 +13,7 @@ from foundryplanner.solver.knapsack import fullest, grams
 from foundryplanner.solver.packing import Packing
 from foundryplanner.solver.sequencing import Slot, slots_of
 from foundryplanner.solver.task import Sequences, Task
+from foundryplanner.solver.tidy import gather, pour_late
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,21 @@ class Realised:
     losses: dict[tuple[str, int], float]  # as in Packing
 
 
-def realise(task: Task, outline: Outline, rounds: int, rng: random.Random) -> Realised:
-    """`rounds` is how hard to try at packing an alloy."""
+def realise(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Realised:
+    """`rounds` is how hard to try at packing an alloy. `like` is a plan whose packing may serve again."""
     slots, losses = slots_of(task, outline.sequences), None
     while True:
-        packing = Packing(task, slots, outline, rounds, rng)
+        packing = Packing(task, slots, outline, rounds, rng, like)
         losses = packing.losses if losses is None else losses
         packing.pull_in()
-        loads = _filled(task, packing)
-        loads = {slot: loads.get(slot, {}) for slot in slots}
+        loads: dict[Slot, Load] = {slot: {} for slot in slots}
+        for alloy, bins in packing.bins.items():
+            loads.update(zip(packing.slots[alloy], bins.loads, strict=True))
+            if alloy in packing.changed:
+                pour_late(task, packing.slots[alloy], loads)
+        _top_up(task, packing, loads)
+        for alloy in packing.changed & packing.slots.keys():
+            gather(task, packing.slots[alloy], loads)
         _share_out(task, loads)
         kept = _without_idle(task, loads)
         short = {(slot.alloy, slot.period): slot for slot in kept if _short_of(task, slot, kept[slot]) > 0}
@@ -69,15 +76,15 @@ def _short_of(task: Task, slot: Slot, load: Load) -> float:
     return max(task.shop.furnaces[slot.run[1]].min_charge_kg, 2 * TOLERANCE) - kg - TOLERANCE
 
 
-def _filled(task: Task, packing: Packing) -> dict[Slot, Load]:
+def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
     """Tops up each heat with moulds for later orders, where their carry value pays or the minimum charge needs them."""
-    shop, loads = task.shop, {}
+    shop = task.shop
     urgency = {code: lot.density for lot in sorted(task.lots, key=lambda lot: lot.density) for code in lot.contents}
     for alloy, bins in packing.bins.items():
         left = {code: task.moulds[code] - sum(packing.wanted[code].values()) for code in task.items_of[alloy]}
         codes = sorted((code for code in left if left[code]), key=lambda code: -urgency.get(code, 0))
-        for slot, room, load in reversed(list(zip(packing.slots[alloy], bins.rooms, bins.loads, strict=True))):
-            loads[slot] = load = dict(load)
+        for slot, room in reversed(list(zip(packing.slots[alloy], bins.rooms, strict=True))):
+            loads[slot] = load = dict(loads[slot])
             charge = shop.furnaces[slot.run[1]].min_charge_kg
             for paying in (True, False):
                 free = room - weight(load)
@@ -95,7 +102,6 @@ def _filled(task: Task, packing: Packing) -> dict[Slot, Load]:
                         mould = Mould(size, slot.period, slot.period, code)
                         load[mould] = load.get(mould, 0) + count
                         left[code] -= count
-    return loads
 
 
 def _carry_pays(task: Task, code: str, period: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from foundryplanner.model.plan import Heat, Plan
 from foundryplanner.model.shop import TOLERANCE
@@ -48,7 +49,26 @@ def euler_path(start: str, arcs: Counter[tuple[str, str]]) -> list[str]:
     return path[-2::-1]
 
 
-def cheap_order(task: Task, furnace: str, previous: str, heats: Counter[str], then: set[str]) -> list[str]:
+def in_cheap_order(task: Task, heats: Counter[tuple[Run, str]]) -> Sequences:
+    """Orders so many free heats of each alloy in each run."""
+    counts: dict[Run, Counter[str]] = {(w, f.furnace): Counter() for w in task.windows for f in task.furnaces_in(w)}
+    for (run, alloy), count in (+heats).items():
+        counts[run][alloy] += count
+    found: Sequences = {}
+    for name, furnace in task.shop.furnaces.items():
+        runs = [(run, n) for run, n in counts.items() if run[1] == name and (n or run[0].locked)]
+        last = furnace.last_alloy
+        for (run, own), following in zip_longest(runs, runs[1:]):
+            then = set(following[1]) if following else set()
+            needed = following[0][0].locked.alloy if following and following[0][0].locked else None
+            found[run] = [run[0].locked.alloy] if run[0].locked else _cheap_order(task, name, last, own, then, needed)
+            last = (found[run] or [last])[-1]
+    return found
+
+
+def _cheap_order(
+    task: Task, furnace: str, previous: str, heats: Counter[str], then: set[str], needed: str | None
+) -> list[str]:
     """A beam search over blocks of one alloy. A forbidden step goes by way of a wash heat, or the block is left out."""
     shop = task.shop
     washes = [alloy for alloy in task.alloys_of[furnace] if shop.alloys[alloy].wash]
@@ -73,7 +93,11 @@ def cheap_order(task: Task, furnace: str, previous: str, heats: Counter[str], th
             if alloy not in done and (way := step(path[-1], alloy))
         ]
         beam = sorted(longer, key=lambda state: state[:2])[:_BEAM] or beam
-    return min(beam, key=lambda state: (*state[:2], state[2][-1] not in then))[2][1:]
+    ends = [
+        (shop.forbidden(path[-1], needed or ""), washed, cost, path[-1] not in then | {needed}, path)
+        for washed, cost, path, _ in beam
+    ]
+    return min(ends)[4][1:]
 
 
 def slots_of(task: Task, sequences: Sequences) -> list[Slot]:

@@ -5,8 +5,11 @@ import pytest
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.solver.counting import Counting
+from foundryplanner.solver.cuts import Cuts
 from foundryplanner.solver.exact import Exact
+from foundryplanner.solver.matrix import Search
 from foundryplanner.solver.preview import preview
+from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.realise import realise
 from foundryplanner.solver.task import Task
 from tests.solver.helpers import brute_force, random_shop, run_here, tiny_shop
@@ -19,9 +22,17 @@ def backend(request):
     return request.param
 
 
+def with_cuts(model, backend="highs"):
+    """The model with its cuts, and the relaxation's cost after each round of them."""
+    matrix = model.program.matrix()
+    relaxation = Relaxation(matrix, backend)
+    costs = list(Cuts(model).tighten(relaxation))
+    return matrix.with_rows(relaxation.cuts), costs
+
+
 def optimum(shop, backend="highs", locks=None):
     model = Exact(Task(shop, locks or Locks()))
-    answer = model.program.solve(backend, 60)
+    answer = solve(model.program.matrix(), backend, Search(60))
     plan = model.plan(answer.values)
     evaluation = evaluate(shop, plan)
     assert answer.optimal
@@ -42,10 +53,11 @@ def test_any_mixture_of_rules_gives_valid_plans_and_true_bounds(seed):
     assert least == pytest.approx(objective, abs=1e-3)
     previewed, bounds = run_here(preview, shop, "cbc")
     model = Counting(Task(shop, Locks()))
-    answer = model.program.solve("highs", 60)
+    matrix, costs = with_cuts(model)
+    answer = solve(matrix, "highs", Search(60))
     packed = evaluate(shop, realise(model.task, model.outline(answer.values), 10, random.Random(0)).plan)
     assert packed.violations == ()
-    assert max([*bounds, answer.bound]) <= least + 1e-3
+    assert max([*bounds, *costs, answer.bound]) <= least + 1e-3
     assert least <= min(previewed.cost, packed.cost.total) + 1e-3
 
 
@@ -54,7 +66,7 @@ def test_a_valid_plan_is_a_solution_of_the_counting_model_that_costs_no_more(see
     shop = random_shop(seed, size=14)
     best, _ = run_here(preview, shop, "cbc")
     model = Counting(Task(shop, Locks()))
-    assert model.program.solve("highs", 60, fixed=model.decisions(best.plan)).objective <= best.cost + 1e-3
+    assert solve(with_cuts(model)[0], "highs", Search(60), model.decisions(best.plan)).objective <= best.cost + 1e-3
 
 
 @pytest.mark.parametrize("seed", SEEDS[:20])
@@ -93,7 +105,7 @@ def test_the_preview_is_the_same_each_time():
 
 def test_highs_reports_its_solutions_and_bounds_as_it_goes():
     program, heard = Counting(Task(random_shop(3, size=14), Locks())).program, []
-    answer = program.solve("highs", 60, listener=lambda values, bound: heard.append((values, bound)))
+    answer = solve(program.matrix(), "highs", Search(60, listener=lambda values, bound: heard.append((values, bound))))
     last = [values for values, _ in heard if values is not None][-1]
     assert last @ program.cost + program.constant == pytest.approx(answer.objective)
     assert max(bound for _, bound in heard) <= answer.objective + 1e-3

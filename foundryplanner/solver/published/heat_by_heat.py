@@ -11,15 +11,16 @@ from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.dispatch import dispatch, dispatch_as_wished
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.lateness import Lot, lots_of
-from foundryplanner.solver.program import Program, Vector
+from foundryplanner.solver.matrix import Vector
+from foundryplanner.solver.program import Program
 from foundryplanner.solver.published.melts import most_heats, timetable
-from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, solve
+from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
 
 
 def heat_by_heat(job: Job) -> None:
     job.offer(dispatch(job.shop, ()))
     model = _Model(job.shop)
-    solve(job, model.program, 0.9, lambda values: job.offer(model.plan(values)), proves=True)
+    run(job, model.program, 0.9, lambda values: job.offer(model.plan(values)), proves=True)
 
 
 class _Model:

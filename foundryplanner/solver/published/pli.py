@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 
 from foundryplanner.solver.dispatch import dispatch
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.program import Program, Relaxation, Vector
+from foundryplanner.solver.matrix import Vector
+from foundryplanner.solver.program import Program, Relaxation
 from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.melts import most_heats, timetable
-from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, solve
+from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
 
 
 def pli(job: Job) -> None:
@@ -82,9 +83,9 @@ def _plirx(job: Job, cycle: Cycle, share: float) -> None:
     poured = dict(zip(cycle.lines, model.add_lines(integer=True), strict=True))
     for alloy, lines in cycle.by_alloy.items():
         model.program.at_least([*model.room_of(alloy), *((poured[line], -line.kg) for line in lines)], 0)
-    if (bound := Relaxation(model.program, job.backend).solve()) < math.inf:
+    if (bound := Relaxation(model.program.matrix(), job.backend).solve()) < math.inf:
         job.prove(bound)
-    solve(job, model.program, share, lambda values: None, proves=True)
+    run(job, model.program, share, lambda values: None, proves=True)
 
 
 def _choose_heats(job: Job, cycle: Cycle, share: float) -> list[Gene]:
@@ -96,7 +97,7 @@ def _choose_heats(job: Job, cycle: Cycle, share: float) -> list[Gene]:
         model.program.at_most(model.room_of(alloy), kg[alloy])
         for variable, room in model.room_of(alloy):
             model.program.cost[variable] -= room * rate[alloy]
-    answer = solve(job, model.program, share, lambda values: None, proves=False)
+    answer = run(job, model.program, share, lambda values: None, proves=False)
     greedy = _richest_heats(cycle, kg, rate)
     if answer.values is None or answer.objective > cycle.idle_cost - greedy.value + 1e-6:
         return [gene for gene, _load in greedy.heats]
@@ -134,4 +135,4 @@ def _pour(job: Job, cycle: Cycle, forced: list[Gene], share: float) -> None:
     def found(values: Vector) -> None:
         job.offer(dispatch(shop, timetable(shop, melts_of(shop, model.slots, values))))
 
-    solve(job, model.program, share, found, proves=not forced)
+    run(job, model.program, share, found, proves=not forced)

@@ -58,7 +58,7 @@ class _Day:
             program.equal([*((self._today[each], each.kg) for each in demands), (self.melted[alloy], -1)], 0)
         for period, terms in loads.items():
             program.at_most(terms, capacity * backlog.heats_a_period[period])
-        self._model = Relaxation(program, backend)
+        self._model = Relaxation(program.matrix(), backend)
 
     def relaxed_vector(self) -> list[str]:
         """Gives each heat in turn to the alloy with most kg still to melt, when the first day is relaxed too."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.program import Answer, Program, Vector
+from foundryplanner.solver.matrix import Answer, Search, Vector
+from foundryplanner.solver.program import Program, solve
 from foundryplanner.solver.published.melts import Melt
 
 _LOADING_SECONDS = 4e-5  # for each variable; the solver's own clock does not count them
@@ -56,7 +57,7 @@ def melts_of(shop: Shop, slots: Iterable[Slot], values: Vector) -> list[Melt]:
     ]
 
 
-def solve(job: Job, program: Program, share: float, found: Callable[[Vector], None], proves: bool) -> Answer:
+def run(job: Job, program: Program, share: float, found: Callable[[Vector], None], proves: bool) -> Answer:
     """Solves in a share of the time left. `proves` says that the program's bound holds for the whole problem."""
 
     def heard(values: Vector | None, bound: float | None) -> None:
@@ -66,6 +67,6 @@ def solve(job: Job, program: Program, share: float, found: Callable[[Vector], No
             job.prove(bound)
 
     seconds = job.seconds_left() * share - len(program.cost) * _LOADING_SECONDS
-    answer = program.solve(job.backend, seconds, seed=job.options.seed, listener=heard)
+    answer = solve(program.matrix(), job.backend, Search(seconds, seed=job.options.seed, listener=heard))
     heard(answer.values, answer.bound)
     return answer
