@@ -18,7 +18,7 @@ MAX_LINES = 100_000
 TOP_ROWS = 100  # the header is among this many filled rows
 MAX_CELLS = 5_000_000
 MAX_AREA = 20_000_000  # filled rows times filled columns
-_LONGEST_TEXT = 32_767  # as in Excel
+LONGEST_TEXT = 32_767  # as in Excel
 _INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 
@@ -134,7 +134,7 @@ class SheetBuilder:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        value = value[:_LONGEST_TEXT]
+        value = value[:LONGEST_TEXT]
         if not value.isascii() or "\x00" in value:
             value = _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", value)))
         return str(value.strip()) or None

@@ -16,7 +16,7 @@ from foundryplanner.exchange.importing.values import Unreadable, Values, header_
 from foundryplanner.exchange.importing.vocabulary import MASS_UNITS
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
-from foundryplanner.model.cells import folded
+from foundryplanner.model.cells import folded, format_cell
 from foundryplanner.model.columns import Column
 from foundryplanner.model.validation import cell_fault
 
@@ -63,8 +63,10 @@ def settings_record(
 def _fault(column: Column, cell: Cell, value: Any) -> str | None:
     """The cause quotes a text as it was written, and adds the reading of one such as `1,500`."""
     cause = value.cause if isinstance(value, Unreadable) else cell_fault(column, value)
-    if not (cause and isinstance(cell, str)):
-        return cause
+    if not cause:
+        return None
+    if not isinstance(cell, str):
+        return cause.replace(f"“{value}”", f"“{format_cell(column, value)}”")
     if isinstance(value, float) and (found := written(cell)) and found.ambiguous:
         cause += " " + _("It was read as {value}, in line with the other numbers.").format(value=number(value))
     return cause.replace(f"“{value}”", f"“{shortened(cell, 80)}”")

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice, pairwise
 
-from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder
+from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder, too_many_lines
 from foundryplanner.exchange.importing.vocabulary import is_known
 
-_MOST_COLUMNS = 2**14
+_MOST_ROWS, _MOST_COLUMNS = 2**21, 2**14  # blank ones included
 _SEPARATORS = "\t;,|"
 _ERROR = re.compile(
     r"#(N/[AD]|¡?(REF|VALUE|VALOR|DIV/0|N[UÚ]M|NULL|NULO|SPILL|DESPEJAR|CALC)!|¿?(NAME|NOME|NOMBRE)\?|###+)|Err:5\d\d"
@@ -31,6 +31,8 @@ def text_cell(text: str) -> object:
 def read(name: str, text: str, budget: Budget) -> Sheet:
     sheet = SheetBuilder(name, budget)
     text = text.rstrip("\x1a").replace("\x00", "")
+    if max(map(text.count, "\r\n")) > _MOST_ROWS:
+        raise too_many_lines(name)
     declared = re.match(r'"?sep=([^\r\n])"?[^\r\n]*(\r\n?|\n|$)', text, re.I)
     top = list(islice(io.StringIO(text[:200_000], newline=None), 2 * TOP_ROWS))
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(top, each))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from xml.parsers import expat
 
-from foundryplanner.exchange.importing.grid import Budget
+from foundryplanner.exchange.importing.grid import LONGEST_TEXT, Budget
 
 Attributes = dict[str, str]
 _CHUNK = 2**20
@@ -26,7 +26,7 @@ class XmlReader:
 
     def characters(self, text: str) -> None:
         if self.text is not None and len(self.text) < 1000:
-            self.text.append(text)
+            self.text.append(text[:LONGEST_TEXT])
 
     def parse(self, chunks: Iterable[bytes] | Iterable[str]) -> None:
         parser = expat.ParserCreate()

@@ -37,7 +37,7 @@ def read(package: Package, main: str, budget: Budget) -> list[Sheet]:
             hidden = entry.get("state", "visible") != "visible"
             sheet = SheetBuilder(unescape(entry["name"]), budget, hidden=hidden, epoch_1904=epoch_1904)
             cells = _Cells(sheet, strings.found, formats)
-            cells.parse(_filled(package.chunks(part), sheet))
+            cells.parse(_filled(package.chunks(part), sheet, Budget(budget.stop)))
             # Some libraries store 0 for every formula, and leave it to Excel to calculate on opening.
             for row, column in cells.zero_results if uncalculated and not cells.has_results else ():
                 sheet.put(row, column, ErrorCell())
@@ -53,14 +53,15 @@ def _formats(package: Package, part: str, epoch_1904: bool) -> _Formats:
     }
 
 
-def _filled(chunks: Iterator[bytes], sheet: SheetBuilder) -> list[bytes]:
-    """The XML without the cells that are only formatted, which may be millions. Too many rows are refused at once."""
+def _filled(chunks: Iterator[bytes], sheet: SheetBuilder, budget: Budget) -> list[bytes]:
+    """The XML without the cells that are only formatted, perhaps millions. Too many others are refused at once."""
     kept, rows = [], 0
     for chunk in chunks:
         numbered = b"<c>" not in chunk and b"<c s=" not in chunk and b"<c t=" not in chunk
         kept.append(_EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", chunk)) if numbered else chunk)
         rows += kept[-1].count(b"</v></c></row>") + kept[-1].count(b"</is></c></row>")
         sheet.expect(rows)
+        budget.spend(kept[-1].count(b"</c>"))
     return kept
 
 
