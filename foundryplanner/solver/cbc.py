@@ -40,9 +40,11 @@ class Cbc:
     def remove(self, rows: Indices) -> None:
         self._model.remove([self._model.constrs[row] for row in rows.tolist()])
 
-    def relax(self) -> float:
-        optimal = self._model.optimize(relax=True) == mip.OptimizationStatus.OPTIMAL
-        return float(self._model.objective_value + self._matrix.constant) if optimal else math.inf
+    def relax(self) -> float | None:
+        status = self._model.optimize(relax=True)
+        if status == mip.OptimizationStatus.OPTIMAL:
+            return float(self._model.objective_value + self._matrix.constant)
+        return math.inf if status == mip.OptimizationStatus.INFEASIBLE else None
 
     def values(self) -> Vector:
         return np.array([variable.x for variable in self._variables], dtype=np.float64)

@@ -8,6 +8,7 @@ import numpy as np
 from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.matrix import Rows, Vector
 from foundryplanner.solver.program import Program, Relaxation
+from foundryplanner.solver.startups import Startups
 
 _BROKEN = 2e-3  # heats
 _LEAST_REST = 0.01  # heats; a smaller one would give weights that the solvers cannot hold accurately
@@ -33,11 +34,14 @@ class Cuts:
                     shipped = [(ships[t + delay], kg / capacity) for ships, delay, kg in lots if t + delay in ships]
                     heats = [(n[t], -math.ceil(size / capacity)) for size, n in model.so_far[alloy].items()]
                     rows.at_most([*shipped, *heats], 0)
-        self._rows = rows.rows()
+        self._rows, self._startups = rows.rows(), Startups(model)
         self._lot = self._rows.value > 0  # which entries are lots; the others are heats
         self._units = np.where(self._lot, np.array(model.program.upper)[self._rows.column], 1)
 
     def broken_by(self, values: Vector) -> Rows:
+        return self._rounded(values) + self._startups.broken_by(values)
+
+    def _rounded(self, values: Vector) -> Rows:
         """For each alloy and period, the most broken of a few cuts, which differ in the lots taken as shipped."""
         rows, lot, units = self._rows, self._lot, self._units
         entries = values[rows.column]

@@ -33,7 +33,6 @@ class Search:
     start: Vector | None = None
     listener: Listener | None = None  # only HiGHS calls it
     lean: bool = False  # without the solver's own costly heuristics, for when a good solution is known
-    rival: Callable[[], Vector | None] | None = None  # the best solution found elsewhere so far; only HiGHS asks
 
 
 @dataclass(frozen=True)
@@ -95,6 +94,9 @@ class Matrix:
 
     def price(self, values: Vector) -> float:
         return self.constant + float(self.cost @ values)
+
+    def relaxed(self) -> "Matrix":
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def with_rows(self, rows: Rows) -> "Matrix":
         return replace(self, rows=self.rows + rows)

@@ -23,13 +23,15 @@ class Melting:
         self.changes: dict[Run, dict[str, Sum]] = defaultdict(
             lambda: defaultdict(list)
         )  # heats that follow another alloy
+        self._starts_on: dict[Run, dict[str, int]] = {}
         self._ends_on: dict[Run, dict[str, int]] = {}
         self.arcs: dict[Run, dict[tuple[str, str], int]] = {}
         for window in task.windows:
             self._count_heats(window)
         self._limit_heats()
         setups = any(alloy.setup_cost or alloy.setup_loss_kg for alloy in shop.alloys.values())
-        if ordered and (setups or shop.changeovers):
+        self.ordered = ordered and bool(setups or shop.changeovers)
+        if self.ordered:
             for furnace in shop.furnaces.values():
                 self._order(furnace)
 
@@ -82,7 +84,7 @@ class Melting:
         state = {furnace.last_alloy: program.variable(upper=1, lower=1)}
         for run in [run for run in self.heats if run[1] == furnace.furnace]:
             before, state = state, {alloy: program.binary() for alloy in (*state, *self.heats[run])}
-            self._ends_on[run] = state
+            self._starts_on[run], self._ends_on[run] = before, state
             (self._add_arcs if self._shop.changeovers else self._add_setups)(run, before, state)
             if heat := run[0].locked:
                 kg = sum(self._shop.items[pour.item].weight_kg * pour.quantity for pour in heat.pours)
@@ -127,13 +129,30 @@ class Melting:
             program.equal([*ready, *entering, *leaving, (ends, -1)], 0)
             melted = [(heats[alloy], -1.0)] if alloy in heats else []
             program.equal(entering + melted, 0)
-            changes = self.changes[run][alloy] = [(arc, 1) for (a, b), arc in arcs.items() if b == alloy != a]
+            changed = program.variable()  # in one variable, which keeps the cuts short
+            program.equal([*((arc, 1) for (a, b), arc in arcs.items() if b == alloy != a), (changed, -1)], 0)
+            changes = self.changes[run][alloy] = [(changed, 1)]
             if most == 1:
                 program.at_least(ready + leaving, 0)
                 continue
             program.at_least([*((v, most) for v, _ in ready + changes), *melted], 0)
             flows = [(flow, 1.0 if b == alloy else -1.0) for (a, b), flow in reach.items() if alloy in (a, b)]
             program.at_least([*((v, most) for v, _ in ready), *flows, *melted], 0)
+
+    def changes_to(self, alloy: str, period: int) -> Sum:
+        return [term for run in self._ends_on if run[0].period == period for term in self.changes[run][alloy]]
+
+    def on(self, alloy: str, period: int) -> Sum:
+        """The furnaces that may go on melting the alloy from the start of the period without a change."""
+        terms: Sum = []
+        for name, furnace in self._shop.furnaces.items():
+            run = next((run for run in self._ends_on if run[1] == name and run[0].period >= period), None)
+            if run and alloy in self._starts_on[run]:
+                if run[0].period == period and self._task.most_heats(run[0], furnace) == 1:
+                    terms += [(self._ends_on[run][alloy], 1), *((v, -1) for v, _ in self.changes[run][alloy])]
+                else:
+                    terms.append((self._starts_on[run][alloy], 1))
+        return terms
 
     def sequences(self, values: Vector) -> Sequences:
         counts = {

@@ -53,12 +53,11 @@ class Neighbourhoods:
         first = min(max(0, rng.randint(-span // 2, horizon - math.ceil(span / 2))), horizon - span)
         movable &= (period >= first) & (period < first + span)
         movable &= (self._lot == 0) | ((day > first - 0.5) & (day < first + span + 0.5))
-        free, chosen = np.zeros(len(values), np.bool_), 0
-        for group in rng.sample(list(self._groups), len(self._groups)):
+        free = np.zeros(len(values), np.bool_)
+        for chosen, group in enumerate(rng.sample(list(self._groups), len(self._groups))):
             if free.sum() >= size and chosen > 1:
                 break
             free[self._groups[group]] = movable[self._groups[group]]
-            chosen += 1
         return free | self.arcs(range(first, first + span + 1))
 
     def arcs(self, periods: range) -> Mask:

@@ -1,11 +1,12 @@
-"""The optimiser. Two workers share their plans: one proves a bound, and the other improves the best plan."""
+"""The optimiser. Two workers share their plans: both improve the best one, and the second then turns to the bound."""
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 
 from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.cuts import Cuts
-from foundryplanner.solver.dive import Dive
 from foundryplanner.solver.exact import Exact, exact_size
 from foundryplanner.solver.improve import Improver
 from foundryplanner.solver.job import Job
@@ -13,11 +14,14 @@ from foundryplanner.solver.matrix import Matrix, Search, Vector
 from foundryplanner.solver.preview import offer_preview
 from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.task import Task
+from foundryplanner.solver.tree import Tree
 
 _SMALL = 400  # pour variables, up to which the exact model is tried
 _LARGE = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
 _GAP = 1e-3  # absolute
-_RATIO = 1.0
+_LAST_SECONDS = 0.1  # too short for another step
+_OPENING = 0.25  # of the time; the second worker's search for a bound is much quicker from a good plan
+_REWARD = 0.4  # what a turn's time counts for if it finds a better plan
 
 
 def optimise(job: Job) -> None:
@@ -27,34 +31,44 @@ def optimise(job: Job) -> None:
     elif exact_size(task) <= _SMALL:
         _solve_exactly(job, task)
     model = Counting(task)
-    if len(model.program.cost) > _LARGE:
-        offer_preview(job, task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
-        improver = Improver(job, model, model.program.matrix())
-        while job.seconds_left() > 0.1:
-            improver.improve()
-    else:
-        _search(job, model)
+    (_search_large if len(model.program.cost) > _LARGE else _search)(job, model)
+
+
+def _search_large(job: Job, model: Counting) -> None:
+    offer_preview(job, model.task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
+    _take_turns(job, [partial(Improver(job, model, model.program.matrix()).improve, job.linear_backend)])
 
 
 def _search(job: Job, model: Counting) -> None:
     matrix, cuts = model.program.matrix(), Cuts(model)
     relaxation = Relaxation(matrix, job.linear_backend)
-    until = time.monotonic() + job.seconds_left() / 10
+    until = time.monotonic() + job.seconds_left() / 4
     for cost in cuts.tighten(relaxation):
         job.prove(cost)
         if time.monotonic() > until:
             break
     matrix = matrix.with_rows(relaxation.cuts)
-    improver, dive = Improver(job, model, matrix), Dive(model, relaxation, cuts)
+    improver = Improver(job, model, matrix)
+    ways: list[Callable[[], None]] = [
+        partial(improver.cross, Tree(model, relaxation, cuts, job.options.seed * 2 + job.worker))
+    ]
+    if model.melting.ordered:
+        ways.insert(0 if job.shop.changeovers else 1, improver.anneal)
+    ways += [partial(improver.improve, backend) for backend in dict.fromkeys((job.linear_backend, job.backend))]
     if job.worker:
-        improver.cross(dive)
+        _take_turns(job, ways, keep=job.options.seconds * (1 - _OPENING))
         _solve_whole(job, matrix, improver)
-    while job.seconds_left() > 0.1:
-        began = time.monotonic()
-        improver.cross(dive)
-        until = time.monotonic() + (time.monotonic() - began) * _RATIO
-        while time.monotonic() < until and job.seconds_left() > 0.1:
-            improver.improve()
+    _take_turns(job, ways)
+
+
+def _take_turns(job: Job, ways: list[Callable[[], None]], keep: float = _LAST_SECONDS) -> None:
+    """Shares the time, but for the seconds to `keep`, among ways to improve; more for those that succeed."""
+    spent = [0.0] * len(ways)
+    while job.seconds_left() > keep or (keep > _LAST_SECONDS and not any(spent)):
+        way, before, began = spent.index(min(spent)), job.best(), time.monotonic()
+        ways[way]()
+        time.sleep(max(0, began + 0.01 - time.monotonic()))  # a way that has nothing to do must not spin
+        spent[way] += (time.monotonic() - began) * (1 if job.best() is before else _REWARD)
 
 
 def _solve_exactly(job: Job, task: Task) -> None:
@@ -77,9 +91,10 @@ def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
         if values is not None:
             improver.adopt(values)
 
-    search = Search(job.seconds_left() - 0.1, _GAP, job.options.seed, improver.start(), listen, True, improver.start)
+    start = improver.start()
+    search = Search(job.seconds_left() - _LAST_SECONDS, _GAP, job.options.seed, start, listen, lean=start is not None)
     answer = solve(matrix, job.backend, search)
     if answer.bound is not None:
         job.prove(answer.bound)
     if answer.values is not None:
-        improver.adopt(answer.values, 2)
+        improver.adopt(answer.values, mend=True)

@@ -72,7 +72,7 @@ class _Solver(Protocol):
     def limit(self, variable: int, lower: float, upper: float) -> None: ...
     def add(self, rows: Rows) -> None: ...
     def remove(self, rows: Indices) -> None: ...
-    def relax(self) -> float: ...
+    def relax(self) -> float | None: ...  # infinity where there is no solution, and None if it cannot tell
     def values(self) -> Vector: ...
     def search(self, search: Search) -> Answer: ...
 
@@ -107,13 +107,11 @@ def solve(matrix: Matrix, backend: Backend, search: Search, fixed: Vector | None
     solver = _load(part, backend)
     if not part.integer.any():
         cost = solver.relax()
-        return Answer(whole(solver.values()), cost, cost, True) if cost < math.inf else Answer()
+        return Answer(whole(solver.values()), cost, cost, True) if cost is not None and cost < math.inf else Answer()
     if search.start is not None:
         search = replace(search, start=search.start[free])
     if listener := search.listener:
         search = replace(search, listener=lambda values, bound: listener(whole(values), bound))
-    if rival := search.rival:
-        search = replace(search, rival=lambda: None if (values := rival()) is None else values[free])
     answer = solver.search(search)
     return replace(answer, values=whole(answer.values))
 
@@ -124,8 +122,9 @@ class Relaxation:
     def __init__(self, matrix: Matrix, backend: Backend) -> None:
         part = matrix.part(np.full(len(matrix.cost), np.nan))
         self._feasible, self._matrix = part is not None, part or matrix
-        self._solver = _load(replace(self._matrix, integer=np.zeros_like(matrix.integer)), backend)
+        self._solver = _load(self._matrix.relaxed(), backend)
         self.cuts = Program().rows()
+        self.sound = True  # until a solve fails, after which an infinite cost proves nothing
 
     def limit(self, variable: int, lower: float, upper: float) -> None:
         self._solver.limit(variable, lower, upper)
@@ -144,7 +143,9 @@ class Relaxation:
         """The least cost, or infinity where there is no solution."""
         if not self._feasible:
             return math.inf
-        return self._solver.relax() if len(self._matrix.cost) else self._matrix.constant
+        cost = self._solver.relax() if len(self._matrix.cost) else self._matrix.constant
+        self.sound &= cost is not None
+        return math.inf if cost is None else cost
 
     def values(self) -> Vector:
         return self._solver.values()

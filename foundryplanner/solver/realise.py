@@ -91,7 +91,7 @@ def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
                 if not paying and not (load and _short_of(task, slot, load) > 0):
                     break
                 fitting = [c for c in codes if left[c] and grams(task.mould_kg[c]) <= free]
-                fitting = [c for c in fitting if not paying or _carry_pays(task, c, slot.period)]
+                fitting = [c for c in fitting if not paying or task.carry_gain(c, slot.period) > TOLERANCE]
                 sizes = [grams(task.mould_kg[code]) for code in fitting]
                 counts = [packing.moulds_within_operations(code, slot.period, left[code]) for code in fitting]
                 for code, size, count in zip(fitting, sizes, fullest(free, sizes, counts), strict=True):
@@ -102,11 +102,6 @@ def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
                         mould = Mould(size, slot.period, slot.period, code)
                         load[mould] = load.get(mould, 0) + count
                         left[code] -= count
-
-
-def _carry_pays(task: Task, code: str, period: int) -> bool:
-    evenings = task.shop.horizon - period - task.shop.finishing_periods(code)
-    return evenings > 0 and task.shop.carry_value(code) > task.shop.holding_cost(code) * evenings + TOLERANCE
 
 
 def _share_out(task: Task, loads: dict[Slot, Load]) -> None:

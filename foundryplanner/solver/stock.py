@@ -20,12 +20,14 @@ class Pool:
     units: dict[str, float]  # code → the pool's units in one piece
     by_kg: bool
     made: list[int] = field(default_factory=list)  # for each period: kg, moulds or assembled units
+    levels: list[int] = field(default_factory=list)  # in stock each evening
     moves: dict[int, Sum] = field(default_factory=lambda: defaultdict(list))  # period → what enters and leaves
 
 
 class Stock:
     def __init__(self, program: Program, task: Task, pooled: bool) -> None:
         self._program, self._task, self._shop = program, task, task.shop
+        self._pooled = pooled
         self.pools = self._pools(pooled)
         self.pool_of = {code: pool for pool in self.pools for code in pool.units}
         self.ships = {lot: self._ship(lot) for lot in task.lots}  # period → the units shipped by then
@@ -84,10 +86,10 @@ class Stock:
             for period, made in enumerate(pool.made):
                 pool.moves[period + delay].append((made, item.cavities))
             return
-        # Good pieces so far are the yield of all that is poured so far, rounded down.
+        # Good pieces so far are the yield of all that is poured so far, rounded down. Only the exact model rounds.
         share, shortfall = 1 - item.scrap_percent / 100, []
         for period, made in enumerate(pool.made):
-            good = program.variable(upper=math.inf, integer=True)
+            good = program.variable(upper=math.inf, integer=not self._pooled)
             pool.moves[period + delay].append((good, 1))
             shortfall += [(made, share * item.cavities), (good, -1.0)]
             poured = sum(pieces for t, pieces in locked.items() if t <= period)
@@ -126,6 +128,7 @@ class Stock:
             level = program.variable(holding - carry * (period == shop.horizon - 1))
             program.equal([*yesterday, *pool.moves[period], (level, -1)], -arrivals[period])
             yesterday = [(level, 1)]
+            pool.levels.append(level)
 
     def _limit_assembly(self) -> None:
         shop = self._shop

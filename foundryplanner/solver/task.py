@@ -55,6 +55,11 @@ class Task:
         allowed = self.shop.may_melt(furnace, self.shop.items[item].alloy)
         return allowed and self.mould_kg[item] <= furnace.capacity_kg + TOLERANCE
 
+    def carry_gain(self, item: str, period: int) -> float:
+        """What a piece earns if it is poured in the period and stays in stock to the end."""
+        evenings = self.shop.horizon - period - self.shop.finishing_periods(item)
+        return self.shop.carry_value(item) - self.shop.holding_cost(item) * evenings if evenings > 0 else 0.0
+
     def furnaces_in(self, window: Window) -> list[Furnace]:
         if window.locked:
             return [self.shop.furnaces[window.locked.furnace]]
