@@ -62,8 +62,7 @@ def stalls(book: Path) -> dict[str, list[float]]:
     running, window = app.application(), app.MainWindow()
     window.show()
     app.load_ahead(window)
-    window.files.new()
-    window.document.open(Project(read_book(book)))
+    window.files.show_project(Project(read_book(book)), book.stem)
     desk, tables, gantt = window.desk, window.desk.tables, window.desk.board.gantt
 
     def settle() -> None:

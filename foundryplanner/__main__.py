@@ -1,10 +1,15 @@
 """The `foundryplanner` command. Each solver process imports this module again, so it loads nothing at the top."""
 
 import multiprocessing
+import os
 import sys
+from pathlib import Path
 
 
 def main() -> int:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # a windowed program on Windows has neither
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     multiprocessing.freeze_support()
     from foundryplanner.cli.main import run
 

@@ -1,9 +1,10 @@
 import os
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QSettings
+from PySide6.QtCore import QCoreApplication
 
 from foundryplanner import i18n
+from foundryplanner.ui.storage import keep_files_in
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ[i18n.LANGUAGE_VARIABLE] = "en"
@@ -20,10 +21,7 @@ def portuguese(english):
 
 
 @pytest.fixture(autouse=True)
-def own_settings(tmp_path_factory, monkeypatch):
+def own_settings(tmp_path_factory):
     """No test reads or writes the settings, autosaves or log of whoever runs it."""
-    folder = tmp_path_factory.mktemp("home")
     QCoreApplication.setOrganizationName("FoundryPlanner")
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
-    monkeypatch.setenv("FOUNDRYPLANNER_DATA", str(folder))
+    keep_files_in(tmp_path_factory.mktemp("home"))

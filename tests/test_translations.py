@@ -1,8 +1,8 @@
+import ast
 import string
 from pathlib import Path
 
 import pytest
-from babel.messages.extract import extract_from_dir
 
 import foundryplanner
 from foundryplanner import i18n
@@ -11,10 +11,13 @@ from tests.books import MONDAY
 
 @pytest.fixture(scope="module")
 def source_texts():
-    keywords = {"_": None, "N_": None, "ngettext": (1, 2)}
-    found = extract_from_dir(Path(foundryplanner.__file__).parent, keywords=keywords)
     return {
-        text: file for file, _, texts, *_ in found for text in ([texts] if isinstance(texts, str) else texts) if text
+        argument.value: path.name
+        for path in Path(foundryplanner.__file__).parent.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("_", "N_", "ngettext")
+        for argument in node.args
+        if isinstance(argument, ast.Constant) and isinstance(argument.value, str)
     }
 
 

@@ -19,7 +19,7 @@ def print_json(value: object) -> None:
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
     """A line that is written over and at last wiped. Away from a terminal it shows nothing."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not sys.stderr.isatty():
         yield lambda text: None
         return
 

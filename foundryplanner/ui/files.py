@@ -38,11 +38,11 @@ class Files(QObject):
 
     def new(self) -> None:
         if self.may_close():
-            self._show(Project(), _("New project"))
+            self.show_project(Project(), _("New project"))
 
     def open_sample(self) -> None:
         if self.may_close():
-            self._show(Project(sample_book()), _("Sample foundry"))
+            self.show_project(Project(sample_book()), _("Sample foundry"))
             self._is_sample = True
 
     def choose_and_open(self) -> None:
@@ -59,7 +59,7 @@ class Files(QObject):
             return
         if not is_project(path):
             if project := self._import(path, None):
-                self._show(project, path.stem)
+                self.show_project(project, path.stem)
                 self._remember(path)
             return
         try:
@@ -67,7 +67,7 @@ class Files(QObject):
         except InputError as error:
             tell(self._window, str(error))
         else:
-            self._show(opened.project, path.stem, path, opened.fingerprint)
+            self.show_project(opened.project, path.stem, path, opened.fingerprint)
             self._remember(path)
 
     def take(self, path: Path) -> None:
@@ -131,7 +131,7 @@ class Files(QObject):
                 copy.discard()
             elif answer == Button.Open:
                 try:
-                    self._show(load_project(copy.path).project, name, origin, fingerprint, saved=False)
+                    self.show_project(load_project(copy.path).project, name, origin, fingerprint, saved=False)
                 except InputError as error:
                     tell(self._window, str(error))
                     continue
@@ -140,7 +140,7 @@ class Files(QObject):
                 return True
         return False
 
-    def _show(
+    def show_project(
         self, project: Project, name: str, path: Path | None = None, fingerprint: str | None = None, saved: bool = True
     ) -> None:
         self.name, self.autosave.origin, self.autosave.fingerprint, self._is_sample = name, path, fingerprint, False

@@ -19,8 +19,7 @@ def settle(qtbot, window):
 
 
 def open_project(qtbot, window, project):
-    window.files.new()
-    window.document.open(project)
+    window.files.show_project(project, "Test")
     settle(qtbot, window)
 
 

@@ -1,15 +1,16 @@
 import logging
 import multiprocessing
+import re
 import sys
 import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter
+from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMessageBox, QSplitter
 
-from foundryplanner import __version__
+from foundryplanner import __version__, i18n
 from foundryplanner.exchange.project_file import save_project
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Operation, Routing
@@ -130,6 +131,17 @@ def test_every_page_fits_a_small_screen(qtbot, request, language):
         assert window.desk.tabs.currentIndex() == page - 1
         window.grab()
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+
+
+def test_no_text_of_the_window_stays_english(qtbot):
+    def texts(language):
+        i18n.set_language(language)
+        QLocale.setDefault(QLocale(language))
+        qtbot.addWidget(window := MainWindow())
+        parts = (part for kind in (QLabel, QAbstractButton, QAction) for part in window.findChildren(kind))
+        return {part.text() for part in parts if re.search("[a-z]{2}", part.text())}
+
+    assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "English", "Português (Brasil)", "CBC + HiGHS", "HiGHS"}
 
 
 def test_the_theme_and_the_layout_are_remembered(qtbot, small):

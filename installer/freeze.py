@@ -1,0 +1,105 @@
+"""The frozen folder and its package. build.py runs this in the environment that is to be frozen."""
+
+import hashlib
+import importlib.metadata
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import deb
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QImageReader
+
+from foundryplanner import __version__
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD, DIST = ROOT / "build", ROOT / "dist"
+FOLDER = DIST / "foundryplanner"
+WINDOWS = sys.platform == "win32"
+MOST_MB = 450
+
+# cbcbox picks its AVX2 build where the processor has it, and otherwise the generic one. Its debug build is left out.
+SOLVER_FOLDERS = ("cbcbox/cbc_dist", "cbcbox/cbc_dist_avx2", "highsbox/highs_dist")
+BUILD_TOOLS = {
+    "altgraph",
+    "foundryplanner",
+    "pefile",
+    "pip",
+    "pyinstaller-hooks-contrib",
+    "pywin32-ctypes",
+    "setuptools",
+}
+
+
+def copy_solvers() -> None:
+    """PyInstaller has no hook for them. The wheels hold each library under several names; one copy is enough."""
+    for name in SOLVER_FOLDERS:
+        place = Path(name, "bin" if WINDOWS else "lib")
+        source, target = Path(sysconfig.get_path("purelib"), place), FOLDER / "_internal" / place
+        target.mkdir(parents=True, exist_ok=True)
+        copied: dict[bytes, str] = {}
+        for library in sorted(source.glob("*.dll" if WINDOWS else "*.so*")):
+            if "CommonTest" in library.name:
+                continue
+            first = copied.setdefault(hashlib.sha256(library.read_bytes()).digest(), library.name)
+            if first == library.name or WINDOWS:
+                shutil.copy(library, target)
+            else:
+                (target / library.name).symlink_to(first)
+
+
+def copy_licences() -> None:
+    target = FOLDER / "licences"
+    shutil.copytree(ROOT / "resources" / "legal", target)
+    shutil.copytree(ROOT / "installer" / "licences", target, dirs_exist_ok=True)
+    shutil.copy(
+        Path(sys.base_prefix if WINDOWS else sysconfig.get_path("stdlib"), "LICENSE.txt"), target / "Python.txt"
+    )
+    for package in importlib.metadata.distributions():
+        for file in package.files or () if package.name.lower() not in BUILD_TOOLS else ():
+            is_text = file.suffix not in (".py", ".pyc") and "cbc_dist_" not in str(file)
+            if is_text and file.name.upper().startswith(("LICEN", "COPYING", "NOTICE")):
+                (target / package.name).mkdir(exist_ok=True)
+                shutil.copy(file.locate(), target / package.name / "-".join(file.parts[1:]))
+
+
+def write_icon() -> Path:
+    reader, path = QImageReader(str(ROOT / "resources" / "icons" / "foundryplanner.svg")), BUILD / "foundryplanner.ico"
+    reader.setScaledSize(QSize(256, 256))
+    if not reader.read().save(str(path)):
+        sys.exit(f"Could not write {path}.")
+    return path
+
+
+def megabytes(folder: Path) -> float:
+    return sum(path.lstat().st_size for path in folder.rglob("*") if not path.is_dir()) / 1e6
+
+
+def build_setup(icon: Path) -> Path:
+    makensis = shutil.which("makensis") or Path(os.environ["PROGRAMFILES(X86)"], "NSIS", "makensis.exe")
+    out = DIST / f"FoundryPlanner-{__version__}-setup.exe"
+    values = {"VERSION": __version__, "FOLDER": FOLDER, "ICON": icon, "OUT": out}
+    script = ROOT / "installer" / "windows" / "foundryplanner.nsi"
+    subprocess.run([makensis, "-V2", *(f"-D{name}={value}" for name, value in values.items()), script], check=True)
+    return out
+
+
+def main() -> None:
+    icon, spec = write_icon(), ROOT / "installer" / "foundryplanner.spec"
+    places = ["--distpath", DIST, "--workpath", BUILD / "pyinstaller"]
+    subprocess.run(
+        [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", *places, spec], check=True
+    )
+    copy_solvers()
+    copy_licences()
+    if (size := megabytes(FOLDER)) > MOST_MB:
+        sys.exit(f"{FOLDER} takes {size:.0f} MB, over the limit of {MOST_MB}.")
+    package = build_setup(icon) if WINDOWS else deb.build(FOLDER, BUILD / "deb", __version__, size)
+    print(f"{FOLDER}: {size:.0f} MB\n{package}: {package.stat().st_size / 1e6:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

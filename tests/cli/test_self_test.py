@@ -1,0 +1,20 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def self_test(**more):
+    env = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and name != "QT_QPA_PLATFORM"}
+    command, root = [sys.executable, "-m", "foundryplanner", "self-test"], Path(__file__).parents[2]
+    return subprocess.run(command, cwd=root, env=env | more, capture_output=True, text=True)
+
+
+def test_a_whole_installation_passes():
+    done = self_test()
+    assert (done.returncode, done.stdout.count(": OK")) == (0, 7), done.stdout + done.stderr
+
+
+def test_a_missing_solver_is_named():
+    done = self_test(PMIP_HIGHS_LIBRARY="missing")
+    assert done.returncode == 3 and "HiGHS: FAILED" in done.stdout and "CBC: OK" in done.stdout
