@@ -14,6 +14,7 @@ from foundryplanner.exchange.project_file import save_project
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning import promise
@@ -95,7 +96,9 @@ def _close_day(args: argparse.Namespace) -> int:
         say(_("The plan breaks the rules above, so nothing was booked. Is it for another day or book?"))
         return BROKEN_RULE
     actuals = args.actuals and read_actuals(args.actuals, shop.calendar.days_in(0), as_planned(shop, plan))
-    closed = close_day(replace(project, plan=plan, out_of_date=False), actuals, args.keep_days)
+    if project.plan is None or (project.plan.heats, project.plan.shipments) != (plan.heats, plan.shipments):
+        project = revised(project, replace(project, plan=plan))
+    closed = close_day(project, actuals, args.keep_days)
     if as_workbook:
         write_book(args.out, closed.book)
     else:

@@ -28,14 +28,14 @@ class Project:
     locks: Locks = field(default_factory=Locks)
     scenarios: tuple[Scenario, ...] = ()
     history: tuple[ClosedDay, ...] = ()
-    taken_off: tuple[OrderLine, ...] = ()  # what imports have taken off the orders since the last close
+    taken_off: tuple[OrderLine, ...] = ()  # what imports have taken off the orders since the plan was made
     before_close: "Project | None" = None  # as it stood before the last close, without history and scenarios
 
 
 def revised(old: Project, new: Project) -> Project:
     """`new`, with all that follows from how it differs from `old`."""
     if new.plan is not old.plan:
-        new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False)
+        new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False, taken_off=())
     elif new.plan and new.book is not old.book:
         new = replace(new, out_of_date=True)
     elif new.plan and not new.locks.include(old.locks):

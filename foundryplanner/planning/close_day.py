@@ -7,13 +7,14 @@ from dataclasses import replace
 from foundryplanner.model.actuals import ActualHeat, Actuals, LineKey
 from foundryplanner.model.book import Book
 from foundryplanner.model.history import AssemblyRecord, ClosedDay, HeatRecord, PourRecord, ShipmentRecord
-from foundryplanner.model.plan import Heat, Locks, Plan, Pour
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import FinishingLot
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.order_lines import balances, lowered
+from foundryplanner.planning.refitting import within_need
 from foundryplanner.planning.takings import Takings, add_up, as_planned
 from foundryplanner.planning.tracing import Shelf
 
@@ -26,8 +27,11 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
     if takings.problems:
         raise InputError(takings.problems)
     heats = _heat_records(shop, [heat for heat in actuals.heats if heat.run])
-    # What an import has already taken off a line is not taken off again.
-    off_orders = Counter(takings.shipped) - balances(project.taken_off)
+    # A line that an import has lowered by just what shipped is not lowered again. Any other change is the customer's.
+    reflected = {
+        key: pieces for key, pieces in balances(project.taken_off).items() if takings.shipped.get(key) == pieces
+    }
+    off_orders = Counter(takings.shipped) - Counter(reflected)
     book = _next_book(shop, heats, takings, off_orders)
     return replace(
         project,
@@ -100,27 +104,12 @@ def _next_locks(shop: Shop, plan: Plan, locks: Locks, tomorrow: Shop, keep_days:
     start = tomorrow.calendar.days[0]
     kept_days = shop.calendar.periods[1 : 1 + keep_days]
     heats = {heat for heat in locks.heats if heat.date >= start} | {h for h in plan.heats if h.date in kept_days}
-    trimmed = _within_need(tomorrow, sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)))
+    trimmed = within_need(tomorrow, heats)  # less scrap than was allowed for leaves moulds over
     return Locks(
         tuple(trimmed),
         tuple(date for date in locks.days if date >= start),
         tuple(m for m in locks.must_ship if (m.order, m.due_date) in tomorrow.deliveries and m.by >= start),
     )
-
-
-def _within_need(shop: Shop, heats: list[Heat]) -> list[Heat]:
-    """Less scrap than was allowed for leaves kept heats with moulds that no order needs. Those are left out."""
-    needed = Counter({code: shop.pieces_to_pour(code, shop.need[code]) for code in shop.items})
-    kept = []
-    for heat in heats:
-        pours = []
-        for pour in heat.pours:
-            if pieces := min(pour.quantity, needed[pour.item]):
-                needed[pour.item] -= pieces
-                pours.append(Pour(pour.item, pieces))
-        if pours or not heat.pours:
-            kept.append(replace(heat, pours=tuple(pours)))
-    return kept
 
 
 def _record(shop: Shop, project: Project, heats: tuple[HeatRecord, ...], takings: Takings, book: Book) -> ClosedDay:
@@ -139,8 +128,8 @@ def _record(shop: Shop, project: Project, heats: tuple[HeatRecord, ...], takings
         if units
     )
     shelf = Shelf((*project.history, replace(day, assemblies=assemblies)), parts.stock)
-    lines = (*shop.book.orders, *project.taken_off)
-    before, customers = balances(lines), {line.order: line.customer for line in lines if line.customer}
+    before = balances(book.orders) + Counter(shipped)
+    customers = {line.order: line.customer for line in (*shop.book.orders, *project.taken_off) if line.customer}
     shipments = tuple(
         ShipmentRecord(*key, customers.get(key[0], ""), pieces, before[key], shelf.take(key[2], pieces))
         for key, pieces in shipped.items()

@@ -13,7 +13,7 @@ from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.planning.comparing import cost_in_words
 from foundryplanner.planning.locking import missed
-from foundryplanner.planning.shipping import reshipped
+from foundryplanner.planning.refitting import reshipped
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from foundryplanner.planning.filling import Waiting, fill
 from foundryplanner.planning.ledger import Parcel
 from foundryplanner.planning.obstacles import standing_obstacle
 from foundryplanner.planning.outlook import Outlook, outlook, served, stretched, unpoured
-from foundryplanner.planning.shipping import reshipped
+from foundryplanner.planning.refitting import reshipped, within_need
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.locks import keepable
 from foundryplanner.solver.run import solve
@@ -94,9 +94,9 @@ def accepted(project: Project, enquiry: Enquiry, offer: Offer) -> Project:
     book = enquiry.added_to(project.book, offer.date)
     shop, far_plan = Shop(book), offer.outlook.plan
     shipments = [replace(s, due_date=offer.date) if s.order == enquiry.order else s for s in far_plan.shipments]
-    heats = [heat for heat in far_plan.heats if heat.date in shop.calendar.period_of]
+    heats = within_need(shop, (heat for heat in far_plan.heats if heat.date in shop.calendar.period_of))
     plan = reshipped(shop, heats, project.locks, replace(far_plan, shipments=tuple(shipments)))
-    # Heats for orders beyond the look-ahead belong to a later plan; the old plan then stays, out of date.
+    # Without the orders beyond the look-ahead a heat may be too small; the old plan then stays, out of date.
     return replace(project, book=book, plan=plan if evaluate(shop, plan).valid else project.plan)
 
 

@@ -85,12 +85,13 @@ def delivery_list(report: Report) -> Listing:
         *map(Field, (_("Due date"), _("Order"), _("Customer"), _("Status"), _("Complete on"))),
         Field(_("Lateness"), decimals=2),
         Field(_("Reason")),
+        Field(_("Expected")),
     )
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.due_date, row.order)):
         outcome = report.evaluation.deliveries[row.key]
         facts = (_(outcome.status), outcome.completed, round(outcome.lateness, 2), report.reasons.get(row.key))
-        rows.append((row.due_date, row.order, row.customer, *facts))
+        rows.append((row.due_date, row.order, row.customer, *facts, report.expected[row.key]))
     return Listing(_("Deliveries"), fields, rows)
 
 

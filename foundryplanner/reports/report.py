@@ -2,14 +2,17 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 
 from foundryplanner.i18n import _, short_date
 from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
+from foundryplanner.planning.comparing import Dates, completions
 from foundryplanner.planning.explain import reasons
+from foundryplanner.planning.outlook import outlook
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +64,11 @@ class Report:
     @property
     def foundry(self) -> str:
         return self.shop.settings.foundry_name or "FoundryPlanner"
+
+    @cached_property
+    def expected(self) -> Dates:
+        """When each delivery will be complete, beyond the horizon too unless the plan breaks a rule."""
+        return outlook(self.shop, self.plan, Locks()).dates if self.evaluation.valid else completions(self.evaluation)
 
     def stamp(self) -> str:
         """What tells an old sheet from a new one."""

@@ -81,13 +81,13 @@ def late_list(report: Report) -> Listing:
         outcome = report.evaluation.deliveries[row.key]
         if outcome.status in (Status.LATE, Status.UNMET):
             reason = report.reasons.get(row.key)
-            rows.append((row.customer, row.order, row.due_date, _(outcome.status), outcome.completed, reason))
+            rows.append((row.customer, row.order, row.due_date, _(outcome.status), report.expected[row.key], reason))
     fields = (
         Field(_("Customer")),
         Field(_("Order"), 1),
         Field(_("Due date"), 1.3),
         Field(_("Status"), 1.1),
-        Field(_("Complete on"), 1.3),
+        Field(_("Expected"), 1.3),
         Field(_("Reason"), 5.5),
     )
     return Listing(_("Late orders"), fields, rows)

@@ -51,6 +51,8 @@ class Copy:
 
 def abandoned_copies() -> list[Copy]:
     """Those that no running window holds, the newest first."""
+    for lock in (data_folder() / "autosave").glob("*.lock"):
+        Copy(lock).lock().tryLock(0)  # which clears away the lock of a run that is gone
     paths = sorted((data_folder() / "autosave").glob(f"[!.]*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
     return [copy for copy in map(Copy, paths) if copy.lock().tryLock(0)]
 

@@ -1,19 +1,23 @@
 """Questions, messages and waiting."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QEventLoop, QSettings, QStandardPaths, Qt
+from PySide6.QtCore import QEventLoop, QSettings, QStandardPaths, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QProgressDialog, QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.ui.background import Background, Work
+from foundryplanner.ui.background import Background
+from foundryplanner.ui.widgets import label
 
 Button = QMessageBox.StandardButton
 _FOLDER = "output/folder"
 _MOST_LINES = 10
+_PATIENCE_MS = 400  # work that ends sooner shows no progress
+_T = TypeVar("_T")
 
 
 def message_box(parent: QWidget | None, text: str, buttons: Button = Button.Ok) -> QMessageBox:
@@ -109,30 +113,33 @@ def choose_to_save(parent: QWidget, suggestion: Path, kind: str) -> Path | None:
     return path if not path.exists() or ask(parent, question, Button.Yes | Button.No) == Button.Yes else None
 
 
-def wait_for(parent: QWidget, text: str, work: Work, cancellable: bool = False) -> Any:
+def wait_for(
+    parent: QWidget, text: str, work: Callable[[threading.Event, Any], _T], cancellable: bool = False
+) -> _T | None:
     """Runs `work` on a thread while the window goes on painting. Returns or raises what it does; None if cancelled."""
-    progress = QProgressDialog(text, _("Cancel"), 0, 0, parent)
+    progress = QProgressDialog("", _("Cancel"), 0, 0, parent)
     progress.setWindowTitle("FoundryPlanner")
-    progress.setWindowModality(Qt.WindowModality.WindowModal)
-    progress.setMinimumDuration(400)
-    progress.setValue(0)
-    loop, background = QEventLoop(), Background()
-    outcome: list[Any] = []
+    progress.setLabel(label(text, wrap=True))
+    progress.setMinimumWidth(360)
+    progress.canceled.connect(progress.reject)
+    loop, background = QEventLoop(progress), Background(progress)
+    outcomes: list[_T | Exception] = []
     for signal in (background.finished, background.failed):
-        signal.connect(outcome.append)
-        signal.connect(loop.quit)
+        for slot in (outcomes.append, loop.quit, progress.accept):
+            signal.connect(slot)
     background.start(work)
-    if cancellable:
-        progress.canceled.connect(loop.quit)
-        progress.show()
-        loop.exec()
-    else:
+    QTimer.singleShot(_PATIENCE_MS, loop, loop.quit)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if cancellable and not outcomes:
+        progress.exec()
+    elif not outcomes:
         progress.setCancelButton(None)
+        progress.show()
         loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
     background.shut_down()
-    progress.reset()
+    progress.reset()  # or it would still show itself after its own delay
     progress.deleteLater()
-    result = outcome[0] if outcome else None
-    if isinstance(result, Exception):
-        raise result
-    return result
+    outcome = outcomes[0] if outcomes else None
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome

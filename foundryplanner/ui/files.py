@@ -66,7 +66,8 @@ class Files(QObject):
             opened = wait_for(self._window, _("Opening…"), lambda _stop, _report: load_project(path))
         except InputError as error:
             tell(self._window, str(error))
-        else:
+            return
+        if opened:
             self.show_project(opened.project, path.stem, path, opened.fingerprint)
             self._remember(path)
 
@@ -103,6 +104,8 @@ class Files(QObject):
             if answer == Button.Retry:
                 return self._write(path, None if theirs else expect)
             return answer == Button.Save and self.save_as()
+        if fingerprint is None:  # the program is being shut down
+            return False
         self.name, self.autosave.origin, self.autosave.fingerprint = path.stem, path, fingerprint
         self._is_sample = False
         self._document.mark_saved(project)

@@ -21,6 +21,7 @@ STATUS_COLOURS = {
     Status.NOT_YET_DUE: GREY,
 }
 ERROR_TINT, WARNING_TINT = QColor(220, 50, 50, 80), QColor(230, 160, 0, 80)
+HEADER_TINT, NEW_TINT = QColor(60, 130, 220, 70), QColor(40, 170, 80, 80)
 
 # Paul Tol's light scheme, which is colour-blind safe and made for black text.
 _ALLOYS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#cccccc")

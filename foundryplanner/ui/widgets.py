@@ -47,7 +47,7 @@ def shrinkable(text: QLabel) -> QLabel:
 
 
 def tooltip(text: str) -> str:
-    return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
+    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
 def button(text: str, run: Callable[[], object]) -> QPushButton:

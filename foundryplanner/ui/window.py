@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
+from foundryplanner.exchange.project_file import is_project
 from foundryplanner.model.project import Project
 from foundryplanner.ui.background import Background
 from foundryplanner.ui.desk import Desk
@@ -51,7 +52,11 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event.mimeData()):
             event.acceptProposedAction()
-            QTimer.singleShot(0, self, lambda: self.files.take(path))  # the file manager waits until this returns
+            QTimer.singleShot(0, self, lambda: self._take(path))  # the file manager waits until this returns
+
+    def _take(self, path: Path) -> None:
+        if is_project(path) or self.menus.routine.ready_to_import():
+            self.files.take(path)
 
     def _restore_layout(self) -> None:
         settings = QSettings()

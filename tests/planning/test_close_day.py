@@ -122,6 +122,14 @@ def test_nothing_is_counted_twice_whichever_comes_first(lagging, import_first):
     assert (project.book.orders[0].quantity, stock(project)) == (2, {})
 
 
+def test_a_customers_cut_is_not_taken_for_a_shipment():
+    project = small_project(orders=[OrderLine("1", "BODY", 3, day(0), delivery="partial"), small_book().orders[1]])
+    cut = Book(orders=(replace(project.book.orders[0], quantity=2), project.book.orders[1]))
+    project = merge(project, cut, LIST).project
+    closed = close_day(project, replace(reported(project, 0), shipped={("1", day(0), "BODY"): 2}))
+    assert (closed.book.orders, stock(closed)) == ((), {"BODY": 1})
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_the_rest_of_a_plan_still_holds_after_its_first_day(seed):
     shop = random_shop(seed)

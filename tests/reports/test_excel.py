@@ -57,7 +57,7 @@ def test_results_are_real_dates_and_numbers_under_frozen_filtered_headers(path, 
 def test_only_late_deliveries_have_a_reason(path, plan):
     write_export(path, Shop(small_book()), plan)
     workbook = load_workbook(path)
-    reasons = {row[1]: row[-1] for row in list(workbook["Deliveries"].values)[1:] if row[-1]}
+    reasons = {row[1]: row[-2] for row in list(workbook["Deliveries"].values)[1:] if row[-2]}
     assert list(reasons) == ["4713"]
     assert workbook["Late orders"]["F2"].value == reasons["4713"]
 

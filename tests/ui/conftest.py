@@ -33,7 +33,7 @@ def user(monkeypatch, tmp_path):
 def window(qtbot):
     threads = set(threading.enumerate())
     window = MainWindow()
-    qtbot.addWidget(window, before_close_func=lambda w: w.document.mark_saved(w.document.project))
+    qtbot.addWidget(window, before_close_func=lambda w: w.isVisible() and w.document.mark_saved(w.document.project))
     window.showNormal()
     window.resize(1366, 730)
     window.activateWindow()

@@ -141,7 +141,7 @@ def test_no_text_of_the_window_stays_english(qtbot):
         parts = (part for kind in (QLabel, QAbstractButton, QAction) for part in window.findChildren(kind))
         return {part.text() for part in parts if re.search("[a-z]{2}", part.text())}
 
-    assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "English", "Português (Brasil)", "CBC + HiGHS", "HiGHS"}
+    assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "English", "Português (Brasil)"}
 
 
 def test_the_theme_and_the_layout_are_remembered(qtbot, small):

@@ -1,6 +1,6 @@
 """The form for closing the day. It mirrors the printed sheets, and starts filled in as planned."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
@@ -46,7 +46,10 @@ class CloseForm(LongForm):
         self.problems.setStyleSheet("background: #ffd9d4; color: black; padding: 5px")
         self.keep = QSpinBox(maximum=shop.horizon - 1, value=1)
         pours = row(
-            label(_("Heats: untick any that did not run"), bold=True), None, button(_("Add a pour…"), self._add_pour)
+            label(_("Heats: untick any that did not run"), bold=True),
+            None,
+            button(_("Add a heat…"), self._add_heat),
+            button(_("Add a pour…"), self._add_pour),
         )
         ships = row(label(_("Assembly and shipping") if shop.products else _("Shipping"), bold=True), None)
         ships.addWidget(button(_("Add a shipment…"), self._add_shipment))
@@ -86,28 +89,31 @@ class CloseForm(LongForm):
         for tree in (self.heats, self.shipments):
             tree.clear()
         for heat in sorted(actuals.heats, key=lambda heat: (heat.furnace, heat.number)):
-            name = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
-            item, log = (
-                QTreeWidgetItem([f"{name} · {heat.alloy}"]),
-                QLineEdit(heat.melt_log, placeholderText=_("Melt log no.")),
-            )
-            item.setCheckState(NAME, _CHECKED if heat.run else _UNCHECKED)
-            item.setFont(NAME, label(bold=True).font())
-            for pour in heat.pours:
-                item.addChild(self._pour_line(pour, planned.get((heat.furnace, heat.number, pour.item), 0)))
-            self.heats.addTopLevelItem(item)
-            self.heats.setItemWidget(item, DETAIL, log)
-            self._heat_rows.append((item, heat, log))
+            self._list_heat(heat, planned)
         for product, units in planned_assemblies(self._shop, self._plan).items():
             self._list(product, _("Assembly"), product, units)
         shipments = planned_shipments(self._shop, self._plan)
         for key in sorted({*shipments, *actuals.shipped}):
             self._list(key, key[0], key[2], shipments[key])
-        self.heats.expandAll()
         for tree in (self.heats, self.shipments):
             tree.resizeColumnToContents(NAME)
         self.heats.setColumnWidth(DETAIL, 190)
         self._add_up()
+
+    def _list_heat(self, heat: ActualHeat, planned: Mapping[tuple[str, int, str], int]) -> None:
+        name = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
+        item, log = (
+            QTreeWidgetItem([f"{name} · {heat.alloy}"]),
+            QLineEdit(heat.melt_log, placeholderText=_("Melt log no.")),
+        )
+        item.setCheckState(NAME, _CHECKED if heat.run else _UNCHECKED)
+        item.setFont(NAME, label(bold=True).font())
+        for pour in heat.pours:
+            item.addChild(self._pour_line(pour, planned.get((heat.furnace, heat.number, pour.item), 0)))
+        self.heats.addTopLevelItem(item)
+        self.heats.setItemWidget(item, DETAIL, log)
+        item.setExpanded(True)
+        self._heat_rows.append((item, heat, log))
 
     def _pour_line(self, pour: ActualPour, planned: int) -> QTreeWidgetItem:
         item = self._shop.items.get(pour.item)
@@ -142,6 +148,21 @@ class CloseForm(LongForm):
         self.problems.setVisible(bool(shown))
         allow_ok(self.buttons, not shown)
 
+    def _add_heat(self) -> None:
+        furnace, alloy = combo(self._shop.furnaces), combo(self._shop.alloys)
+        if (
+            furnace.count()
+            and alloy.count()
+            and ask_form(self, _("Add a heat"), {_("Furnace"): furnace, _("Alloy"): alloy})
+        ):
+            last = max(
+                (heat.number for _item, heat, _log in self._heat_rows if heat.furnace == furnace.currentText()),
+                default=0,
+            )
+            self._list_heat(ActualHeat(furnace.currentText(), last + 1, alloy.currentText(), ()), {})
+            self.heats.setCurrentItem(self._heat_rows[-1][0])
+            self._add_pour()
+
     def _add_pour(self) -> None:
         current = self.heats.currentItem()
         found = next((each for each in self._heat_rows if current and each[0] in (current, current.parent())), None)
@@ -151,6 +172,7 @@ class CloseForm(LongForm):
         field = combo(code for code, item in self._shop.items.items() if item.alloy == found[1].alloy)
         if field.count() and ask_form(self, _("Add a pour…"), {_("Item"): field}):
             found[0].addChild(line := self._pour_line(ActualPour(field.currentText(), 1), 0))
+            found[0].setExpanded(True)
             self.heats.setCurrentItem(line, DONE)
             self._add_up()
 

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QTableView, QVBoxLayout, QWidget
 from foundryplanner.i18n import _, number
 from foundryplanner.planning.changes import Change, ChangeKind
 from foundryplanner.ui.importing.preview import TOP, Index, Role
-from foundryplanner.ui.importing.widgets import DOUBT_TINT, FAULT_TINT, NEW_TINT, plain_label, plain_tip
+from foundryplanner.ui.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
+from foundryplanner.ui.widgets import label, tooltip
 
-_TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: DOUBT_TINT, ChangeKind.GONE: FAULT_TINT}
+_TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: WARNING_TINT, ChangeKind.GONE: ERROR_TINT}
 
 
 class _ChangesModel(QAbstractTableModel):
@@ -34,14 +35,14 @@ class _ChangesModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return (_(change.kind.value), _(change.table), change.name, change.detail)[index.column()]
         if role == Role.ToolTipRole and index.column() == 3:
-            return plain_tip(change.detail)
+            return tooltip(change.detail)
         return _TINTS[change.kind] if role == Role.BackgroundRole and index.column() == 0 else None
 
 
 class ChangesPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.summary, self.table, self._model = plain_label(), QTableView(), _ChangesModel()
+        self.summary, self.table, self._model = label(wrap=True), QTableView(), _ChangesModel()
         self.table.setModel(self._model)
         self.table.setWordWrap(False)
         self.table.setTabKeyNavigation(False)

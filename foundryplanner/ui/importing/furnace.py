@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, 
 from foundryplanner.i18n import _, language, ngettext, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.tables import Furnace, Supply
-from foundryplanner.ui.importing.widgets import plain_label
+from foundryplanner.ui.widgets import label
 
 
 class FurnacePage(QWidget):
@@ -18,7 +18,7 @@ class FurnacePage(QWidget):
         super().__init__()
         self.name = QLineEdit("F1")
         self.capacity, self.minutes, self.hours = QSpinBox(), QSpinBox(), QDoubleSpinBox()
-        self.outcome = plain_label()
+        self.outcome = label(wrap=True)
         self._weights: list[tuple[float, str]] = []
         self.capacity.setRange(0, 500_000)
         self.capacity.setSingleStep(50)
@@ -33,7 +33,7 @@ class FurnacePage(QWidget):
         self.hours.setSuffix(" h")
         form = QFormLayout()
         form.setVerticalSpacing(10)
-        for label, editor in (
+        for caption, editor in (
             (_("Name of the furnace"), self.name),
             (_("Most metal that one heat pours"), self.capacity),
             (_("Time of a heat, from charging to tapping"), self.minutes),
@@ -41,11 +41,13 @@ class FurnacePage(QWidget):
         ):
             editor.setLocale(QLocale(language()))
             editor.setFixedWidth(160)
-            form.addRow(label, editor)
+            form.addRow(caption, editor)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(18)
-        layout.addWidget(plain_label(_("More furnaces, holidays and alloy changes can be added later, in the tables.")))
+        layout.addWidget(
+            label(_("More furnaces, holidays and alloy changes can be added later, in the tables."), wrap=True)
+        )
         layout.addLayout(form)
         layout.addWidget(self.outcome)
         layout.addStretch()

@@ -9,7 +9,7 @@ from foundryplanner.exchange.importing.grid import letters
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS
-from foundryplanner.ui.importing.widgets import NarrowCombo
+from foundryplanner.ui.importing.combo import NarrowCombo
 
 _FIRST = ("order", "customer", "item", "alloy", "weight_kg", "net_weight", "quantity", "due_date", "description")
 

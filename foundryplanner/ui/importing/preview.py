@@ -12,7 +12,8 @@ from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, lette
 from foundryplanner.exchange.importing.lines import Skip
 from foundryplanner.exchange.importing.reading import Reading
 from foundryplanner.i18n import N_, _, language, short_date
-from foundryplanner.ui.importing.widgets import DOUBT_TINT, FAULT_TINT, HEADER_TINT, plain_tip
+from foundryplanner.ui.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT
+from foundryplanner.ui.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -40,9 +41,9 @@ class PreviewModel(QAbstractTableModel):
         named = layout.columns.items() if layout else ()
         self._fields = {at: _(fields_of(layout.table.name)[name].label) for name, at in named if layout}
         self._marks = {
-            **{each.spot: (DOUBT_TINT, each.text) for each in reading.open_questions},
-            **{each.spot: (DOUBT_TINT, each.message) for each in reading.findings if each.warning},
-            **{each.spot: (FAULT_TINT, each.message) for each in reading.faults},
+            **{each.spot: (WARNING_TINT, each.text) for each in reading.open_questions},
+            **{each.spot: (WARNING_TINT, each.message) for each in reading.findings if each.warning},
+            **{each.spot: (ERROR_TINT, each.message) for each in reading.faults},
         }
 
     def rowCount(self, parent: Index = TOP) -> int:
@@ -84,7 +85,7 @@ class PreviewModel(QAbstractTableModel):
                 font.setStrikeOut(self._skipped.get(row, Skip.HEADER) is not Skip.HEADER)
                 return font
             case Role.ToolTipRole if mark or row in self._skipped or row in self._sheet.hidden_rows:
-                return plain_tip(mark[1] if mark else _(_WHY[self._skipped.get(row, Skip.HIDDEN)]))
+                return tooltip(mark[1] if mark else _(_WHY[self._skipped.get(row, Skip.HIDDEN)]))
         return None
 
     def _is_line(self, row: int) -> bool:

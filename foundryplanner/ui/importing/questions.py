@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox,
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.findings import Question, shortened
 from foundryplanner.i18n import _, language
-from foundryplanner.ui.importing.widgets import NarrowCombo, plain_label
+from foundryplanner.ui.importing.combo import NarrowCombo
+from foundryplanner.ui.widgets import label
 
 _MOST = 4  # more come up as these are answered
 
@@ -38,7 +39,7 @@ class QuestionsPanel(QGroupBox):
             editor.setAccessibleName(question.text)
             self.editors[question.option] = editor
             text = ": ".join(filter(None, (str(question.spot), shortened(question.text, 220))))
-            self._grid.addWidget(plain_label(text), row, 0)
+            self._grid.addWidget(label(text, wrap=True), row, 0)
             self._grid.addWidget(editor, row, 1)
 
     def _choice(self, question: Question, options: ImportOptions) -> QComboBox:

@@ -26,10 +26,10 @@ from foundryplanner.exchange.importing.grid import column_number
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.ui.importing.attempt import Attempt
+from foundryplanner.ui.importing.combo import NarrowCombo
 from foundryplanner.ui.importing.mapping import MappingPanel
 from foundryplanner.ui.importing.preview import PreviewModel
 from foundryplanner.ui.importing.questions import QuestionsPanel
-from foundryplanner.ui.importing.widgets import NarrowCombo
 
 _MOST_LISTED = 1000
 

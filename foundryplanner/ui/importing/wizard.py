@@ -23,7 +23,7 @@ from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.changes import ChangesPage
 from foundryplanner.ui.importing.furnace import FurnacePage
 from foundryplanner.ui.importing.review import ReviewPage
-from foundryplanner.ui.importing.widgets import plain_label
+from foundryplanner.ui.widgets import label
 
 
 class ImportWizard(QDialog):
@@ -32,7 +32,7 @@ class ImportWizard(QDialog):
         self.attempt = attempt
         self.review, self.furnace, self.changes = ReviewPage(attempt), FurnacePage(), ChangesPage()
         self.back, self.next, self.cancel = QPushButton(_("Back")), QPushButton(), QPushButton(_("Cancel"))
-        self.title, self.status = plain_label(bold=True), plain_label()
+        self.title, self.status = label(bold=True), label(wrap=True)
         self.pages = QStackedWidget()
         self._background = Background(self)
         self._failure = ""  # why the last reading gave nothing

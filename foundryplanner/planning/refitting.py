@@ -1,9 +1,10 @@
-"""Assemblies and shipments for heats that were changed by hand."""
+"""Fits a plan to heats or orders that have changed, without a solver."""
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
-from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.dispatch import dispatch_as_wished
 from foundryplanner.solver.lateness import lots_of
@@ -25,3 +26,18 @@ def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Pl
         if built.product in shop.products and built.date in period_of:
             builds[built.product, period_of[built.date]] += built.quantity
     return dispatch_as_wished(shop, heats, lots, wishes, builds)
+
+
+def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:
+    """The heats without the moulds that no order needs. The earliest moulds stay."""
+    needed = Counter({code: shop.pieces_to_pour(code, shop.need[code]) for code in shop.items})
+    kept = []
+    for heat in sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
+        pours = []
+        for pour in heat.pours:
+            if pieces := min(pour.quantity, needed[pour.item]):
+                needed[pour.item] -= pieces
+                pours.append(Pour(pour.item, pieces))
+        if pours or not heat.pours:
+            kept.append(replace(heat, pours=tuple(pours)))
+    return kept
