@@ -5,6 +5,8 @@ python installer/start.py test [ARGS]   run the tests; ARGS go to pytest
 python installer/start.py ARGS          run `foundryplanner ARGS`
 """
 
+from __future__ import annotations  # so that an older Python gets as far as saying that it is too old
+
 import ctypes
 import hashlib
 import os
@@ -13,7 +15,9 @@ import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
@@ -52,16 +56,16 @@ FONT = "font"
 FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts")
 
 
-def say(text):
+def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def succeeds(command, **options):
+def succeeds(command: Sequence[object], **options: Any) -> bool:
     """Runs a set-up step. It prints to standard error, which leaves standard output to the program's JSON."""
     return subprocess.call([str(part) for part in command], stdin=subprocess.DEVNULL, stdout=2, **options) == 0
 
 
-def loads(library):
+def loads(library: str) -> bool:
     try:
         ctypes.CDLL(library)
     except OSError:
@@ -69,13 +73,13 @@ def loads(library):
     return True
 
 
-def missing_on_system():
+def missing_on_system() -> list[str]:
     missing = [library for library in LIBRARIES if not loads(library)]
     has_font = any(any(Path(folder).rglob("*.[ot]tf")) for folder in FONT_FOLDERS)
     return missing if has_font else [*missing, FONT]
 
 
-def install_commands(missing):
+def install_commands(missing: list[str]) -> list[list[str]]:
     """The commands that install what is missing, or none for an unknown package manager."""
     if shutil.which("apt-get"):
         packages = [LIBRARIES.get(name, "fonts-dejavu-core") for name in missing]
@@ -86,7 +90,7 @@ def install_commands(missing):
     return []
 
 
-def root_prefix():
+def root_prefix() -> list[str] | None:
     """What to put before a command to run it as root without a password, or None."""
     if os.geteuid() == 0:
         return []
@@ -94,7 +98,7 @@ def root_prefix():
     return sudo if shutil.which("sudo") and succeeds([*sudo, "true"], stderr=subprocess.DEVNULL) else None
 
 
-def install_system_libraries():
+def install_system_libraries() -> None:
     """Only the window and the PDF need them, so the program is started whether or not this works."""
     missing = missing_on_system()
     if missing and (prefix := root_prefix()) is not None:
@@ -108,7 +112,7 @@ def install_system_libraries():
             say("Install them with:\n  " + " && ".join(shlex.join(["sudo", *command]) for command in commands))
 
 
-def install_project(for_tests):
+def install_project(for_tests: bool) -> None:
     """Does nothing while the pins and the folder are those of the last install."""
     pins = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     state = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
@@ -125,7 +129,7 @@ def install_project(for_tests):
     STAMP.write_text(wanted)
 
 
-def hand_over(arguments):
+def hand_over(arguments: list[str]) -> None:
     """Becomes the program where the system allows it, so that signals reach it and nothing is left behind."""
     command = [str(PYTHON), *arguments]
     if os.name != "nt":
@@ -134,7 +138,7 @@ def hand_over(arguments):
     sys.exit(subprocess.call(command))
 
 
-def main(arguments):
+def main(arguments: list[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"FoundryPlanner needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     for_tests = arguments[:1] == ["test"]

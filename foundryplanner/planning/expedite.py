@@ -25,6 +25,7 @@ class Expedited:
     locks: Locks
     extra_cost: float
     moved: tuple[Move, ...]  # the other deliveries
+    rebased: bool  # the cost and the moves are against an optimised plan, not against the one given
 
 
 def expedite(
@@ -40,10 +41,14 @@ def expedite(
     if obstacle := standing_obstacle(shop, delivery):
         raise InputError(obstacle)
     wanted = shop.calendar.periods[min(max(delivery.due, 0), shop.horizon - 1)]
+    options = Options(seconds=seconds / 2)
+    rebased = plan.method != "optimise" or not evaluate(shop, plan).valid
+    if rebased:  # or what optimising gains anyway would pass for the effect of this order
+        plan = solve(shop, options, locks=locks, start=plan, stop=stop).plan
     # A must-ship date is met or missed; the priority makes a miss as short as it can be.
     weight = 1e3 * sum(line.late_cost for each in shop.deliveries.values() for line in each.lines) + 1e6
     lines = (replace(o, late_cost=weight, priority=1) if (o.order, o.due_date) == key else o for o in shop.book.orders)
-    options, forced = Options(seconds=seconds / 2), with_must_ship(locks, MustShip(*key, wanted))
+    forced = with_must_ship(locks, MustShip(*key, wanted))
     pushed = solve(Shop(replace(shop.book, orders=tuple(lines))), options, locks=forced, start=plan, stop=stop)
     date = pushed.evaluation.deliveries[key].completed
     forced = with_must_ship(locks, MustShip(*key, max(date, wanted))) if date else locks
@@ -51,4 +56,4 @@ def expedite(
     before = evaluate(shop, plan)
     moved = tuple(move for move in moves(completions(before), completions(result.evaluation)) if move.key != key)
     extra = result.evaluation.cost.total - before.cost.total
-    return Expedited(wanted, result.evaluation.deliveries[key].completed, result.plan, forced, extra, moved)
+    return Expedited(wanted, result.evaluation.deliveries[key].completed, result.plan, forced, extra, moved, rebased)

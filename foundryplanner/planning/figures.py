@@ -1,6 +1,5 @@
 """The numbers behind the overview's charts."""
 
-import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
@@ -49,9 +48,7 @@ def alloy_kg(shop: Shop, evaluation: Evaluation, unplanned: list[Allocation]) ->
 class Cycle:
     """Moulds are made in the cycle before their heats. Each span runs over working days, numbered from 0."""
 
-    first_day: dt.date
     moulds: int
-    heats: int
     kg: float
     pieces: int
     moulding: range
@@ -61,7 +58,7 @@ class Cycle:
 
 def cycles(shop: Shop, evaluation: Evaluation) -> list[Cycle]:
     length, found = shop.settings.period_days, []
-    for period, date in enumerate(shop.calendar.periods):
+    for period in range(shop.horizon):
         heats = [facts for facts in evaluation.heats if facts.period == period]
         pours = [pour for facts in heats for pour in facts.heat.pours if pour.item in shop.items]
         start = period * length
@@ -69,9 +66,7 @@ def cycles(shop: Shop, evaluation: Evaluation) -> list[Cycle]:
         later = max((shop.finishing_periods(pour.item) for pour in pours), default=0)
         found.append(
             Cycle(
-                date,
                 moulds=sum(pour.quantity // shop.items[pour.item].cavities for pour in pours),
-                heats=len(heats),
                 kg=sum(facts.kg for facts in heats),
                 pieces=sum(pour.quantity for pour in pours),
                 moulding=range(start - length, start),

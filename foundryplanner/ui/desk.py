@@ -52,8 +52,8 @@ class Desk(QWidget):
         self.tabs.setCornerWidget(self.progress)
         self._top = row(self.headline)
         self._top.setStretch(0, 1)
-        layout = column(self._top, self.notice, self.tabs)
-        layout.setStretch(2, 1)
+        layout = column(self._top, self.tabs, self.notice)  # below, so that no cell moves from under the pointer
+        layout.setStretch(1, 1)
         layout.setContentsMargins(6, 4, 6, 4)
         self.setLayout(layout)
         document.analysed.connect(self._refresh)
@@ -80,6 +80,8 @@ class Desk(QWidget):
         quality = proof(analysis.evaluation, bound, bool(project.locks))
         if plan and plan.method == "preview":  # its bound is too loose to be worth telling
             quality = _("A quick plan. Optimise finds a better one.")
+        if plan and project.out_of_date and not busy:
+            quality = "⚠ " + _("This plan is out of date")
         self.headline.show_plan(analysis.evaluation, origin, quality)
         self.progress.setVisible(busy)
         self.progress.setRange(0, 100 if self.planner.searching else 0)

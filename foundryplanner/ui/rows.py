@@ -158,7 +158,7 @@ class _Rows(QAbstractTableModel):
             return None
         if role == ALIGNMENT:
             return RIGHT if any(isinstance(row.cells[section], _NUMBERS) for row in self.shown[:5]) else None
-        return self._headers[section] if role == DISPLAY else None
+        return f" {self._headers[section]} " if role == DISPLAY else None
 
     def data(self, index: Index, role: int = DISPLAY) -> object:
         if role not in (DISPLAY, ALIGNMENT, TOOLTIP):

@@ -101,7 +101,7 @@ def test_what_would_it_take(qtbot, window):
     assert "These orders come first: big" in deliveries.reason.text()
 
     def accept(dialog):
-        assert dialog.text.text() == "Order small can ship on Mon 1 Mar. 1 other delivery slips. It costs 80 more."
+        assert "Order small can ship on Mon 1 Mar. 1 other delivery slips. It costs 80 more." in dialog.text.text()
         press_ok(dialog)
 
     with answering(accept):

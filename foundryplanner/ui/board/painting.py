@@ -67,8 +67,9 @@ class GanttPainter:
         self._names()
 
     def outline(self, box: QRectF, colour: QColor) -> None:
-        self._painter.setPen(QPen(colour, 3))
-        self._painter.drawRect(box.adjusted(-1, -2, 1, 2))
+        for pen in (QPen(QColor("white"), 6), QPen(colour, 3)):
+            self._painter.setPen(pen)
+            self._painter.drawRect(box.adjusted(-1, -1, 1, 1))
 
     def _shifts(self, day: Day) -> None:
         """Idle time is blank; time without a shift is hatched."""

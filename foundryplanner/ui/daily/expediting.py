@@ -8,7 +8,7 @@ from foundryplanner.i18n import _, day_name, ngettext
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.shop import DeliveryKey
 from foundryplanner.planning.comparing import cost_in_words
-from foundryplanner.planning.expedite import Expedited, expedite
+from foundryplanner.planning.expedite import expedite
 from foundryplanner.ui.daily.moves import MovesDialog
 from foundryplanner.ui.dialogs import run_dialog, tell, wait_for
 from foundryplanner.ui.document import Document
@@ -17,8 +17,12 @@ from foundryplanner.ui.document import Document
 def ask_what_it_takes(parent: QWidget, document: Document, key: DeliveryKey) -> None:
     if not (hand := document.settled().hand) or key not in hand.shop.deliveries:
         return
+    first_day = hand.shop.calendar.periods[0]
+    if hand.evaluation.deliveries[key].completed == first_day:
+        tell(parent, _("Order {order} already ships on the first day of the plan.").format(order=key[0]))
+        return
     try:
-        found: Expedited | None = wait_for(
+        found = wait_for(
             parent,
             _("Planning around this order…"),
             lambda stop, _report: expedite(hand.shop, hand.plan, hand.locks, key, stop=stop),
@@ -41,6 +45,8 @@ def ask_what_it_takes(parent: QWidget, document: Document, key: DeliveryKey) -> 
     count = sum(move.later for move in found.moved)
     slips = ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
     text, title = f"{lead} {slips} {cost_in_words(found.extra_cost)}", _("What would it take?")
+    if found.rebased:
+        text += "\n" + _("This is compared with an optimised plan, which the one on your screen is not.")
     if run_dialog(MovesDialog(parent, title, text, hand.shop, found.moved, _("Use this plan"))):
         label = _("Bring order {order} forward").format(order=key[0])
         document.edit(label, replace(document.project, plan=found.plan, locks=found.locks))

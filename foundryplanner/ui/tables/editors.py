@@ -35,6 +35,9 @@ class CellDelegate(QStyledItemDelegate):
         editor.textChanged.connect(lambda text: editor.show_fault(sheet.fault(cell, text) if text else None))
         return editor
 
+    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
+        editor.setGeometry(option.rect.adjusted(0, 0, 28 * bool(editor.actions()), 0))  # room for the picker
+
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         """A preview that arrives while the planner types must not reset the text."""
         if isinstance(editor, QLineEdit) and not editor.isModified():

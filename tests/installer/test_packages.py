@@ -1,0 +1,29 @@
+import shutil
+import subprocess
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from installer import deb
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_notices_name_every_dependency():
+    pins = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    notices = (ROOT / "resources/legal/NOTICES.txt").read_text("utf-8")
+    assert [pin for pin in pins if pin.split("==")[0] not in notices] == []
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
+def test_the_deb_has_its_desktop_files_and_names_the_libraries_that_it_links_to(tmp_path):
+    (folder := tmp_path / "foundryplanner").mkdir()
+    shutil.copy(shutil.which("true"), folder / "foundryplanner")
+    package = deb.build(folder, tmp_path / "stage", "1.2.3", 1)
+    listing, depends = (
+        subprocess.run(["dpkg-deb", *arguments], capture_output=True, text=True, check=True).stdout
+        for arguments in (["--contents", package], ["--field", package, "Depends"])
+    )
+    assert all(name in listing for name in (*deb.FILES.values(), "usr/bin/foundryplanner -> /opt/"))
+    assert depends.startswith("libc6 (>=")
