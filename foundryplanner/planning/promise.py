@@ -30,7 +30,7 @@ from foundryplanner.solver.job import Options
 from foundryplanner.solver.locks import keepable
 from foundryplanner.solver.run import solve
 
-SECONDS = 3.0
+SECONDS = 2.5
 _LEAST_SOLVE_SECONDS = 0.8
 _MOST_SOLVE_PERIODS = 40
 _FURTHER_PERIODS = 10  # for the optimiser to use when the queue found no date

@@ -88,7 +88,8 @@ def _note(column: Column) -> str:
 
 
 def _add_book(workbook: Workbook, book: Book) -> None:
-    add_sheet(workbook, _settings([(name, getattr(book.settings, name)) for name in SETTINGS.columns]))
+    settings = [(name, getattr(book.settings, name)) for name in SETTINGS.columns]
+    add_sheet(workbook, _settings([(name, value) for name, value in settings if value not in (None, "")]))
     for table in TABLES.values():
         if table is not SETTINGS and (book.rows(table) or table.name == "Orders"):
             _add_table(workbook, table, book)

@@ -104,3 +104,8 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(path):
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(WriteError, match="folder does not exist"):
         write_template(tmp_path / "nowhere" / "book.xlsx")
+
+
+def test_every_setting_that_is_written_has_a_value(path, plan):
+    write_export(path, Shop(small_book()), plan)
+    assert all(value is not None for _name, value in load_workbook(path)["Settings"].values)

@@ -144,6 +144,14 @@ def test_no_text_of_the_window_stays_english(qtbot):
     assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "English", "Português (Brasil)"}
 
 
+def test_a_method_that_cannot_keep_a_lock_is_greyed_out_with_the_reason(qtbot, small):
+    press(small.desk.board.gantt, "L")
+    small.menus.advanced.aboutToShow.emit()
+    methods = {each.data(): each for each in small.menus.advanced.methods}
+    assert methods["optimise"].isEnabled() and not methods["beam"].isEnabled()
+    assert "lock" in methods["beam"].toolTip()
+
+
 def test_the_theme_and_the_layout_are_remembered(qtbot, small):
     small.menus.themes["dark"].trigger()
     assert QApplication.palette().base().color().lightness() < 60
