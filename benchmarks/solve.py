@@ -1,94 +1,117 @@
-"""Solves a folder of workbooks, and prints a Markdown table of how each method did.
+"""Solves each book with each method, and prints a Markdown table of how they did.
 
-python benchmarks/solve.py FOLDER --books 'real-*' --run optimise:both:10 --run m4p:cbc:10
+python benchmarks/solve.py                  generated books: optimise, preview and the heat-by-heat baseline
+python benchmarks/solve.py FOLDER --books 'real-*' --run optimise:cbc:30
+python benchmarks/solve.py --books pieces-50 --run all baseline
+python benchmarks/solve.py --books orders-some orders-tenfold --run preview optimise:both:45 --growth
 """
 
 import argparse
-import csv
-import threading
-from contextlib import suppress
-from pathlib import Path
+import statistics
+from collections import defaultdict
+from dataclasses import replace
 
-import psutil
+from measuring import (
+    Measured,
+    add_book_arguments,
+    best_known_costs,
+    chosen_books,
+    completed,
+    measure,
+    print_header,
+    print_row,
+)
 
-from foundryplanner.exchange.importing import read_book
-from foundryplanner.model.evaluation import Status
-from foundryplanner.model.plan import gap
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.plan import Locks, gap
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import Progress, solve
+from foundryplanner.solver.methods import METHODS
 
-HEADER = ("Book", "Run", "Cost", "Bound", "Gap", "Over best known", "Completed", "Seconds", "To 1%", "Peak MB")
-
-
-class PeakMemory(threading.Thread):
-    """Samples the resident memory of this process and its children together."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.megabytes = 0.0
-        self.done = threading.Event()
-
-    def run(self) -> None:
-        own = psutil.Process()
-        while not self.done.wait(0.2):
-            with suppress(psutil.Error):
-                resident = sum(process.memory_info().rss for process in (own, *own.children()))
-                self.megabytes = max(self.megabytes, resident / 1e6)
+HEADER = ("Book", "Run", "Cost", "Bound", "Gap", "Over best", "Completed", "Seconds", "To 1%", "Peak MB")
+HEAT_BY_HEAT = ("m4p", "multi-furnace", "pli")
 
 
 def run_options(text: str) -> Options:
-    method, solver, seconds = text.split(":")
-    return Options(method, float(seconds), solver)
+    method, solver, seconds = (*text.split(":"), "", "")[:3]
+    if method not in (*METHODS, "all", "baseline") or solver not in ("", "both", "cbc", "highs"):
+        raise ValueError(text)
+    return Options(method, float(seconds or 10), solver or "both")
 
 
-def measure(shop: Shop, options: Options, best_known: float | None) -> list[str]:
-    """Time to 1% is when the plan first came within 1% of the best known cost, or else of the final bound."""
-    history: list[Progress] = []
-    memory = PeakMemory()
-    memory.start()
-    try:
-        result = solve(shop, options, progress=history.append)
-    finally:
-        memory.done.set()
-    cost, bound = result.evaluation.cost.total, result.plan.lower_bound
-    goal = bound if best_known is None else best_known
-    near = [news.seconds for news in history if goal is not None and gap(news.evaluation.cost.total, goal) <= 0.01]
+def runs_for(shop: Shop, asked: list[Options]) -> list[Options]:
+    """Spells out `all` and `baseline`, and leaves out the methods that refuse the book."""
+    able = [name for name, method in METHODS.items() if not method.refusal(shop, Locks())]
+    baseline = next((name for name in HEAT_BY_HEAT if name in able), None)
+    runs = []
+    for options in asked:
+        if options.method == "baseline":
+            runs += [replace(options, method=baseline, solver=solver) for solver in ("cbc", "highs") if baseline]
+        elif options.method == "all":
+            covered = baseline if any(each.method == "baseline" for each in asked) else None
+            runs += [replace(options, method=name) for name in able if name != covered]
+        elif options.method in able:
+            runs.append(options)
+    return runs
+
+
+def label(options: Options) -> str:
+    return options.method if options.solver == "both" else f"{options.method}, {options.solver}"
+
+
+def figures(run: Measured, best: float, compared: bool) -> list[str]:
+    bound, evaluation, near = run.result.plan.lower_bound, run.result.evaluation, run.seconds_to(best)
     return [
-        f"{cost:,.2f}",
+        f"{run.cost:,.2f}",
         "" if bound is None else f"{bound:,.2f}",
-        "" if bound is None else f"{gap(cost, bound):.2%}",
-        f"{cost / best_known - 1:.2%}" if best_known else "",
-        f"{result.evaluation.count(Status.EARLY, Status.ON_TIME, Status.LATE)} of {len(shop.deliveries)}",
-        f"{result.plan.seconds:.1f}",
-        f"{near[0]:.1f}" if near else "",
-        f"{memory.megabytes:.0f}",
+        "" if bound is None else f"{gap(run.cost, bound):.2%}",
+        f"{(run.cost - best) / max(1, abs(best)):.2%}" if compared else "",
+        f"{completed(evaluation)} of {len(evaluation.deliveries)}",
+        f"{run.result.plan.seconds:.1f}",
+        "" if near is None else f"{near:.1f}",
+        f"{run.megabytes:.0f}" if run.megabytes else "",
     ]
 
 
-def best_known_costs(folder: Path) -> dict[str, float]:
-    with suppress(FileNotFoundError), (folder / "best-known.csv").open(encoding="utf-8") as file:
-        return {row["book"]: float(row["best_known"]) for row in csv.DictReader(file)}
-    return {}
+def print_summary(runs: dict[str, list[tuple[Measured, float]]]) -> None:
+    print_header(("Run", "Books", "Mean gap", "Worst gap", "Mean over best", "Worst over best", "Median seconds"), 1)
+    for name, each in runs.items():
+        gaps = [share for run, _ in each if (share := gap(run.cost, run.result.plan.lower_bound)) is not None]
+        over = [(run.cost - best) / max(1, abs(best)) for run, best in each]
+        shares = [f"{way(values):.2%}" if values else "" for values in (gaps, over) for way in (statistics.mean, max)]
+        print_row([name, len(each), *shares, f"{statistics.median(run.result.plan.seconds for run, _ in each):.2f}"])
+
+
+def print_growth(runs: dict[str, list[tuple[Measured, float]]]) -> None:
+    print_header(("Run", "First plan, s", "To 1%, s", "Peak MB"), 1)
+    for name, each in runs.items():
+        ends = [
+            (run.history[0][0] if run.history else None, run.seconds_to(best), run.megabytes)
+            for run, best in (each[0], each[-1])
+        ]
+        print_row([name, *(f"{a:.1f} → {b:.1f}, ×{b / a:.1f}" if a and b else "" for a, b in zip(*ends, strict=True))])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", type=Path, help="of workbooks, with an optional best-known.csv (book, best_known)")
-    parser.add_argument("--books", nargs="+", default=["*"], help="name patterns")
-    parser.add_argument("--run", action="append", type=run_options, help="METHOD:SOLVER:SECONDS; may be repeated")
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add_book_arguments(parser)
+    text = "METHOD[:SOLVER[:SECONDS]]. `all` is each method that takes the book; `baseline` is its heat-by-heat model"
+    parser.add_argument("--run", nargs="+", action="extend", type=run_options, help=text + " on CBC and on HiGHS")
+    parser.add_argument("--growth", action="store_true", help="compare time and memory on the first and the last book")
     args = parser.parse_args()
+    asked = args.run or [run_options(text) for text in ("optimise", "preview", "baseline")]
     best_known = best_known_costs(args.folder)
-    print("|", " | ".join(HEADER), "|\n|" + "---|" * 2 + "--:|" * (len(HEADER) - 2))
-    for path in (path for pattern in args.books for path in sorted(args.folder.glob(f"{pattern}.xlsx"))):
-        shop = Shop(read_book(path).book)
-        for options in args.run or [Options()]:
-            try:
-                figures = measure(shop, options, best_known.get(path.stem))
-            except InputError as refusal:
-                figures = [str(refusal)]
-            print(f"| {path.stem} | {options.method}, {options.solver} |", " | ".join(figures), "|", flush=True)
+    by_run: dict[str, list[tuple[Measured, float]]] = defaultdict(list)
+    print_header(HEADER, 2)
+    for name, book in chosen_books(args):
+        runs = [
+            (label(each), measure(Shop(book), replace(each, seed=args.seed))) for each in runs_for(Shop(book), asked)
+        ]
+        best = best_known.get(name, min((run.cost for _, run in runs), default=0))
+        for text, run in runs:
+            print_row([name, text, *figures(run, best, name in best_known or len(runs) > 1)])
+            by_run[text].append((run, best))
+    print()
+    (print_growth if args.growth else print_summary)(by_run)
 
 
 if __name__ == "__main__":

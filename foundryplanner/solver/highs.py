@@ -9,11 +9,26 @@ import cffi
 import numpy as np
 from mip.highs import ffi, highslib
 
-from foundryplanner.solver.matrix import Answer, Indices, Listener, Matrix, Rows, Search, Vector
+from foundryplanner.solver.matrix import Aim, Answer, Indices, Listener, Matrix, Rows, Search, Vector
 
 _ROW_WISE, _MINIMISE, _OPTIMAL, _INFEASIBLE, _FEASIBLE = 2, 1, 7, 8, 2
 _IMPROVING_SOLUTION, _INTERRUPT_CHECK = 4, 6
-_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+_OPTIONS: dict[Aim, dict[str, float]] = {
+    Aim.SOLVE: {},
+    Aim.IMPROVE: {
+        "mip_allow_restart": False,
+        "mip_detect_symmetry": False,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_pool_soft_limit": 5,
+        "mip_pscost_minreliable": 1,
+    },
+    Aim.PROVE: {
+        "mip_heuristic_effort": 0.0,
+        "mip_pool_soft_limit": 100,
+        "mip_pscost_minreliable": 2,
+        **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+    },
+}
 # python-mip declares an older layout of this record. This is that of the pinned highsbox; a test fails when it moves.
 _PROGRESS = """
 typedef struct {
@@ -79,9 +94,7 @@ class Highs:
 
     def search(self, search: Search) -> Answer:
         self._set(time_limit=max(float(search.seconds), 0.01), random_seed=search.seed % (1 << 31))
-        self._set(mip_rel_gap=0.0, mip_abs_gap=float(search.gap))
-        if search.lean:
-            self._set(mip_heuristic_effort=0.0, **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
+        self._set(mip_rel_gap=0.0, mip_abs_gap=float(search.gap), **_OPTIONS[search.aim])
         if search.start is not None:
             highslib.Highs_setSolution(self._highs, _doubles(search.start), ffi.NULL, ffi.NULL, ffi.NULL)
         callback = self._listen(search.listener) if search.listener else None

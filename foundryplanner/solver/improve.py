@@ -13,7 +13,7 @@ from foundryplanner.model.plan import Plan
 from foundryplanner.solver.annealing import Annealing
 from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.job import Backend, Job
-from foundryplanner.solver.matrix import Mask, Matrix, Search, Vector
+from foundryplanner.solver.matrix import Aim, Mask, Matrix, Search, Vector
 from foundryplanner.solver.neighbourhoods import Neighbourhoods
 from foundryplanner.solver.program import solve
 from foundryplanner.solver.realise import realise
@@ -23,6 +23,8 @@ from foundryplanner.solver.tree import Tree
 _PACKING_ROUNDS = 20
 _STEP_SECONDS = 0.4
 _TURN = 0.1  # of the whole time, for the tree or for annealing
+_GUIDED = 0.9  # the share of dives, after the first, that keep a part of the best plan
+_WORTH = 1e-4  # a share of the cost; a smaller gain is packed once, and not mended
 _RETRIES = 2
 _PATIENCE = 3  # steps go on unpacked for this many times as long as packing takes
 _GAP = 0.01  # absolute
@@ -38,7 +40,8 @@ class Improver:
         self._plan: Plan | None = None
         self._start: Vector | None = None
         self._decided: Mask = np.zeros(len(matrix.cost), np.bool_)
-        self._packing_seconds = 0.0
+        self._packing_seconds, self._dives = 0.0, 0
+        self._packed: set[float] = set()  # the costs of the solutions that have been packed
 
     def start(self) -> Vector | None:
         """The best plan as a whole solution of the model."""
@@ -60,17 +63,34 @@ class Improver:
             values, finished = self._search(backend, values, self._neighbourhoods.draw(values, size))
             self._sizes[backend] = min(len(values), size * 1.2) if finished else max(20, size * 0.75)
         if (np.abs(values - start)[self._decided] > 0.5).any():
-            self.adopt(values, mend=packing < _STEP_SECONDS)
+            self._adopt_new(start, values)
 
-    def cross(self, tree: Tree) -> None:
-        """Packs the tree's next choice of heats, and searches among the decisions on which the best plan differs."""
-        job, model, start = self._job, self._model, self.start()
-        cutoff = math.inf if start is None else self._matrix.price(start) - _GAP
-        leaf = tree.next_leaf(cutoff, time.monotonic() + min(job.options.seconds * _TURN, job.seconds_left()))
+    def branch(self, tree: Tree) -> None:
+        job = self._job
+        leaf = tree.next_leaf(self._cutoff(), time.monotonic() + min(job.options.seconds * _TURN, job.seconds_left()))
         if (bound := tree.bound) is not None:
             job.prove(bound)
-        if leaf is None:
-            return
+        if leaf is not None:
+            self._cross(leaf)
+
+    def dive(self, tree: Tree) -> None:
+        """Chooses heats afresh, for all or for about half of the plan."""
+        job, start, kept = self._job, self.start(), np.full(len(self._decided), np.nan)
+        if start is not None and self._dives and self._rng.random() < _GUIDED:
+            fixed = self._decided & ~self._neighbourhoods.draw(start, self._decided.sum() / 2)
+            kept[fixed] = start[fixed]
+        self._dives += 1
+        until = time.monotonic() + min(job.options.seconds * _TURN * 3, job.seconds_left())
+        if (leaf := tree.dive(kept, self._cutoff(), until)) is not None:
+            self._cross(leaf)
+
+    def _cutoff(self) -> float:
+        start = self.start()
+        return math.inf if start is None else self._matrix.price(start) - _GAP
+
+    def _cross(self, leaf: Vector) -> None:
+        """Packs a choice of heats, and searches among the decisions on which it and the best plan differ."""
+        job, model = self._job, self._model
         runs = model.melting.heats
         heats = Counter({(run, k): round(leaf[n]) for run in runs for k, n in runs[run].items() if not run[0].locked})
         outline = model.outline(leaf, in_cheap_order(model.task, heats))
@@ -82,7 +102,16 @@ class Improver:
                 job.linear_backend, start, free | self._neighbourhoods.arcs(range(job.shop.horizon))
             )
             if self._matrix.price(values) < self._matrix.price(start) - _GAP:
-                self.adopt(values, mend=True)
+                self._adopt_new(start, values)
+
+    def _adopt_new(self, start: Vector, values: Vector) -> None:
+        """The solvers come back again and again to a small gain that cannot be packed."""
+        before, cost = self._matrix.price(start), round(self._matrix.price(values), 2)
+        if before - cost > _WORTH * abs(before):
+            self.adopt(values, mend=self._packing_seconds < _STEP_SECONDS and cost not in self._packed)
+        elif cost not in self._packed or self._rng.random() < 0.2:
+            self.adopt(values)
+        self._packed.add(cost)
 
     def anneal(self) -> None:
         """Looks for a better order of heats, and packs what the linear relaxation would pour in them."""
@@ -102,7 +131,8 @@ class Improver:
 
     def _search(self, backend: Backend, values: Vector, free: Mask) -> tuple[Vector, bool]:
         """A solution at least as good, and whether it is the best that differs only in the free decisions."""
-        search = Search(min(_STEP_SECONDS, self._job.seconds_left()), _GAP, self._rng.randrange(1 << 30), values)
+        seconds = min(_STEP_SECONDS, self._job.seconds_left())
+        search = Search(seconds, _GAP, self._rng.randrange(1 << 30), values, aim=Aim.IMPROVE)
         answer = solve(self._matrix, backend, search, np.where(self._decided & ~free, values, np.nan))
         if answer.values is None or answer.objective > self._matrix.price(values) + _GAP:
             return values.copy(), False
@@ -124,7 +154,7 @@ class Improver:
                 limits[model.capacity_rows[alloy, last]] -= (unused + 0.1) * (1 + attempt)
             free = self._neighbourhoods.of_alloys({alloy for alloy, _ in realised.losses})
             matrix = replace(self._matrix, rows=replace(rows, upper=limits))
-            search = Search(min(_STEP_SECONDS / 2, job.seconds_left()), _GAP)
+            search = Search(min(_STEP_SECONDS / 2, job.seconds_left()), _GAP, aim=Aim.IMPROVE)
             answer = solve(matrix, job.linear_backend, search, np.where(self._decided & ~free, values, np.nan))
             if answer.values is None or answer.objective >= matrix.price(start):
                 return

@@ -1,5 +1,6 @@
 """A mixed-integer program as arrays, which both solvers load quickly and from which a part is quickly cut."""
 
+import enum
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -23,6 +24,12 @@ class Answer:
     optimal: bool = False
 
 
+class Aim(enum.Enum):
+    SOLVE = enum.auto()
+    IMPROVE = enum.auto()  # on the start, in a fraction of a second
+    PROVE = enum.auto()  # that the start is good
+
+
 @dataclass(frozen=True)
 class Search:
     """How to search for whole numbers."""
@@ -32,7 +39,7 @@ class Search:
     seed: int = 0
     start: Vector | None = None
     listener: Listener | None = None  # only HiGHS calls it
-    lean: bool = False  # without the solver's own costly heuristics, for when a good solution is known
+    aim: Aim = Aim.SOLVE  # only HiGHS heeds it
 
 
 @dataclass(frozen=True)

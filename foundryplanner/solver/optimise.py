@@ -1,6 +1,7 @@
 """The optimiser. Two workers share their plans: both improve the best one, and the second then turns to the bound."""
 
 import math
+import random
 import time
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +11,7 @@ from foundryplanner.solver.cuts import Cuts
 from foundryplanner.solver.exact import Exact, exact_size
 from foundryplanner.solver.improve import Improver
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.matrix import Matrix, Search, Vector
+from foundryplanner.solver.matrix import Aim, Matrix, Search, Vector
 from foundryplanner.solver.preview import offer_preview
 from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.task import Task
@@ -22,6 +23,8 @@ _GAP = 1e-3  # absolute
 _LAST_SECONDS = 0.1  # too short for another step
 _OPENING = 0.25  # of the time; the second worker's search for a bound is much quicker from a good plan
 _REWARD = 0.4  # what a turn's time counts for if it finds a better plan
+
+Ways = dict[Callable[[], None], float]  # ways to a better plan, each with its share of the time
 
 
 def optimise(job: Job) -> None:
@@ -36,7 +39,7 @@ def optimise(job: Job) -> None:
 
 def _search_large(job: Job, model: Counting) -> None:
     offer_preview(job, model.task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
-    _take_turns(job, [partial(Improver(job, model, model.program.matrix()).improve, job.linear_backend)])
+    _take_turns(job, {partial(Improver(job, model, model.program.matrix()).improve, job.linear_backend): 1})
 
 
 def _search(job: Job, model: Counting) -> None:
@@ -49,26 +52,30 @@ def _search(job: Job, model: Counting) -> None:
             break
     matrix = matrix.with_rows(relaxation.cuts)
     improver = Improver(job, model, matrix)
-    ways: list[Callable[[], None]] = [
-        partial(improver.cross, Tree(model, relaxation, cuts, job.options.seed * 2 + job.worker))
-    ]
+    tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
+    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
+    ways |= {partial(improver.dive, tree): 0.5, partial(improver.improve, job.linear_backend): 1}
+    ways |= {} if job.worker else {partial(improver.branch, tree): 0.3}
     if model.melting.ordered:
-        ways.insert(0 if job.shop.changeovers else 1, improver.anneal)
-    ways += [partial(improver.improve, backend) for backend in dict.fromkeys((job.linear_backend, job.backend))]
+        ways.setdefault(improver.anneal, 0.3)
+    if job.backend != job.linear_backend:
+        ways[partial(improver.improve, job.backend)] = 0.2
     if job.worker:
         _take_turns(job, ways, keep=job.options.seconds * (1 - _OPENING))
         _solve_whole(job, matrix, improver)
     _take_turns(job, ways)
 
 
-def _take_turns(job: Job, ways: list[Callable[[], None]], keep: float = _LAST_SECONDS) -> None:
-    """Shares the time, but for the seconds to `keep`, among ways to improve; more for those that succeed."""
-    spent = [0.0] * len(ways)
-    while job.seconds_left() > keep or (keep > _LAST_SECONDS and not any(spent)):
-        way, before, began = spent.index(min(spent)), job.best(), time.monotonic()
-        ways[way]()
+def _take_turns(job: Job, ways: Ways, keep: float = _LAST_SECONDS) -> None:
+    """Shares the time, but for the seconds to `keep`, among the ways; those that succeed get more."""
+    spent = dict.fromkeys(ways, 0.0)
+    while True:
+        way, before, began = min(spent, key=spent.__getitem__), job.best(), time.monotonic()
+        way()
         time.sleep(max(0, began + 0.01 - time.monotonic()))  # a way that has nothing to do must not spin
-        spent[way] += (time.monotonic() - began) * (1 if job.best() is before else _REWARD)
+        spent[way] += (time.monotonic() - began) * (1 if job.best() is before else _REWARD) / ways[way]
+        if job.seconds_left() <= keep:
+            return
 
 
 def _solve_exactly(job: Job, task: Task) -> None:
@@ -92,7 +99,14 @@ def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
             improver.adopt(values)
 
     start = improver.start()
-    search = Search(job.seconds_left() - _LAST_SECONDS, _GAP, job.options.seed, start, listen, lean=start is not None)
+    search = Search(
+        job.seconds_left() - _LAST_SECONDS,
+        _GAP,
+        job.options.seed,
+        start,
+        listen,
+        aim=Aim.SOLVE if start is None else Aim.PROVE,
+    )
     answer = solve(matrix, job.backend, search)
     if answer.bound is not None:
         job.prove(answer.bound)

@@ -49,7 +49,11 @@ def offer_preview(job: Job, task: Task, until: float | None = None) -> None:
     for rounds, cost in enumerate(Cuts(model).tighten(relaxation)):
         if all((row.cost or 0) >= 0 for row in task.shop.book.changeovers):
             job.prove(cost)  # the rough model leaves changeovers out, which is a relaxation unless one is a saving
-        if rounds >= min(_CUT_ROUNDS, solves // 5) if until is None else time.monotonic() > began + (until - began) / 3:
+        if (
+            rounds >= min(_CUT_ROUNDS, solves // 10)
+            if until is None
+            else time.monotonic() > began + (until - began) / 3
+        ):
             break
     if cost == math.inf or relaxation.solve() == math.inf:
         return

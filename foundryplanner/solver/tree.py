@@ -6,6 +6,7 @@ deliveries fractional, so its leaves are promising choices of heats, and its ope
 
 import heapq
 import math
+import random
 import time
 from dataclasses import dataclass, field
 
@@ -17,7 +18,8 @@ from foundryplanner.solver.matrix import Vector
 from foundryplanner.solver.program import Relaxation
 
 _WHOLE = 1e-4
-_HEAVY = 0.2  # of a heat
+_HEAVY = 0.4  # of a heat
+_SLIGHT = 1e-4  # a share of the cost that is not worth a second solve to avoid
 _TRIALS = 3  # variables that may be tried at a node
 _RELIABLE = 2  # trials after which a variable's record is trusted
 _PLUNGE = 0.5  # how far from the best open node towards the cutoff a descent goes on
@@ -32,8 +34,8 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, model: Counting, relaxation: Relaxation, cuts: Cuts, seed: int) -> None:
-        self._program, self._relaxation, self._cuts = model.program, relaxation, cuts
+    def __init__(self, model: Counting, relaxation: Relaxation, cuts: Cuts, rng: random.Random) -> None:
+        self._program, self._relaxation, self._cuts, self._rng = model.program, relaxation, cuts, rng
         self._open, self._limits = [_Node(-math.inf, {})], Limits()
         self._closed = math.inf  # the least cost of a leaf or of a node that was cut off
         shop, self._weights = model.task.shop, np.zeros(len(model.program.cost))  # in heats
@@ -43,7 +45,6 @@ class Tree:
         for lot, ships in model.stock.ships.items():
             size = sum(shop.weight(code) * count for code, count in lot.contents.items()) / capacity
             self._weights[list(ships.values())] = size * (lot.units == 1 and size > _HEAVY)
-        self._weights *= np.exp(np.random.default_rng(abs(seed)).normal(0, 0.4, len(self._weights)))  # so trees differ
         # For rounding each variable down and up: the rises in cost that it has caused, for a unit, and how many.
         self._rises, self._trials = np.zeros((2, 2, len(self._weights)))
 
@@ -66,11 +67,39 @@ class Tree:
                 continue
             node, other = sorted(children)
             heapq.heappush(self._open, other)
-            if self._closed < math.inf and node.cost > _PLUNGE * cutoff + (1 - _PLUNGE) * self._open[0].cost:
+            if node.cost > _PLUNGE * cutoff + (1 - _PLUNGE) * self._open[0].cost:
                 node = heapq.heappushpop(self._open, node)
         if node:
             heapq.heappush(self._open, node)
         return None
+
+    def dive(self, kept: Vector, cutoff: float, until: float) -> Vector | None:
+        """One descent outside the tree, always to the cheaper side, in a partly random order.
+
+        It keeps the decisions that are not NaN in `kept`.
+        """
+        weights = self._weights * np.exp(np.random.default_rng(self._rng.getrandbits(32)).normal(0, 0.5, len(kept)))
+        limits = {v: (kept[v], kept[v]) for v in np.flatnonzero((weights > 0) & ~np.isnan(kept)).tolist()}
+        node = _Node(-math.inf, limits)
+        while time.monotonic() < until and node.cost < cutoff:
+            cost, values = self._cut(node)
+            if values is None or cost >= cutoff:
+                break
+            distance = np.abs(values - values.round())
+            if not (score := np.where(distance > _WHOLE, weights * distance, 0)).any():
+                return values
+            variable = int(score.argmax())
+            near, far = self._sides(node, variable, values)[:: 1 if values[variable] % 1 < 0.5 else -1]
+            node = _Node(self._solve(near), near)
+            if node.cost > cost + _SLIGHT * abs(cost):
+                node = min(node, _Node(self._solve(far), far))
+        return None
+
+    def _sides(self, node: _Node, variable: int, values: Vector) -> list[Limits]:
+        """The node's limits with the variable rounded down, and up."""
+        lower, upper = self._range(node.limits, variable)
+        ranges = (lower, math.floor(values[variable])), (math.ceil(values[variable]), upper)
+        return [node.limits | {variable: each} for each in ranges]
 
     def _solve(self, limits: Limits) -> float:
         for variable in self._limits.keys() | limits.keys():
@@ -100,13 +129,10 @@ class Tree:
         best: list[_Node] = []
         most = 0.0
         for index in np.argsort(-np.maximum(expected, 1e-3).prod(axis=0))[:_TRIALS]:
-            if best and (trials[:, index].min() >= _RELIABLE or self._closed == math.inf):
+            if best and trials[:, index].min() >= _RELIABLE:
                 continue
-            variable, children = int(split[index]), []
-            lower, upper = self._range(node.limits, variable)
-            for limits in ((lower, math.floor(values[variable])), (math.ceil(values[variable]), upper)):
-                child = node.limits | {variable: limits}
-                children.append(_Node(max(cost, self._solve(child)), child))
+            variable = int(split[index])
+            children = [_Node(max(cost, self._solve(side)), side) for side in self._sides(node, variable, values)]
             rises = np.array([min(child.cost, cutoff, cost + 1 + abs(cost)) - cost for child in children])
             self._rises[:, variable] += rises / steps[:, index]
             self._trials[:, variable] += 1
