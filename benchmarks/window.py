@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -23,7 +24,7 @@ from PySide6.QtCore import QTimer
 from foundryplanner.__main__ import main
 from foundryplanner.ui.welcome import Welcome
 Welcome.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
-main()
+raise SystemExit(main())
 """
 _REPEATS = 6
 
@@ -56,7 +57,6 @@ def stalls(book: Path) -> dict[str, list[float]]:
     """For each thing that a planner does: with no solver running, and while optimising."""
     from foundryplanner.api import read_book
     from foundryplanner.model.project import Project
-    from foundryplanner.solver.job import Options
     from foundryplanner.ui import app
 
     running, window = app.application(), app.MainWindow()
@@ -92,13 +92,14 @@ def stalls(book: Path) -> dict[str, list[float]]:
         "Search the orders": (tables, lambda n: tables.search.setText("" if n % 2 else str(n)), 0.3),
         "Edit a cell": (tables, edit, 1.5),
         "Undo, with the Gantt shown": (desk.board, lambda n: window.document.undo_stack.undo(), 1.5),
+        "Redo, with the overview shown": (desk.overview, lambda n: window.document.undo_stack.redo(), 1.5),
         "Remove a heat": (desk.board, move_heat, 1.5),
     }
     found: dict[str, list[float]] = {name: [] for name in steps}
     for solving in (False, True):
         settle()
         if solving:
-            window.planner.run(Options(seconds=600))
+            window.planner.run(replace(window.menus.advanced.options, seconds=600))
         for name, (page, step, pause) in steps.items():
             if not solving:
                 settle()

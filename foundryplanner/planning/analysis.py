@@ -14,6 +14,7 @@ from foundryplanner.model.validation import validate
 from foundryplanner.planning.explain import reasons
 from foundryplanner.planning.hand import Hand
 from foundryplanner.planning.outlook import outlook
+from foundryplanner.planning.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Analysis:
     unplanned: list[Allocation] = field(default_factory=list)
     reasons: dict[DeliveryKey, str] = field(default_factory=dict)
     expected: dict[DeliveryKey, dt.date | None] = field(default_factory=dict)  # empty while the plan breaks a rule
+    timeline: Timeline | None = None
 
     @property
     def hand(self) -> Hand | None:
@@ -38,7 +40,7 @@ class Analysis:
 def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
     """What the `earlier` analysis knows about the same book or plan is used again."""
     if earlier and earlier.project.book is project.book and (earlier.shop or earlier.problems):
-        if earlier.project.plan is project.plan:
+        if earlier.project.plan is project.plan and earlier.project.locks == project.locks:
             return replace(earlier, project=project)
         problems, shop = earlier.problems, earlier.shop
     else:
@@ -47,14 +49,15 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
     if shop is None or project.plan is None:
         return Analysis(project, problems, shop)
     plan: Plan = project.plan
-    evaluation = evaluate(shop, plan)
+    evaluation, shares = evaluate(shop, plan), allocate(shop, plan)
     return Analysis(
         project,
         problems,
         shop,
         evaluation,
-        allocate(shop, plan),
+        shares,
         unplanned(shop, plan),
         reasons(shop, plan, evaluation),
         outlook(shop, plan, project.locks).dates if evaluation.valid else {},
+        Timeline(shop, evaluation, shares, project.locks),
     )

@@ -17,7 +17,7 @@ from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.run import Result, solve
 
-PREVIEW = Options("preview", seconds=120)
+PREVIEW = Options("preview", seconds=120, yielding=True)
 SWEEP = (0.6, 0.8, 1.0, 1.2, 1.4, 1.7, 2.0)  # shares of today's melting time
 
 

@@ -4,6 +4,7 @@ import importlib
 import os
 import queue
 import signal
+import sys
 import threading
 import traceback
 from typing import Any
@@ -23,6 +24,8 @@ def serve(connection: Any) -> None:
         target, book, options, locks, backend, worker, deadline = connection.recv()
     except (EOFError, OSError):
         return
+    if options.yielding:
+        _lower_priority()
     inbox: queue.SimpleQueue[Plan] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
     shop = Shop(book)
@@ -47,6 +50,16 @@ def serve(connection: Any) -> None:
         connection.send(("done", None))
     except Exception:
         connection.send(("error", traceback.format_exc()))
+
+
+def _lower_priority() -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        this_process, below_normal = ctypes.c_void_p(-1), 0x4000
+        ctypes.windll.kernel32.SetPriorityClass(this_process, below_normal)
+    else:
+        os.nice(10)
 
 
 def _listen(connection: Any, inbox: "queue.SimpleQueue[Plan]") -> None:

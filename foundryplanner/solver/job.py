@@ -19,6 +19,7 @@ class Options:
     seed: int = 0
     beam_width: int = 5  # for `beam`
     residual_start: Literal["relaxation", "lagrangian"] = "relaxation"  # for `residual`
+    yielding: bool = False  # the solvers run at a lower priority, so that a window beside them stays quick
 
 
 @dataclass

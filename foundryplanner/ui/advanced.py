@@ -19,7 +19,7 @@ class AdvancedMenu(QMenu):
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(_("Advanced"), parent)
-        self._document, self.options = document, Options()
+        self._document, self.options = document, Options(yielding=True)
         self._choices(_("Time limit"), "seconds", {float(n): f"{n} s" for n in (5, 10, 30, 60, 300)})
         self._choices(_("Solver"), "solver", {"both": "CBC + HiGHS", "cbc": "CBC", "highs": "HiGHS"})
         self.methods = self._choices(_("Method"), "method", {name: _(each.label) for name, each in METHODS.items()})

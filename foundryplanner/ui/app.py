@@ -46,7 +46,7 @@ def _favour_the_window(running: QApplication) -> None:
     A full garbage collection stops every thread for as long as it takes to walk a large book, so it is left until the
     planner turns to another program.
     """
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(1e-4)
     gc.set_threshold(2000, 2, 10**9)
     running.applicationStateChanged.connect(
         lambda state: state == Qt.ApplicationState.ApplicationActive or gc.collect()

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
 
 Work = Callable[[threading.Event, Callable[[Any], None]], Any]
+_PAINT_SECONDS = 0.04  # for the window to show what was done before it has to share the interpreter
 
 
 class Background(QObject):
@@ -79,6 +80,7 @@ class Latest(Background):
 
     def submit(self, work: Callable[[], Any]) -> None:
         def in_turn(superseded: threading.Event, _report: object) -> Any:
+            superseded.wait(_PAINT_SECONDS)
             with self._turn:
                 return None if superseded.is_set() else work()
 

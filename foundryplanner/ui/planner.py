@@ -1,5 +1,7 @@
 """Runs the solvers for the open project, off the window's thread."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
@@ -12,9 +14,11 @@ from foundryplanner.planning.locking import conflicts
 from foundryplanner.planning.scenarios import PREVIEW
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.solver.run import Result, solve
+from foundryplanner.solver.run import Progress, Result, solve
 from foundryplanner.ui.background import Background
 from foundryplanner.ui.document import Document
+
+_PAUSE_SECONDS = 0.25  # before an automatic run, as another edit often follows
 
 
 class Planner(QObject):
@@ -50,11 +54,13 @@ class Planner(QObject):
             project = self._planned = self._document.project
             self._shop = shop
             self.options, self._automatic, self._must_ship = options, automatic, project.locks.must_ship
-            self.background.start(
-                lambda stop, news: solve(
-                    shop, options, locks=project.locks, start=project.plan, stop=stop, progress=news
-                )
-            )
+
+            def work(stop: threading.Event, report: Callable[[Progress], None]) -> Result | None:
+                if automatic and stop.wait(_PAUSE_SECONDS):
+                    return None
+                return solve(shop, options, locks=project.locks, start=project.plan, stop=stop, progress=report)
+
+            self.background.start(work)
             self.state_changed.emit()
 
     def _forget(self) -> None:
@@ -80,7 +86,10 @@ class Planner(QObject):
         if project.plan is None or (stale and project.plan.method == "preview"):
             self.run(automatic=True)
 
-    def _finish(self, result: Result) -> None:
+    def _finish(self, result: Result | None) -> None:
+        if result is None:
+            self.state_changed.emit()
+            return
         document = self._document
         project, stale = replace(document.project, plan=result.plan), document.project.book is not self._planned.book
         if project.locks.heats:  # a locked heat that could not be kept has been reported, and is let go

@@ -116,6 +116,7 @@ def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, windo
     tables = {"operations": [Operation("<b>Mould", "M", 90, 10)], "routings": [Routing("BODY", "<b>Mould", 10)]}
     open_project(qtbot, window, Project(small_book(horizon_days=4, period_days=2, **tables)))
     press(window, "Ctrl+3")
+    qtbot.waitUntil(lambda: len(window.desk.overview.titles) == 7)
     assert window.desk.overview.titles[-2:] == [
         "Cycles: moulding, pouring and finishing",
         "<b>Mould: load and capacity (min)",

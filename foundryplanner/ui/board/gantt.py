@@ -10,8 +10,8 @@ from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.evaluator import heat_name
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.planning.timeline import Bar, Place, Timeline
 from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
-from foundryplanner.ui.board.timeline import Bar, Place, Timeline
 from foundryplanner.ui.theme import GREEN, GREY, RED
 from foundryplanner.ui.widgets import tooltip
 

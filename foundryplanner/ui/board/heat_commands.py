@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QMenu
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Locks
 from foundryplanner.planning.locking import toggled_day, toggled_heat
+from foundryplanner.planning.timeline import Place
 from foundryplanner.ui.actions import action
 from foundryplanner.ui.board.gantt import Gantt
 from foundryplanner.ui.board.heat_dialog import HeatDialog
 from foundryplanner.ui.board.steering import Steering
-from foundryplanner.ui.board.timeline import Place
 from foundryplanner.ui.dialogs import run_dialog
 from foundryplanner.ui.document import Document
 

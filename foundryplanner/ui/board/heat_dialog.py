@@ -9,8 +9,8 @@ from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.planning.analysis import Analysis
 from foundryplanner.planning.hand import Trial
+from foundryplanner.planning.timeline import Place
 from foundryplanner.ui.board.steering import Change, Steering
-from foundryplanner.ui.board.timeline import Place
 from foundryplanner.ui.dialogs import allow_ok, button_box
 from foundryplanner.ui.widgets import combo, label
 

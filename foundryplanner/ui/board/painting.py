@@ -8,7 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
 
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.ui.board.timeline import Bar, Day, Timeline
+from foundryplanner.planning.timeline import Bar, Day, Timeline
 from foundryplanner.ui.theme import RED, alloy_look
 
 AXIS_HEIGHT = 40

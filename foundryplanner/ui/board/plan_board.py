@@ -16,7 +16,6 @@ from foundryplanner.ui.board.gantt import Gantt, describe
 from foundryplanner.ui.board.heat_commands import HeatCommands
 from foundryplanner.ui.board.legend import Legend
 from foundryplanner.ui.board.steering import Steering
-from foundryplanner.ui.board.timeline import Timeline
 from foundryplanner.ui.document import Document
 from foundryplanner.ui.page import Page
 from foundryplanner.ui.planner import Planner
@@ -106,9 +105,8 @@ class PlanBoard(Page):
         self.gantt.order, self.gantt.movable = self.deliveries.key, not self._planner.searching
         for part in self._melt_shop:
             part.setHidden(bool(shop and shop.products and not shop.furnaces))
-        timeline = Timeline(shop, evaluation, analysis.shares, analysis.project.locks) if shop and evaluation else None
         follow, self._follow = self._follow, None
-        self.gantt.show_timeline(timeline, follow)
+        self.gantt.show_timeline(analysis.timeline, follow)
 
     def _select_heat(self, fault: Violation | None) -> None:
         bars = self.gantt.timeline.bars if self.gantt.timeline and fault else ()

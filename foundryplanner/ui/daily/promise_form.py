@@ -16,8 +16,8 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.promise import Enquiry, Offer, promise, unused_order_number
+from foundryplanner.planning.timeline import Timeline
 from foundryplanner.ui.board.gantt import Gantt
-from foundryplanner.ui.board.timeline import Timeline
 from foundryplanner.ui.daily.moves import MovesView
 from foundryplanner.ui.dialogs import allow_ok, button_box, wait_for
 from foundryplanner.ui.rows import Row, RowsView

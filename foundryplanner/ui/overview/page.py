@@ -1,5 +1,6 @@
 """The plan in charts."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QTimer
@@ -30,11 +31,15 @@ class OverviewPage(Page):
         self._grid, body = QGridLayout(), QWidget()
         body.setLayout(self._grid)
         self._empty = label(_("No plan yet."), quiet=True)
+        self._empty.hide()
         layout = column(self._empty, scrolling(body))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self._cells: list[tuple[QWidget, QLabel, Chart]] = []
         self.titles: list[str] = []
+        self._drawing: Iterator[None] = iter(())
+        self._next = QTimer(self, interval=1)
+        self._next.timeout.connect(self._draw_one)
         self._later = QTimer(self, singleShot=True, interval=150)
         self._later.timeout.connect(self.redraw)
 
@@ -60,36 +65,49 @@ class OverviewPage(Page):
         return self._cells[index][2]
 
     def show_analysis(self, analysis: Analysis) -> None:
+        self._drawing = self._draw(analysis)
+        self._next.start()
+
+    def _draw_one(self) -> None:
+        """A chart at a time, so that the window answers in between."""
+        if next(self._drawing, True):
+            self._next.stop()
+
+    def _draw(self, analysis: Analysis) -> Iterator[None]:
         self.titles = []
         shop, evaluation = analysis.shop, analysis.evaluation
         if shop and evaluation:
-            self._plan_charts(shop, evaluation, analysis)
+            yield from self._plan_charts(shop, evaluation, analysis)
             if shop.settings.period_days > 1:
                 self._cycle_chart(shop, evaluation)
-            self._operation_charts(shop, evaluation)
+            yield from self._operation_charts(shop, evaluation)
         self._empty.setVisible(not self.titles)
         for index, (cell, _caption, _chart) in enumerate(self._cells):
             cell.setVisible(index < len(self.titles))
 
-    def _plan_charts(self, shop: Shop, evaluation: Evaluation, analysis: Analysis) -> None:
+    def _plan_charts(self, shop: Shop, evaluation: Evaluation, analysis: Analysis) -> Iterator[None]:
         days, plan = _days(shop), analysis.project.plan
         assert plan
         counts = [evaluation.count(status) for status in Status]
         series = [Series("", counts, [STATUS_COLOURS[status] for status in Status])]
         self._chart(_("Deliveries")).rows([_(status) for status in Status], series)
+        yield
         overdue = figures.overdue_kg(shop, plan)
         self._chart(_("Overdue kg each evening")).bars(
             days, [Series("", overdue, RED)], [number(kg, 0) for kg in overdue]
         )
+        yield
         costs = {_(text): cost for name, text in COST_LABELS.items() if (cost := getattr(evaluation.cost, name))}
         series = [Series("", list(costs.values()), BLUE)]
         self._chart(_("Cost by kind")).rows(list(costs), series)
+        yield
         if not shop.furnaces:
             return
         poured, unused = figures.furnace_kg(shop, evaluation)
         fills = [percent(kg / (kg + room)) if kg else "" for kg, room in zip(poured, unused, strict=True)]
         title = _("Furnace fill: {kg} kg unused").format(kg=number(evaluation.unused_kg, 0))
         self._chart(title).bars(days, [Series(_("poured"), poured, BLUE), Series(_("unused"), unused, GREY)], fills)
+        yield
         loads = list(figures.alloy_kg(shop, evaluation, analysis.unplanned).items())
         if len(loads) > _MOST_ALLOYS:
             rest = [sum(kg[part] for _alloy, kg in loads[_MOST_ALLOYS - 1 :]) for part in (0, 1)]
@@ -97,8 +115,9 @@ class OverviewPage(Page):
         parts = ((_("planned"), BLUE), (_("unplanned"), ORANGE))
         series = [Series(name, [kg[part] for _alloy, kg in loads], colour) for part, (name, colour) in enumerate(parts)]
         self._chart(_("Load by alloy (kg)")).rows([alloy for alloy, _kg in loads], series)
+        yield
 
-    def _operation_charts(self, shop: Shop, evaluation: Evaluation) -> None:
+    def _operation_charts(self, shop: Shop, evaluation: Evaluation) -> Iterator[None]:
         calendar = shop.calendar
         days, lengths = _days(shop), [len(calendar.days_in(t)) for t in range(shop.horizon)]
         for name, operation in shop.operations.items():
@@ -111,6 +130,7 @@ class OverviewPage(Page):
             chart.limit(_("capacity"), own)
             if operation.extra_minutes:
                 chart.limit(_("with borrowed time"), most, dashed=True)
+            yield
 
     def _cycle_chart(self, shop: Shop, evaluation: Evaluation) -> None:
         cycles, calendar, length = figures.cycles(shop, evaluation), shop.calendar, shop.settings.period_days
