@@ -83,6 +83,7 @@ class ScenariosPage(Page):
         return next((each for each in self.document.project.scenarios if each.name == self.table.key), None)
 
     def show_analysis(self, analysis: Analysis) -> None:
+        self._show_details()
         self._evaluator.submit(partial(evaluations, analysis.project))
         self.solver.go_on()
 
@@ -120,7 +121,7 @@ class ScenariosPage(Page):
             self.moves.show_moves(shop, self._moves(self._evaluations.get(scenario.name)) if scenario else [])
         for command in (self.change, self.delete):
             command.setEnabled(scenario is not None)
-        self.adopt.setEnabled(scenario is not None and scenario.name in self._evaluations)
+        self.adopt.setEnabled(scenario is not None and scenario.plan is not None and scenario.name in self._evaluations)
         self.new.setEnabled(shop is not None)
         self.sweep.setEnabled(bool(shop and shop.furnaces))
 
@@ -173,7 +174,7 @@ class ScenariosPage(Page):
             self._store(_("Change the scenario"), scenario, changed)
 
     def _adopt(self) -> None:
-        if scenario := self.scenario:
+        if (scenario := self.scenario) and scenario.plan:
             self.document.edit(_("Adopt {name}").format(name=scenario.name), adopted(self.document.project, scenario))
 
     def _sweep(self) -> None:
