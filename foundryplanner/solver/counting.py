@@ -19,7 +19,7 @@ from foundryplanner.solver.lateness import Lot
 from foundryplanner.solver.matrix import Vector
 from foundryplanner.solver.melting import Melting, Sum
 from foundryplanner.solver.program import Program
-from foundryplanner.solver.sequencing import sequences_of
+from foundryplanner.solver.sequencing import in_cheap_order, sequences_of
 from foundryplanner.solver.stock import Stock
 from foundryplanner.solver.task import Run, Sequences, Task
 
@@ -190,6 +190,12 @@ class Counting:
         }
         builds = {(code, t): units for code in self._shop.products for t, units in enumerate(made.pop(code)) if units}
         return Outline(self.melting.sequences(values) if sequences is None else sequences, wishes, builds, made)
+
+    def reordered(self, values: Vector) -> Outline:
+        """The outline of a solution whose heat counts are whole, but whose order of heats is not."""
+        runs = {run: heats for run, heats in self.melting.heats.items() if not run[0].locked}
+        counts = Counter({(run, alloy): round(values[n]) for run, heats in runs.items() for alloy, n in heats.items()})
+        return self.outline(values, in_cheap_order(self.task, counts))
 
     def decisions(self, plan: Plan) -> Vector:
         """The plan's heats, moulds, assemblies and shipments as values of the model's variables; NaN for the rest."""

@@ -3,7 +3,6 @@
 import math
 import random
 import time
-from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,7 +16,7 @@ from foundryplanner.solver.matrix import Aim, Mask, Matrix, Search, Vector
 from foundryplanner.solver.neighbourhoods import Neighbourhoods
 from foundryplanner.solver.program import solve
 from foundryplanner.solver.realise import realise
-from foundryplanner.solver.sequencing import in_cheap_order, sequences_of
+from foundryplanner.solver.sequencing import sequences_of
 from foundryplanner.solver.tree import Tree
 
 _PACKING_ROUNDS = 20
@@ -91,10 +90,7 @@ class Improver:
     def _cross(self, leaf: Vector) -> None:
         """Packs a choice of heats, and searches among the decisions on which it and the best plan differ."""
         job, model = self._job, self._model
-        runs = model.melting.heats
-        heats = Counter({(run, k): round(leaf[n]) for run in runs for k, n in runs[run].items() if not run[0].locked})
-        outline = model.outline(leaf, in_cheap_order(model.task, heats))
-        plan = realise(model.task, outline, _PACKING_ROUNDS // 4, self._rng).plan
+        plan = realise(model.task, model.reordered(leaf), _PACKING_ROUNDS // 4, self._rng).plan
         job.offer(plan)
         if (start := self.start()) is not None:
             free = (np.abs(leaf - start) > 1e-4) | (np.abs(model.decisions(plan) - start) > 0.5)

@@ -12,8 +12,9 @@ from foundryplanner.solver.exact import Exact, exact_size
 from foundryplanner.solver.improve import Improver
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.matrix import Aim, Matrix, Search, Vector
-from foundryplanner.solver.preview import offer_preview
+from foundryplanner.solver.preview import offer_any, offer_preview
 from foundryplanner.solver.program import Relaxation, solve
+from foundryplanner.solver.realise import realise
 from foundryplanner.solver.task import Task
 from foundryplanner.solver.tree import Tree
 
@@ -22,6 +23,7 @@ _LARGE = 15_000  # variables, beyond which branching on the whole model gains no
 _GAP = 1e-3  # absolute
 _LAST_SECONDS = 0.1  # too short for another step
 _OPENING = 0.25  # of the time; the second worker's search for a bound is much quicker from a good plan
+_DIVE_ROUNDS = 100  # the tree is used only if the time would allow this many rounds of cuts
 _REWARD = 0.4  # what a turn's time counts for if it finds a better plan
 
 Ways = dict[Callable[[], None], float]  # ways to a better plan, each with its share of the time
@@ -31,6 +33,8 @@ def optimise(job: Job) -> None:
     task = Task(job.shop, job.locks)
     if job.worker == 0:
         offer_preview(job, task)
+        if job.best() is None:
+            offer_any(job, task)
     elif exact_size(task) <= _SMALL:
         _solve_exactly(job, task)
     model = Counting(task)
@@ -45,17 +49,22 @@ def _search_large(job: Job, model: Counting) -> None:
 def _search(job: Job, model: Counting) -> None:
     matrix, cuts = model.program.matrix(), Cuts(model)
     relaxation = Relaxation(matrix, job.linear_backend)
-    until = time.monotonic() + job.seconds_left() / 4
+    began, rounds = time.monotonic(), 0
     for cost in cuts.tighten(relaxation):
         job.prove(cost)
-        if time.monotonic() > until:
+        rounds += 1
+        if time.monotonic() > began + job.seconds_left() / 3:
             break
+    quick = (time.monotonic() - began) * _DIVE_ROUNDS <= rounds * job.options.seconds
     matrix = matrix.with_rows(relaxation.cuts)
     improver = Improver(job, model, matrix)
     tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
     ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
-    ways |= {partial(improver.dive, tree): 0.5, partial(improver.improve, job.linear_backend): 1}
-    ways |= {} if job.worker else {partial(improver.branch, tree): 0.3}
+    if quick:
+        ways[partial(improver.dive, tree)] = 0.5
+    ways[partial(improver.improve, job.linear_backend)] = 1
+    if quick and not job.worker:
+        ways[partial(improver.branch, tree)] = 0.3
     if model.melting.ordered:
         ways.setdefault(improver.anneal, 0.3)
     if job.backend != job.linear_backend:
@@ -83,6 +92,8 @@ def _solve_exactly(job: Job, task: Task) -> None:
     answer = solve(model.program.matrix(), job.backend, Search(job.seconds_left() * 0.6, 1e-7, job.options.seed))
     if answer.values is not None:
         job.offer(model.plan(answer.values))
+        # Packed our way it may cost the same and be tidier.
+        job.offer(realise(task, model.outline(answer.values), 10, random.Random(job.options.seed)).plan)
     if answer.bound is not None:
         job.prove(answer.bound)
 

@@ -10,17 +10,23 @@ import random
 import time
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.cuts import Cuts
+from foundryplanner.solver.exact import Exact
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.matrix import Search, Vector
 from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.realise import realise
 from foundryplanner.solver.sequencing import in_cheap_order
 from foundryplanner.solver.task import Run, Task
+from foundryplanner.solver.tree import Tree
 
 _EFFORT = 250_000  # variables times solves
+_FEW = 300  # lots times periods
+_MOST_SOLVES = 12  # for a period, and for the deliveries at the end
 _CUT_ROUNDS = 3
 _THOROUGH = 6  # solves for a period, where the clock sets the effort
 _SLIGHT = 1e-3  # a share of the cost that is not worth a second solve to avoid
@@ -30,14 +36,36 @@ Choice = tuple[Run, str]  # a run and an alloy
 
 
 def preview(job: Job) -> None:
-    offer_preview(job, Task(job.shop, job.locks))
+    task, rng = Task(job.shop, job.locks), random.Random(job.options.seed)
+    offer_preview(job, task)
+    if len(task.lots) * task.shop.horizon <= _FEW:
+        _offer_dive(job, task, rng)
     if job.best() is None:
-        # Rounding cannot always find heats that lead from one locked heat to the next.
-        model = Counting(Task(job.shop, job.locks))
-        answer = solve(model.program.matrix(), job.backend, Search(job.seconds_left() / 2, gap=math.inf))
-        if answer.values is not None:
-            rng = random.Random(job.options.seed)
-            job.offer(realise(model.task, model.outline(answer.values), _PACKING_ROUNDS, rng).plan)
+        offer_any(job, task)
+
+
+def _offer_dive(job: Job, task: Task, rng: random.Random) -> None:
+    """A few large orders are better decided by weight than day by day."""
+    model = Counting(task, Detail.ROUGH)
+    matrix, cuts = model.program.matrix(), Cuts(model)
+    if len(matrix.cost) <= 3 * _FEW:
+        relaxation = Relaxation(matrix, job.linear_backend)
+        if list(cuts.tighten(relaxation)):
+            leaf = Tree(model, relaxation, cuts, rng).dive(np.full(len(matrix.cost), np.nan), math.inf, math.inf)
+            if leaf is not None:
+                job.offer(realise(task, model.reordered(leaf), _PACKING_ROUNDS, rng).plan)
+
+
+def offer_any(job: Job, task: Task) -> None:
+    """Rounding cannot always find heats that lead from one locked heat to the next, so this searches for some."""
+    model = Counting(task)
+    search = Search(job.seconds_left() / 3, gap=1e15)
+    if (values := solve(model.program.matrix(), job.backend, search).values) is not None:
+        job.offer(realise(task, model.outline(values), _PACKING_ROUNDS, random.Random(job.options.seed)).plan)
+    if job.best() is None:
+        exact = Exact(task)
+        if (values := solve(exact.program.matrix(), job.backend, search).values) is not None:
+            job.offer(exact.plan(values))
 
 
 def offer_preview(job: Job, task: Task, until: float | None = None) -> None:
@@ -60,12 +88,12 @@ def offer_preview(job: Job, task: Task, until: float | None = None) -> None:
     days = _Days(model, relaxation)
     for period in range(task.shop.horizon):
         if until is None:
-            days.fix_heats(period, solves // task.shop.horizon)
+            days.fix_heats(period, min(_MOST_SOLVES, solves // task.shop.horizon))
         else:
             share = 0.4 + 0.5 * period / task.shop.horizon
             days.fix_heats(period, _THOROUGH * (time.monotonic() < began + (until - began) * share))
     sequences = in_cheap_order(task, days.heats)
-    days.fix_lots(solves // 4)
+    days.fix_lots(min(_MOST_SOLVES, solves // 4))
     job.offer(
         realise(task, model.outline(days.values, sequences), _PACKING_ROUNDS, random.Random(job.options.seed)).plan
     )
