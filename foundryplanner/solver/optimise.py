@@ -22,7 +22,7 @@ _SMALL = 400  # pour variables, up to which the exact model is tried
 _LARGE = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
 _GAP = 1e-3  # absolute
 _LAST_SECONDS = 0.1  # too short for another step
-_OPENING = 0.25  # of the time; the second worker's search for a bound is much quicker from a good plan
+_OPENING = 0.35  # of the time; the second worker's search for a bound is much quicker from a good plan
 _DIVE_ROUNDS = 100  # the tree is used only if the time would allow this many rounds of cuts
 _REWARD = 0.4  # what a turn's time counts for if it finds a better plan
 

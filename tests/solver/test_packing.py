@@ -3,8 +3,13 @@ import random
 
 import pytest
 
+from foundryplanner.model import tables as t
+from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.bins import Bins, Mould, weight
 from foundryplanner.solver.knapsack import fullest
+from foundryplanner.solver.preview import preview
+from tests.books import day, small_book
+from tests.solver.helpers import run_here
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -28,3 +33,33 @@ def test_heavy_castings_three_to_a_heat_are_packed():
     assert bins.pack(200, 32, rng)
     assert max(map(weight, bins.loads)) <= 1000
     assert sum(map(weight, bins.loads)) == 30 * 980
+
+
+def test_what_is_left_waiting_is_due_last():
+    urgent, later = Mould(10, 0, 0, "urgent"), Mould(50, 0, 1, "later")
+    bins = Bins([0, 1], [100, 100])
+    bins.change({}, {urgent: 1, later: 4})
+    assert not bins.pack(10, 32, random.Random(0))
+    assert bins.waiting == {later: 1}
+
+
+def pours(pieces, heats):
+    """The preview's heats for so many pieces of each weight, due on one day with time for so many heats."""
+    book = small_book(
+        horizon_days=1,
+        orders=[t.OrderLine(f"O{kg}", f"I{kg}", count, day(0)) for kg, count in pieces.items()],
+        items=[t.Item(f"I{kg}", "A", kg) for kg in pieces],
+        alloys=[t.Alloy("A")],
+        furnaces=[t.Furnace("F1", 100, 60, "S1")],
+        supplies=[t.Supply("S1", 60 * heats)],
+    )
+    plan = run_here(preview, checked_shop(book))[0].plan
+    return sorted([(pour.item, pour.quantity) for pour in heat.pours] for heat in plan.heats)
+
+
+def test_an_item_is_gathered_into_one_heat_where_that_costs_nothing():
+    assert pours({30: 3, 10: 9}, heats=2) == [[("I10", 9)], [("I30", 3)]]
+
+
+def test_no_heat_is_melted_that_the_others_can_do_without():
+    assert len(pours({30: 3, 10: 9, 5: 3}, heats=6)) == 2
