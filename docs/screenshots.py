@@ -28,7 +28,7 @@ from foundryplanner.ui.rows import EDIT
 from foundryplanner.ui.storage import keep_files_in
 from foundryplanner.ui.window import MainWindow
 
-MONDAY = dt.date(2027, 3, 1)
+MONDAY = dt.date.today() + dt.timedelta(7 - dt.date.today().weekday())
 WORDS = {
     "en": ("Order;Customer;Part no.;Material;Gross weight (kg);Qty;Ship date", "Two more heats", "Breakdown"),
     "pt_BR": ("Nº Pedido;Cliente;Cód. Peça;Liga;Peso Bruto (kg);Qtde.;Data de Entrega", "Mais duas corridas", "Quebra"),

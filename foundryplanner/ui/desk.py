@@ -1,5 +1,6 @@
 """The open project's pages, under its headline."""
 
+import datetime as dt
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
@@ -91,7 +92,7 @@ class Desk(QWidget):
             self.search_chart.forget()
             self.search_chart.hide()
         if self.document.up_to_date:
-            self.notice.setText(notice(analysis, busy))
+            self.notice.setText(notice(analysis, busy, dt.date.today()))
         self.notice.setVisible(bool(self.notice.text()))
 
     def _show_progress(self, news: Progress) -> None:

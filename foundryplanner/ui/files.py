@@ -67,7 +67,9 @@ class Files(QObject):
         except InputError as error:
             tell(self._window, str(error))
             return
-        if opened:
+        if opened and path.suffix == ".bak":  # it is saved under a new name, and stays a backup
+            self.show_project(opened.project, path.with_suffix("").stem, saved=False)
+        elif opened:
             self.show_project(opened.project, path.stem, path, opened.fingerprint)
             self._remember(path)
 

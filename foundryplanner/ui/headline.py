@@ -1,5 +1,7 @@
 """The plan in a few figures, and what the planner should know about it."""
 
+import datetime as dt
+
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext, number, percent
@@ -53,7 +55,7 @@ def proof(evaluation: Evaluation | None, lower_bound: float | None, locked: bool
     return _("{proof}, with your locks").format(proof=text) if locked else text
 
 
-def notice(analysis: Analysis, planning: bool) -> str:
+def notice(analysis: Analysis, planning: bool, today: dt.date) -> str:
     """The one thing that most needs the planner's attention, or nothing."""
     project, evaluation = analysis.project, analysis.evaluation
     if errors := sum(not problem.warning for problem in analysis.problems):
@@ -76,4 +78,7 @@ def notice(analysis: Analysis, planning: bool) -> str:
     for lock in missed(analysis.shop, project.locks, evaluation):
         text = _("Order {order} must ship by {day}, and in this plan it does not.")
         return text.format(order=lock.order, day=day_name(lock.by)) + " " + _("Press Optimise.")
+    if analysis.shop.calendar.days_in(0)[-1] < today:
+        text = _("The plan starts on {day}, which is past. Close the day, or change the start date under Tables.")
+        return text.format(day=day_name(analysis.shop.calendar.days[0]))
     return ""

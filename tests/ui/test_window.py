@@ -14,11 +14,13 @@ from foundryplanner import __version__, i18n
 from foundryplanner.exchange.project_file import save_project
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Operation, Routing
+from foundryplanner.planning.analysis import analyse
 from foundryplanner.ui import faults
 from foundryplanner.ui.about import About
 from foundryplanner.ui.autosave import abandoned_copies
+from foundryplanner.ui.headline import notice
 from foundryplanner.ui.window import MainWindow
-from tests.books import small_book, small_project
+from tests.books import day, small_book, small_project
 from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, settle, type_in
 
 
@@ -61,7 +63,12 @@ def test_an_optimised_plan_is_kept_after_an_edit_and_shows_what_it_breaks(qtbot,
     assert "BODY: 3 are made, and the orders need only 2" in cells(small.desk.board.broken, 0)
     press(small, "F5")
     settle(qtbot, small)
-    assert bodies(small) == 2 and small.desk.notice.isHidden()
+    assert bodies(small) == 2 and "out of date" not in small.desk.notice.text()
+
+
+def test_a_plan_that_starts_in_the_past_is_pointed_out():
+    analysis = analyse(small_project())
+    assert notice(analysis, False, day(0)) == "" and "Mon 1 Mar, which is past" in notice(analysis, False, day(1))
 
 
 def test_no_two_plans_share_a_revision(qtbot, small):
