@@ -1,6 +1,6 @@
 """The earliest date for a new order that makes no other order later, and what each earlier date would displace.
 
-An order is displaced when it would be complete after both its expected date and its due date.
+An order is displaced when it would be complete after both its expected date and its due or must-ship date.
 """
 
 import datetime as dt
@@ -74,7 +74,7 @@ def promise(
     far, key = stretched(book), (enquiry.order, shop.calendar.days[0])
     if obstacle := standing_obstacle(far, far.deliveries[key]):
         raise InputError(obstacle)
-    locks = keepable(shop, project.locks)[0]
+    locks = replace(keepable(shop, project.locks)[0], must_ship=project.locks.must_ship)  # those beyond the horizon too
     search = _Search(far, key, _baseline(shop, project.plan, locks, seconds, stop), locks)
     for count, found in enumerate(search.candidates()):
         search.consider(found)
@@ -108,7 +108,7 @@ def _check(book: Book) -> None:
 
 def _baseline(shop: Shop, plan: Plan | None, locks: Locks, seconds: float, stop: threading.Event) -> Outlook:
     if plan is None or not evaluate(shop, plan).valid:
-        plan = solve(shop, Options("preview", seconds * 0.6), locks=locks, stop=stop).plan
+        plan = solve(shop, Options("preview", seconds * 0.8), locks=locks, stop=stop).plan
     unplanned = set(plan.heats) <= set(locks.heats) and not plan.shipments
     return outlook(shop, plan, locks, 0 if unplanned else None)
 
@@ -117,7 +117,8 @@ class _Search:
     def __init__(self, far: Shop, key: DeliveryKey, baseline: Outlook, locks: Locks) -> None:
         self._far, self._key, self._baseline, self._locks = far, key, baseline, locks
         self._new = Parcel(far.deliveries[key], {line.item: line.quantity for line in far.deliveries[key].lines}, 0)
-        self._limits = {each: max(date, each[1]) for each, date in baseline.dates.items() if date}
+        forced = {(lock.order, lock.due_date): min(lock.by, lock.due_date) for lock in locks.must_ship}
+        self._limits = {each: max(date, forced.get(each, each[1])) for each, date in baseline.dates.items() if date}
         self._best: dict[dt.date, Offer] = {}
 
     def offers(self) -> list[Offer]:
@@ -132,7 +133,7 @@ class _Search:
         for found in outlooks:
             if date := found.dates[self._key]:
                 slips = (m for m in moves(self._baseline.dates, found.dates) if m.later)
-                displaced = tuple(m for m in slips if (m.after or dt.date.max) > m.key[1])
+                displaced = tuple(m for m in slips if (m.after or dt.date.max) > self._limits[m.key])
                 offer = Offer(date, self._key, found, displaced)
                 better = date not in self._best or _harm(offer) < _harm(self._best[date])
                 if better and evaluate(found.shop, found.plan).valid:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks
+from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
@@ -16,8 +16,13 @@ from tests.books import day, heat, small_book, small_project
 from tests.solver.helpers import random_shop, run_here
 
 
-def offers(project, seconds=0.7, **lines):
-    """Too little time for the optimiser to be called, and ample for the queue."""
+@pytest.fixture(autouse=True)
+def queue_only(monkeypatch):
+    monkeypatch.setattr("foundryplanner.planning.promise._LEAST_SOLVE_SECONDS", 100)
+
+
+def offers(project, seconds=60, **lines):
+    """The optimiser is only called with more than 100 seconds."""
     return promise(project, Enquiry(lines, "NEW"), seconds)
 
 
@@ -54,9 +59,16 @@ def test_an_order_that_is_not_due_gives_way(ship_early):
     assert offers(Project(book, dispatch(Shop(book), project.plan.heats)), CAP=10)[0].date == day(0)
 
 
+def test_an_order_that_must_ship_before_it_is_due_does_not_give_way():
+    book = small_book(orders=[OrderLine("1", "BODY", 6, day(11))], ship_early=True)
+    plan = dispatch(Shop(book), backlog().plan.heats[:2])
+    project = Project(book, plan, locks=Locks(must_ship=(MustShip("1", day(11), day(0)),)))
+    assert [(offer.date, len(offer.displaced)) for offer in offers(project, CAP=10)] == [(day(1), 0), (day(0), 1)]
+
+
 def test_a_new_item_has_its_finishing_days():
     enquiry = Enquiry({"LID": 1}, "NEW", new_items=(Item("LID", "CF8M", 5.0, finishing_days=6),))
-    assert promise(small_project(), enquiry, 0.7)[0].date == day(8)
+    assert promise(small_project(), enquiry, 60)[0].date == day(8)
 
 
 def test_a_wash_heat_bridges_a_forbidden_change():
@@ -69,7 +81,7 @@ def test_the_optimiser_finds_what_the_queue_misses():
     items = [Item("A", "GG25", 60.0), Item("B", "GG25", 40.0), Item("CAP", "CF8M", 10.0)]
     book = small_book(items=items, orders=[OrderLine("1", "B", 1, day(0)), OrderLine("2", "A", 1, day(0))])
     project = Project(book, dispatch(Shop(book), [heat(0, 0, "GG25", B=1), heat(0, 60, "GG25", A=1)]))
-    assert offers(project, 30, CAP=10)[0].date == day(0)
+    assert offers(project, 120, CAP=10)[0].date == day(0)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +99,7 @@ def test_an_order_that_cannot_be_made_says_why(changes, lines, message):
 
 def test_accepting_adds_the_order_with_its_plan():
     project, enquiry = small_project(), Enquiry({"CAP": 7}, "NEW", "Dale")
-    after = accepted(project, enquiry, promise(project, enquiry, 0.7)[0])
+    after = accepted(project, enquiry, promise(project, enquiry, 60)[0])
     assert after.book.orders[-1] == OrderLine("NEW", "CAP", 7, day(0), "Dale")
     assert evaluate(Shop(after.book), after.plan).deliveries["NEW", day(0)].status == "on time"
 
