@@ -61,8 +61,8 @@ def test_an_order_that_is_not_due_gives_way(ship_early):
 
 def test_an_order_that_must_ship_before_it_is_due_does_not_give_way():
     book = small_book(orders=[OrderLine("1", "BODY", 6, day(11))], ship_early=True)
-    plan = dispatch(Shop(book), backlog().plan.heats[:2])
-    project = Project(book, plan, locks=Locks(must_ship=(MustShip("1", day(11), day(0)),)))
+    locks = Locks(must_ship=(MustShip("1", day(11), day(0)),))
+    project = Project(book, dispatch(Shop(book), backlog().plan.heats[:2], locks), locks=locks)
     assert [(offer.date, len(offer.displaced)) for offer in offers(project, CAP=10)] == [(day(1), 0), (day(0), 1)]
 
 
