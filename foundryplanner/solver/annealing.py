@@ -28,6 +28,11 @@ class Annealing:
         self._free = [place for place, run in enumerate(self._runs) if not run[0].locked]
         self._rows = {name: [p for p, run in enumerate(self._runs) if run[1] == name] for name in shop.furnaces}
         self._free_rows = {name: [p for p in row if not self._runs[p][0].locked] for name, row in self._rows.items()}
+        self._may_precede = {
+            place: {alloy for alloy in ("", *shop.alloys) if task.may_precede(alloy, window.locked)}
+            for place, (window, _) in enumerate(self._runs)
+            if window.locked
+        }
         self._allowed = [{"", *task.alloys_of[name]} for _, name in self._runs]
         self._beside: dict[tuple[str, int], list[int]] = defaultdict(list)  # the places of a supply in a period
         for place, (window, _) in enumerate(self._runs):
@@ -105,6 +110,8 @@ class Annealing:
                         loss = 0.0 if before == alloy else shop.alloys[alloy].setup_loss_kg
                         capacity[alloy][window.period] += furnace.capacity_kg - loss
                         charges[alloy] += furnace.min_charge_kg or self._lightest.get(alloy, 0)
+                    elif before not in self._may_precede[place]:
+                        cost += self._barred
                     before = alloy
         for alloy, kg in capacity.items():
             cost -= self._estimate.worth(alloy, tuple(kg))

@@ -1,10 +1,15 @@
 """The counting model with every heat's pours written out. It is exact, and quick only on small books."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.dispatch import dispatch_as_wished
-from foundryplanner.solver.matrix import Vector
+from foundryplanner.solver.matrix import Matrix, Vector
 from foundryplanner.solver.melting import Sum
+from foundryplanner.solver.program import Program
 from foundryplanner.solver.realise import heat_of
 from foundryplanner.solver.sequencing import slots_of
 from foundryplanner.solver.task import Run, Task
@@ -52,6 +57,17 @@ class Exact(Counting):
         program.equal([*((melted, 1) for melted, _, _ in heats), (self.melting.heats[run][alloy], -1)], 0)
         program.equal([*((changed, -1) for _, changed, _ in heats), *self.melting.changes[run][alloy]], 0)
         return heats
+
+    def tie_break(self, cost: float) -> Matrix:
+        """The program of the plans that cost no more: the fewest heats, and then the most deliveries on time."""
+        matrix, limit, shop = self.program.matrix(), Program(), self.task.shop
+        limit.at_most(enumerate(self.program.cost), cost - matrix.constant + 1e-5)
+        wishes = np.zeros(len(matrix.cost))
+        wishes[[n for heats in self.melting.heats.values() for n in heats.values()]] = len(self.task.lots) + 1
+        for lot, ships in self.stock.ships.items():
+            if 0 <= lot.delivery.due < shop.horizon:
+                wishes[ships[lot.delivery.due]] = -1 / lot.units
+        return replace(matrix.with_rows(limit.rows()), constant=0.0, cost=wishes)
 
     def plan(self, values: Vector) -> Plan:
         task, outline = self.task, self.outline(values)

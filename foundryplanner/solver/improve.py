@@ -21,12 +21,14 @@ from foundryplanner.solver.tree import Tree
 
 _PACKING_ROUNDS = 20
 _STEP_SECONDS = 0.4
-_TURN = 0.1  # of the whole time, for the tree or for annealing
+_TURN, _LONGEST_TURN = 0.1, 3.0  # for the tree or for annealing: a share of the whole time, and seconds
 _GUIDED = 0.9  # the share of dives, after the first, that keep a part of the best plan
 _WORTH = 1e-4  # a share of the cost; a smaller gain is packed once, and not mended
+_PACKING_GUESS = 6e-5  # seconds for each variable of the model
 _RETRIES = 2
 _PATIENCE = 3  # steps go on unpacked for this many times as long as packing takes
 _GAP = 0.01  # absolute
+_NEGLIGIBLE = 3e-6  # a share of the cost that a step need not prove to be out of reach
 
 
 class Improver:
@@ -36,6 +38,7 @@ class Improver:
         self._rng = random.Random(job.options.seed * 2 + job.worker)
         self._neighbourhoods = Neighbourhoods(model, self._rng)
         self._sizes = {"cbc": 200.0, "highs": 200.0}  # decisions to free; they follow what a step can finish
+        self._turn = min(job.options.seconds * _TURN, _LONGEST_TURN)
         self._plan: Plan | None = None
         self._start: Vector | None = None
         self._decided: Mask = np.zeros(len(matrix.cost), np.bool_)
@@ -64,9 +67,21 @@ class Improver:
         if (np.abs(values - start)[self._decided] > 0.5).any():
             self._adopt_new(start, values)
 
+    def sweep(self) -> None:
+        """Chooses again what ships on each day and what on the next, with the heats as they are."""
+        if (start := self.start()) is None:
+            return
+        job, values = self._job, start
+        reserve = _STEP_SECONDS + max(2 * self._packing_seconds, len(start) * _PACKING_GUESS)
+        for period in range(job.shop.horizon):
+            if job.seconds_left() > reserve:
+                values, _ = self._search(job.linear_backend, values, self._neighbourhoods.of_period(period))
+        if self._matrix.price(values) < self._matrix.price(start) - _GAP:
+            self._adopt_new(start, values)
+
     def branch(self, tree: Tree) -> None:
         job = self._job
-        leaf = tree.next_leaf(self._cutoff(), time.monotonic() + min(job.options.seconds * _TURN, job.seconds_left()))
+        leaf = tree.next_leaf(self._cutoff(), time.monotonic() + min(self._turn, job.seconds_left()))
         if (bound := tree.bound) is not None:
             job.prove(bound)
         if leaf is not None:
@@ -79,7 +94,7 @@ class Improver:
             fixed = self._decided & ~self._neighbourhoods.draw(start, self._decided.sum() / 2)
             kept[fixed] = start[fixed]
         self._dives += 1
-        until = time.monotonic() + min(job.options.seconds * _TURN * 3, job.seconds_left())
+        until = time.monotonic() + min(3 * self._turn, job.seconds_left())
         if (leaf := tree.dive(kept, self._cutoff(), until)) is not None:
             self._cross(leaf)
 
@@ -113,7 +128,7 @@ class Improver:
         """Looks for a better order of heats, and packs what the linear relaxation would pour in them."""
         job, task, plan = self._job, self._model.task, self._job.best()
         annealing, rough, matrix = self._annealing
-        seconds = min(job.options.seconds * _TURN, job.seconds_left() / 2)
+        seconds = min(self._turn, job.seconds_left() / 2)
         sequences = annealing.run(sequences_of(task, plan) if plan else {}, self._rng, seconds)
         heats, fixed = rough.melting.values_of(sequences), np.full(len(matrix.cost), np.nan)
         fixed[list(heats)] = list(heats.values())
@@ -128,7 +143,8 @@ class Improver:
     def _search(self, backend: Backend, values: Vector, free: Mask) -> tuple[Vector, bool]:
         """A solution at least as good, and whether it is the best that differs only in the free decisions."""
         seconds = min(_STEP_SECONDS, self._job.seconds_left())
-        search = Search(seconds, _GAP, self._rng.randrange(1 << 30), values, aim=Aim.IMPROVE)
+        gap = max(_GAP, _NEGLIGIBLE * abs(self._matrix.price(values)))
+        search = Search(seconds, gap, self._rng.randrange(1 << 30), values, aim=Aim.IMPROVE)
         answer = solve(self._matrix, backend, search, np.where(self._decided & ~free, values, np.nan))
         if answer.values is None or answer.objective > self._matrix.price(values) + _GAP:
             return values.copy(), False

@@ -86,10 +86,8 @@ class Melting:
             before, state = state, {alloy: program.binary() for alloy in (*state, *self.heats[run])}
             self._starts_on[run], self._ends_on[run] = before, state
             (self._add_arcs if self._shop.changeovers else self._add_setups)(run, before, state)
-            if heat := run[0].locked:
-                kg = sum(self._shop.items[pour.item].weight_kg * pour.quantity for pour in heat.pours)
-                if kg > furnace.capacity_kg - self._shop.alloys[heat.alloy].setup_loss_kg + TOLERANCE:
-                    program.at_most(self.changes[run][heat.alloy], 0)
+            if (heat := run[0].locked) and not self._task.may_precede("", heat):
+                program.at_most(self.changes[run][heat.alloy], 0)
 
     def _add_setups(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
         """Where only the new alloy matters, a best order changes to each alloy at most once in a run."""

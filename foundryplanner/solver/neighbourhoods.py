@@ -67,6 +67,12 @@ class Neighbourhoods:
                 free[list(arcs.values())] = True
         return free
 
+    def of_period(self, period: int) -> Mask:
+        """What is poured and shipped in the period, but not its heats."""
+        free: Mask = self._period == period
+        free[self._heats] = False
+        return free
+
     def of_alloys(self, alloys: set[str]) -> Mask:
         """What is poured and shipped of the alloys, but not their heats."""
         free = np.zeros(len(self._period), np.bool_)

@@ -20,9 +20,11 @@ from foundryplanner.solver.tree import Tree
 
 _SMALL = 400  # pour variables, up to which the exact model is tried
 _LARGE = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
+_TIE_SECONDS = 2.0
 _GAP = 1e-3  # absolute
 _LAST_SECONDS = 0.1  # too short for another step
-_OPENING = 0.35  # of the time; the second worker's search for a bound is much quicker from a good plan
+# The search for a bound is much quicker from a good plan, so it waits for a share of the time, or for these seconds.
+_OPENING, _LONGEST_OPENING = 0.35, 4.0
 _DIVE_ROUNDS = 100  # the tree is used only if the time would allow this many rounds of cuts
 _REWARD = 0.4  # what a turn's time counts for if it finds a better plan
 
@@ -42,8 +44,11 @@ def optimise(job: Job) -> None:
 
 
 def _search_large(job: Job, model: Counting) -> None:
-    offer_preview(job, model.task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
-    _take_turns(job, {partial(Improver(job, model, model.program.matrix()).improve, job.linear_backend): 1})
+    if job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first preview took too long
+        offer_preview(job, model.task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
+    improver = Improver(job, model, model.program.matrix())
+    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
+    _take_turns(job, ways | {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1})
 
 
 def _search(job: Job, model: Counting) -> None:
@@ -70,7 +75,7 @@ def _search(job: Job, model: Counting) -> None:
     if job.backend != job.linear_backend:
         ways[partial(improver.improve, job.backend)] = 0.2
     if job.worker:
-        _take_turns(job, ways, keep=job.options.seconds * (1 - _OPENING))
+        _take_turns(job, ways, keep=job.options.seconds - min(job.options.seconds * _OPENING, _LONGEST_OPENING))
         _solve_whole(job, matrix, improver)
     _take_turns(job, ways)
 
@@ -90,10 +95,13 @@ def _take_turns(job: Job, ways: Ways, keep: float = _LAST_SECONDS) -> None:
 def _solve_exactly(job: Job, task: Task) -> None:
     model = Exact(task)
     answer = solve(model.program.matrix(), job.backend, Search(job.seconds_left() * 0.6, 1e-7, job.options.seed))
-    if answer.values is not None:
-        job.offer(model.plan(answer.values))
-        # Packed our way it may cost the same and be tidier.
-        job.offer(realise(task, model.outline(answer.values), 10, random.Random(job.options.seed)).plan)
+    if (values := answer.values) is not None:
+        job.offer(model.plan(values))
+        search = Search(min(_TIE_SECONDS, job.seconds_left() / 2), start=values)
+        if (tidier := solve(model.tie_break(answer.objective), job.backend, search).values) is not None:
+            job.offer(model.plan(values := tidier))
+        # Packed our way it may cost the same and scatter its items less.
+        job.offer(realise(task, model.outline(values), 10, random.Random(job.options.seed)).plan)
     if answer.bound is not None:
         job.prove(answer.bound)
 
@@ -110,14 +118,8 @@ def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
             improver.adopt(values)
 
     start = improver.start()
-    search = Search(
-        job.seconds_left() - _LAST_SECONDS,
-        _GAP,
-        job.options.seed,
-        start,
-        listen,
-        aim=Aim.SOLVE if start is None else Aim.PROVE,
-    )
+    aim = Aim.SOLVE if start is None else Aim.PROVE
+    search = Search(job.seconds_left() - _LAST_SECONDS, _GAP, job.options.seed, start, listen, aim)
     answer = solve(matrix, job.backend, search)
     if answer.bound is not None:
         job.prove(answer.bound)

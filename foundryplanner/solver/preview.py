@@ -70,38 +70,45 @@ def offer_any(job: Job, task: Task) -> None:
 
 def offer_preview(job: Job, task: Task, until: float | None = None) -> None:
     """With a time `until`, it does all that it can by then, and so does not give the same plan each time."""
-    model = Counting(task, Detail.ROUGH)
+    _round_by_day(job, task, until, {})
+    if task.leads:  # a plan without them is often refused, but may be cheaper
+        _round_by_day(job, task, None, task.leads)
+
+
+def _round_by_day(job: Job, task: Task, until: float | None, leads: dict[Run, str]) -> None:
+    model, horizon = Counting(task, Detail.ROUGH), task.shop.horizon
     relaxation = Relaxation(model.program.matrix(), job.linear_backend)
-    solves = _EFFORT // (len(model.program.cost) + 1000)
-    began, cost = time.monotonic(), math.inf
+    solves, cost = _EFFORT // (len(model.program.cost) + 1000), math.inf
+    began = last = time.monotonic()
     for rounds, cost in enumerate(Cuts(model).tighten(relaxation)):
         if all((row.cost or 0) >= 0 for row in task.shop.book.changeovers):
             job.prove(cost)  # the rough model leaves changeovers out, which is a relaxation unless one is a saving
-        if (
-            rounds >= min(_CUT_ROUNDS, solves // 10)
-            if until is None
-            else time.monotonic() > began + (until - began) / 3
-        ):
+        last, before = time.monotonic(), last
+        if until is None and rounds >= min(_CUT_ROUNDS, solves // 10):
             break
+        if until is not None and 2 * last - before > began + (until - began) * 0.4:  # the next would end too late
+            break
+    for run, alloy in leads.items():
+        variable = model.melting.heats[run][alloy]
+        relaxation.limit(variable, 1, model.program.upper[variable])
+        model.program.lower[variable] = 1
     if cost == math.inf or relaxation.solve() == math.inf:
         return
-    days = _Days(model, relaxation)
-    for period in range(task.shop.horizon):
+    days = _Days(model, relaxation, leads)
+    for period in range(horizon):
         if until is None:
-            days.fix_heats(period, min(_MOST_SOLVES, solves // task.shop.horizon))
+            days.fix_heats(period, min(_MOST_SOLVES, solves // horizon))
         else:
-            share = 0.4 + 0.5 * period / task.shop.horizon
-            days.fix_heats(period, _THOROUGH * (time.monotonic() < began + (until - began) * share))
-    sequences = in_cheap_order(task, days.heats)
+            in_time = time.monotonic() < began + (until - began) * (0.4 + 0.45 * period / horizon)
+            days.fix_heats(period, _THOROUGH * in_time)
     days.fix_lots(min(_MOST_SOLVES, solves // 4))
-    job.offer(
-        realise(task, model.outline(days.values, sequences), _PACKING_ROUNDS, random.Random(job.options.seed)).plan
-    )
+    outline = model.outline(days.values, in_cheap_order(task, days.heats))
+    job.offer(realise(task, outline, _PACKING_ROUNDS, random.Random(job.options.seed)).plan)
 
 
 class _Days:
-    def __init__(self, model: Counting, relaxation: Relaxation) -> None:
-        self._task, self.model, self._relaxation = model.task, model, relaxation
+    def __init__(self, model: Counting, relaxation: Relaxation, leads: dict[Run, str]) -> None:
+        self._task, self.model, self._relaxation, self._leads = model.task, model, relaxation, leads
         self.heats: Counter[Choice] = Counter()
         self._kg = {
             lot: sum((model.task.shop.weight(code) or 1) * count for code, count in lot.contents.items())
@@ -176,12 +183,13 @@ class _Days:
         return short
 
     def _rounded(self, wanted: dict[Choice, float], short: dict[str, float]) -> Counter[Choice]:
-        """First the heats that the held deliveries need, then whole heats, then the largest remainders."""
+        """First the leads and what the held deliveries need, then whole heats, then the largest remainders."""
         steps = [(amount - n, choice) for choice, amount in wanted.items() for n in range(math.ceil(amount - 1e-3))]
         heats: Counter[Choice] = Counter()
-        ranked = []
+        ranked: list[tuple[int, Choice]] = []
         for _, (run, alloy) in sorted(steps, key=lambda step: -step[0]):
-            ranked.append((short[alloy] <= TOLERANCE, (run, alloy)))
+            leads = self._leads.get(run) == alloy and all(choice != (run, alloy) for _, choice in ranked)
+            ranked.append((0 if leads else 1 + (short[alloy] <= TOLERANCE), (run, alloy)))
             short[alloy] -= self._task.shop.furnaces[run[1]].capacity_kg
         for _, choice in sorted(ranked, key=lambda step: step[0]):
             if self._fits(heats + Counter([choice])):

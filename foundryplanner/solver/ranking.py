@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
@@ -39,6 +39,7 @@ class Best:
             len(plan.heats),
             sum(heat.changed for heat in evaluation.heats),
             sum(len(heat.pours) for heat in plan.heats),
+            evaluation.count(Status.LATE, Status.UNMET),
             sum(row.quantity * (row.date - dt.date.max).days for row in plan.shipments),
         )
         if not evaluation.valid or (self.plan is not None and rank >= self._rank):

@@ -76,6 +76,11 @@ def _short_of(task: Task, slot: Slot, load: Load) -> float:
     return max(task.shop.furnaces[slot.run[1]].min_charge_kg, 2 * TOLERANCE) - kg - TOLERANCE
 
 
+def _leads(task: Task, slot: Slot) -> bool:
+    """Whether a locked heat may depend on this one."""
+    return task.leads.get(slot.run) == slot.alloy
+
+
 def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
     """Tops up each heat with moulds for later orders, where their carry value pays or the minimum charge needs them."""
     shop = task.shop
@@ -88,7 +93,7 @@ def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
             charge = shop.furnaces[slot.run[1]].min_charge_kg
             for paying in (True, False):
                 free = room - weight(load)
-                if not paying and not (load and _short_of(task, slot, load) > 0):
+                if not paying and not ((load or _leads(task, slot)) and _short_of(task, slot, load) > 0):
                     break
                 fitting = [c for c in codes if left[c] and grams(task.mould_kg[c]) <= free]
                 fitting = [c for c in fitting if not paying or task.carry_gain(c, slot.period) > TOLERANCE]
@@ -107,7 +112,7 @@ def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
 def _share_out(task: Task, loads: dict[Slot, Load]) -> None:
     """Moves moulds into the heats that are under their minimum, or empty but needed between two alloys."""
     for slot, load in loads.items():
-        if not (load or task.shop.changeovers) or _short_of(task, slot, load) <= 0:
+        if not (load or task.shop.changeovers or _leads(task, slot)) or _short_of(task, slot, load) <= 0:
             continue
         for other in sorted(
             (s for s in loads if s.alloy == slot.alloy and s is not slot), key=lambda s: s.period != slot.period

@@ -60,17 +60,24 @@ def in_cheap_order(task: Task, heats: Counter[tuple[Run, str]]) -> Sequences:
         last = furnace.last_alloy
         for (run, own), following in zip_longest(runs, runs[1:]):
             then = set(following[1]) if following else set()
-            needed = following[0][0].locked.alloy if following and following[0][0].locked else None
-            found[run] = [run[0].locked.alloy] if run[0].locked else _cheap_order(task, name, last, own, then, needed)
+            if run[0].locked:
+                found[run] = [run[0].locked.alloy]
+            else:
+                found[run] = _cheap_order(task, run, last, own, then, following[0][0].locked if following else None)
             last = (found[run] or [last])[-1]
     return found
 
 
 def _cheap_order(
-    task: Task, furnace: str, previous: str, heats: Counter[str], then: set[str], needed: str | None
+    task: Task, run: Run, previous: str, heats: Counter[str], then: set[str], locked: Heat | None
 ) -> list[str]:
-    """A beam search over blocks of one alloy. A forbidden step goes by way of a wash heat, or the block is left out."""
-    shop = task.shop
+    """A beam search over blocks of one alloy. A forbidden step goes by way of a wash heat, or the block is left out.
+
+    The next run has the alloys `then`, or is the `locked` heat.
+    """
+    shop, furnace = task.shop, run[1]
+    able = [alloy for alloy in heats if locked and task.may_precede(alloy, locked)]
+    final = min(able, key=lambda alloy: alloy != task.leads.get(run)) if 0 < len(able) < len(heats) else None
     washes = [alloy for alloy in task.alloys_of[furnace] if shop.alloys[alloy].wash]
     wash_cost = shop.furnaces[furnace].heat_cost
 
@@ -85,19 +92,16 @@ def _cheap_order(
         return min(ways, default=None)
 
     beam: list[tuple[float, float, list[str], frozenset[str]]] = [(0, 0, [previous], frozenset())]
-    for _ in heats:
+    for turn in range(len(heats)):
         longer = [
             (washed + way[0], cost + way[1], path + way[2] + [alloy] * (heats[alloy] - 1), done | {alloy})
             for washed, cost, path, done in beam
             for alloy in heats
-            if alloy not in done and (way := step(path[-1], alloy))
+            if alloy not in done and (alloy != final or turn == len(heats) - 1) and (way := step(path[-1], alloy))
         ]
         beam = sorted(longer, key=lambda state: state[:2])[:_BEAM] or beam
-    ends = [
-        (shop.forbidden(path[-1], needed or ""), washed, cost, path[-1] not in then | {needed}, path)
-        for washed, cost, path, _ in beam
-    ]
-    return min(ends)[4][1:]
+    then = {locked.alloy} if locked else then
+    return min(beam, key=lambda state: (*state[:2], state[2][-1] not in then))[2][1:]
 
 
 def slots_of(task: Task, sequences: Sequences) -> list[Slot]:

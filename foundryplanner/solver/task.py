@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.shop import TOLERANCE, Shop
@@ -59,6 +60,29 @@ class Task:
         """What a piece earns if it is poured in the period and stays in stock to the end."""
         evenings = self.shop.horizon - period - self.shop.finishing_periods(item)
         return self.shop.carry_value(item) - self.shop.holding_cost(item) * evenings if evenings > 0 else 0.0
+
+    def may_precede(self, alloy: str, heat: Heat) -> bool:
+        """Whether a locked heat can follow the alloy, with the capacity that a change would take from it."""
+        shop = self.shop
+        kg = sum(shop.weight(pour.item) * pour.quantity for pour in heat.pours)
+        room = shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy)
+        return not shop.forbidden(alloy, heat.alloy) and kg <= room + TOLERANCE
+
+    @cached_property
+    def leads(self) -> dict[Run, str]:
+        """For the last free run before each locked heat that cannot follow every alloy: an alloy to end it on."""
+        found: dict[Run, str] = {}
+        for name, furnace in self.shop.furnaces.items():
+            free = None
+            for window in (window for window in self.windows if furnace in self.furnaces_in(window)):
+                if not (heat := window.locked):
+                    free = window if self.minutes_used(window, {name: 1}) <= window.minutes + TOLERANCE else free
+                    continue
+                able = [alloy for alloy in self.alloys_of[name] if self.may_precede(alloy, heat)]
+                if free and able and not all(self.may_precede(alloy, heat) for alloy in self.shop.alloys):
+                    found[free, name] = heat.alloy if heat.alloy in able else able[0]
+                free = None
+        return found
 
     def furnaces_in(self, window: Window) -> list[Furnace]:
         if window.locked:

@@ -9,14 +9,14 @@ import pytest
 from foundryplanner.model import tables as t
 from foundryplanner.model.calendar import Calendar
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks, MustShip
+from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver import annealing
 from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.cuts import Cuts
 from foundryplanner.solver.exact import Exact
 from foundryplanner.solver.matrix import Search
-from foundryplanner.solver.preview import preview
+from foundryplanner.solver.preview import offer_preview, preview
 from foundryplanner.solver.program import Relaxation, solve
 from foundryplanner.solver.realise import realise
 from foundryplanner.solver.task import Task
@@ -88,6 +88,20 @@ def test_locked_heats_stay_and_the_rest_is_planned_around_them(seed):
     assert set(locks.heats) <= set(around.heats)
     assert cost == pytest.approx(least, abs=1e-3)
     assert set(locks.heats) <= set(run_here(preview, shop, "cbc", locks=locks)[0].plan.heats)
+
+
+def test_a_locked_heat_too_full_for_a_change_of_alloy_gets_its_own_alloy_before_it():
+    book = small_book(
+        horizon_days=1,
+        orders=[t.OrderLine("O1", "A1", 11, day(0), late_cost=1), t.OrderLine("O2", "B1", 40, day(0), "", "partial")],
+        items=[t.Item("A1", "A", 10, carry_value=0), t.Item("B1", "B", 10)],
+        alloys=[t.Alloy("A", setup_loss_kg=10), t.Alloy("B")],
+        furnaces=[t.Furnace("F1", 100, 60, "S1", last_alloy="B")],
+        supplies=[t.Supply("S1", 180)],
+    )
+    shop, locks = checked_shop(book), Locks((Heat(day(0), "F1", 120, "A", (Pour("A1", 10),)),))
+    plan = run_here(lambda job: offer_preview(job, Task(shop, locks)), shop, locks=locks)[0].plan
+    assert [heat.alloy for heat in plan.heats] == ["B", "A", "A"]
 
 
 def test_a_must_ship_date_overrides_cost():
