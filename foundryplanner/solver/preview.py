@@ -26,7 +26,7 @@ from foundryplanner.solver.tree import Tree
 
 _EFFORT = 250_000  # variables times solves
 _FEW = 300  # lots times periods
-_MOST_SOLVES = 12  # for a period, and for the deliveries at the end
+_MOST_SOLVES = 6  # for a period, and for the deliveries at the end
 _CUT_ROUNDS = 3
 _THOROUGH = 6  # solves for a period, where the clock sets the effort
 _SLIGHT = 1e-3  # a share of the cost that is not worth a second solve to avoid
