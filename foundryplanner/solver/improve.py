@@ -25,6 +25,7 @@ _TURN, _LONGEST_TURN = 0.1, 3.0  # for the tree or for annealing: a share of the
 _GUIDED = 0.9  # the share of dives, after the first, that keep a part of the best plan
 _WORTH = 1e-4  # a share of the cost; a smaller gain is packed once, and not mended
 _PACKING_GUESS = 6e-5  # seconds for each variable of the model
+_CLOSING = 0.8  # of the gap, after a turn of the tree
 _RETRIES = 2
 _PATIENCE = 3  # steps go on unpacked for this many times as long as packing takes
 _GAP = 0.01  # absolute
@@ -80,12 +81,18 @@ class Improver:
             self._adopt_new(start, values)
 
     def branch(self, tree: Tree) -> None:
+        """Goes on for as long as each turn closes much of the gap, as it does on a book of few, large orders."""
         job = self._job
-        leaf = tree.next_leaf(self._cutoff(), time.monotonic() + min(self._turn, job.seconds_left()))
-        if (bound := tree.bound) is not None:
+        while job.seconds_left() > 0:
+            until, before = time.monotonic() + min(self._turn, job.seconds_left()), tree.bound
+            gap = math.inf if before is None else self._cutoff() - before
+            while (leaf := tree.next_leaf(self._cutoff(), until)) is not None:
+                self._cross(leaf)
+            if (bound := tree.bound) is None:
+                return
             job.prove(bound)
-        if leaf is not None:
-            self._cross(leaf)
+            if not 0 < self._cutoff() - bound < _CLOSING * gap:
+                return
 
     def dive(self, tree: Tree) -> None:
         """Chooses heats afresh, for all or for about half of the plan."""

@@ -36,7 +36,8 @@ class _Node:
 class Tree:
     def __init__(self, model: Counting, relaxation: Relaxation, cuts: Cuts, rng: random.Random) -> None:
         self._program, self._relaxation, self._cuts, self._rng = model.program, relaxation, cuts, rng
-        self._open, self._limits = [_Node(-math.inf, {})], Limits()
+        root = relaxation.solve()
+        self._open, self._limits = [_Node(root if root < math.inf else -math.inf, {})], Limits()
         self._closed = math.inf  # the least cost of a leaf or of a node that was cut off
         shop, self._weights = model.task.shop, np.zeros(len(model.program.cost))  # in heats
         self._weights[[n for heats in model.melting.heats.values() for n in heats.values()]] = _HEAVY
