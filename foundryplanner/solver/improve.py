@@ -116,9 +116,8 @@ class Improver:
         job.offer(plan)
         if (start := self.start()) is not None:
             free = (np.abs(leaf - start) > 1e-4) | (np.abs(model.decisions(plan) - start) > 0.5)
-            values, _ = self._search(
-                job.linear_backend, start, free | self._neighbourhoods.arcs(range(job.shop.horizon))
-            )
+            free = self._neighbourhoods.around(free, self._sizes[job.linear_backend])
+            values, _ = self._search(job.linear_backend, start, free)
             if self._matrix.price(values) < self._matrix.price(start) - _GAP:
                 self._adopt_new(start, values)
 

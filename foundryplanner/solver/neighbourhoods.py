@@ -58,14 +58,24 @@ class Neighbourhoods:
             if free.sum() >= size and chosen > 1:
                 break
             free[self._groups[group]] = movable[self._groups[group]]
-        return free | self.arcs(range(first, first + span + 1))
+        return free | self._arcs_in(range(first, first + span + 1))
 
-    def arcs(self, periods: range) -> Mask:
+    def _arcs_in(self, periods: range) -> Mask:
         free = np.zeros(len(self._period), np.bool_)
         for (window, _), arcs in self._arcs.items():
             if window.period in periods:
                 free[list(arcs.values())] = True
         return free
+
+    def around(self, free: Mask, size: float) -> Mask:
+        """Those decisions, every arc, and as much as `size` allows of what their groups pour and ship."""
+        wider = free & (self._period >= 0)
+        for variables in sorted(self._groups.values(), key=len):
+            more = wider.copy()
+            more[variables] |= free[variables].any()
+            more[self._heats] = free[self._heats]
+            wider = more if more.sum() <= size else wider
+        return free | wider | self._arcs_in(range(self._horizon))
 
     def of_period(self, period: int) -> Mask:
         """What is poured and shipped in the period, but not its heats."""
