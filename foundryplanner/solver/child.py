@@ -1,6 +1,5 @@
 """What runs in a solver's own process."""
 
-import gc
 import importlib
 import os
 import queue
@@ -21,7 +20,6 @@ def serve(connection: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    gc.set_threshold(100_000)  # loading the libraries and building a model make many objects, and little garbage
     try:
         target, book, options, locks, backend, worker, deadline = connection.recv()
     except (EOFError, OSError):
