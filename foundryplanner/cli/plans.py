@@ -38,7 +38,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add_input_arguments(plan)
     usual, add = Options(), plan.add_argument
     add("--method", choices=list(METHODS), default=usual.method, metavar="NAME", help=", ".join(METHODS))
-    add("--solver", choices=("cbc", "highs", "both"), default=usual.solver, help=_("with both, they race"))
+    add("--solver", choices=("cbc", "highs", "both"), default=usual.solver, help=_("with both, they share the work"))
     add("--seconds", type=seconds, default=usual.seconds, metavar="N", help=_("time for the whole solve"))
     add("--seed", type=whole_number(0), default=usual.seed, metavar="N", help=_("for the random choices"))
     add("--beam-width", type=whole_number(1), default=usual.beam_width, metavar="N", help=_("for the method beam"))

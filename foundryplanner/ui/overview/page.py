@@ -38,7 +38,7 @@ class OverviewPage(Page):
         self._cells: list[tuple[QWidget, QLabel, Chart]] = []
         self.titles: list[str] = []
         self._drawing: Iterator[None] = iter(())
-        self._next = QTimer(self, interval=1)
+        self._next = QTimer(self, interval=35)  # long enough for each chart to be painted by itself
         self._next.timeout.connect(self._draw_one)
         self._later = QTimer(self, singleShot=True, interval=150)
         self._later.timeout.connect(self.redraw)
@@ -67,6 +67,7 @@ class OverviewPage(Page):
     def show_analysis(self, analysis: Analysis) -> None:
         self._drawing = self._draw(analysis)
         self._next.start()
+        self._draw_one()
 
     def _draw_one(self) -> None:
         """A chart at a time, so that the window answers in between."""
