@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from foundryplanner.i18n import _, day_name, number
+from foundryplanner.i18n import _, day_name, ngettext, number
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import DeliveryKey
@@ -44,6 +44,11 @@ def cost_in_words(extra: float) -> str:
     if abs(extra) < 0.5:
         return _("The cost stays the same.")
     return (_("It costs {cost} more.") if extra > 0 else _("It saves {cost}.")).format(cost=number(abs(extra), 0))
+
+
+def slips_in_words(found: Iterable[Move]) -> str:
+    count = sum(move.later for move in found)
+    return ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
 
 
 def heats_in_words(before: Plan, after: Plan, dates: Iterable[dt.date]) -> list[str]:

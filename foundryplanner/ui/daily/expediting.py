@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from foundryplanner.i18n import _, day_name, ngettext
+from foundryplanner.i18n import _, day_name
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.comparing import cost_in_words
+from foundryplanner.planning.comparing import cost_in_words, slips_in_words
 from foundryplanner.planning.expedite import expedite
 from foundryplanner.ui.daily.moves import MovesDialog
 from foundryplanner.ui.dialogs import run_dialog, tell, wait_for
@@ -42,9 +42,7 @@ def ask_what_it_takes(parent: QWidget, document: Document, key: DeliveryKey) -> 
     else:
         lead = _("No plan was found that ships order {order} by {wanted}. The earliest found is {day}.")
     lead = lead.format(order=key[0], day=day_name(found.date), wanted=day_name(found.wanted))
-    count = sum(move.later for move in found.moved)
-    slips = ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
-    text, title = f"{lead} {slips} {cost_in_words(found.extra_cost)}", _("What would it take?")
+    text, title = f"{lead} {slips_in_words(found.moved)} {cost_in_words(found.extra_cost)}", _("What would it take?")
     if found.rebased:
         text += "\n" + _("This is compared with an optimised plan, which the one on your screen is not.")
     if run_dialog(MovesDialog(parent, title, text, hand.shop, found.moved, _("Use this plan"))):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGridLayout, QLineEdit, QSpinBox, QWidget
 
-from foundryplanner.i18n import _, long_date, ngettext, number
+from foundryplanner.i18n import _, long_date, number
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.cells import parse_cell
@@ -15,6 +15,7 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
+from foundryplanner.planning.comparing import slips_in_words
 from foundryplanner.planning.promise import Enquiry, Offer, promise, unused_order_number
 from foundryplanner.planning.timeline import Timeline
 from foundryplanner.ui.board.gantt import Gantt
@@ -159,6 +160,4 @@ class PromiseForm(QDialog):
 
 
 def _effect(offer: Offer) -> str:
-    if count := len(offer.displaced):
-        return ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
-    return _("No other order is later.")
+    return slips_in_words(offer.displaced) if offer.displaced else _("No other order is later.")
