@@ -49,6 +49,9 @@ class Cbc:
     def values(self) -> Vector:
         return np.array([variable.x for variable in self._variables], dtype=np.float64)
 
+    def duals(self) -> Vector:
+        return np.array([row.pi for row in self._model.constrs], dtype=np.float64)
+
     def search(self, search: Search) -> Answer:
         model, constant = self._model, self._matrix.constant
         model.max_mip_gap, model.max_mip_gap_abs, model.seed = 0.0, search.gap, search.seed

@@ -92,6 +92,11 @@ class Highs:
         highslib.Highs_getSolution(self._highs, _doubles(values), ffi.NULL, ffi.NULL, ffi.NULL)
         return values
 
+    def duals(self) -> Vector:
+        duals = np.zeros(highslib.Highs_getNumRow(self._highs))
+        highslib.Highs_getSolution(self._highs, ffi.NULL, ffi.NULL, ffi.NULL, _doubles(duals))
+        return duals
+
     def search(self, search: Search) -> Answer:
         self._set(time_limit=max(float(search.seconds), 0.01), random_seed=search.seed % (1 << 31))
         self._set(mip_rel_gap=0.0, mip_abs_gap=float(search.gap), **_OPTIONS[search.aim])

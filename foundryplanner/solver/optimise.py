@@ -8,6 +8,7 @@ from functools import partial
 
 from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.cuts import Cuts
+from foundryplanner.solver.dynamic.search import solve_by_days
 from foundryplanner.solver.exact import Exact, exact_size
 from foundryplanner.solver.improve import Improver
 from foundryplanner.solver.job import Job
@@ -19,6 +20,7 @@ from foundryplanner.solver.task import Task
 from foundryplanner.solver.tree import Tree
 
 _SMALL = 400  # pour variables, up to which the exact model is tried
+_LONG, _BY_DAYS = 10, 0.8  # periods from which the search by days is tried, and its share of the time
 _LARGE = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
 _TIE_SECONDS = 2.0
 _GAP = 1e-3  # absolute
@@ -37,8 +39,11 @@ def optimise(job: Job) -> None:
         offer_preview(job, task)
         if job.best() is None:
             offer_any(job, task)
-    elif exact_size(task) <= _SMALL:
-        _solve_exactly(job, task)
+    else:
+        if job.shop.horizon >= _LONG:
+            solve_by_days(job, task, time.monotonic() + job.seconds_left() * _BY_DAYS)
+        if exact_size(task) <= _SMALL:
+            _solve_exactly(job, task)
     model = Counting(task)
     (_search_large if len(model.program.cost) > _LARGE else _search)(job, model)
 

@@ -74,6 +74,7 @@ class _Solver(Protocol):
     def remove(self, rows: Indices) -> None: ...
     def relax(self) -> float | None: ...  # infinity where there is no solution, and None if it cannot tell
     def values(self) -> Vector: ...
+    def duals(self) -> Vector: ...
     def search(self, search: Search) -> Answer: ...
 
 
@@ -149,3 +150,9 @@ class Relaxation:
 
     def values(self) -> Vector:
         return self._solver.values()
+
+    def worth(self, variables: Indices) -> Vector:
+        """What a unit of each of them saves, by the dual prices of the rows that have other variables too."""
+        rows, size = self._matrix.rows + self.cuts, len(self._matrix.cost)
+        duals = self._solver.duals() * (rows.sums(np.where(np.isin(rows.column, variables), 0.0, 1.0)) > 0)
+        return np.bincount(rows.column, duals[rows.row] * rows.value, size).astype(np.float64)[variables]
