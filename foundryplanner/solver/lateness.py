@@ -33,20 +33,25 @@ def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
     for delivery in shop.deliveries.values():
         if delivery.waits:
             continue
-        first = 0 if shop.settings.ship_early else min(horizon, max(0, delivery.due))
         by = promised.get(delivery.key, horizon)
         for lines in [delivery.lines] if delivery.whole else [(line,) for line in delivery.lines]:
             units = 1 if delivery.whole else lines[0].quantity
             contents = {line.item: line.quantity // units for line in lines}
             rate = sum(line.late_cost for line in lines) / units
             saving = [rate * factor + penalty * (t <= by < horizon) for t, factor in enumerate(factors[delivery.due])]
-            holding = sum(shop.holding_cost(code) * count for code, count in contents.items())
-            carry = sum(shop.carry_value(code) * count for code, count in contents.items())
-            gain = [saving[t] + holding * (horizon - t) - carry for t in range(horizon)]
-            kg = sum(shop.weight(code) * count for code, count in contents.items()) or sum(contents.values())
-            density = saving[first] / max(1, horizon - first) / kg
-            lots.append(Lot(delivery, contents, units, first, tuple(saving), (*gain, 0.0), density))
+            lots.append(lot_of(shop, delivery, contents, units, saving))
     return lots
+
+
+def lot_of(shop: Shop, delivery: Delivery, contents: dict[str, int], units: int, saving: list[float]) -> Lot:
+    horizon = shop.horizon
+    first = 0 if shop.settings.ship_early else min(horizon, max(0, delivery.due))
+    holding = sum(shop.holding_cost(code) * count for code, count in contents.items())
+    carry = sum(shop.carry_value(code) * count for code, count in contents.items())
+    gain = [saving[t] + holding * (horizon - t) - carry for t in range(horizon)]
+    kg = sum(shop.weight(code) * count for code, count in contents.items()) or sum(contents.values())
+    density = saving[first] / max(1, horizon - first) / kg
+    return Lot(delivery, contents, units, first, tuple(saving), (*gain, 0.0), density)
 
 
 def _penalty(shop: Shop, factors: dict[int, list[float]]) -> float:

@@ -1,4 +1,6 @@
 import math
+import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -27,6 +29,20 @@ def least_cost(shop, locks=None):
     return solve(Exact(Task(shop, locks or Locks())).program.matrix(), "highs", Search(60)).objective
 
 
+def entangled(book, rng):
+    """Joins deliveries, makes them share items that have stock or scrap, and limits the moulding."""
+    orders = [replace(line, item=rng.choice((line.item, "I0", "I1"))) for line in book.orders]
+    orders[1] = replace(orders[0], item=orders[-1].item)
+    items = [
+        replace(item, stock=rng.randint(0, 3), cavities=1 + (item.weight_kg < 30), scrap_percent=rng.choice((0, 20)))
+        for item in book.items[:2]
+    ]
+    routings = tuple(t.Routing(item.item, "mould", 10) for item in book.items)
+    operations = (t.Operation("mould", "moulding", rng.choice((30, 500))),)
+    book = replace(book, orders=tuple(orders), items=(*items, *book.items[2:]))
+    return checked_shop(replace(book, routings=routings, operations=operations))
+
+
 def one_a_day(days, items, orders, changeovers=(), **rest):
     alloys = [t.Alloy(name) for name in dict.fromkeys(item.alloy for item in items)]
     plant = {"furnaces": [t.Furnace("F1", 100, 60, "S1")], "supplies": [t.Supply("S1", 60)]} | rest
@@ -50,6 +66,21 @@ def test_bounds_stay_true_with_poor_prices_rounded_weights_and_a_narrow_beam(see
     shop = daily_shop(seed, lots=5)
     best, bounds = run_here(by_days, shop, seconds=60)
     assert max(bounds) <= least_cost(shop) <= best.cost + 1e-3
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bounds_stay_true_for_deliveries_of_several_alloys_shared_stock_and_operations(seed):
+    shop = entangled(daily_shop(seed, lots=5).book, random.Random(seed))
+    best, bounds = run_here(by_days, shop, seconds=60)
+    assert max(bounds) <= least_cost(shop) <= best.cost + 1e-3
+
+
+def test_deliveries_of_two_alloys_and_shared_stock_that_ship_on_time_are_priced_exactly():
+    items = [t.Item("A", "A", 40), t.Item("B", "B", 20, stock=2, cavities=2)]
+    orders = [t.OrderLine(f"O{due}", name, 3, day(due), priority=50) for name in "AB" for due in (3, 8)]
+    shop = one_a_day(7, items, orders)
+    best, bounds = run_here(by_days, shop)
+    assert best.cost == pytest.approx(least_cost(shop)) == max(bounds)
 
 
 def test_one_piece_is_poured_early_where_its_heat_makes_two_changes_cheaper_than_one():
@@ -77,11 +108,10 @@ def test_locked_days_and_must_ship_dates_are_kept():
     assert max(bounds) == pytest.approx(least_cost(shop, locks))
 
 
-@pytest.mark.parametrize("case", ["two alloys", "shared stock", "two heats", "locked heat"])
+@pytest.mark.parametrize("case", ["two heats", "locked heat"])
 def test_it_leaves_alone_a_book_that_it_cannot_price(case):
-    items = [t.Item("A", "A", 30, stock=int(case == "shared stock")), t.Item("B", "B", 30)]
+    items = [t.Item("A", "A", 30)]
     orders = [t.OrderLine("1", "A", 2, day(0)), t.OrderLine("2", "A", 1, day(1))]
-    orders.append(t.OrderLine("2" if case == "two alloys" else "3", "B", 1, day(1)))
     shop = one_a_day(3, items, orders, supplies=[t.Supply("S1", 120 if case == "two heats" else 60)])
     locks = Locks(heats=(Heat(day(0), "F1", 0, "A", (Pour("A", 1),)),) if case == "locked heat" else ())
     best, bounds = run_here(by_days, shop, locks=locks)

@@ -40,6 +40,12 @@ def distinct(rows: Numbers) -> tuple[Numbers, Numbers]:
     return order[new], number
 
 
+def lower(costs: Vector, before: Vector, rise: int, price: Vector) -> None:
+    """A step of a knapsack for each row: a place may also be reached from `rise` places lower, at the row's price."""
+    higher = costs[:, rise:]
+    np.minimum(higher, before[:, : higher.shape[1]] + price[:, None], out=higher)
+
+
 class RangeMinima:
     """The least value in each of some ranges of places, by a sparse table. An empty range gives infinity."""
 

@@ -50,14 +50,14 @@ class _Loads:
     spent: Vector
     kg: Vector
     counts: Numbers
-    waiting: Mask  # the entries that cannot have shipped before the heat
+    waiting: Numbers  # of the counts, for the entries that have been chosen
 
     @staticmethod
     def of(counts: Numbers, spent: Vector) -> "_Loads":
         """An empty heat for each node whose cost is finite."""
         state, was_on = np.divmod(nodes := np.flatnonzero(np.isfinite(spent)), 2)
         counts = counts[state]
-        return _Loads(state, was_on, spent[nodes], np.zeros(len(nodes)), counts, np.zeros(counts.shape, bool))
+        return _Loads(state, was_on, spent[nodes], np.zeros(len(nodes)), counts, np.zeros_like(counts))
 
     def __getitem__(self, rows: Numbers | Mask) -> "_Loads":
         return _Loads(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -81,8 +81,8 @@ class Graph:
                 raise TooHardError
 
     def _cost(self, day: int, counts: Numbers) -> Vector:
-        lots = zip(self._alloy.lots, self._alloy.entries, strict=True) if day >= 0 else ()
-        return sum((lot.cost(day, counts[:, entries]) for lot, entries in lots), np.zeros(len(counts)))
+        demands = zip(self._alloy.demands, self._alloy.entries, strict=True) if day >= 0 else ()
+        return sum((each.cost(day, counts[:, entries]) for each, entries in demands), np.zeros(len(counts)))
 
     def _closing_counts(self) -> Numbers:
         """What has been poured in the end: all the moulds, less the load of one more heat, which is never melted."""
@@ -121,15 +121,13 @@ class Graph:
     def _chosen(self, day: int, loads: _Loads, capacity: Vector) -> _Loads:
         """Every load that fits, but for those that the bounds rule out on the way."""
         alloy = self._alloy
-        cheapest = [lot.cheapest[day - 1] if day else 0.0 for lot in alloy.lots]
-        for number, (lot, entries) in enumerate(zip(alloy.lots, alloy.entries, strict=True)):
+        cheapest = [demand.cheapest[day - 1] if day else 0.0 for demand in alloy.demands]
+        for number, (demand, entries) in enumerate(zip(alloy.demands, alloy.entries, strict=True)):
             for entry in range(entries.start, entries.stop):
                 loads = self._with_moulds(loads, entry, capacity)
             if day:
-                loads.spent += lot.cost(day - 1, loads.counts[:, entries])
-            if day + lot.delay < self._days:
-                short = (loads.counts[:, entries] < alloy.moulds[entries]).any(axis=1) & (lot.lot.units == 1)
-                loads.waiting[:, entries] = np.reshape(short | (day + lot.delay <= lot.lot.first), (-1, 1))
+                loads.spent += demand.cost(day - 1, loads.counts[:, entries])
+            loads.waiting[:, entries] = demand.waiting(day, loads.counts[:, entries])
             rest = sum(cheapest[number + 1 :]) + self._rest(day, loads, entries.stop, capacity)
             loads = loads[loads.spent + rest <= self._limit]
         return loads
@@ -137,7 +135,7 @@ class Graph:
     def _with_moulds(self, loads: _Loads, entry: int, capacity: Vector) -> _Loads:
         """Each load with each count of the entry's moulds. Of twins, the earlier ones are taken first."""
         kg, twins = self._alloy.kg[entry], self._alloy.twins[entry]
-        passed_over = (loads.waiting[:, twins] & (loads.counts[:, twins] > 0)).any(axis=1)
+        passed_over = loads.waiting[:, twins].any(axis=1)
         fitting = np.floor((capacity[loads.was_on] - loads.kg) / kg)
         most = fitting.clip(-1, loads.counts[:, entry] * ~passed_over).astype(np.int64)
         rows, taken = spread(most + 1, len(self._alloy.items), self._until)
@@ -150,7 +148,7 @@ class Graph:
         """A bound on the earlier days, whatever the heats take of the entries after those `chosen`."""
         kg, cells = self._alloy.kg, self._bounds.cells
         room, counts = capacity[loads.was_on] - loads.kg, loads.counts[:, chosen:]
-        spoken = loads.counts * self._fitting(loads, room - counts @ kg[chosen:])
+        spoken = self._fitting(loads, room - counts @ kg[chosen:])
         taken = np.minimum(counts @ cells[chosen:], room.clip(max=kg @ self._alloy.moulds) * (cells / kg).max())
         lowest = self._bounds.level_of[(loads.counts @ cells - taken).astype(np.int64)]
         up_to = self._up_to[day, self._light_heats(spoken), loads.was_on, self._level(loads.counts - spoken)]
@@ -162,10 +160,10 @@ class Graph:
         needed = (kg - alloy.kg < alloy.minimum) & alloy.needy[loads.was_on, None]
         spoken = (spoken - (after - loads.counts) * needed).clip(0)
         valid = (spoken <= loads.counts).all(axis=1) & ((loads.kg >= alloy.minimum) | (alloy.wash & (loads.kg == 0)))
-        return np.where(self._fitting(loads, alloy.capacity[loads.was_on] - loads.kg), loads.counts, spoken), valid
+        return np.maximum(spoken, self._fitting(loads, alloy.capacity[loads.was_on] - loads.kg)), valid
 
-    def _fitting(self, loads: _Loads, room: Vector) -> Mask:
-        """The entries of which the heats could take a waiting mould."""
+    def _fitting(self, loads: _Loads, room: Vector) -> Numbers:
+        """The waiting moulds, of the entries of which the heats could take one more."""
         alloy = self._alloy
-        fitting = loads.waiting & (alloy.kg <= room[:, None])
-        return fitting & (loads.kg[:, None] + alloy.kg >= alloy.minimum) if alloy.wash else fitting
+        enough = loads.kg[:, None] + alloy.kg >= alloy.minimum if alloy.wash else True
+        return np.asarray(loads.waiting * ((alloy.kg <= room[:, None]) & enough))

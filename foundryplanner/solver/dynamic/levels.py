@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from foundryplanner.solver.dynamic.alloy import Alloy
-from foundryplanner.solver.dynamic.arrays import Numbers, RangeMinima
+from foundryplanner.solver.dynamic.arrays import Numbers, RangeMinima, lower
 from foundryplanner.solver.dynamic.furnace import Furnace
 from foundryplanner.solver.dynamic.prices import Use
 from foundryplanner.solver.matrix import Vector
@@ -134,17 +134,12 @@ def _day_costs(alloy: Alloy, cells: Numbers, days: int) -> Vector:
     """By day and level."""
     costs = np.full((days, int(cells @ alloy.moulds) + 1), np.inf)
     costs[:, 0] = 0
-    for lot, entries in zip(alloy.lots, alloy.entries, strict=True):
-        kept = costs + lot.late[:, None]
-        for held, size in zip(lot.held, cells[entries], strict=True):
-            before, kept = kept, kept + held[:, :1]
-            for count in range(1, held.shape[1]):
-                _lower(kept, before, count * size, held[:, count])
-        _lower(kept, costs, int(cells[entries] @ alloy.moulds[entries]), lot.complete)
+    for demand, entries in zip(alloy.demands, alloy.entries, strict=True):
+        kept = costs
+        for table, size in zip(demand.costs, cells[entries], strict=True):
+            before, kept = kept, kept + table[:, :1]
+            for count in range(1, table.shape[1]):
+                lower(kept, before, count * size, table[:, count])
+        lower(kept, costs, int(cells[entries] @ alloy.moulds[entries]), demand.complete)
         costs = kept
     return costs
-
-
-def _lower(costs: Vector, before: Vector, rise: int, price: Vector) -> None:
-    higher = costs[:, rise:]
-    np.minimum(higher, before[:, : higher.shape[1]] + price[:, None], out=higher)

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.cuts import Cuts
@@ -13,7 +14,7 @@ from foundryplanner.solver.dispatch import dispatch_as_wished
 from foundryplanner.solver.dynamic.alloy import Alloy
 from foundryplanner.solver.dynamic.arrays import TooHardError
 from foundryplanner.solver.dynamic.beam import Beam, Path
-from foundryplanner.solver.dynamic.demand import LotCosts, demands
+from foundryplanner.solver.dynamic.demand import demands
 from foundryplanner.solver.dynamic.furnace import Furnace
 from foundryplanner.solver.dynamic.graph import Graph
 from foundryplanner.solver.dynamic.levels import Levels
@@ -36,14 +37,14 @@ _GAP, _LARGEST_GAP = 3e-8, 3e-4  # what counts as no difference: a share of the 
 
 def solve_by_days(job: Job, task: Task, until: float) -> None:
     """Does nothing unless the book suits the search, and gives up at `until` or when the states are too many."""
-    if _suits(task) and (split := demands(task)):
+    if _suits(task):
         with contextlib.suppress(TooHardError):
-            _Search(job, task, *split, until).run()
+            _Search(job, task, until).run()
 
 
 def _suits(task: Task) -> bool:
     shop = task.shop
-    if len(shop.furnaces) != 1 or shop.products or shop.routings or task.locks.heats or not task.moulds:
+    if len(shop.furnaces) != 1 or shop.products or task.locks.heats or not task.moulds:
         return False
     (furnace,) = shop.furnaces.values()
     heats = {task.most_heats(window, furnace) for window in task.windows if task.furnaces_in(window)}
@@ -52,10 +53,11 @@ def _suits(task: Task) -> bool:
 
 
 class _Search:
-    def __init__(self, job: Job, task: Task, lots: dict[str, list[LotCosts]], fixed: float, until: float) -> None:
-        self._job, self._task, self._fixed, self._until = job, task, fixed, until
+    def __init__(self, job: Job, task: Task, until: float) -> None:
+        self._job, self._task, self._until = job, task, until
+        wanted, self._fixed = demands(task)
         self._furnace = furnace = Furnace(task)
-        self._alloys = [Alloy(task, furnace, n, lots.get(name, [])) for n, name in enumerate(furnace.alloys)]
+        self._alloys = [Alloy(task, furnace, n, wanted.get(name, [])) for n, name in enumerate(furnace.alloys)]
         self._best, self._gap = math.inf, _LARGEST_GAP  # costs here are without the fixed cost
 
     def run(self) -> None:
@@ -104,7 +106,8 @@ class _Search:
             beam = Beam(self._furnace, network, prices, self._gap, self._until)
             if path := beam.search(width, most):
                 self._best = path.cost
-                self._job.offer(self._plan(network, path))
+                if evaluate(self._task.shop, plan := self._plan(network, path)).valid:  # it knows no operations
+                    self._job.offer(plan)
             if beam.bound > min(self._best, limit) - 1.5 * self._gap:
                 return prices, min(self._best, limit)
             if width == _WIDTHS[1] and limit < self._best - self._gap:
@@ -122,5 +125,6 @@ class _Search:
             loads.append(alloys[number].by_item(counts - poured[number][day]))
             poured[number][day + 1 :] = counts
         heats = [heat_of(task, slot, load) for slot, load in zip(slots_of(task, sequences), loads, strict=True)]
-        wishes = dict(wish for each, counts in zip(alloys, poured, strict=True) for wish in each.wishes(counts[1:]))
+        wished = [wish for each, counts in zip(alloys, poured, strict=True) for wish in each.wishes(counts[1:])]
+        wishes = {(lot, day): units for lot, day, units in wished if lot in task.lots}  # not the parts of lots
         return dispatch_as_wished(task.shop, heats, task.lots, wishes, {})
