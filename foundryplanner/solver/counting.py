@@ -57,15 +57,11 @@ class Counting:
         for pool in self.stock.pools:
             if pool.made and (code := next(iter(pool.units))) in task.moulds:
                 self._pools[self._shop.items[code].alloy].append(pool)
-        # alloy → what lots can get only from new heats: lot, item, and the least moulds for a unit
-        self.contents: dict[str, list[tuple[Lot, str, float]]] = defaultdict(list)
+        # alloy → what lots can get only from new heats: lot, item, and the least pieces for a unit
+        self.contents: dict[str, list[tuple[Lot, str, int]]] = defaultdict(list)
         for lot in task.lots:
-            for code, count in lot.contents.items():
-                if code in task.moulds and code not in self._shop.on_hand and code not in task.locked_pieces:
-                    item = self._shop.items[code]
-                    self.contents[item.alloy].append(
-                        (lot, code, count / item.cavities / (1 - item.scrap_percent / 100))
-                    )
+            for code, count in task.from_new_heats(lot).items():
+                self.contents[self._shop.items[code].alloy].append((lot, code, count))
         self.so_far = {alloy: self._add_up_heats(alloy) for alloy in task.items_of}
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
@@ -124,8 +120,8 @@ class Counting:
         program, shop, task = self.program, self._shop, self.task
         single = [(p, mould(task.mould_kg[next(iter(p.units))])) for p in self._pools[alloy] if not p.by_kg]
         lots = [
-            (self.stock.ships[lot], shop.finishing_periods(code), size * moulds)
-            for lot, code, moulds in self.contents.get(alloy, ())
+            (self.stock.ships[lot], shop.finishing_periods(code), size * task.moulds_for(code, count))
+            for lot, code, count in self.contents.get(alloy, ())
             if (size := mould(task.mould_kg[code]))
         ]
         for period in range(shop.horizon):
@@ -154,13 +150,9 @@ class Counting:
         kg_of = {k: sum(task.mould_kg[j] * task.moulds[j] for j in items) for k, items in task.items_of.items()}
         many = sum(len(lot.contents) for lot in task.lots) * shop.horizon > _MOST_LOT_CUTS
         for lot, ships in self.stock.ships.items():
-            needed: Counter[str] = Counter()
-            for code, count in lot.contents.items():
-                if code in task.moulds and code not in shop.on_hand and code not in task.locked_pieces:
-                    needed[code] += count
             kg: dict[str, float] = defaultdict(float)
             delay: dict[str, int] = {}
-            for code, count in needed.items():
+            for code, count in task.from_new_heats(lot).items():
                 alloy = shop.items[code].alloy
                 kg[alloy] += shop.pieces_to_pour(code, count) * shop.items[code].weight_kg
                 delay[alloy] = min(delay.get(alloy, shop.horizon), shop.finishing_periods(code))

@@ -23,11 +23,11 @@ class Cuts:
     """
 
     def __init__(self, model: Counting) -> None:
-        shop, rows = model.task.shop, Program()
+        task, shop, rows = model.task, model.task.shop, Program()
         for alloy, contents in model.contents.items():
             lots = [
-                (model.stock.ships[lot], shop.finishing_periods(code), moulds * model.task.mould_kg[code])
-                for lot, code, moulds in contents
+                (model.stock.ships[lot], shop.finishing_periods(code), task.moulds_for(code, n) * task.mould_kg[code])
+                for lot, code, n in contents
             ]
             for capacity in model.so_far[alloy]:
                 for t in range(shop.horizon):

@@ -23,14 +23,14 @@ class Startups:
         numbers, alloys = {}, list(task.items_of)
         entries: dict[tuple[int, object], tuple[list[int], float, int]] = {}
         for number, alloy in enumerate(alloys):
-            for lot, code, _ in model.contents.get(alloy, ()) if model.melting.ordered else ():
+            for lot, code, count in model.contents.get(alloy, ()) if model.melting.ordered else ():
                 pool, delay, ships = model.stock.pool_of[code], shop.finishing_periods(code), model.stock.ships[lot]
                 if pool not in numbers:
                     numbers[pool] = len(self._pools)
                     self._pools.append((number, ([-1, *pool.levels] + [-1] * (delay + 1))[delay : delay + horizon]))
                 last = horizon - 1
                 shipped = [ships.get(min(last, period + delay), -1) for period in range(-1, horizon)]
-                size = entries.get((numbers[pool], lot), ((), 0.0))[1] + lot.contents[code] * pool.units[code]
+                size = entries.get((numbers[pool], lot), ((), 0.0))[1] + count * pool.units[code]
                 entries[numbers[pool], lot] = shipped, size, lot.units
         self._pool = np.array([pool for pool, _ in entries], np.int32)
         self._shipped = np.array([each[0] for each in entries.values()], np.int32).reshape(-1, horizon + 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.lateness import lots_of
+from foundryplanner.solver.lateness import Lot, lots_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,22 @@ class Task:
     def fits(self, item: str, furnace: Furnace) -> bool:
         allowed = self.shop.may_melt(furnace, self.shop.items[item].alloy)
         return allowed and self.mould_kg[item] <= furnace.capacity_kg + TOLERANCE
+
+    def from_new_heats(self, lot: Lot) -> dict[str, int]:
+        """The good pieces of each item that a unit of the lot lacks, even if it gets all that are on hand or locked.
+
+        Lots that ship together lack at least the sum of theirs.
+        """
+        found = {}
+        for code, count in lot.contents.items():
+            there = sum(each[code].total() for each in (self.shop.on_hand, self.locked_pieces) if code in each)
+            if code in self.moulds and count > there:
+                found[code] = count - there
+        return found
+
+    def moulds_for(self, item: str, good: int) -> float:
+        """Not rounded."""
+        return good / self.shop.items[item].cavities / (1 - self.shop.items[item].scrap_percent / 100)
 
     def carry_gain(self, item: str, period: int) -> float:
         """What a piece earns if it is poured in the period and stays in stock to the end."""
