@@ -4,9 +4,12 @@ import math
 import random
 import time
 from collections import defaultdict
+from dataclasses import replace
 
 from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.solver.counting import Counting, Detail
 from foundryplanner.solver.estimate import Estimate
+from foundryplanner.solver.job import Backend
 from foundryplanner.solver.task import Run, Sequences, Task
 
 _HOT, _COLD = 0.35, 0.04  # temperatures, in typical changeover costs
@@ -16,8 +19,12 @@ _NEEDLESS = 1e-3  # the same, for a heat
 class Annealing:
     """Each furnace has a row of places, one for each heat that it might melt. An idle place holds ""."""
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._estimate, shop = task, Estimate(task), task.shop
+    def __init__(self, task: Task, backend: Backend) -> None:
+        self._task, shop = task, task.shop
+        self.model = Counting(task, Detail.ROUGH)
+        self.matrix = replace(self.model.program.matrix(), integer=self.model.heavy > 0)
+        free_runs = [run for run in self.model.melting.heats if not run[0].locked]
+        self._estimates = {k: Estimate(self.model, self.matrix, free_runs, k, backend) for k in task.items_of}
         self._runs: list[Run] = [
             (window, name)
             for name, furnace in shop.furnaces.items()
@@ -37,24 +44,28 @@ class Annealing:
         self._beside: dict[tuple[str, int], list[int]] = defaultdict(list)  # the places of a supply in a period
         for place, (window, _) in enumerate(self._runs):
             self._beside[window.supply, window.period].append(place)
+        full = ["any"] * len(self._runs)
+        self._shared = {place for place in self._free if not self._in_time(full, place)}  # not always free to be used
         costs = {(a, b): shop.changeover_cost(a, b) for a in ("", *shop.alloys) for b in shop.alloys}
         self._scale = sum(map(abs, costs.values())) / max(1, len(costs)) or 1.0
         self._scale += min((furnace.heat_cost for furnace in shop.furnaces.values()), default=0) / 2
         self._barred = 1e4 * self._scale
         self._costs = {pair: self._barred if shop.forbidden(*pair) else cost for pair, cost in costs.items()}
-        self._lightest = {alloy: min(task.mould_kg[code] for code in items) for alloy, items in task.items_of.items()}
+        numbers = {run: 2 * number for number, run in enumerate(free_runs)}
+        self._codes = [numbers.get(run) for run in self._runs]  # as in `Heats`; None for a locked heat
+        self._loses = {name for name, alloy in shop.alloys.items() if alloy.setup_loss_kg}
 
     def run(self, start: Sequences, rng: random.Random, seconds: float) -> Sequences:
         waiting = {run: list(alloys) for run, alloys in start.items()}
         state = [waiting[run].pop(0) if waiting.get(run) else "" for run in self._runs]
-        cost = least = self._price(state)
+        cost = least = self._price(state, math.inf)
         best, began = state, time.monotonic()
         while self._free and (spent := (time.monotonic() - began) / max(seconds, 1e-3)) < 1:
             temperature = self._scale * _HOT * (_COLD / _HOT) ** spent
             for _ in range(50):
                 if trial := self._moved(state, rng):
-                    price = self._price(trial)
-                    if price < cost - temperature * math.log(1 - rng.random()):
+                    limit = cost - temperature * math.log(1 - rng.random())
+                    if (price := self._price(trial, limit)) < limit:
                         state, cost = trial, price
                         best, least = (state, cost) if cost < least else (best, least)
         found: Sequences = {run: [] for run in self._runs}
@@ -85,7 +96,7 @@ class Annealing:
         trial = state.copy()
         for place, alloy in changes.items():
             trial[place] = alloy
-        return trial if all(state[place] or self._in_time(trial, place) for place in changes) else None
+        return trial if all(self._in_time(trial, p) for p in changes if p in self._shared and not state[p]) else None
 
     def _in_time(self, state: list[str], place: int) -> bool:
         task, window = self._task, self._runs[place][0]
@@ -96,25 +107,22 @@ class Annealing:
         in_number = len(melting) <= task.shop.max_heats(window.supply, window.period)
         return in_number and task.minutes_used(window, heats) <= window.minutes + TOLERANCE
 
-    def _price(self, state: list[str]) -> float:
-        shop, cost = self._task.shop, 0.0
-        capacity: dict[str, list[float]] = defaultdict(lambda: [0.0] * shop.horizon)
-        charges: dict[str, float] = defaultdict(float)
+    def _price(self, state: list[str], limit: float) -> float:
+        """Or any figure from `limit` on, if it is no less than that."""
+        cost, costs, codes, loses = 0.0, self._costs, self._codes, self._loses
+        heats: dict[str, list[int]] = {alloy: [] for alloy in self._task.shop.alloys}
         for name, row in self._rows.items():
-            furnace = shop.furnaces[name]
+            furnace = self._task.shop.furnaces[name]
             before, each = furnace.last_alloy, furnace.heat_cost + _NEEDLESS * self._scale
             for place in row:
                 if alloy := state[place]:
-                    cost += each + self._costs[before, alloy]
-                    if not (window := self._runs[place][0]).locked:
-                        loss = 0.0 if before == alloy else shop.alloys[alloy].setup_loss_kg
-                        capacity[alloy][window.period] += furnace.capacity_kg - loss
-                        charges[alloy] += furnace.min_charge_kg or self._lightest.get(alloy, 0)
+                    cost += each + costs[before, alloy]
+                    if (code := codes[place]) is not None:
+                        heats[alloy].append(code + (before != alloy and alloy in loses))
                     elif before not in self._may_precede[place]:
                         cost += self._barred
                     before = alloy
-        for alloy, kg in capacity.items():
-            cost -= self._estimate.worth(alloy, tuple(kg))
-            if not shop.alloys[alloy].wash and charges[alloy] > self._estimate.kg[alloy] + TOLERANCE:
-                cost += self._barred
-        return cost
+        parts = [(estimate, tuple(heats[alloy])) for alloy, estimate in self._estimates.items()]
+        if cost + sum([estimate.floor(own) for estimate, own in parts]) >= limit:
+            return limit
+        return cost + sum(estimate.cost(own) for estimate, own in parts)

@@ -8,6 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -23,6 +24,7 @@ from foundryplanner.solver.sequencing import in_cheap_order, sequences_of
 from foundryplanner.solver.stock import Stock
 from foundryplanner.solver.task import Run, Sequences, Task
 
+HEAVY = 0.4  # of a heat
 _MOST_LOT_CUTS = 6000  # beyond this only the cuts for alloys that have had few heats are written
 
 
@@ -163,6 +165,16 @@ class Counting:
                         continue
                     so_far = [(totals[period - delay[alloy]], -1.0) for totals in self.so_far[alloy].values()]
                     program.at_most([(ships[period], heats), *so_far], 0)
+
+    @cached_property
+    def heavy(self) -> Vector:
+        """For the shipments of each heavy whole delivery, its weight in heats. 0 for all other variables."""
+        shop, weights = self._shop, np.zeros(len(self.program.cost))
+        capacity = max((furnace.capacity_kg for furnace in shop.furnaces.values()), default=1)
+        for lot, ships in self.stock.ships.items():
+            size = sum(shop.weight(code) * count for code, count in lot.contents.items()) / capacity
+            weights[list(ships.values())] = size * (lot.units == 1 and size > HEAVY)
+        return weights
 
     def outline(self, values: Vector, sequences: Sequences | None = None) -> Outline:
         """Rounds running totals, so that a relaxed solution gives an outline too."""

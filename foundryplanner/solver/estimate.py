@@ -1,83 +1,118 @@
-"""A quick guess at what one alloy's heats are worth, as if its metal could be poured in any amounts."""
+"""What one alloy's heats are worth, by its own part of the counting model's linear relaxation."""
 
-from collections import Counter, defaultdict
-from typing import NamedTuple
+import math
 
-from foundryplanner.solver.task import Task
+import numpy as np
 
+from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.solver.counting import Counting
+from foundryplanner.solver.job import Backend
+from foundryplanner.solver.matrix import Matrix, Vector
+from foundryplanner.solver.program import Relaxation
+from foundryplanner.solver.task import Run
 
-class _Demand(NamedTuple):
-    kg: float
-    whole: bool
-    due: int  # the period by which to pour it
-    saving: list[float]  # for a kg that is poured by each period
-    holding: float  # for a kg and a period, if it is poured early
+Heats = tuple[int, ...]  # for each heat, twice the number of its run, and 1 more if it follows another alloy
+
+_WHOLE = 1e-4
+_MOST_KNOWN = 100_000
 
 
 class Estimate:
-    """A lot of several alloys is shared out among them by weight, as if each part could ship alone."""
+    """A lot or a product of several alloys is shared out among them by weight, and operations are not limited.
 
-    def __init__(self, task: Task) -> None:
-        shop, horizon = task.shop, task.shop.horizon
-        self._demands: dict[str, list[_Demand]] = defaultdict(list)
-        self._known: dict[tuple[str, tuple[float, ...]], float] = {}
-        covered = Counter({code: lots.total() for code, lots in shop.on_hand.items()})
-        covered.update({code: pieces.total() for code, pieces in task.locked_pieces.items()})
-        for lot in sorted(task.lots, key=lambda lot: -lot.density):
-            kg: dict[str, float] = defaultdict(float)
-            holding, delay = 0.0, 0
-            for code, count in lot.contents.items():
-                for item, each in shop.parts.get(code, {code: 1}).items():
-                    pieces = count * each * lot.units
-                    pieces, covered[item] = max(0, pieces - covered[item]), max(0, covered[item] - pieces)
-                    if pieces and item in task.moulds:
-                        kg[shop.items[item].alloy] += shop.pieces_to_pour(item, pieces) * shop.weight(item)
-                        holding += shop.holding_cost(item) * pieces * (not shop.settings.ship_early)
-                        delay = max(delay, shop.finishing_periods(item))
-            due = min(horizon - 1, max(0, lot.delivery.due - delay))
-            for alloy, part in kg.items():
-                total = sum(kg.values())
-                saving = [lot.saving[min(horizon, t + delay)] * lot.units / total for t in range(horizon)]
-                if saving[due] > 0:
-                    self._demands[alloy].append(_Demand(part, lot.units == 1, due, saving, holding / total))
-        self.kg = {k: sum(task.mould_kg[j] * task.moulds[j] for j in items) for k, items in task.items_of.items()}
-        self._carry = {  # for a kg that is poured in each period and stays in stock
-            alloy: [
-                sum(max(0, task.carry_gain(j, t)) * shop.items[j].cavities * task.moulds[j] for j in items)
-                / self.kg[alloy]
-                for t in range(horizon)
-            ]
-            for alloy, items in task.items_of.items()
+    The relaxation's cost is convex in the heats, so each solve leaves a plane that lies under it everywhere. The planes
+    rule out most choices of heats without another solve.
+    """
+
+    def __init__(self, model: Counting, matrix: Matrix, runs: list[Run], alloy: str, backend: Backend) -> None:
+        """`model` is a rough one, and `matrix` is its relaxation."""
+        task, melting, shares = model.task, model.melting, _shares(model, alloy)
+        # What each code of `Heats` adds to each of the variables that are set from outside.
+        counted = {
+            melting.heats[run][alloy]: (2 * n, 2 * n + 1) for n, run in enumerate(runs) if alloy in melting.heats[run]
         }
+        counted |= {v: (2 * n + 1, 2 * n + 1) for n, run in enumerate(runs) for v, _ in melting.changes[run][alloy]}
+        self._counts = np.zeros((2 * len(runs), len(counted)))
+        self._counts[np.array(list(counted.values()), np.int32).reshape(-1, 2).T, np.arange(len(counted))] = 1
+        own = shares > 0
+        own[[*counted, *(total for totals in model.so_far[alloy].values() for total in totals)]] = True
+        rows = matrix.rows.only(matrix.rows.sums(np.where(own[matrix.rows.column], 0.0, 1.0)) == 0)
+        limits = (matrix.lower[own], matrix.upper[own], matrix.integer[own], rows.part(np.where(own, np.nan, 0)))
+        self._relaxation = Relaxation(Matrix(0.0, (matrix.cost * shares)[own], *limits), backend)
+        numbers = np.cumsum(own, dtype=np.int32) - 1
+        self._variables = numbers[list(counted)]
+        heavy = np.flatnonzero(own & (model.heavy > 0))
+        self._heavy = numbers[heavy[np.argsort(matrix.cost[heavy])]]
+        self._set = np.full(len(counted), np.nan)
+        lightest = min(task.mould_kg[code] for code in task.items_of[alloy])
+        charges = [max(task.shop.furnaces[name].min_charge_kg, lightest) for _, name in runs]
+        self._charges = np.repeat(charges, 2) * (not task.shop.alloys[alloy].wash)
+        self._kg = sum(task.mould_kg[code] * task.moulds[code] for code in task.items_of[alloy])
+        self._planes = np.zeros((2 * len(runs) + 1, 0))  # a column for each: by code, and last its constant
+        self._known: dict[Heats, float] = {}
+        self._floors: dict[Heats, float] = {}
 
-    def worth(self, alloy: str, capacity: tuple[float, ...]) -> float:
-        """`capacity` is the kg that the alloy's heats hold in each period."""
-        worth = self._known.get((alloy, capacity))
-        if worth is None:
-            worth = self._known[alloy, capacity] = self._pour(alloy, list(capacity)) if alloy in self.kg else 0.0
-        return worth
+    def floor(self, heats: Heats) -> float:
+        """No more than the cost."""
+        if (floor := self._floors.get(heats)) is None:
+            if len(self._floors) > _MOST_KNOWN:
+                self._floors.clear()
+            floor = self._floors[heats] = float(
+                self._planes.take((*heats, -1), axis=0).sum(axis=0).max(initial=-math.inf)
+            )
+        return floor
 
-    def _pour(self, alloy: str, room: list[float]) -> float:
-        """Pours the dearest demand first, each as late as is in time, or else as early as can be."""
-        periods = [period for period, kg in enumerate(room) if kg > 0]
-        worth, spare, left = 0.0, sum(room), self.kg[alloy]
-        for kg, whole, due, saving, holding in self._demands[alloy]:
-            if spare <= 0 or (whole and kg > spare + 1e-6):
-                continue
-            if whole:
-                so_far = 0.0
-                for period in periods:
-                    if (so_far := so_far + room[period]) > kg - 1e-6:
-                        due = max(due, period)
-                        break
-            for period in [t for t in reversed(periods) if t <= due] + [t for t in periods if t > due]:
-                if (poured := min(kg, room[period])) > 0:
-                    worth += poured * (saving[period] if period > due else saving[due] - holding * (due - period))
-                    room[period] -= poured
-                    spare, left, kg = spare - poured, left - poured, kg - poured
-                    if kg <= 0:
-                        break
-        for period in reversed(periods):
-            poured = max(0.0, min(left, room[period]))
-            worth, left = worth + poured * self._carry[alloy][period], left - poured
-        return worth
+    def cost(self, heats: Heats) -> float:
+        """Of all but the heats themselves. Infinite if there is too little to pour for their minimum charges."""
+        if (cost := self._known.get(heats)) is None:
+            enough = self._charges.take(heats).sum() <= self._kg + TOLERANCE if heats else True
+            cost = self._known[heats] = self._solve(heats) if enough else math.inf
+        self._floors[heats] = cost
+        return cost
+
+    def _solve(self, heats: Heats) -> float:
+        counts = self._counts[list(heats)].sum(axis=0)
+        for index in np.flatnonzero(counts != self._set):
+            self._relaxation.limit(int(self._variables[index]), counts[index], counts[index])
+        self._set = counts
+        if (cost := self._relaxation.solve()) < math.inf:
+            worth = self._relaxation.worth(self._variables)
+            self._planes = np.column_stack((self._planes, np.append(-self._counts @ worth, cost + worth @ counts)))
+            cost = self._rounded_down(cost)
+        return cost
+
+    def _rounded_down(self, cost: float) -> float:
+        """The cost once no heavy delivery ships in part. The dearest such day is given up first."""
+        relaxation, dropped = self._relaxation, []
+        while len(self._heavy):
+            shipped = relaxation.values()[self._heavy]
+            if not len(parts := np.flatnonzero((shipped > _WHOLE) & (shipped < 1 - _WHOLE))):
+                break
+            dropped.append(int(self._heavy[parts[0]]))
+            relaxation.limit(dropped[-1], 0, 0)
+            cost = relaxation.solve()
+        for variable in dropped:
+            relaxation.limit(variable, 0, 1)
+        return cost
+
+
+def _shares(model: Counting, alloy: str) -> Vector:
+    """The alloy's share in the cost of each variable."""
+    shop, stock, shares = model.task.shop, model.stock, np.zeros(len(model.program.cost))
+
+    def share(contents: dict[str, int]) -> float:
+        castings = [
+            (item, n * each) for code, n in contents.items() for item, each in shop.parts.get(code, {code: 1}).items()
+        ]
+        kg = [(shop.items[item].alloy, shop.weight(item) * n) for item, n in castings if item in model.task.moulds]
+        return sum(each for name, each in kg if name == alloy) / sum(each for _, each in kg) if kg else 0.0
+
+    pools = [(pool, part) for pool in stock.pools if (part := share({next(iter(pool.units)): 1}))]
+    for pool, _ in pools:
+        shares[[variable for moves in pool.moves.values() for variable, _ in moves]] = 1
+    for pool, part in pools:
+        shares[pool.made + pool.levels] = part
+    for lot, ships in stock.ships.items():
+        if ships and shares[next(iter(ships.values()))]:
+            shares[list(ships.values())] = share(lot.contents)
+    return shares

@@ -10,7 +10,7 @@ import numpy as np
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.annealing import Annealing
-from foundryplanner.solver.counting import Counting, Detail
+from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.job import Backend, Job
 from foundryplanner.solver.matrix import Aim, Mask, Matrix, Search, Vector
 from foundryplanner.solver.neighbourhoods import Neighbourhoods
@@ -130,21 +130,22 @@ class Improver:
             self.adopt(values)
         self._packed.add(cost)
 
-    def anneal(self) -> None:
+    def anneal(self, turns: float = 1) -> None:
         """Looks for a better order of heats, and packs what the linear relaxation would pour in them."""
         job, task, plan = self._job, self._model.task, self._job.best()
-        annealing, rough, matrix = self._annealing
-        seconds = min(self._turn, job.seconds_left() / 2)
+        annealing, rough, matrix = self._annealing, self._annealing.model, self._annealing.matrix
+        seconds = min(turns * self._turn, job.seconds_left() * 0.75)
         sequences = annealing.run(sequences_of(task, plan) if plan else {}, self._rng, seconds)
         heats, fixed = rough.melting.values_of(sequences), np.full(len(matrix.cost), np.nan)
         fixed[list(heats)] = list(heats.values())
-        if (values := solve(matrix, job.linear_backend, Search(seconds), fixed).values) is not None:
+        if (
+            values := solve(matrix, job.linear_backend, Search(min(seconds, _STEP_SECONDS), _GAP), fixed).values
+        ) is not None:
             job.offer(realise(task, rough.outline(values, sequences), _PACKING_ROUNDS, self._rng).plan)
 
     @cached_property
-    def _annealing(self) -> tuple[Annealing, Counting, Matrix]:
-        rough = Counting(self._model.task, Detail.ROUGH)
-        return Annealing(rough.task), rough, rough.program.matrix().relaxed()
+    def _annealing(self) -> Annealing:
+        return Annealing(self._model.task, self._job.linear_backend)
 
     def _search(self, backend: Backend, values: Vector, free: Mask) -> tuple[Vector, bool]:
         """A solution at least as good, and whether it is the best that differs only in the free decisions."""

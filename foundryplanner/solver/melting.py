@@ -34,6 +34,8 @@ class Melting:
         if self.ordered:
             for furnace in shop.furnaces.values():
                 self._order(furnace)
+        else:
+            self._count_changes()
 
     def _count_heats(self, window: Window) -> None:
         program, task = self._program, self._task
@@ -78,6 +80,12 @@ class Melting:
         for (supply, period), terms in counts.items():
             if self._shop.supplies[supply].max_heats is not None:
                 self._program.at_most(terms, self._shop.max_heats(supply, period))
+
+    def _count_changes(self) -> None:
+        """Nothing calls for them here, but they can be fixed along with the heats, and then take their loss."""
+        for run, heats in self.heats.items():
+            for alloy in (alloy for alloy in heats if self._shop.alloys[alloy].setup_loss_kg):
+                self.changes[run][alloy] = [(self._program.variable(), 1)]
 
     def _order(self, furnace: Furnace) -> None:
         program = self._program
@@ -152,6 +160,11 @@ class Melting:
                     terms.append((self._starts_on[run][alloy], 1))
         return terms
 
+    def changeover_cost(self, values: Vector) -> float:
+        arcs = [arc for pairs in self.arcs.values() for arc in pairs.values()]
+        setups = [v for changes in self.changes.values() for terms in changes.values() for v, _ in terms]
+        return float(sum(self._program.cost[v] * values[v] for v in (*arcs, *setups)))
+
     def sequences(self, values: Vector) -> Sequences:
         counts = {
             run: +Counter({alloy: round(values[n]) for alloy, n in heats.items()}) for run, heats in self.heats.items()
@@ -171,7 +184,7 @@ class Melting:
         return found
 
     def values_of(self, sequences: Sequences) -> dict[int, float]:
-        """The heat counts and arcs of these sequences."""
+        """The heat counts of these sequences, with their arcs or, in a model without order, their changes."""
         values: dict[int, float] = {}
         last = {name: furnace.last_alloy for name, furnace in self._shop.furnaces.items()}
         for run, heats in self.heats.items():
@@ -179,5 +192,7 @@ class Melting:
             pairs = Counter(pairwise(path))
             values |= {n: path[1:].count(alloy) for alloy, n in heats.items()}
             values |= {arc: pairs[pair] for pair, arc in self.arcs.get(run, {}).items()}
+            for alloy, changes in () if self.ordered else self.changes[run].items():
+                values |= {v: sum(n for (a, b), n in pairs.items() if b == alloy != a) for v, _ in changes}
             last[run[1]] = path[-1]
         return values

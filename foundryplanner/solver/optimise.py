@@ -28,6 +28,7 @@ _LAST_SECONDS = 0.1  # too short for another step
 # The search for a bound is much quicker from a good plan, so it waits for a share of the time, or for these seconds.
 _OPENING, _LONGEST_OPENING = 0.35, 4.0
 _DIVE_ROUNDS = 100  # the tree is used only if the time would allow this many rounds of cuts
+_DEAR_CHANGES, _LONG_ANNEALING = 0.05, 2.5  # a share of the relaxation's cost, and turns
 _REWARD = 0.4  # what a turn's time counts for if it finds a better plan
 
 Ways = dict[Callable[[], None], float]  # ways to a better plan, each with its share of the time
@@ -59,7 +60,7 @@ def _search_large(job: Job, model: Counting) -> None:
 def _search(job: Job, model: Counting) -> None:
     matrix, cuts = model.program.matrix(), Cuts(model)
     relaxation = Relaxation(matrix, job.linear_backend)
-    began, rounds = time.monotonic(), 0
+    began, rounds, cost = time.monotonic(), 0, 0.0
     for cost in cuts.tighten(relaxation):
         job.prove(cost)
         rounds += 1
@@ -69,14 +70,18 @@ def _search(job: Job, model: Counting) -> None:
     matrix = matrix.with_rows(relaxation.cuts)
     improver = Improver(job, model, matrix)
     tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
-    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
-    if quick:
-        ways[partial(improver.dive, tree)] = 0.5
-    ways[partial(improver.improve, job.linear_backend)] = 1
-    if quick and not job.worker:
-        ways[partial(improver.branch, tree)] = 0.3
-    if model.melting.ordered:
-        ways.setdefault(improver.anneal, 0.3)
+    ways: Ways = {}
+    if cost and model.melting.changeover_cost(relaxation.values()) > _DEAR_CHANGES * abs(cost):
+        # A dive takes seconds here, as the relaxation evades each rounding by parts of changeovers.
+        ways[partial(improver.anneal, _LONG_ANNEALING)] = 1
+        ways[partial(improver.improve, job.linear_backend)] = 0.5
+    else:
+        ways |= {improver.anneal: 1} if job.shop.changeovers else {}
+        ways |= {partial(improver.dive, tree): 0.5} if quick else {}
+        ways[partial(improver.improve, job.linear_backend)] = 1
+        ways |= {partial(improver.branch, tree): 0.3} if quick and not job.worker else {}
+        if model.melting.ordered:
+            ways.setdefault(improver.anneal, 0.3)
     if job.backend != job.linear_backend:
         ways[partial(improver.improve, job.backend)] = 0.2
     if job.worker:

@@ -12,13 +12,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from foundryplanner.solver.counting import Counting
+from foundryplanner.solver.counting import HEAVY, Counting
 from foundryplanner.solver.cuts import Cuts
 from foundryplanner.solver.matrix import Vector
 from foundryplanner.solver.program import Relaxation
 
 _WHOLE = 1e-4
-_HEAVY = 0.4  # of a heat
 _SLIGHT = 1e-4  # a share of the cost that is not worth a second solve to avoid
 _TRIALS = 3  # variables that may be tried at a node
 _RELIABLE = 2  # trials after which a variable's record is trusted
@@ -39,13 +38,9 @@ class Tree:
         root = relaxation.solve()
         self._open, self._limits = [_Node(root if root < math.inf else -math.inf, {})], Limits()
         self._closed = math.inf  # the least cost of a leaf or of a node that was cut off
-        shop, self._weights = model.task.shop, np.zeros(len(model.program.cost))  # in heats
-        self._weights[[n for heats in model.melting.heats.values() for n in heats.values()]] = _HEAVY
+        self._weights = model.heavy.copy()  # in heats
+        self._weights[[n for heats in model.melting.heats.values() for n in heats.values()]] = HEAVY
         self._weights[[n for sizes in model.so_far.values() for totals in sizes.values() for n in totals]] = 1
-        capacity = max((furnace.capacity_kg for furnace in shop.furnaces.values()), default=1)
-        for lot, ships in model.stock.ships.items():
-            size = sum(shop.weight(code) * count for code, count in lot.contents.items()) / capacity
-            self._weights[list(ships.values())] = size * (lot.units == 1 and size > _HEAVY)
         # For rounding each variable down and up: the rises in cost that it has caused, for a unit, and how many.
         self._rises, self._trials = np.zeros((2, 2, len(self._weights)))
 

@@ -6,11 +6,16 @@ import time
 from dataclasses import replace
 
 from foundryplanner.model import tables as t
+from foundryplanner.model.calendar import Calendar
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour, Shipment
 from foundryplanner.model.validation import checked_shop
+from foundryplanner.solver.exact import Exact
 from foundryplanner.solver.job import Job, Options
+from foundryplanner.solver.matrix import Search
+from foundryplanner.solver.program import solve
 from foundryplanner.solver.ranking import Best
+from foundryplanner.solver.task import Task
 from tests.books import day, small_book
 
 
@@ -28,6 +33,35 @@ def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=0):
         Job(shop, Options(seconds=seconds), backend, deadline, offer, bounds.append, locks, worker, lambda: best.plan)
     )
     return best, bounds
+
+
+def optimum(shop, backend="highs", locks=None):
+    model = Exact(Task(shop, locks or Locks()))
+    answer = solve(model.program.matrix(), backend, Search(60))
+    plan = model.plan(answer.values)
+    evaluation = evaluate(shop, plan)
+    assert answer.optimal
+    assert evaluation.violations == ()
+    return plan, evaluation.cost.total, answer.objective
+
+
+def month_shop(days=8):
+    """One heat a day, and a cost for every change of alloy."""
+    rng, names = random.Random(0), "ABCD"
+    items = [t.Item(f"I{n}", names[n % 4], 100, carry_value=0) for n in range(days - 1)]
+    book = small_book(
+        horizon_days=days,
+        orders=[
+            t.OrderLine(f"O{n}", item.item, 1, Calendar(small_book()).after(day(0), n + 1))
+            for n, item in enumerate(items)
+        ],
+        items=items,
+        alloys=[t.Alloy(name) for name in names],
+        furnaces=[t.Furnace("F1", 100, 60, "S1")],
+        supplies=[t.Supply("S1", 60)],
+        changeovers=[t.Changeover(a, b, rng.randint(40, 90)) for a in names for b in names if a != b],
+    )
+    return checked_shop(book)
 
 
 def random_shop(seed, size=6):

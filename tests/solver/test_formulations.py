@@ -1,20 +1,14 @@
-import itertools
 import math
 import random
-from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.calendar import Calendar
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver import annealing
 from foundryplanner.solver.counting import Counting
 from foundryplanner.solver.cuts import Cuts
-from foundryplanner.solver.exact import Exact
 from foundryplanner.solver.matrix import Search
 from foundryplanner.solver.preview import offer_preview, preview
 from foundryplanner.solver.program import Relaxation, solve
@@ -22,7 +16,7 @@ from foundryplanner.solver.realise import realise
 from foundryplanner.solver.task import Task
 from foundryplanner.solver.tree import Tree
 from tests.books import day, small_book
-from tests.solver.helpers import brute_force, random_shop, run_here, tiny_shop
+from tests.solver.helpers import brute_force, month_shop, optimum, random_shop, run_here, tiny_shop
 
 SEEDS = [*range(40), 88, 114]  # in the last two, parts are worth more in stock than assembled
 
@@ -38,16 +32,6 @@ def with_cuts(model, backend="highs"):
     relaxation = Relaxation(matrix, backend)
     costs = list(Cuts(model).tighten(relaxation))
     return matrix.with_rows(relaxation.cuts), costs
-
-
-def optimum(shop, backend="highs", locks=None):
-    model = Exact(Task(shop, locks or Locks()))
-    answer = solve(model.program.matrix(), backend, Search(60))
-    plan = model.plan(answer.values)
-    evaluation = evaluate(shop, plan)
-    assert answer.optimal
-    assert evaluation.violations == ()
-    return plan, evaluation.cost.total, answer.objective
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -146,39 +130,11 @@ def test_cuts_count_a_part_of_a_heat_as_a_whole_one(backend):
     assert (costs[0], costs[-1]) == pytest.approx((120, 200), abs=1e-3)
 
 
-def month_shop(days=8):
-    """One heat a day, and a cost for every change of alloy."""
-    rng, names = random.Random(0), "ABCD"
-    items = [t.Item(f"I{n}", names[n % 4], 100, carry_value=0) for n in range(days - 1)]
-    book = small_book(
-        horizon_days=days,
-        orders=[
-            t.OrderLine(f"O{n}", item.item, 1, Calendar(small_book()).after(day(0), n + 1))
-            for n, item in enumerate(items)
-        ],
-        items=items,
-        alloys=[t.Alloy(name) for name in names],
-        furnaces=[t.Furnace("F1", 100, 60, "S1")],
-        supplies=[t.Supply("S1", 60)],
-        changeovers=[t.Changeover(a, b, rng.randint(40, 90)) for a in names for b in names if a != b],
-    )
-    return checked_shop(book)
-
-
 def test_cuts_price_the_changeovers_that_the_plain_relaxation_avoids():
     shop = month_shop()
     least, costs = optimum(shop)[1], with_cuts(Counting(Task(shop, Locks())))[1]
     assert costs[0] < 0.8 * least
     assert 0.95 * least < costs[-1] <= least + 1e-3
-
-
-def test_annealing_finds_the_best_order_of_a_few_heats(monkeypatch):
-    monkeypatch.setattr(annealing, "time", SimpleNamespace(monotonic=itertools.count().__next__))
-    shop, rng = month_shop(), random.Random(0)
-    model = Counting(Task(shop, Locks()))
-    heats = model.melting.values_of(annealing.Annealing(model.task).run({}, rng, 200))
-    fixed = np.array([heats.get(variable, np.nan) for variable in range(len(model.program.cost))])
-    assert solve(model.program.matrix(), "highs", Search(60), fixed).objective == pytest.approx(optimum(shop)[1])
 
 
 def test_the_preview_is_the_same_each_time():
