@@ -5,7 +5,15 @@ from contextlib import contextmanager
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QProgressDialog
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QLabel,
+    QProgressDialog,
+)
 
 PATIENCE = 90_000
 LEFT = Qt.MouseButton.LeftButton
@@ -76,28 +84,57 @@ def dragging(source, start, target, end):
 
 
 def press_ok(dialog):
-    click(dialog.findChildren(QDialogButtonBox)[-1].button(QDialogButtonBox.StandardButton.Ok))
+    box = next(each for each in dialog.findChildren(QDialogButtonBox) if each.window() is dialog)
+    button = box.button(QDialogButtonBox.StandardButton.Ok)
+    assert button.isEnabled(), [each.text() for each in dialog.findChildren(QLabel)]
+    click(button)
 
 
 @contextmanager
-def answering(work):
-    """Calls `work` with the dialog that the block opens. Should it fail, the dialog is closed and the test fails."""
-    outcome, timer = [], QTimer(interval=10)
+def answering(*works):
+    """Calls each work with the next dialog that the block opens. If it fails, so does the test."""
+    outcomes, timer = [], QTimer(interval=10)
 
     def look():
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QDialog) and not isinstance(dialog, QProgressDialog):
             timer.stop()
             try:
-                outcome.append(work(dialog))
+                outcomes.append(works[len(outcomes)](dialog))
             except BaseException as error:
-                outcome.append(error)
+                outcomes.append(error)
                 dialog.reject()
+            if len(outcomes) < len(works):
+                timer.start()
 
     timer.timeout.connect(look)
     timer.start()
     yield
     timer.stop()
-    assert outcome, "no dialog opened"
-    if isinstance(outcome[0], BaseException):
-        raise outcome[0]
+    for outcome in outcomes:
+        if isinstance(outcome, BaseException):
+            raise outcome
+    assert len(outcomes) == len(works), "a dialog did not open"
+
+
+def choosing(*texts):
+    """The work of picking these in a dialog's lists, and accepting it."""
+
+    def choose(dialog):
+        for box, text in zip(dialog.findChildren(QComboBox), texts, strict=True):
+            box.setCurrentIndex(box.findText(text, Qt.MatchFlag.MatchStartsWith))
+        press_ok(dialog)
+
+    return choose
+
+
+def click_button(parent, text):
+    click(next(each for each in parent.findChildren(QAbstractButton) if each.text() == text))
+
+
+def trigger(holder, *path):
+    """Follows menus by their texts."""
+    for text in path:
+        command = next(each for each in holder.actions() if each.text().replace("&", "") == text)
+        holder = command.menu()
+    command.trigger()

@@ -1,4 +1,8 @@
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import openpyxl
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
@@ -9,10 +13,27 @@ from foundryplanner.model.tables import OrderLine, Supply
 from foundryplanner.planning import scenarios
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.methods import METHODS
+from foundryplanner.ui.daily import routine
 from foundryplanner.ui.daily.close_form import DONE, SCRAP
 from foundryplanner.ui.daily.moves import MovesDialog
+from foundryplanner.ui.tables.page import TablesPage
 from tests.books import day, heat, small_book, small_project
-from tests.ui.driving import PATIENCE, answering, cells, click, click_cell, open_project, press, press_ok, settle
+from tests.ui.driving import (
+    PATIENCE,
+    answering,
+    cells,
+    choosing,
+    click,
+    click_button,
+    click_cell,
+    open_project,
+    press,
+    press_ok,
+    settle,
+    trigger,
+    type_in,
+)
 
 
 def type_count(tree, item, column, text):
@@ -70,6 +91,35 @@ def test_the_form_is_filled_from_the_sheet_and_a_heat_is_skipped(qtbot, small, u
     assert (only.alloy, only.pours[0].scrap) == ("GG25", 1)
 
 
+def test_an_unplanned_heat_and_its_shipment_are_booked(qtbot, small):
+    def fill_in(form):
+        with answering(choosing("F1", "CF8M"), choosing("RING")):
+            click_button(form, "Add a heat…")
+        type_count(form.heats, form.heats.topLevelItem(2).child(0), DONE, "4")
+        with answering(choosing("4712")):
+            click_button(form, "Add a shipment…")
+        type_count(form.shipments, form.shipments.currentItem(), DONE, "4")
+        press_ok(form)
+
+    with answering(fill_in):
+        press(small, "F7")
+    project = small.document.project
+    assert [(pour.item, pour.poured) for pour in project.history[0].heats[2].pours] == [("RING", 4)]
+    assert project.book.orders == ()
+
+
+@pytest.mark.parametrize(
+    ("answer", "imports", "days_closed"), [("Yes", True, 1), ("No", True, 0), ("Cancel", False, 0)]
+)
+def test_an_import_first_offers_to_close_a_day_that_has_passed(small, user, monkeypatch, answer, imports, days_closed):
+    monkeypatch.setattr(routine, "dt", SimpleNamespace(date=SimpleNamespace(today=lambda: day(1))))
+    user.answers = [QMessageBox.StandardButton[answer]]
+    with answering(press_ok) if days_closed else nullcontext():
+        assert small.menus.routine.ready_to_import() is imports
+    assert user.told == ["Monday 1 March 2027 has not been closed. Close it before importing?"]
+    assert len(small.document.project.history) == days_closed
+
+
 def test_a_new_item_is_promised_and_accepted(small):
     def enquire(form):
         QTest.keyClicks(form.lines[0].item, "LID")
@@ -109,15 +159,20 @@ def test_what_would_it_take(qtbot, window):
     assert window.document.project.plan.heats[0].alloy == "CF8M"
 
 
-def test_a_scenario_is_solved_compared_and_adopted_in_one_step(qtbot, window):
+def new_scenario(qtbot, window):
     open_project(qtbot, window, crowded())
     press(window, "Ctrl+5")
     page = window.desk.scenarios
     with answering(press_ok):
         click(page.new)
     qtbot.waitUntil(page.change.isEnabled)
+    return page
+
+
+def test_a_scenario_is_solved_compared_and_adopted_in_one_step(qtbot, window):
+    page = new_scenario(qtbot, window)
     with answering(press_ok):
-        page.change.menu().actions()[1].trigger()
+        trigger(page.change.menu(), "More heats a day…")
     qtbot.waitUntil(lambda: cells(page.table, 2)[-1] == "-10", timeout=PATIENCE)
     assert cells(page.moves, 0, 2) == [("small", "earlier")]
     assert cells(page.changes, 0) == ["Supplies S1 (changed): Minutes a day 60 → 180"]
@@ -126,6 +181,38 @@ def test_a_scenario_is_solved_compared_and_adopted_in_one_step(qtbot, window):
     assert window.document.settled().evaluation.cost.total == 0
     press(window, "Ctrl+Z")
     assert window.document.project is before
+
+
+def longer_shift(dialog):
+    tables = dialog.findChild(TablesPage)
+    tables.show_table("Supplies")
+    type_in(tables.grid, 0, 1, "120")
+    press_ok(dialog)
+
+
+@pytest.mark.parametrize(
+    ("command", "work", "change"),
+    [
+        ("Another furnace…", press_ok, "Furnaces F1 (2)"),
+        ("Work a Saturday…", press_ok, "Calendar"),
+        ("A breakdown…", press_ok, "Calendar"),
+        ("Priorities, or anything in the tables…", longer_shift, "Minutes a day 60 → 120"),
+    ],
+)
+def test_each_kind_of_change_goes_into_the_scenario_and_not_into_the_plan(qtbot, window, command, work, change):
+    page = new_scenario(qtbot, window)
+    with answering(work):
+        trigger(page.change.menu(), command)
+    qtbot.waitUntil(lambda: any(change in text for text in cells(page.changes, 0)))
+    assert window.document.project.book == crowded().book
+
+
+def test_a_scenario_is_planned_by_another_method(qtbot, window):
+    page = new_scenario(qtbot, window)
+    with answering(choosing(METHODS["practice"].label)):
+        trigger(page.change.menu(), "Another method…")
+    qtbot.waitUntil(lambda: page.scenario.plan is not None, timeout=PATIENCE)
+    assert page.scenario.plan.method == "practice"
 
 
 def test_the_sweep_charts_each_share(qtbot, small, monkeypatch):

@@ -6,7 +6,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QLocale, QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMessageBox, QSplitter
 
@@ -15,13 +15,16 @@ from foundryplanner.exchange.project_file import save_project
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Operation, Routing
 from foundryplanner.planning.analysis import analyse
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.methods import METHODS
 from foundryplanner.ui import faults
 from foundryplanner.ui.about import About
 from foundryplanner.ui.autosave import abandoned_copies
 from foundryplanner.ui.headline import notice
+from foundryplanner.ui.menus import LANGUAGE_SETTING
 from foundryplanner.ui.window import MainWindow
 from tests.books import day, small_book, small_project
-from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, settle, type_in
+from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, settle, trigger, type_in
 
 
 @pytest.fixture
@@ -158,6 +161,18 @@ def test_a_method_that_cannot_keep_a_lock_is_greyed_out_with_the_reason(qtbot, s
     methods = {each.data(): each for each in small.menus.advanced.methods}
     assert methods["optimise"].isEnabled() and not methods["beam"].isEnabled()
     assert "lock" in methods["beam"].toolTip()
+
+
+def test_the_settings_of_the_published_methods_reach_the_options(small):
+    trigger(small.menuBar(), "Plan", "Advanced", "Beam width", "20")
+    trigger(small.menuBar(), "Plan", "Advanced", "Start of the residual method", METHODS["lagrangian"].label)
+    assert small.menus.advanced.options == Options(beam_width=20, residual_start="lagrangian", yielding=True)
+
+
+def test_a_language_is_stored_for_the_next_start(small):
+    trigger(small.menuBar(), "View", "Language", i18n.LANGUAGES["pt_BR"])
+    assert QSettings().value(LANGUAGE_SETTING) == "pt_BR"
+    assert "next time" in small.findChild(QMessageBox).text()
 
 
 def test_the_theme_and_the_layout_are_remembered(qtbot, small):
