@@ -12,8 +12,8 @@ from foundryplanner.model.evaluator import evaluate, heat_name
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.planning.comparing import cost_in_words
-from foundryplanner.planning.locking import missed
 from foundryplanner.planning.refitting import reshipped
+from foundryplanner.solver.locks import missed
 
 
 @dataclass(frozen=True)

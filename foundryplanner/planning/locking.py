@@ -9,6 +9,7 @@ from foundryplanner.model.evaluator import heat_name
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.obstacles import standing_obstacle
+from foundryplanner.solver.locks import missed
 
 _MOST_NAMED = 6
 
@@ -58,14 +59,3 @@ def conflicts(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[str]:
             text = _("In the way of order {order}: {causes}")
             found.append(text.format(order=lock.order, causes=" ".join(causes[:_MOST_NAMED])))
     return found
-
-
-def missed(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[MustShip]:
-    """A date beyond the horizon binds a later plan."""
-    return [
-        lock
-        for lock in locks.must_ship
-        if (outcome := evaluation.deliveries.get((lock.order, lock.due_date)))
-        and shop.calendar.due_period(lock.by) < shop.horizon
-        and (outcome.completed or dt.date.max) > lock.by
-    ]

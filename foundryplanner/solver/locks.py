@@ -1,9 +1,11 @@
-"""Which of a planner's locks can be kept."""
+"""Which of a planner's locks can be kept, and which a plan misses."""
+
+import datetime as dt
 
 from foundryplanner.i18n import _
-from foundryplanner.model.evaluation import Rule
+from foundryplanner.model.evaluation import Evaluation, Rule
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
 
 
@@ -32,3 +34,14 @@ def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
         if (lock.order, lock.due_date) in shop.deliveries and shop.calendar.due_period(lock.by) < shop.horizon
     )
     return Locks(tuple(kept), locks.days, must_ship), messages
+
+
+def missed(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[MustShip]:
+    """A date beyond the horizon binds a later plan."""
+    return [
+        lock
+        for lock in locks.must_ship
+        if (outcome := evaluation.deliveries.get((lock.order, lock.due_date)))
+        and shop.calendar.due_period(lock.by) < shop.horizon
+        and (outcome.completed or dt.date.max) > lock.by
+    ]

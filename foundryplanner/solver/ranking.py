@@ -6,6 +6,7 @@ from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
+from foundryplanner.solver.locks import missed
 
 
 class Best:
@@ -28,13 +29,9 @@ class Best:
         if not locked <= set(plan.heats) or any(h.date in self._locks.days and h not in locked for h in plan.heats):
             return False
         evaluation = evaluate(self._shop, plan)
-        missed = [
-            lock
-            for lock in self._locks.must_ship
-            if (evaluation.deliveries[lock.order, lock.due_date].completed or dt.date.max) > lock.by
-        ]
+        late = missed(self._shop, self._locks, evaluation)
         rank = (
-            len(missed),
+            len(late),
             round(evaluation.cost.total, 4),
             len(plan.heats),
             sum(heat.changed for heat in evaluation.heats),
@@ -44,5 +41,5 @@ class Best:
         )
         if not evaluation.valid or (self.plan is not None and rank >= self._rank):
             return False
-        self.plan, self.evaluation, self.missed, self._rank = plan, evaluation, missed, rank
+        self.plan, self.evaluation, self.missed, self._rank = plan, evaluation, late, rank
         return True

@@ -8,7 +8,7 @@ from foundryplanner.i18n import _, day_name, ngettext, number, percent
 from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import gap
 from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.locking import missed
+from foundryplanner.solver.locks import missed
 from foundryplanner.ui.widgets import label, shrinkable
 
 
