@@ -4,7 +4,6 @@ import math
 import random
 import time
 from collections import defaultdict
-from dataclasses import replace
 
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.counting import Counting, Detail
@@ -22,7 +21,7 @@ class Annealing:
     def __init__(self, task: Task, backend: Backend) -> None:
         self._task, shop = task, task.shop
         self.model = Counting(task, Detail.ROUGH)
-        self.matrix = replace(self.model.program.matrix(), integer=self.model.heavy > 0)
+        self.matrix = self.model.program.matrix()
         free_runs = [run for run in self.model.melting.heats if not run[0].locked]
         self._estimates = {k: Estimate(self.model, self.matrix, free_runs, k, backend) for k in task.items_of}
         self._runs: list[Run] = [

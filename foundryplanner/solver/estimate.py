@@ -25,7 +25,7 @@ class Estimate:
     """
 
     def __init__(self, model: Counting, matrix: Matrix, runs: list[Run], alloy: str, backend: Backend) -> None:
-        """`model` is a rough one, and `matrix` is its relaxation."""
+        """`model` is a rough one, and `matrix` is its program."""
         task, melting, shares = model.task, model.melting, _shares(model, alloy)
         # What each code of `Heats` adds to each of the variables that are set from outside.
         counted = {
@@ -57,9 +57,8 @@ class Estimate:
         if (floor := self._floors.get(heats)) is None:
             if len(self._floors) > _MOST_KNOWN:
                 self._floors.clear()
-            floor = self._floors[heats] = float(
-                self._planes.take((*heats, -1), axis=0).sum(axis=0).max(initial=-math.inf)
-            )
+            planes = self._planes.take((*heats, -1), axis=0).sum(axis=0)
+            floor = self._floors[heats] = float(planes.max(initial=-math.inf))
         return floor
 
     def cost(self, heats: Heats) -> float:
@@ -84,7 +83,7 @@ class Estimate:
     def _rounded_down(self, cost: float) -> float:
         """The cost once no heavy delivery ships in part. The dearest such day is given up first."""
         relaxation, dropped = self._relaxation, []
-        while len(self._heavy):
+        while len(self._heavy) and cost < math.inf:
             shipped = relaxation.values()[self._heavy]
             if not len(parts := np.flatnonzero((shipped > _WHOLE) & (shipped < 1 - _WHOLE))):
                 break

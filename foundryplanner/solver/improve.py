@@ -131,17 +131,17 @@ class Improver:
         self._packed.add(cost)
 
     def anneal(self, turns: float = 1) -> None:
-        """Looks for a better order of heats, and packs what the linear relaxation would pour in them."""
-        job, task, plan = self._job, self._model.task, self._job.best()
-        annealing, rough, matrix = self._annealing, self._annealing.model, self._annealing.matrix
+        """Looks for a better order of heats, and packs what the relaxation pours in them, heavy deliveries whole."""
+        job, task, plan, rough = self._job, self._model.task, self._job.best(), self._annealing.model
         seconds = min(turns * self._turn, job.seconds_left() * 0.75)
-        sequences = annealing.run(sequences_of(task, plan) if plan else {}, self._rng, seconds)
-        heats, fixed = rough.melting.values_of(sequences), np.full(len(matrix.cost), np.nan)
+        sequences = self._annealing.run(sequences_of(task, plan) if plan else {}, self._rng, seconds)
+        heats, fixed = rough.melting.values_of(sequences), np.full(len(rough.heavy), np.nan)
         fixed[list(heats)] = list(heats.values())
-        if (
-            values := solve(matrix, job.linear_backend, Search(min(seconds, _STEP_SECONDS), _GAP), fixed).values
-        ) is not None:
-            job.offer(realise(task, rough.outline(values, sequences), _PACKING_ROUNDS, self._rng).plan)
+        for whole in (rough.heavy > 0, np.zeros(len(fixed), np.bool_)):  # a large book has no time for the first
+            matrix, search = replace(self._annealing.matrix, integer=whole), Search(min(seconds, _STEP_SECONDS), _GAP)
+            if (values := solve(matrix, job.linear_backend, search, fixed).values) is not None:
+                job.offer(realise(task, rough.outline(values, sequences), _PACKING_ROUNDS, self._rng).plan)
+                return
 
     @cached_property
     def _annealing(self) -> Annealing:

@@ -70,16 +70,17 @@ def _search(job: Job, model: Counting) -> None:
     matrix = matrix.with_rows(relaxation.cuts)
     improver = Improver(job, model, matrix)
     tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
-    ways: Ways = {}
+    step = partial(improver.improve, job.linear_backend)
+    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
     if cost and model.melting.changeover_cost(relaxation.values()) > _DEAR_CHANGES * abs(cost):
         # A dive takes seconds here, as the relaxation evades each rounding by parts of changeovers.
-        ways[partial(improver.anneal, _LONG_ANNEALING)] = 1
-        ways[partial(improver.improve, job.linear_backend)] = 0.5
+        ways = {partial(improver.anneal, _LONG_ANNEALING): 1, step: 0.5}
     else:
-        ways |= {improver.anneal: 1} if job.shop.changeovers else {}
-        ways |= {partial(improver.dive, tree): 0.5} if quick else {}
-        ways[partial(improver.improve, job.linear_backend)] = 1
-        ways |= {partial(improver.branch, tree): 0.3} if quick and not job.worker else {}
+        if quick:
+            ways[partial(improver.dive, tree)] = 0.5
+        ways[step] = 1
+        if quick and not job.worker:
+            ways[partial(improver.branch, tree)] = 0.3
         if model.melting.ordered:
             ways.setdefault(improver.anneal, 0.3)
     if job.backend != job.linear_backend:
