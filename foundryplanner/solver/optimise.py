@@ -86,7 +86,9 @@ def _search(job: Job, model: Counting) -> None:
     if job.backend != job.linear_backend:
         ways[partial(improver.improve, job.backend)] = 0.2
     if job.worker:
-        _take_turns(job, ways, keep=job.options.seconds - min(job.options.seconds * _OPENING, _LONGEST_OPENING))
+        keep = job.options.seconds - min(job.options.seconds * _OPENING, _LONGEST_OPENING)
+        if job.seconds_left() > keep or not job.best():
+            _take_turns(job, ways, keep)
         _solve_whole(job, matrix, improver)
     _take_turns(job, ways)
 

@@ -45,6 +45,7 @@ class _Scale:
             self.levels = np.flatnonzero(np.isfinite(costs[0]))
             if len(self.levels) <= _MOST_LEVELS:
                 break
+        self.rounded = cell > exact
         self.costs, poured = costs[:, self.levels], alloy.moulds > 0
         cells, share = self.cells[poured], (self.cells / alloy.kg)[poured]
         least = 0 if alloy.wash else max(cells.min(), alloy.minimum * share.min())
@@ -66,6 +67,7 @@ class Levels:
 
     def __init__(self, furnace: Furnace, alloys: list[Alloy]) -> None:
         self._closed, self._scales = furnace.closed, [_Scale(alloy, len(furnace.closed)) for alloy in alloys]
+        self.rounded = any(scale.rounded for scale in self._scales)
         self._sizes = [len(scale.levels) for scale in self._scales]
         self._starts = np.cumsum([0, *self._sizes]).tolist()
         self._costs = np.concatenate([scale.costs for scale in self._scales], axis=1)

@@ -73,6 +73,8 @@ class _Search:
             proved = least + reach
             if all(len(graph.counts[0]) for graph in graphs):
                 prices, proved = self._searched(Network(graphs), prices, least + reach, reach)
+            elif levels.rounded and reach > typical:
+                return  # the rounding hides so much that no graph of a size to search would end this
             self._prove(proved)
             reach = min(self._best - least, _GROWTH * reach)
 
