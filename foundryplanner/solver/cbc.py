@@ -9,6 +9,9 @@ import numpy as np
 
 from foundryplanner.solver.matrix import Answer, Indices, Matrix, Rows, Search, Vector
 
+# Seconds. Given a start, CBC corrupts its heap and hangs if the time runs out while it preprocesses.
+_PREPROCESSING = 0.25
+
 
 class Cbc:
     """A program that stays loaded, so that each linear solve starts from the last basis."""
@@ -56,6 +59,7 @@ class Cbc:
         model, constant = self._model, self._matrix.constant
         model.max_mip_gap, model.max_mip_gap_abs, model.seed = 0.0, search.gap, search.seed
         if search.start is not None:
+            model.preprocess = -1 if search.seconds > _PREPROCESSING else 0
             model.start = [(self._variables[v], round(search.start[v])) for v in np.flatnonzero(self._matrix.integer)]
         deadline = time.monotonic() + search.seconds
         status = model.optimize(max_seconds=max(search.seconds, 0.01))
