@@ -4,6 +4,7 @@ import itertools
 import random
 import time
 from dataclasses import replace
+from functools import partial
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.calendar import Calendar
@@ -64,13 +65,14 @@ def month_shop(days=8):
     return checked_shop(book)
 
 
+def _maybe(rng, value, otherwise=0, chance=0.3):
+    return value if rng.random() < chance else otherwise
+
+
 def random_shop(seed, size=6):
     """A random mixture of all the rules."""
     rng = random.Random(seed)
-
-    def maybe(value, otherwise=0, chance=0.3):
-        return value if rng.random() < chance else otherwise
-
+    maybe = partial(_maybe, rng)
     names = ["A", "B", "C"]
     alloys = [t.Alloy(k, "", maybe(rng.randint(5, 60)), maybe(rng.randint(5, 40)), maybe(True, False)) for k in names]
     items = [
@@ -141,10 +143,7 @@ def random_shop(seed, size=6):
 def daily_shop(seed, lots=6, days=6):
     """One furnace and one heat a day, with a random mixture of the rules that the search by days takes."""
     rng = random.Random(seed)
-
-    def maybe(value, otherwise=0, chance=0.3):
-        return value if rng.random() < chance else otherwise
-
+    maybe = partial(_maybe, rng)
     names, items, orders = ["A", "B", "C"], [], []
     for n in range(lots):
         due, mode, alloy = day(rng.randint(-1, days + 3)), maybe("partial", "complete"), rng.choice(names)

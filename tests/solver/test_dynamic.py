@@ -11,14 +11,11 @@ from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.dynamic import search
 from foundryplanner.solver.dynamic.arrays import RangeMinima
-from foundryplanner.solver.exact import Exact
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.matrix import Search
-from foundryplanner.solver.program import solve
-from foundryplanner.solver.run import solve as run
+from foundryplanner.solver.run import solve
 from foundryplanner.solver.task import Task
 from tests.books import day, small_book
-from tests.solver.helpers import daily_shop, run_here
+from tests.solver.helpers import daily_shop, optimum, run_here
 
 
 def by_days(job):
@@ -26,7 +23,7 @@ def by_days(job):
 
 
 def least_cost(shop, locks=None):
-    return solve(Exact(Task(shop, locks or Locks())).program.matrix(), "highs", Search(60)).objective
+    return optimum(shop, locks=locks)[2]
 
 
 def entangled(book, rng):
@@ -134,7 +131,7 @@ def test_optimise_closes_the_gap_on_a_month_of_ten_alloys(solver):
     pairs = [
         t.Changeover(f"A{a}", f"A{b}", int(rng.integers(100, 200))) for a in range(10) for b in range(10) if a != b
     ]
-    plan = run(shop := one_a_day(30, items, orders, pairs), Options(seconds=120, solver=solver)).plan
+    plan = solve(shop := one_a_day(30, items, orders, pairs), Options(seconds=120, solver=solver)).plan
     assert plan.lower_bound == pytest.approx(evaluate(shop, plan).cost.total, abs=1e-3)
 
 
