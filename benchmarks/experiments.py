@@ -14,7 +14,7 @@ from measuring import add_book_arguments, chosen_books, completed, print_header,
 from foundryplanner.model.book import Book
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import solve
+from foundryplanner.solver.solve import solve
 
 Case = tuple[str, Book, str]  # its name, the book and the method
 

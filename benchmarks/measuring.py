@@ -18,7 +18,7 @@ from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import gap
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import Progress, Result, solve
+from foundryplanner.solver.solve import Progress, Result, solve
 
 
 def add_book_arguments(parser: argparse.ArgumentParser) -> None:

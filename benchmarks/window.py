@@ -22,7 +22,7 @@ _LAUNCH = """
 import os
 from PySide6.QtCore import QTimer
 from foundryplanner.__main__ import main
-from foundryplanner.ui.welcome import Welcome
+from foundryplanner.ui.shell.welcome import Welcome
 Welcome.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
 raise SystemExit(main())
 """
@@ -57,13 +57,13 @@ def stalls(book: Path) -> dict[str, list[float]]:
     """For each thing that a planner does: with no solver running, and while optimising."""
     from foundryplanner.api import read_book
     from foundryplanner.model.project import Project
-    from foundryplanner.ui import app
+    from foundryplanner.ui.shell import app
 
     running, window = app.application(), app.MainWindow()
     window.show()
     app.load_ahead(window)
     window.files.show_project(Project(read_book(book)), book.stem)
-    desk, tables, gantt = window.desk, window.desk.tables, window.desk.board.gantt
+    workspace, tables, gantt = window.workspace, window.workspace.tables, window.workspace.board.gantt
 
     def settle() -> None:
         while window.planner.background.busy or not window.document.up_to_date:
@@ -76,24 +76,24 @@ def stalls(book: Path) -> dict[str, list[float]]:
 
     def move_heat(number: int) -> None:
         gantt.select(gantt.timeline.bars[number] if gantt.timeline else None)
-        desk.board.heats.remove.trigger()
+        workspace.board.heats.remove.trigger()
 
     steps: dict[str, tuple[object, Callable[[int], object], float]] = {
-        "Zoom the Gantt": (desk.board, lambda n: gantt.zoom(2) if n % 2 else gantt.fit(), 0.3),
-        "Scroll the Gantt": (desk.board, lambda n: gantt.horizontalScrollBar().setValue(200 * n), 0.3),
-        "Select an order": (desk.board, desk.board.deliveries.selectRow, 0.3),
+        "Zoom the Gantt": (workspace.board, lambda n: gantt.zoom(2) if n % 2 else gantt.fit(), 0.3),
+        "Scroll the Gantt": (workspace.board, lambda n: gantt.horizontalScrollBar().setValue(200 * n), 0.3),
+        "Select an order": (workspace.board, workspace.board.deliveries.selectRow, 0.3),
         "Scroll the deliveries": (
-            desk.orders,
-            lambda n: desk.orders.deliveries.verticalScrollBar().setValue(99 * n),
+            workspace.orders,
+            lambda n: workspace.orders.deliveries.verticalScrollBar().setValue(99 * n),
             0.3,
         ),
         "Scroll the orders": (tables, lambda n: tables.grid.verticalScrollBar().setValue(500 * n), 0.3),
         "Sort the orders": (tables, lambda n: tables.sheet.sort(n - 1 if n < _REPEATS - 1 else -1), 0.3),
         "Search the orders": (tables, lambda n: tables.search.setText("" if n % 2 else str(n)), 0.3),
         "Edit a cell": (tables, edit, 1.5),
-        "Undo, with the Gantt shown": (desk.board, lambda n: window.document.undo_stack.undo(), 1.5),
-        "Redo, with the overview shown": (desk.overview, lambda n: window.document.undo_stack.redo(), 1.5),
-        "Remove a heat": (desk.board, move_heat, 1.5),
+        "Undo, with the Gantt shown": (workspace.board, lambda n: window.document.undo_stack.undo(), 1.5),
+        "Redo, with the overview shown": (workspace.overview, lambda n: window.document.undo_stack.redo(), 1.5),
+        "Remove a heat": (workspace.board, move_heat, 1.5),
     }
     found: dict[str, list[float]] = {name: [] for name in steps}
     for solving in (False, True):
@@ -103,7 +103,7 @@ def stalls(book: Path) -> dict[str, list[float]]:
         for name, (page, step, pause) in steps.items():
             if not solving:
                 settle()
-            desk.tabs.setCurrentWidget(page)
+            workspace.tabs.setCurrentWidget(page)
             longest_stall(lambda n: None, 0.1)
             if not (solving and step is move_heat):  # heats cannot be changed during a search
                 found[name].append(longest_stall(step, pause))

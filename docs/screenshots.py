@@ -18,15 +18,15 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from foundryplanner import i18n
 from foundryplanner.model.project import Project, Scenario
-from foundryplanner.planning import plant
-from foundryplanner.planning.scenarios import with_book
+from foundryplanner.planning.advice.scenarios import with_book
+from foundryplanner.planning.book import plant
 from foundryplanner.sample import sample_book
-from foundryplanner.ui import app
-from foundryplanner.ui.daily.close_form import SCRAP, CloseForm
-from foundryplanner.ui.daily.promise_form import PromiseForm
-from foundryplanner.ui.rows import EDIT
-from foundryplanner.ui.storage import keep_files_in
-from foundryplanner.ui.window import MainWindow
+from foundryplanner.ui.closing.close_form import SCRAP, CloseForm
+from foundryplanner.ui.common.rows import EDIT
+from foundryplanner.ui.common.storage import keep_files_in
+from foundryplanner.ui.promising.promise_form import PromiseForm
+from foundryplanner.ui.shell import app
+from foundryplanner.ui.shell.window import MainWindow
 
 MONDAY = dt.date.today() + dt.timedelta(7 - dt.date.today().weekday())
 WORDS = {
@@ -51,7 +51,7 @@ class Tour:
         self.window = MainWindow()
         self.window.showNormal()
         self.window.resize(1366, 730)
-        self.document, self.desk = self.window.document, self.window.desk
+        self.document, self.workspace = self.window.document, self.window.workspace
 
     def shoot(self, name: str, widget: QWidget | None = None) -> None:
         wait(lambda: self.document.up_to_date and not self.window.planner.background.busy)
@@ -64,8 +64,8 @@ class Tour:
         wait(lambda: self.document.project.plan)
         self.window.menus.optimise.trigger()
         self.shoot("plan")
-        for name, page in (("deliveries", self.desk.orders), ("overview", self.desk.overview)):
-            self.desk.tabs.setCurrentWidget(page)
+        for name, page in (("deliveries", self.workspace.orders), ("overview", self.workspace.overview)):
+            self.workspace.tabs.setCurrentWidget(page)
             self.shoot(name)
 
     def importing(self) -> None:
@@ -115,7 +115,7 @@ class Tour:
         names = WORDS[i18n.language()][1:]
         found = tuple(with_book(project, Scenario(name), book) for name, book in zip(names, books, strict=True))
         self.document.edit("", replace(project, scenarios=found))
-        self.desk.tabs.setCurrentWidget(self.desk.scenarios)
+        self.workspace.tabs.setCurrentWidget(self.workspace.scenarios)
         wait(lambda: all(each.plan for each in self.document.project.scenarios))
         self.shoot("scenarios")
 

@@ -16,9 +16,9 @@ from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning.explain import reasons
-from foundryplanner.solver import run
+from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.solver.job import Options
+from foundryplanner.solver.solve import solve as solve_shop
 
 __all__ = ["Book", "Evaluation", "InputError", "Plan", "evaluate", "read_book", "read_plan", "solve", "write_plan"]
 
@@ -43,7 +43,7 @@ def solve(
         raise InputError(_("“{value}” is not a number of seconds above 0").format(value=seconds))
     if solver not in ("cbc", "highs", "both"):
         raise InputError(_("There is no solver “{name}”. Choose cbc, highs or both.").format(name=solver))
-    result = run.solve(checked_shop(book), Options(method, seconds, solver, seed))
+    result = solve_shop(checked_shop(book), Options(method, seconds, solver, seed))
     _warn(result.messages)
     return result.plan
 

@@ -8,7 +8,7 @@ from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, Furnace, Item, OrderLine, Settings, Supply
-from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.problem.dispatch import dispatch
 
 MONDAY = dt.date(2027, 3, 1)
 

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication
 
 from foundryplanner import i18n
-from foundryplanner.ui.storage import keep_files_in
+from foundryplanner.ui.common.storage import keep_files_in
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ[i18n.LANGUAGE_VARIABLE] = "en"

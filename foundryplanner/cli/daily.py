@@ -17,9 +17,9 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
-from foundryplanner.planning import promise
-from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.takings import as_planned
+from foundryplanner.planning.closing.close_day import close_day
+from foundryplanner.planning.closing.tally import as_planned
+from foundryplanner.planning.dates import promise
 from foundryplanner.reports.excel import write_book
 
 

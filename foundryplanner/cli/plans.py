@@ -21,7 +21,7 @@ from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.solver.run import Progress, solve
+from foundryplanner.solver.solve import Progress, solve
 
 BROKEN_RULE = 1
 

@@ -20,7 +20,7 @@ from foundryplanner.paths import resource
 from foundryplanner.reports.excel import write_export
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import solve
+from foundryplanner.solver.solve import solve
 
 _FAILED = 3
 _LINES = 6  # of the sample: few enough for either solver to prove the optimum at once
@@ -84,7 +84,7 @@ class _Checks:
         return load_project(self._folder / "project").project == self._project
 
     def window(self) -> bool:
-        from foundryplanner.ui.trial_run import shows_every_page
+        from foundryplanner.ui.shell.trial_run import shows_every_page
 
         return shows_every_page(self._project, self._folder)
 

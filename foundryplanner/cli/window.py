@@ -36,7 +36,7 @@ def _open(args: argparse.Namespace) -> int:
     if args.file and not args.file.exists():
         raise InputError(_("“{name}” is neither a file nor a command. See --help.").format(name=args.file))
     if has_display():
-        from foundryplanner.ui.app import run
+        from foundryplanner.ui.shell.app import run
 
         return run(args.file, sample=args.sample)
     if not args.sample:

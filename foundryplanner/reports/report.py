@@ -10,9 +10,9 @@ from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.planning.comparing import Dates, completions
-from foundryplanner.planning.explain import reasons
-from foundryplanner.planning.outlook import outlook
+from foundryplanner.planning.dates.outlook import outlook
+from foundryplanner.planning.explain.comparing import Dates, completions
+from foundryplanner.planning.explain.reasons import reasons
 
 
 @dataclass(frozen=True, slots=True)

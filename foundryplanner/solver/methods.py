@@ -11,10 +11,10 @@ METHODS: dict[str, Method] = {
             "optimise",
             N_("Optimise"),
             N_("The best plan that the time allows, with proof of how good it is."),
-            "foundryplanner.solver.optimise:optimise",
+            "foundryplanner.solver.search.optimise:optimise",
             workers=2,
         ),
-        Method("preview", N_("Preview"), N_("A good plan at once."), "foundryplanner.solver.preview:preview"),
+        Method("preview", N_("Preview"), N_("A good plan at once."), "foundryplanner.solver.search.preview:preview"),
         *PUBLISHED,
     )
 }

@@ -146,7 +146,7 @@ def test_a_fault_of_the_program_is_a_message_unless_debugging(command, monkeypat
 )
 def test_without_a_command_the_window_opens(command, monkeypatch, text, expected):
     opened = []
-    monkeypatch.setattr("foundryplanner.ui.app.run", lambda path, sample: opened.append((path, sample)) or 0)
+    monkeypatch.setattr("foundryplanner.ui.shell.app.run", lambda path, sample: opened.append((path, sample)) or 0)
     assert (command(text)[0], opened) == (0, [expected])
 
 

@@ -16,9 +16,9 @@ from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.tables import OrderLine, Supply
-from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.plant import with_extra_day, with_more_heats
-from foundryplanner.planning.scenarios import with_book
+from foundryplanner.planning.advice.scenarios import with_book
+from foundryplanner.planning.book.plant import with_extra_day, with_more_heats
+from foundryplanner.planning.closing.close_day import close_day
 from tests.books import day, small_book, small_project
 from tests.solver.helpers import random_shop
 

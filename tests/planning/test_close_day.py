@@ -14,12 +14,12 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, FinishingLot, Furnace, Item, OrderLine, Part, Product, Supply
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning.close_day import close_day, reopen_day
-from foundryplanner.planning.merge import merge
-from foundryplanner.planning.takings import as_planned
-from foundryplanner.planning.weeks import by_week
-from foundryplanner.solver.dispatch import dispatch
-from foundryplanner.solver.preview import preview
+from foundryplanner.planning.book.merge import merge
+from foundryplanner.planning.closing.close_day import close_day, reopen_day
+from foundryplanner.planning.closing.tally import as_planned
+from foundryplanner.planning.closing.weeks import by_week
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
 from tests.solver.helpers import random_shop, run_here
 

@@ -5,8 +5,8 @@ from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.tables import Furnace
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.codes import dependants, renamed, without
+from foundryplanner.planning.book.codes import dependants, renamed, without
+from foundryplanner.planning.closing.close_day import close_day
 from tests.books import small_book, small_project
 
 FURNACES = [Furnace("F1", 100.0, 60.0, "S1", last_alloy="CF8M", alloys=("GG25", "CF8M"))]

@@ -1,14 +1,14 @@
 from dataclasses import replace
 
 from foundryplanner.model.tables import Item
-from foundryplanner.planning import figures
-from foundryplanner.planning.analysis import analyse
+from foundryplanner.planning.views import figures
+from foundryplanner.planning.views.analysis import analyse
 from tests.books import small_book, small_project
 
 
 def test_the_charts_figures_for_a_plan_without_its_second_heat():
-    hand = analyse(project := small_project()).hand
-    found = analyse(replace(project, plan=hand.change(project.plan.heats[1], None).plan))
+    editor = analyse(project := small_project()).editor
+    found = analyse(replace(project, plan=editor.change(project.plan.heats[1], None).plan))
     assert figures.overdue_kg(found.shop, found.project.plan) == [90, 90]
     assert figures.furnace_kg(found.shop, found.evaluation) == ([90, 80], [10, 20])
     assert figures.alloy_kg(found.shop, found.evaluation, found.unplanned) == {"CF8M": [80, 30], "GG25": [90, 0]}

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.tables import Alloy, Item, OrderLine
-from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.merge import merge
+from foundryplanner.planning.book.merge import merge
+from foundryplanner.planning.closing.close_day import close_day
 from tests.books import day, small_book, small_project
 
 LIST = {"Orders": {"order", "item", "quantity", "due_date"}, "Items": {"item", "alloy", "weight_kg"}}

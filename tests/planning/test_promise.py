@@ -8,17 +8,17 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine
-from foundryplanner.planning.outlook import outlook
-from foundryplanner.planning.promise import Enquiry, accepted, heats_for, promise
-from foundryplanner.solver.dispatch import dispatch
-from foundryplanner.solver.preview import preview
+from foundryplanner.planning.dates.outlook import outlook
+from foundryplanner.planning.dates.promise import Enquiry, accepted, heats_for, promise
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
 from tests.solver.helpers import random_shop, run_here
 
 
 @pytest.fixture(autouse=True)
 def queue_only(monkeypatch):
-    monkeypatch.setattr("foundryplanner.planning.promise._LEAST_SOLVE_SECONDS", 100)
+    monkeypatch.setattr("foundryplanner.planning.dates.promise._LEAST_SOLVE_SECONDS", 100)
 
 
 def offers(project, seconds=60, **lines):

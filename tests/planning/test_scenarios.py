@@ -6,11 +6,12 @@ from foundryplanner.model.project import Scenario, revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import OrderLine, Supply
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning import plant, scenarios
-from foundryplanner.planning.close_day import close_day
-from foundryplanner.planning.expedite import expedite
-from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.planning.advice import scenarios
+from foundryplanner.planning.advice.expedite import expedite
+from foundryplanner.planning.book import plant
+from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.solver.job import Options
+from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book, small_project
 
 

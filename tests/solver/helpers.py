@@ -11,19 +11,19 @@ from foundryplanner.model.calendar import Calendar
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour, Shipment
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver.exact import Exact
+from foundryplanner.solver.backends.matrix import Search
+from foundryplanner.solver.backends.program import solve
 from foundryplanner.solver.job import Job, Options
-from foundryplanner.solver.matrix import Search
-from foundryplanner.solver.program import solve
-from foundryplanner.solver.ranking import Best
-from foundryplanner.solver.task import Task
+from foundryplanner.solver.problem.incumbent import Incumbent
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.exact import Exact
 from tests.books import day, small_book
 
 
 def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=0):
     """The best plan's holder, and the bounds. Every plan that the method offers must be valid."""
     locks = locks or Locks()
-    best, bounds = Best(shop, locks), []
+    best, bounds = Incumbent(shop, locks), []
 
     def offer(plan):
         assert locks or evaluate(shop, plan).violations == ()
@@ -136,42 +136,6 @@ def random_shop(seed, size=6):
         products=products,
         parts=[t.Part("P", item.item, rng.randint(1, 2)) for item in items[:2] for _ in products],
         finishing=maybe([t.FinishingLot("I0", 2, day(1))], [], 0.2),
-    )
-    return checked_shop(book)
-
-
-def daily_shop(seed, lots=6, days=6):
-    """One furnace and one heat a day, with a random mixture of the rules that the search by days takes."""
-    rng = random.Random(seed)
-    maybe = partial(_maybe, rng)
-    names, items, orders = ["A", "B", "C"], [], []
-    for n in range(lots):
-        due, mode, alloy = day(rng.randint(-1, days + 3)), maybe("partial", "complete"), rng.choice(names)
-        for _ in range(maybe(2, 1)):
-            kg, delay = rng.choice([20, 35, rng.randint(50, 700) / 10]), int(alloy == "C" and seed % 3 == 0)
-            item = t.Item(f"I{len(items)}", alloy, kg, "", 0, maybe(rng.randint(0, 9), None), maybe(0, None), delay)
-            plain = [i for i in items if i.alloy == alloy and not (i.stock or i.scrap_percent or i.cavities > 1)]
-            if plain and maybe(True):
-                item = rng.choice(plain)
-            else:
-                rest = {"stock": maybe(rng.randint(1, 3)), "cavities": maybe(2, 1), "scrap_percent": maybe(20)}
-                items.append(item := replace(item, **maybe(rest, {}, 0.4)))
-            late_cost = maybe(rng.randint(0, 400), None, 0.6)
-            orders.append(t.OrderLine(f"O{n}", item.item, rng.randint(1, 4), due, "", mode, late_cost))
-    least, pairs = maybe(-15, 5), maybe(list(itertools.product(names, names)), [], 0.8)
-    book = small_book(
-        horizon_days=days,
-        late_growth=rng.choice([0, 1]),
-        ship_early=maybe(True, False),
-        orders=orders,
-        items=items,
-        alloys=[t.Alloy(k, "", rng.randint(5, 60), maybe(rng.randint(5, 40)), maybe(True, False, 0.2)) for k in names],
-        furnaces=[t.Furnace("F1", 100, 60, "S1", maybe(20), maybe(rng.randint(10, 55)), maybe("A", "", 0.6))],
-        supplies=[t.Supply("S1", 60)],
-        calendar=maybe([t.CalendarDay(day(1), "S1", 0)], []),
-        changeovers=[
-            t.Changeover(a, b, rng.randint(least, 90), maybe(True, False, 0.1)) for a, b in pairs if a != b or least < 0
-        ],
     )
     return checked_shop(book)
 

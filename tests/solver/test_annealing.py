@@ -9,14 +9,14 @@ import pytest
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver import annealing
-from foundryplanner.solver.counting import Counting
-from foundryplanner.solver.estimate import Estimate
-from foundryplanner.solver.improve import Improver
-from foundryplanner.solver.matrix import Search
-from foundryplanner.solver.preview import preview
-from foundryplanner.solver.program import solve
-from foundryplanner.solver.task import Task
+from foundryplanner.solver.backends.matrix import Search
+from foundryplanner.solver.backends.program import solve
+from foundryplanner.solver.formulation.counting import Counting
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search.estimate import Estimate
+from foundryplanner.solver.search.improve import Improver
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 from tests.solver.helpers import month_shop, optimum, random_shop, run_here
 

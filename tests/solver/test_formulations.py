@@ -7,14 +7,14 @@ from foundryplanner.model import tables as t
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver.counting import Counting
-from foundryplanner.solver.cuts import Cuts
-from foundryplanner.solver.matrix import Search
-from foundryplanner.solver.preview import offer_preview, preview
-from foundryplanner.solver.program import Relaxation, solve
-from foundryplanner.solver.realise import realise
-from foundryplanner.solver.task import Task
-from foundryplanner.solver.tree import Tree
+from foundryplanner.solver.backends.matrix import Search
+from foundryplanner.solver.backends.program import Relaxation, solve
+from foundryplanner.solver.formulation.counting import Counting
+from foundryplanner.solver.formulation.cuts import Cuts
+from foundryplanner.solver.packing.loading import realise
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.preview import offer_preview, preview
+from foundryplanner.solver.search.tree import Tree
 from tests.books import day, small_book
 from tests.solver.helpers import brute_force, month_shop, optimum, random_shop, run_here, tiny_shop
 

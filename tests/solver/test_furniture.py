@@ -6,7 +6,7 @@ from foundryplanner.model.evaluation import Status
 from foundryplanner.model.tables import OrderLine, Product
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import solve
+from foundryplanner.solver.solve import solve
 from tests.books import day, small_book
 
 ORDERS = {  # due period, and units of the three products

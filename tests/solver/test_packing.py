@@ -5,9 +5,9 @@ import pytest
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver.bins import Bins, Mould, weight
-from foundryplanner.solver.knapsack import fullest
-from foundryplanner.solver.preview import preview
+from foundryplanner.solver.packing.bins import Bins, Mould, weight
+from foundryplanner.solver.packing.knapsack import fullest
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 from tests.solver.helpers import run_here
 

@@ -12,7 +12,7 @@ from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import solve
+from foundryplanner.solver.solve import solve
 from tests.books import day, small_book
 from tests.solver.helpers import brute_force, random_shop, tiny_shop
 

@@ -4,7 +4,7 @@ import threading
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from foundryplanner.ui.window import MainWindow
+from foundryplanner.ui.shell.window import MainWindow
 from tests.books import small_project
 from tests.ui.driving import open_project
 

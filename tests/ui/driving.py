@@ -21,7 +21,9 @@ LEFT = Qt.MouseButton.LeftButton
 
 def settle(qtbot, window):
     def quiet():
-        return window.document.up_to_date and not (window.planner.background.busy or window.desk.board.steering.busy)
+        return window.document.up_to_date and not (
+            window.planner.background.busy or window.workspace.board.steering.busy
+        )
 
     qtbot.waitUntil(quiet, timeout=PATIENCE)
 

@@ -24,7 +24,7 @@ from tests.ui.driving import (
 
 @pytest.fixture
 def board(small):
-    return small.desk.board
+    return small.workspace.board
 
 
 def layout(window):
@@ -57,7 +57,7 @@ def test_dragging_a_heat_tells_the_cost_and_the_drop_can_be_undone(qtbot, small,
 def test_a_heat_goes_to_another_furnace(qtbot, window):
     furnaces = [Furnace("F1", 100.0, 60.0, "S1"), Furnace("F2", 100.0, 60.0, "S2")]
     open_project(qtbot, window, small_project(furnaces=furnaces, supplies=[Supply("S1", 120.0), Supply("S2", 120.0)]))
-    gantt = window.desk.board.gantt
+    gantt = window.workspace.board.gantt
     start = heat_point(gantt, 1)
     with dragging(gantt.viewport(), start, gantt.viewport(), start + QPoint(0, round(gantt.frame().lane_height))):
         pass
@@ -148,6 +148,6 @@ def test_zoom_pan_and_fit(board):
 
 def test_the_second_view_runs_from_the_first_pour(small):
     press(small, "Ctrl+2")
-    page = small.desk.orders
+    page = small.workspace.orders
     assert cells(page.deliveries, 0, 3, 4)[0] == ("4713", "late", "1 Mar 2027")
     assert page.spans.first_pour["4712", day(1)] == 1

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import OrderLine, Supply
-from foundryplanner.planning import scenarios
+from foundryplanner.planning.advice import scenarios
 from foundryplanner.reports.excel import write_export
-from foundryplanner.solver.dispatch import dispatch
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.ui.daily import routine
-from foundryplanner.ui.daily.close_form import DONE, SCRAP
-from foundryplanner.ui.daily.moves import MovesDialog
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.ui.closing.close_form import DONE, SCRAP
+from foundryplanner.ui.common.moves import MovesDialog
+from foundryplanner.ui.shell import routine
 from foundryplanner.ui.tables.page import TablesPage
 from tests.books import day, heat, small_book, small_project
 from tests.ui.driving import (
@@ -64,9 +64,9 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
     assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 1" in changes.text.text()
     press_ok(changes)
     press(small, "Ctrl+6")
-    QTest.keyClicks(small.desk.history.search, "cole")
-    assert cells(small.desk.history.trace, 3, 8) == [("BODY", "M-17")]
-    assert cells(small.desk.history.weeks, 7) == ["16.7%"]
+    QTest.keyClicks(small.workspace.history.search, "cole")
+    assert cells(small.workspace.history.trace, 3, 8) == [("BODY", "M-17")]
+    assert cells(small.workspace.history.weeks, 7) == ["16.7%"]
     user.answers = [QMessageBox.StandardButton.Yes]
     small.menus.reopen_day.trigger()
     assert small.document.project == small_project()
@@ -146,7 +146,7 @@ def crowded():
 
 def test_what_would_it_take(qtbot, window):
     open_project(qtbot, window, crowded())
-    deliveries = window.desk.board.deliveries
+    deliveries = window.workspace.board.deliveries
     click_cell(deliveries, 0)
     assert "These orders come first: big" in deliveries.reason.text()
 
@@ -162,7 +162,7 @@ def test_what_would_it_take(qtbot, window):
 def new_scenario(qtbot, window):
     open_project(qtbot, window, crowded())
     press(window, "Ctrl+5")
-    page = window.desk.scenarios
+    page = window.workspace.scenarios
     with answering(press_ok):
         click(page.new)
     qtbot.waitUntil(page.change.isEnabled)
@@ -224,4 +224,4 @@ def test_the_sweep_charts_each_share(qtbot, small, monkeypatch):
         dialog.reject()
 
     with answering(watch):
-        click(small.desk.scenarios.sweep)
+        click(small.workspace.scenarios.sweep)

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.exchange.project_file import load_project, save_project
-from foundryplanner.ui.autosave import abandoned_copies
+from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import small_project
 from tests.ui.driving import answering, click, press, settle
 
@@ -70,7 +70,8 @@ def test_a_damaged_file_is_named_and_the_project_stays(small, path):
 KILLED = """
 import os
 from PySide6.QtCore import QTimer
-from foundryplanner.ui import app, storage
+from foundryplanner.ui.shell import app
+from foundryplanner.ui.common import storage
 from tests.books import small_project
 running, window = app.application(), app.MainWindow()
 window.document.edit("", small_project(horizon_days=7))

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.model.project import Project
 from foundryplanner.reports.pdf import Section
-from foundryplanner.ui import output, print_options
+from foundryplanner.ui.output import commands as output
+from foundryplanner.ui.output import print_options
 from tests.books import small_project
 
 Button = QMessageBox.StandardButton

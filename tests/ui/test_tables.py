@@ -17,7 +17,7 @@ from tests.ui.driving import LEFT, cells, click, click_cell, press, settle, type
 @pytest.fixture
 def page(small):
     press(small, "Ctrl+4")
-    return small.desk.tables
+    return small.workspace.tables
 
 
 def book(page):

@@ -14,15 +14,15 @@ from foundryplanner import __version__, i18n
 from foundryplanner.exchange.project_file import save_project
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Operation, Routing
-from foundryplanner.planning.analysis import analyse
+from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.ui import faults
-from foundryplanner.ui.about import About
-from foundryplanner.ui.autosave import abandoned_copies
-from foundryplanner.ui.headline import notice
-from foundryplanner.ui.menus import LANGUAGE_SETTING
-from foundryplanner.ui.window import MainWindow
+from foundryplanner.ui.shell import faults
+from foundryplanner.ui.shell.about import About
+from foundryplanner.ui.shell.headline import notice
+from foundryplanner.ui.shell.menus import LANGUAGE_SETTING
+from foundryplanner.ui.shell.window import MainWindow
+from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import day, small_book, small_project
 from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, settle, trigger, type_in
 
@@ -39,7 +39,7 @@ def solving(qtbot, window):
 
 def type_quantity(window, text):
     press(window, "Ctrl+4")
-    type_in(window.desk.tables.grid, 0, 2, text)
+    type_in(window.workspace.tables.grid, 0, 2, text)
 
 
 def bodies(window):
@@ -61,12 +61,12 @@ def test_the_preview_follows_the_last_of_several_edits(qtbot, window):
 def test_an_optimised_plan_is_kept_after_an_edit_and_shows_what_it_breaks(qtbot, small):
     type_quantity(small, "1")
     settle(qtbot, small)
-    assert bodies(small) == 3 and "out of date and breaks 2 rules" in small.desk.notice.text()
+    assert bodies(small) == 3 and "out of date and breaks 2 rules" in small.workspace.notice.text()
     press(small, "Ctrl+1")
-    assert "BODY: 3 are made, and the orders need only 2" in cells(small.desk.board.broken, 0)
+    assert "BODY: 3 are made, and the orders need only 2" in cells(small.workspace.board.broken, 0)
     press(small, "F5")
     settle(qtbot, small)
-    assert bodies(small) == 2 and "out of date" not in small.desk.notice.text()
+    assert bodies(small) == 2 and "out of date" not in small.workspace.notice.text()
 
 
 def test_a_plan_that_starts_in_the_past_is_pointed_out():
@@ -84,7 +84,7 @@ def test_no_two_plans_share_a_revision(qtbot, small):
 def test_stop_keeps_a_plan_no_worse_than_the_preview(qtbot, solving):
     previewed = solving.document.analysis.evaluation.cost.total
     assert not solving.menus.preview.isEnabled()  # a new run would discard the best plan so far
-    assert solving.desk.search_chart.isVisible() and solving.desk.search_chart.costs
+    assert solving.workspace.search_chart.isVisible() and solving.workspace.search_chart.costs
     press(solving, "Shift+F9")
     settle(qtbot, solving)
     assert solving.document.project.plan.method == "optimise"
@@ -126,8 +126,8 @@ def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, windo
     tables = {"operations": [Operation("<b>Mould", "M", 90, 10)], "routings": [Routing("BODY", "<b>Mould", 10)]}
     open_project(qtbot, window, Project(small_book(horizon_days=4, period_days=2, **tables)))
     press(window, "Ctrl+3")
-    qtbot.waitUntil(lambda: len(window.desk.overview.titles) == 7)
-    assert window.desk.overview.titles[-2:] == [
+    qtbot.waitUntil(lambda: len(window.workspace.overview.titles) == 7)
+    assert window.workspace.overview.titles[-2:] == [
         "Cycles: moulding, pouring and finishing",
         "<b>Mould: load and capacity (min)",
     ]
@@ -139,7 +139,7 @@ def test_every_page_fits_a_small_screen(qtbot, request, language):
     window = request.getfixturevalue("small")
     for page in range(1, 7):
         press(window, f"Ctrl+{page}")
-        assert window.desk.tabs.currentIndex() == page - 1
+        assert window.workspace.tabs.currentIndex() == page - 1
         window.grab()
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
 
@@ -156,7 +156,7 @@ def test_no_text_of_the_window_stays_english(qtbot):
 
 
 def test_a_method_that_cannot_keep_a_lock_is_greyed_out_with_the_reason(qtbot, small):
-    press(small.desk.board.gantt, "L")
+    press(small.workspace.board.gantt, "L")
     small.menus.advanced.aboutToShow.emit()
     methods = {each.data(): each for each in small.menus.advanced.methods}
     assert methods["optimise"].isEnabled() and not methods["beam"].isEnabled()
@@ -179,12 +179,14 @@ def test_the_theme_and_the_layout_are_remembered(qtbot, small):
     small.menus.themes["dark"].trigger()
     assert QApplication.palette().base().color().lightness() < 60
     small.menus.themes["light"].trigger()
-    splitter = small.desk.findChild(QSplitter, "board")
+    splitter = small.workspace.findChild(QSplitter, "board")
     splitter.setSizes([150, 400])
     state = splitter.saveState()
     small.close()
     qtbot.addWidget(again := MainWindow())
-    assert again.desk.findChild(QSplitter, "board").saveState() == state and again.menus.themes["light"].isChecked()
+    assert (
+        again.workspace.findChild(QSplitter, "board").saveState() == state and again.menus.themes["light"].isChecked()
+    )
 
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_work_is_kept(qtbot, small, monkeypatch):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.solver.dispatch import dispatch
-from foundryplanner.solver.lateness import lots_of
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.problem.lots import lots_of
 from foundryplanner.solver.published.melts import Melt, most_heats, piece_worth, timetable
 
 

@@ -7,8 +7,8 @@ from operator import add, gt, sub
 
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.solver.dispatch import dispatch
-from foundryplanner.solver.lateness import lots_of
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.problem.lots import lots_of
 from foundryplanner.solver.published.melts import Melt, Workload, piece_worth, timetable
 
 Gene = tuple[int, str]  # a heat: the furnace's place in the book, and the alloy

@@ -8,11 +8,11 @@ from collections import defaultdict
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.dispatch import dispatch, dispatch_as_wished
+from foundryplanner.solver.backends.matrix import Vector
+from foundryplanner.solver.backends.program import Program
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.lateness import Lot, lots_of
-from foundryplanner.solver.matrix import Vector
-from foundryplanner.solver.program import Program
+from foundryplanner.solver.problem.dispatch import dispatch, dispatch_as_wished
+from foundryplanner.solver.problem.lots import Lot, lots_of
 from foundryplanner.solver.published.melts import most_heats, timetable
 from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
 

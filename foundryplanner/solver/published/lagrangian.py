@@ -2,8 +2,8 @@
 
 import time
 
-from foundryplanner.solver.dispatch import dispatch
 from foundryplanner.solver.job import Job
+from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
 from foundryplanner.solver.published.subgradient import assign
 

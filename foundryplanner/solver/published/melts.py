@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.lateness import Lot
+from foundryplanner.solver.problem.lots import Lot
 
 
 @dataclass(frozen=True)

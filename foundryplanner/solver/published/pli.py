@@ -3,10 +3,10 @@
 import math
 from collections import Counter, defaultdict
 
-from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.backends.matrix import Vector
+from foundryplanner.solver.backends.program import Program, Relaxation
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.matrix import Vector
-from foundryplanner.solver.program import Program, Relaxation
+from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.melts import most_heats, timetable
 from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run

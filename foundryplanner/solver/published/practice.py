@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.dispatch import dispatch
 from foundryplanner.solver.job import Job
+from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.melts import Melt, Workload, timetable
 
 

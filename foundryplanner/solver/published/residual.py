@@ -5,10 +5,10 @@ import random
 import time
 from collections import Counter
 
-from foundryplanner.solver.dispatch import dispatch
+from foundryplanner.solver.backends.program import Program, Relaxation
 from foundryplanner.solver.job import Backend, Job
-from foundryplanner.solver.knapsack import fullest, grams, room_in_grams
-from foundryplanner.solver.program import Program, Relaxation
+from foundryplanner.solver.packing.knapsack import fullest, grams, room_in_grams
+from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
 from foundryplanner.solver.published.lagrangian import plan_alloys
 

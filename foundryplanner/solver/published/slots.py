@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Furnace
+from foundryplanner.solver.backends.matrix import Answer, Search, Vector
+from foundryplanner.solver.backends.program import Program, solve
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.matrix import Answer, Search, Vector
-from foundryplanner.solver.program import Program, solve
 from foundryplanner.solver.published.melts import Melt
 
 _LOADING_SECONDS = 4e-5  # for each variable; the solver's own clock does not count them

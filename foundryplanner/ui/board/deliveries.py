@@ -9,15 +9,15 @@ from foundryplanner.i18n import _, short_date
 from foundryplanner.model.evaluation import Status
 from foundryplanner.model.plan import MustShip
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.locking import with_must_ship, without_must_ship
-from foundryplanner.ui.actions import action
-from foundryplanner.ui.daily.expediting import ask_what_it_takes
-from foundryplanner.ui.dialogs import ask_form
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.planner import Planner
-from foundryplanner.ui.rows import Row, RowsView
-from foundryplanner.ui.widgets import DateField, label
+from foundryplanner.planning.editing.locking import with_must_ship, without_must_ship
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.ui.advice.expediting import ask_what_it_takes
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.dialogs import ask_form
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.widgets import DateField, label
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.planner import Planner
 
 _BEHIND = (Status.LATE, Status.UNMET)
 

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.plan import Heat
-from foundryplanner.planning.hand import Trial
+from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.ui.board.gantt import Gantt, Target
 from foundryplanner.ui.board.steering import Change, Steering
-from foundryplanner.ui.rows import RowsView
-from foundryplanner.ui.theme import GREEN, RED
-from foundryplanner.ui.widgets import label
+from foundryplanner.ui.common.rows import RowsView
+from foundryplanner.ui.common.theme import GREEN, RED
+from foundryplanner.ui.common.widgets import label
 
 
 class PiecesView(RowsView):
@@ -90,7 +90,7 @@ class Dragging(QObject):
         bar, place = self._gantt.current, self._target(point).place
         if not (bar and place):
             return None
-        return lambda hand: hand.move(bar.heat, place.date, place.furnace, place.minute)
+        return lambda editor: editor.move(bar.heat, place.date, place.furnace, place.minute)
 
     def _pieces_change(self, point: QPoint, view: PiecesView) -> Change | None:
         share: Allocation | None = view.key
@@ -99,7 +99,7 @@ class Dragging(QObject):
         to_pool = source is not None and side is not None and side.rect().contains(side.mapFromGlobal(point))
         if share is None or not (to_pool or (bar and bar.heat != source)):
             return None
-        return lambda hand: hand.pour(share.item, share.quantity, source, bar.heat if bar else None)
+        return lambda editor: editor.pour(share.item, share.quantity, source, bar.heat if bar else None)
 
     def _drag(self, point: QPoint, change_at: Callable[[QPoint], Change | None]) -> None:
         change, target, shown = change_at(point), self._target(point), self._gantt.target

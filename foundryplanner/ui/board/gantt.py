@@ -10,10 +10,10 @@ from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.evaluator import heat_name
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.timeline import Bar, Place, Timeline
+from foundryplanner.planning.views.timeline import Bar, Place, Timeline
 from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
-from foundryplanner.ui.theme import GREEN, GREY, RED
-from foundryplanner.ui.widgets import tooltip
+from foundryplanner.ui.common.theme import GREEN, GREY, RED
+from foundryplanner.ui.common.widgets import tooltip
 
 _LANE_HEIGHTS = 58, 320
 _FIRST_HEAT_WIDTH = 17  # pixels; a longer plan starts zoomed in this far, so that its labels can be read

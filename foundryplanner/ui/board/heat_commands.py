@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QMenu
 
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Locks
-from foundryplanner.planning.locking import toggled_day, toggled_heat
-from foundryplanner.planning.timeline import Place
-from foundryplanner.ui.actions import action
+from foundryplanner.planning.editing.locking import toggled_day, toggled_heat
+from foundryplanner.planning.views.timeline import Place
 from foundryplanner.ui.board.gantt import Gantt
 from foundryplanner.ui.board.heat_dialog import HeatDialog
 from foundryplanner.ui.board.steering import Steering
-from foundryplanner.ui.dialogs import run_dialog
-from foundryplanner.ui.document import Document
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.dialogs import run_dialog
+from foundryplanner.ui.state.document import Document
 
 
 class HeatCommands(QObject):
@@ -61,7 +61,7 @@ class HeatCommands(QObject):
 
     def _edit(self, new: bool) -> None:
         analysis, gantt = self._document.settled(), self._gantt
-        if not (analysis.hand and analysis.shop and analysis.shop.alloys):
+        if not (analysis.editor and analysis.shop and analysis.shop.alloys):
             return
         shop, place = analysis.shop, gantt.place
         if not (place and place.date in shop.calendar.period_of and place.furnace in shop.furnaces):
@@ -74,7 +74,7 @@ class HeatCommands(QObject):
 
     def _remove(self) -> None:
         if bar := self._gantt.current:
-            self._steering.attempt(lambda hand: hand.change(bar.heat, None), _("Remove the heat"))
+            self._steering.attempt(lambda editor: editor.change(bar.heat, None), _("Remove the heat"))
 
     def _pass(self, direction: int) -> None:
         """Moves the heat past its neighbour on the furnace."""
@@ -93,7 +93,7 @@ class HeatCommands(QObject):
     def _move(self, place: Place) -> None:
         if bar := self._gantt.current:
             self._steering.attempt(
-                lambda hand: hand.move(bar.heat, place.date, place.furnace, place.minute), _("Move a heat")
+                lambda editor: editor.move(bar.heat, place.date, place.furnace, place.minute), _("Move a heat")
             )
 
     def _lock_heat(self) -> None:

@@ -7,24 +7,24 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QTableWidget, QTab
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.plan import Heat, Pour
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.hand import Trial
-from foundryplanner.planning.timeline import Place
+from foundryplanner.planning.editing.edits import Trial
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.planning.views.timeline import Place
 from foundryplanner.ui.board.steering import Change, Steering
-from foundryplanner.ui.dialogs import allow_ok, button_box
-from foundryplanner.ui.widgets import combo, label
+from foundryplanner.ui.common.dialogs import allow_ok, button_box
+from foundryplanner.ui.common.widgets import combo, label
 
 
 class HeatDialog(QDialog):
     def __init__(self, parent: QWidget, analysis: Analysis, steering: Steering, old: Heat | None, place: Place) -> None:
         super().__init__(parent)
-        hand = analysis.hand
-        assert hand
-        self._hand, self._steering, self._old, self._place = hand, steering, old, place
+        editor = analysis.editor
+        assert editor
+        self._editor, self._steering, self._old, self._place = editor, steering, old, place
         self._unplanned: Counter[str] = Counter()
         for share in analysis.unplanned:
             self._unplanned[share.item] += share.quantity
-        shop = hand.shop
+        shop = editor.shop
         self.setWindowTitle(_("Change the heat") if old else _("Add a heat"))
         self.day = combo(map(day_name, shop.calendar.periods), shop.calendar.period_of[place.date])
         self.furnace, self.alloy = combo(shop.furnaces, list(shop.furnaces).index(place.furnace)), combo(shop.alloys)
@@ -49,7 +49,7 @@ class HeatDialog(QDialog):
         self._list_items()
 
     def heat(self) -> Heat:
-        shop, place = self._hand.shop, self._place
+        shop, place = self._editor.shop, self._place
         pours = tuple(Pour(item, field.value()) for item, field in self.pieces.items() if field.value())
         heat = Heat(
             shop.calendar.periods[self.day.currentIndex()],
@@ -68,12 +68,12 @@ class HeatDialog(QDialog):
 
     def change(self) -> Change:
         old, new = self._old, self.heat()
-        return lambda hand: hand.change(old, new)
+        return lambda editor: editor.change(old, new)
 
     def _list_items(self) -> None:
-        shop, alloy, old = self._hand.shop, self.alloy.currentText(), self._old
+        shop, alloy, old = self._editor.shop, self.alloy.currentText(), self._old
         pours = (
-            old.pours if old and old.alloy == alloy else self._hand.suggested_pours(alloy, self.furnace.currentText())
+            old.pours if old and old.alloy == alloy else self._editor.suggested_pours(alloy, self.furnace.currentText())
         )
         poured = {pour.item: pour.quantity for pour in pours}
         items = [shop.items[c] for c in dict.fromkeys((*poured, *self._unplanned)) if c in shop.items]
@@ -93,7 +93,7 @@ class HeatDialog(QDialog):
         self._judge()
 
     def _judge(self) -> None:
-        shop, heat = self._hand.shop, self.heat()
+        shop, heat = self._editor.shop, self.heat()
         kg, capacity = (
             sum(shop.weight(p.item) * p.quantity for p in heat.pours),
             shop.furnaces[heat.furnace].capacity_kg,

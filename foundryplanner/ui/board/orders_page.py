@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.analysis import Analysis
+from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.board.deliveries import Deliveries
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.page import Page
-from foundryplanner.ui.planner import Planner
-from foundryplanner.ui.rows import Index
-from foundryplanner.ui.theme import STATUS_COLOURS
-from foundryplanner.ui.widgets import column, label, row, search_box
+from foundryplanner.ui.common.rows import Index
+from foundryplanner.ui.common.theme import STATUS_COLOURS
+from foundryplanner.ui.common.widgets import column, label, row, search_box
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
+from foundryplanner.ui.state.planner import Planner
 
 _TIME_COLUMN = 5
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
 
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.timeline import Bar, Day, Timeline
-from foundryplanner.ui.theme import RED, alloy_look
+from foundryplanner.planning.views.timeline import Bar, Day, Timeline
+from foundryplanner.ui.common.theme import RED, alloy_look
 
 AXIS_HEIGHT = 40
 _Align = Qt.AlignmentFlag

@@ -7,20 +7,20 @@ from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.shop import Shop
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.hand import Trial
-from foundryplanner.ui.actions import action
+from foundryplanner.planning.editing.edits import Trial
+from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.board.deliveries import Deliveries
 from foundryplanner.ui.board.dragging import Dragging, PiecesView
 from foundryplanner.ui.board.gantt import Gantt, describe
 from foundryplanner.ui.board.heat_commands import HeatCommands
 from foundryplanner.ui.board.legend import Legend
 from foundryplanner.ui.board.steering import Steering
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.page import Page
-from foundryplanner.ui.planner import Planner
-from foundryplanner.ui.rows import Row, RowsView
-from foundryplanner.ui.widgets import column, label, panel, row, search_box, shrinkable, splitter
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, shrinkable, splitter
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
+from foundryplanner.ui.state.planner import Planner
 
 
 class PlanBoard(Page):

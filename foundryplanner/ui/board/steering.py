@@ -8,13 +8,13 @@ from PySide6.QtCore import QObject, Signal
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Project
-from foundryplanner.planning.analysis import analyse
-from foundryplanner.planning.hand import Hand, Trial
-from foundryplanner.ui.background import Latest
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.planner import Planner
+from foundryplanner.planning.editing.edits import Editor, Trial
+from foundryplanner.planning.views.analysis import analyse
+from foundryplanner.ui.common.background import Latest
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.planner import Planner
 
-Change = Callable[[Hand], Trial]
+Change = Callable[[Editor], Trial]
 
 
 class Steering(QObject):
@@ -35,8 +35,8 @@ class Steering(QObject):
         project, earlier = self._document.project, self._document.analysis
 
         def work() -> tuple[Project, str, Trial]:
-            hand = analyse(project, earlier).hand
-            return project, label, change(hand) if hand else Trial(refusal=_("No plan yet."))
+            editor = analyse(project, earlier).editor
+            return project, label, change(editor) if editor else Trial(refusal=_("No plan yet."))
 
         if self._planner.searching:
             self.judged.emit(Trial(refusal=_("Wait for Optimise to finish, or stop it.")))

@@ -9,8 +9,8 @@ from foundryplanner.exchange.importing.fields import ORDERS, table_named
 from foundryplanner.exchange.importing.formats import Source, open_source
 from foundryplanner.exchange.importing.reading import Reading, interpret
 from foundryplanner.model.project import Project
-from foundryplanner.planning.changes import Change
-from foundryplanner.planning.merge import merge
+from foundryplanner.planning.book.changes import Change
+from foundryplanner.planning.book.merge import merge
 from foundryplanner.ui.importing.memory import Memory
 
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtWidgets import QTableView, QVBoxLayout, QWidget
 
 from foundryplanner.i18n import _, number
-from foundryplanner.planning.changes import Change, ChangeKind
+from foundryplanner.planning.book.changes import Change, ChangeKind
+from foundryplanner.ui.common.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
+from foundryplanner.ui.common.widgets import label, tooltip
 from foundryplanner.ui.importing.preview import TOP, Index, Role
-from foundryplanner.ui.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
-from foundryplanner.ui.widgets import label, tooltip
 
 _TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: WARNING_TINT, ChangeKind.GONE: ERROR_TINT}
 

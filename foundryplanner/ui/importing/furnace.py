@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, 
 from foundryplanner.i18n import _, language, ngettext, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.tables import Furnace, Supply
-from foundryplanner.ui.widgets import label
+from foundryplanner.ui.common.widgets import label
 
 
 class FurnacePage(QWidget):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.ui.dialogs import Button, ask, run_dialog, wait_for
+from foundryplanner.ui.common.dialogs import Button, ask, run_dialog, wait_for
 from foundryplanner.ui.importing.attempt import Attempt, first_attempt
 from foundryplanner.ui.importing.memory import Memory
 from foundryplanner.ui.importing.wizard import ImportWizard

@@ -12,8 +12,8 @@ from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, lette
 from foundryplanner.exchange.importing.lines import Skip
 from foundryplanner.exchange.importing.reading import Reading
 from foundryplanner.i18n import N_, _, language, short_date
-from foundryplanner.ui.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT
-from foundryplanner.ui.widgets import tooltip
+from foundryplanner.ui.common.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT
+from foundryplanner.ui.common.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

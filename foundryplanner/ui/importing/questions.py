@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox,
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.findings import Question, shortened
 from foundryplanner.i18n import _, language
+from foundryplanner.ui.common.widgets import label
 from foundryplanner.ui.importing.combo import NarrowCombo
-from foundryplanner.ui.widgets import label
 
 _MOST = 4  # more come up as these are answered
 

@@ -18,12 +18,12 @@ from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.ui.background import Background
+from foundryplanner.ui.common.background import Background
+from foundryplanner.ui.common.widgets import label
 from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.changes import ChangesPage
 from foundryplanner.ui.importing.furnace import FurnacePage
 from foundryplanner.ui.importing.review import ReviewPage
-from foundryplanner.ui.widgets import label
 
 
 class ImportWizard(QDialog):

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from foundryplanner.i18n import _, number
+from foundryplanner.ui.common.theme import BLUE, GREEN
 from foundryplanner.ui.overview.series import Series
-from foundryplanner.ui.theme import BLUE, GREEN
 
 
 class _NumberAxis(pg.AxisItem):  # type: ignore[misc]

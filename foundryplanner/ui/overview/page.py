@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
 from foundryplanner.model.shop import Shop
-from foundryplanner.planning import figures
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.ui.document import Document
+from foundryplanner.planning.views import figures
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.ui.common.theme import BLUE, GREY, ORANGE, RED, SKY, STATUS_COLOURS
+from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
 from foundryplanner.ui.overview.series import Series
-from foundryplanner.ui.page import Page
-from foundryplanner.ui.theme import BLUE, GREY, ORANGE, RED, SKY, STATUS_COLOURS
-from foundryplanner.ui.widgets import column, label, panel, scrolling, shrinkable
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
 
 if TYPE_CHECKING:
     from foundryplanner.ui.overview.charts import Chart

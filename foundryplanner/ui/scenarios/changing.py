@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project
-from foundryplanner.planning import plant
-from foundryplanner.ui.actions import action
-from foundryplanner.ui.background import Background
-from foundryplanner.ui.dialogs import LongForm, ask_form, button_box, run_dialog
-from foundryplanner.ui.document import Document
+from foundryplanner.planning.book import plant
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.background import Background
+from foundryplanner.ui.common.dialogs import LongForm, ask_form, button_box, run_dialog
+from foundryplanner.ui.common.widgets import DateField, column, combo
+from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.tables.page import TablesPage
-from foundryplanner.ui.widgets import DateField, column, combo
 
 
 def second_furnace(parent: QWidget, book: Book) -> Book | None:

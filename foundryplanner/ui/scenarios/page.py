@@ -12,23 +12,23 @@ from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Scenario
 from foundryplanner.model.validation import validate
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.changes import describe
-from foundryplanner.planning.comparing import Move, completions, moves
-from foundryplanner.planning.scenarios import adopted, book_of, evaluations, with_book
+from foundryplanner.planning.advice.scenarios import adopted, book_of, evaluations, with_book
+from foundryplanner.planning.book.changes import describe
+from foundryplanner.planning.explain.comparing import Move, completions, moves
+from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.ui.background import Latest
-from foundryplanner.ui.daily.moves import MovesView
-from foundryplanner.ui.dialogs import ask_form, run_dialog, tell
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.headline import proof
-from foundryplanner.ui.page import Page
-from foundryplanner.ui.planner import Planner
-from foundryplanner.ui.rows import Figure, Row, RowsView
+from foundryplanner.ui.common.background import Latest
+from foundryplanner.ui.common.dialogs import ask_form, run_dialog, tell
+from foundryplanner.ui.common.moves import MovesView
+from foundryplanner.ui.common.rows import Figure, Row, RowsView
+from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 from foundryplanner.ui.scenarios import changing
 from foundryplanner.ui.scenarios.solving import ScenarioSolver
-from foundryplanner.ui.widgets import button, column, combo, label, panel, row, splitter
+from foundryplanner.ui.shell.headline import proof
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
+from foundryplanner.ui.state.planner import Planner
 
 _STATUSES = (Status.EARLY, Status.ON_TIME, Status.LATE, Status.UNMET)
 

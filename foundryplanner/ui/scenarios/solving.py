@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, Signal
 
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
-from foundryplanner.planning.scenarios import solve_scenario
+from foundryplanner.planning.advice.scenarios import solve_scenario
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.run import Result
-from foundryplanner.ui.background import Background
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.planner import Planner
+from foundryplanner.solver.solve import Result
+from foundryplanner.ui.common.background import Background
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.planner import Planner
 
 
 class ScenarioSolver(QObject):

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import Status
-from foundryplanner.planning import scenarios
-from foundryplanner.planning.scenarios import SweepPoint
+from foundryplanner.planning.advice import scenarios
+from foundryplanner.planning.advice.scenarios import SweepPoint
 from foundryplanner.solver.job import Options
-from foundryplanner.ui.background import Background
+from foundryplanner.ui.common.background import Background
+from foundryplanner.ui.common.theme import BLUE, STATUS_COLOURS
+from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.overview.charts import Chart
 from foundryplanner.ui.overview.series import Series
-from foundryplanner.ui.theme import BLUE, STATUS_COLOURS
-from foundryplanner.ui.widgets import column, label, panel, row
 
 _MOST_SECONDS = 4.0  # for each point
 

@@ -9,7 +9,7 @@ from foundryplanner.i18n import _, language, short_date
 from foundryplanner.model.book import Book
 from foundryplanner.model.cells import format_cell
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.planning.codes import codes_for
+from foundryplanner.planning.book.codes import codes_for
 
 
 def shown(column: Column, value: Any) -> str:

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.ui.rows import Index
+from foundryplanner.ui.common.rows import Index
+from foundryplanner.ui.common.theme import icon
+from foundryplanner.ui.common.widgets import tooltip
 from foundryplanner.ui.tables.cell_texts import choices, shown
 from foundryplanner.ui.tables.sheet import Sheet
-from foundryplanner.ui.theme import icon
-from foundryplanner.ui.widgets import tooltip
 
 
 class CellDelegate(QStyledItemDelegate):

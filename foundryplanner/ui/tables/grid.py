@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from foundryplanner.i18n import _
-from foundryplanner.ui.actions import action
-from foundryplanner.ui.rows import EDIT, Grid
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.rows import EDIT, Grid
 from foundryplanner.ui.tables.editors import CellDelegate
 from foundryplanner.ui.tables.sheet import Sheet
 

@@ -11,12 +11,12 @@ from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column
 from foundryplanner.model.tables import Alloy, Changeover
 from foundryplanner.model.validation import cell_fault
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, TOOLTIP, TOP, Index
+from foundryplanner.ui.common.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, TOOLTIP, TOP, Index
+from foundryplanner.ui.common.theme import ERROR_TINT
+from foundryplanner.ui.common.widgets import tooltip
+from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.tables.cell_texts import shown
 from foundryplanner.ui.tables.sheet import Sheet, Texts
-from foundryplanner.ui.theme import ERROR_TINT
-from foundryplanner.ui.widgets import tooltip
 
 _COST = TABLES["Changeovers"].columns["cost"]
 _FORBIDDEN = ("x", "×", "✕")

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QCalendarWidget, QDoubleSpinBox, QFormLayout
 from foundryplanner.i18n import _, long_date, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.plant import with_minutes
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.page import Page
-from foundryplanner.ui.theme import WARNING_TINT
-from foundryplanner.ui.widgets import button, label, panel, row
+from foundryplanner.planning.book.plant import with_minutes
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.ui.common.theme import WARNING_TINT
+from foundryplanner.ui.common.widgets import button, label, panel, row
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
 
 
 class MonthPage(Page):

@@ -6,17 +6,17 @@ from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QStackedW
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.model.problems import Problem
-from foundryplanner.planning.analysis import Analysis
-from foundryplanner.planning.codes import dependants
-from foundryplanner.ui.actions import action
-from foundryplanner.ui.dialogs import confirm
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.page import Page
+from foundryplanner.planning.book.codes import dependants
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.dialogs import confirm
+from foundryplanner.ui.common.widgets import column, label, row, search_box
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.tables.grid import SheetGrid
 from foundryplanner.ui.tables.matrix import MatrixSheet
 from foundryplanner.ui.tables.month import MonthPage
 from foundryplanner.ui.tables.table_sheet import TableSheet
-from foundryplanner.ui.widgets import column, label, row, search_box
 
 _MOST_PROBLEMS = 300
 

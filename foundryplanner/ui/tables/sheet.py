@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, Qt
 
 from foundryplanner.model.columns import Column
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.rows import EDIT, Index
+from foundryplanner.ui.common.rows import EDIT, Index
+from foundryplanner.ui.state.document import Document
 
 Texts = Mapping[tuple[int, int], str]  # by row and column, as they are shown
 

@@ -13,13 +13,13 @@ from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.problems import Problem
 from foundryplanner.model.validation import cell_fault
-from foundryplanner.planning.codes import codes_for, defines_code, renamed, without
-from foundryplanner.ui.document import Document
-from foundryplanner.ui.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, RIGHT, TOOLTIP, TOP, Index
+from foundryplanner.planning.book.codes import codes_for, defines_code, renamed, without
+from foundryplanner.ui.common.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, RIGHT, TOOLTIP, TOP, Index
+from foundryplanner.ui.common.theme import ERROR_TINT, WARNING_TINT
+from foundryplanner.ui.common.widgets import tooltip
+from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.tables.cell_texts import heading, shown
 from foundryplanner.ui.tables.sheet import Sheet, Texts
-from foundryplanner.ui.theme import ERROR_TINT, WARNING_TINT
-from foundryplanner.ui.widgets import tooltip
 
 _ROLES = frozenset((DISPLAY, EDIT, TOOLTIP, ALIGNMENT, BACKGROUND, FOREGROUND))
 

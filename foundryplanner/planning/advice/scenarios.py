@@ -1,0 +1,83 @@
+"""What-if copies of the plan: solving and adopting one, and the capacity sweep."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from foundryplanner.model.book import Book
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project, Scenario
+from foundryplanner.model.row_edits import apply_edits, edits_between
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.validation import checked_shop
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.solve import Result, solve
+
+PREVIEW = Options("preview", seconds=120, yielding=True)
+SWEEP = (0.6, 0.8, 1.0, 1.2, 1.4, 1.7, 2.0)  # shares of today's melting time
+
+
+def book_of(project: Project, scenario: Scenario) -> Book:
+    return apply_edits(project.book, scenario.edits)
+
+
+def with_book(project: Project, scenario: Scenario, book: Book) -> Scenario:
+    return replace(scenario, edits=edits_between(project.book, book), plan=None)
+
+
+def solve_scenario(project: Project, scenario: Scenario, options: Options, stop: threading.Event) -> Result:
+    shop, options = checked_shop(book_of(project, scenario)), replace(options, method=scenario.method)
+    return _solved(shop, options, project.locks, project.plan, stop)
+
+
+def _solved(shop: Shop, options: Options, locks: Locks, start: Plan | None, stop: threading.Event) -> Result:
+    """A search that is too short for the book would make a change look bad, so it starts from a finished preview."""
+    if options.method == "optimise":
+        preview = solve(shop, PREVIEW, locks=locks, stop=stop)
+        known = evaluate(shop, start) if start else None
+        if not (known and known.valid and known.cost.total < preview.evaluation.cost.total):
+            start = preview.plan
+    return solve(shop, options, locks=locks, start=start, stop=stop)
+
+
+def evaluations(project: Project) -> dict[str, Evaluation]:
+    """By name, for the scenarios that have a valid plan."""
+    found = {}
+    for scenario in project.scenarios:
+        with suppress(InputError):
+            if scenario.plan and (each := evaluate(checked_shop(book_of(project, scenario)), scenario.plan)).valid:
+                found[scenario.name] = each
+    return found
+
+
+def adopted(project: Project, scenario: Scenario) -> Project:
+    """The scenario's tables and plan become the project's, and the scenario goes."""
+    others = tuple(each for each in project.scenarios if each is not scenario)
+    return replace(project, book=book_of(project, scenario), plan=scenario.plan, scenarios=others)
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    share: float
+    evaluation: Evaluation
+
+
+def sweep(book: Book, options: Options, stop: threading.Event) -> Iterator[SweepPoint]:
+    """Plans the book, without locks, at each share of its melting time. Each plan starts from the one before."""
+    plan = None
+    for share in SWEEP:
+        supplies = (
+            replace(s, minutes_per_day=s.minutes_per_day * share, max_heats=s.max_heats and round(s.max_heats * share))
+            for s in book.supplies
+        )
+        days = (replace(day, minutes=day.minutes * share) for day in book.calendar)
+        shop = Shop(replace(book, supplies=tuple(supplies), calendar=tuple(days)))
+        result = _solved(shop, options, Locks(), plan, stop)
+        if stop.is_set():
+            return
+        plan = result.plan
+        yield SweepPoint(share, result.evaluation)

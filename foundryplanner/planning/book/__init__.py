@@ -1,0 +1,1 @@
+"""Changes to the tables: codes, order lines, the plant and the morning import."""

@@ -1,0 +1,1 @@
+"""Booking what the shop really did."""

@@ -1,0 +1,61 @@
+"""Putting locks on a plan, taking them off, and saying which of them conflict."""
+
+import datetime as dt
+from dataclasses import replace
+
+from foundryplanner.i18n import _, day_name
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.evaluator import heat_name
+from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.explain.obstacles import standing_obstacle
+from foundryplanner.solver.problem.locks import missed
+
+_MOST_NAMED = 6
+
+
+def toggled_heat(locks: Locks, heat: Heat) -> Locks:
+    """Unlocking a heat also opens its day, since the day would otherwise have to do without it."""
+    if heat not in locks.heats:
+        return replace(locks, heats=(*locks.heats, heat))
+    heats, days = tuple(h for h in locks.heats if h != heat), tuple(date for date in locks.days if date != heat.date)
+    return replace(locks, heats=heats, days=days)
+
+
+def toggled_day(locks: Locks, plan: Plan, date: dt.date) -> Locks:
+    others = tuple(heat for heat in locks.heats if heat.date != date)
+    if date in locks.days:
+        return replace(locks, heats=others, days=tuple(day for day in locks.days if day != date))
+    own = (heat for heat in plan.heats if heat.date == date)
+    return replace(locks, heats=(*others, *own), days=(*locks.days, date))
+
+
+def without_must_ship(locks: Locks, key: DeliveryKey) -> Locks:
+    return replace(locks, must_ship=tuple(lock for lock in locks.must_ship if (lock.order, lock.due_date) != key))
+
+
+def with_must_ship(locks: Locks, lock: MustShip) -> Locks:
+    return replace(locks, must_ship=(*without_must_ship(locks, (lock.order, lock.due_date)).must_ship, lock))
+
+
+def conflicts(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[str]:
+    """For each must-ship date that the plan misses, what stands in its way."""
+    found = []
+    for lock in missed(shop, locks, evaluation):
+        key = lock.order, lock.due_date
+        days = [_("{day} is locked.").format(day=day_name(date)) for date in sorted(locks.days) if date <= lock.by]
+        heats = [heat for heat in locks.heats if heat.date <= lock.by and heat.date not in locks.days]
+        rivals = [other for other in locks.must_ship if other != lock and other.by <= lock.by]
+        causes = [
+            *days,
+            *(_("{heat} is locked.").format(heat=heat_name(heat)) for heat in heats),
+            *(_("Order {order} must ship by {day}.").format(order=m.order, day=day_name(m.by)) for m in rivals),
+        ]
+        if not shop.settings.ship_early and shop.calendar.due_period(lock.by) < shop.deliveries[key].due:
+            causes = [_("It is not due until {day}, and Ship early is off.").format(day=day_name(lock.due_date))]
+        elif obstacle := standing_obstacle(shop, shop.deliveries[key]):
+            causes = [obstacle]
+        if causes:
+            text = _("In the way of order {order}: {causes}")
+            found.append(text.format(order=lock.order, causes=" ".join(causes[:_MOST_NAMED])))
+    return found

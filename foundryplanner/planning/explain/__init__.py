@@ -1,0 +1,1 @@
+"""Why a delivery is late, and what differs between two plans."""

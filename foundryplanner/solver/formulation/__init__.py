@@ -1,0 +1,1 @@
+"""The counting model: variables, constraints, objective and cuts."""

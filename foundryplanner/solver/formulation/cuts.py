@@ -1,0 +1,74 @@
+"""Cutting planes that know what a heat is: part of a heat takes as much of the day as a whole one."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from foundryplanner.solver.backends.matrix import Rows, Vector
+from foundryplanner.solver.backends.program import Program, Relaxation
+from foundryplanner.solver.formulation.counting import Counting
+from foundryplanner.solver.formulation.startups import Startups
+
+_BROKEN = 2e-3  # heats
+_LEAST_REST = 0.01  # heats; a smaller one would give weights that the solvers cannot hold accurately
+_STALLED = 3e-4  # a round that raises the cost by less than this share is the last
+
+
+class Cuts:
+    """Mixed-integer rounding of `Σ size · shipped ≤ heats`, for each alloy and period, with sizes in heats.
+
+    Lots of q + r heats together get at most q from q heats, and only r more from the next one, so what ships of them
+    is at most q + r · (heats − q). Rounding also gives the other lots their weights in that row.
+    """
+
+    def __init__(self, model: Counting) -> None:
+        task, shop, rows = model.task, model.task.shop, Program()
+        for alloy, contents in model.contents.items():
+            lots = [
+                (model.stock.ships[lot], shop.finishing_periods(code), task.moulds_for(code, n) * task.mould_kg[code])
+                for lot, code, n in contents
+            ]
+            for capacity in model.so_far[alloy]:
+                for t in range(shop.horizon):
+                    shipped = [(ships[t + delay], kg / capacity) for ships, delay, kg in lots if t + delay in ships]
+                    heats = [(n[t], -math.ceil(size / capacity)) for size, n in model.so_far[alloy].items()]
+                    rows.at_most([*shipped, *heats], 0)
+        self._rows, self._startups = rows.rows(), Startups(model)
+        self._lot = self._rows.value > 0  # which entries are lots; the others are heats
+        self._units = np.where(self._lot, np.array(model.program.upper)[self._rows.column], 1)
+
+    def broken_by(self, values: Vector) -> Rows:
+        return self._rounded(values) + self._startups.broken_by(values)
+
+    def _rounded(self, values: Vector) -> Rows:
+        """For each alloy and period, the most broken of a few cuts, which differ in the lots taken as shipped."""
+        rows, lot, units = self._rows, self._lot, self._units
+        entries = values[rows.column]
+        fraction = -rows.sums(np.where(lot, 0, rows.value * entries)) % 1
+        excess, weights, limits = np.full(len(rows), _BROKEN), rows.value, rows.upper
+        for threshold in (fraction[rows.row] + 1e-9, 1e-3, 0.5, 1 - 1e-3):
+            taken = lot & (entries > units * threshold)
+            whole, rest = np.divmod(rows.sums(rows.value * units * taken), 1)
+            sign, share = np.where(taken, -1, 1), np.maximum(rest, _LEAST_REST)[rows.row]
+            floor, part = np.divmod(sign * rows.value, 1)
+            weight = np.where(lot, sign * (floor + np.maximum(0, part - 1 + share) / share), rows.value)
+            limit = rows.sums(weight * units * taken) - whole - 1
+            broken = rows.sums(weight * entries) - limit
+            better = (rest >= _LEAST_REST) & (broken > excess)
+            excess, limits = np.where(better, broken, excess), np.where(better, limit, limits)
+            weights = np.where(better[rows.row], weight, weights)
+        kept = np.abs(weights) > 1e-7
+        return Rows(rows.row[kept], rows.column[kept], weights[kept], rows.lower, limits + 1e-7).only(excess > _BROKEN)
+
+    def tighten(self, relaxation: Relaxation) -> Iterator[float]:
+        """Solves and cuts in turn until that gains little, and gives each cost. Nothing if there is no solution."""
+        before = -math.inf
+        while (cost := relaxation.solve()) < math.inf:
+            yield cost
+            values = relaxation.values()
+            if cost - before < _STALLED * abs(cost) or not len(rows := self.broken_by(values)):
+                break
+            relaxation.drop_slack_cuts(values)
+            relaxation.cut(rows)
+            before = cost

@@ -1,0 +1,1 @@
+"""From kilograms a day to the pours of each heat."""

@@ -1,0 +1,164 @@
+"""From an outline to a plan: pack the heats, fill what is left of them, and drop those that are not worth melting."""
+
+import random
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from foundryplanner.model.plan import Heat, Plan, Pour
+from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.solver.formulation.counting import Outline
+from foundryplanner.solver.packing.bins import Load, Mould, weight
+from foundryplanner.solver.packing.deadlines import Packing
+from foundryplanner.solver.packing.exchanges import gather, pour_late
+from foundryplanner.solver.packing.knapsack import fullest, grams
+from foundryplanner.solver.problem.dispatch import dispatch_as_wished
+from foundryplanner.solver.problem.sequencing import Slot, slots_of
+from foundryplanner.solver.problem.task import Sequences, Task
+
+
+@dataclass(frozen=True)
+class Realised:
+    plan: Plan
+    losses: dict[tuple[str, int], float]  # as in Packing
+
+
+def realise(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Realised:
+    """`rounds` is how hard to try at packing an alloy. `like` is a plan whose packing may serve again."""
+    slots, losses = slots_of(task, outline.sequences), None
+    while True:
+        packing = Packing(task, slots, outline, rounds, rng, like)
+        losses = packing.losses if losses is None else losses
+        packing.pull_in()
+        loads: dict[Slot, Load] = {slot: {} for slot in slots}
+        for alloy, bins in packing.bins.items():
+            loads.update(zip(packing.slots[alloy], bins.loads, strict=True))
+            if alloy in packing.changed:
+                pour_late(task, packing.slots[alloy], loads)
+        _top_up(task, packing, loads)
+        for alloy in packing.changed & packing.slots.keys():
+            gather(task, packing.slots[alloy], loads)
+        _share_out(task, loads)
+        kept = _without_idle(task, loads)
+        short = {(slot.alloy, slot.period): slot for slot in kept if _short_of(task, slot, kept[slot]) > 0}
+        if not short:
+            break
+        slots = slots_of(task, _sequences([slot for slot in kept if slot not in short.values()]))
+    wishes = {(o, t): n for o, units in packing.placed.items() if not isinstance(o, str) for t, n in units.items()}
+    builds = {(o, t): n for o, units in packing.placed.items() if isinstance(o, str) for t, n in units.items()}
+    heats = [heat_of(task, slot, _by_item(load)) for slot, load in kept.items()]
+    return Realised(dispatch_as_wished(task.shop, [*heats, *task.locks.heats], task.lots, wishes, builds), losses)
+
+
+def heat_of(task: Task, slot: Slot, moulds: dict[str, int]) -> Heat:
+    pours = tuple(Pour(code, count * task.shop.items[code].cavities) for code, count in sorted(moulds.items()) if count)
+    return Heat(task.shop.calendar.periods[slot.period], slot.run[1], slot.start_minute, slot.alloy, pours)
+
+
+def _by_item(load: Load) -> dict[str, int]:
+    moulds: Counter[str] = Counter()
+    for mould, count in load.items():
+        moulds[mould.item] += count
+    return moulds
+
+
+def _sequences(slots: list[Slot]) -> Sequences:
+    sequences: Sequences = defaultdict(list)
+    for slot in slots:
+        sequences[slot.run].append(slot.alloy)
+    return sequences
+
+
+def _short_of(task: Task, slot: Slot, load: Load) -> float:
+    """The kg that the heat lacks to be a valid one."""
+    if not load and task.shop.alloys[slot.alloy].wash:
+        return 0.0
+    kg = sum(task.mould_kg[mould.item] * count for mould, count in load.items())
+    return max(task.shop.furnaces[slot.run[1]].min_charge_kg, 2 * TOLERANCE) - kg - TOLERANCE
+
+
+def _leads(task: Task, slot: Slot) -> bool:
+    """Whether a locked heat may depend on this one."""
+    return task.leads.get(slot.run) == slot.alloy
+
+
+def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
+    """Tops up each heat with moulds for later orders, where their carry value pays or the minimum charge needs them."""
+    shop = task.shop
+    urgency = {code: lot.density for lot in sorted(task.lots, key=lambda lot: lot.density) for code in lot.contents}
+    for alloy, bins in packing.bins.items():
+        left = {code: task.moulds[code] - sum(packing.wanted[code].values()) for code in task.items_of[alloy]}
+        codes = sorted((code for code in left if left[code]), key=lambda code: -urgency.get(code, 0))
+        for slot, room in reversed(list(zip(packing.slots[alloy], bins.rooms, strict=True))):
+            loads[slot] = load = dict(loads[slot])
+            charge = shop.furnaces[slot.run[1]].min_charge_kg
+            for paying in (True, False):
+                free = room - weight(load)
+                if not paying and not ((load or _leads(task, slot)) and _short_of(task, slot, load) > 0):
+                    break
+                fitting = [c for c in codes if left[c] and grams(task.mould_kg[c]) <= free]
+                fitting = [c for c in fitting if not paying or task.carry_gain(c, slot.period) > TOLERANCE]
+                sizes = [grams(task.mould_kg[code]) for code in fitting]
+                counts = [packing.moulds_within_operations(code, slot.period, left[code]) for code in fitting]
+                for code, size, count in zip(fitting, sizes, fullest(free, sizes, counts), strict=True):
+                    if not paying:
+                        count = min(count, -((weight(load) - grams(charge)) // size))
+                    if count > 0 and (count := packing.moulds_within_operations(code, slot.period, count)):
+                        packing.use_operations(code, slot.period, count)
+                        mould = Mould(size, slot.period, slot.period, code)
+                        load[mould] = load.get(mould, 0) + count
+                        left[code] -= count
+
+
+def _share_out(task: Task, loads: dict[Slot, Load]) -> None:
+    """Moves moulds into the heats that are under their minimum, or empty but needed between two alloys."""
+    for slot, load in loads.items():
+        if not (load or task.shop.changeovers or _leads(task, slot)) or _short_of(task, slot, load) <= 0:
+            continue
+        for other in sorted(
+            (s for s in loads if s.alloy == slot.alloy and s is not slot), key=lambda s: s.period != slot.period
+        ):
+            for mould in sorted(loads[other]):
+                while (
+                    mould in loads[other]
+                    and mould.first <= slot.period <= mould.last
+                    and _short_of(task, slot, load) > 0
+                ):
+                    rest = {m: n for m, n in (loads[other] | {mould: loads[other][mould] - 1}).items() if n}
+                    if (
+                        _short_of(task, other, rest) > 0
+                        or (weight(load) + mould.grams) / 1000 > slot.capacity_kg + 1e-9
+                    ):
+                        break
+                    loads[other] = rest
+                    load[mould] = load.get(mould, 0) + 1
+        loads[slot] = load
+
+
+def _without_idle(task: Task, loads: dict[Slot, Load]) -> dict[Slot, Load]:
+    """Drops each empty heat that the next can do without, and closes the gaps."""
+    shop, kept = task.shop, list(loads)
+    for slot in reversed([slot for slot in loads if not loads[slot]]):
+        furnace = shop.furnaces[slot.run[1]]
+        line = [(s.period, s.start_minute, s.alloy, weight(loads[s]) / 1000) for s in kept if s.run[1] == slot.run[1]]
+        line += [
+            (
+                shop.calendar.period_of[h.date],
+                h.start_minute,
+                h.alloy,
+                sum(shop.weight(p.item) * p.quantity for p in h.pours),
+            )
+            for h in task.locks.heats
+            if h.furnace == slot.run[1]
+        ]
+        now = slot.period, slot.start_minute
+        before = max((heat for heat in line if heat[:2] < now), default=(0, 0, furnace.last_alloy, 0))[2]
+        saving = furnace.heat_cost + shop.changeover_cost(before, slot.alloy)
+        if following := min((heat for heat in line if heat[:2] > now), default=None):
+            _, _, after, kg = following
+            if shop.forbidden(before, after) or kg > shop.heat_capacity(furnace, before, after) + TOLERANCE:
+                continue
+            saving += shop.changeover_cost(slot.alloy, after) - shop.changeover_cost(before, after)
+        if saving >= 0 or not shop.alloys[slot.alloy].wash:
+            kept.remove(slot)
+    timed = slots_of(task, _sequences(kept))
+    return {new: loads[old] for old, new in zip(kept, timed, strict=True)}

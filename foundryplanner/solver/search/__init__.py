@@ -1,0 +1,1 @@
+"""The engines that look for better plans and bounds."""

@@ -1,0 +1,1 @@
+"""What it would take to have an order on time."""

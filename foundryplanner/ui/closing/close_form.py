@@ -1,0 +1,236 @@
+"""The form for closing the day. It mirrors the printed sheets, and starts filled in as planned."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QSpinBox,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from foundryplanner.i18n import _, long_date, short_date
+from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.planning.book.order_lines import balances
+from foundryplanner.planning.closing.tally import add_up, as_planned, planned_assemblies, planned_shipments
+from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, tell
+from foundryplanner.ui.common.rows import EDIT, Index
+from foundryplanner.ui.common.theme import WARNING_TINT
+from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
+
+NAME, DETAIL, PLANNED, DONE, SCRAP = range(5)
+_CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+class CloseForm(LongForm):
+    def __init__(self, parent: QWidget, project: Project, shop: Shop) -> None:
+        super().__init__(parent)
+        self._project, self._shop, self._plan = project, shop, project.plan or Plan()
+        self._planned = as_planned(shop, self._plan)
+        self._heat_rows: list[tuple[QTreeWidgetItem, ActualHeat, QLineEdit]] = []
+        self._rows: dict[LineKey | str, QTreeWidgetItem] = {}  # shipments, and assemblies by product
+        self._told: dict[LineKey | str, int] = {}  # those that were typed; the others follow the stock
+        self.setWindowTitle(_("Close the day"))
+        self.heats = _tree([_("Heat"), _("Melt log no."), _("Planned"), _("Poured"), _("Scrap")], (DONE, SCRAP))
+        self.shipments = _tree([_("Order"), _("Item"), _("Planned"), _("Done")], (DONE,))
+        self.problems, self.buttons = label(wrap=True), button_box(self, _("Close the day"))
+        self.problems.setStyleSheet("background: #ffd9d4; color: black; padding: 5px")
+        self.keep = QSpinBox(maximum=shop.horizon - 1, value=1)
+        pours = row(
+            label(_("Heats: untick any that did not run"), bold=True),
+            None,
+            button(_("Add a heat…"), self._add_heat),
+            button(_("Add a pour…"), self._add_pour),
+        )
+        ships = row(label(_("Assembly and shipping") if shop.products else _("Shipping"), bold=True), None)
+        ships.addWidget(button(_("Add a shipment…"), self._add_shipment))
+        self.from_sheet = button(_("Fill in from the exported sheet…"), self._read_sheet)
+        self.setLayout(
+            column(
+                row(label(long_date(shop.calendar.days[0]), bold=True, scale=1.4), None, self.from_sheet),
+                splitter("close", {panel(pours, self.heats): 3, panel(ships, self.shipments): 2}),
+                self.problems,
+                row(
+                    label(_("Coming days to keep as they are, since their moulds are made:")),
+                    self.keep,
+                    None,
+                    self.buttons,
+                ),
+            )
+        )
+        self.resize(parent.window().size() * 0.9)
+        self.heats.itemChanged.connect(self._add_up)
+        self.shipments.itemChanged.connect(self._note_typed)
+        self._fill(self._planned)
+
+    def actuals(self) -> Actuals:
+        heats = []
+        for item, heat, log in self._heat_rows:
+            pours = (
+                ActualPour(line.text(NAME), line.data(DONE, EDIT), line.data(SCRAP, EDIT)) for line in _children(item)
+            )
+            run = item.checkState(NAME) == _CHECKED
+            heats.append(ActualHeat(heat.furnace, heat.number, heat.alloy, tuple(pours), run, log.text().strip()))
+        assembled = {key: count for key, count in self._told.items() if isinstance(key, str)}
+        return Actuals(tuple(heats), assembled, {key: n for key, n in self._told.items() if not isinstance(key, str)})
+
+    def _fill(self, actuals: Actuals) -> None:
+        planned = {(h.furnace, h.number, p.item): p.poured for h in self._planned.heats for p in h.pours}
+        self._heat_rows, self._rows, self._told = [], {}, {**actuals.shipped}  # type: ignore[dict-item]
+        for tree in (self.heats, self.shipments):
+            tree.clear()
+        for heat in sorted(actuals.heats, key=lambda heat: (heat.furnace, heat.number)):
+            self._list_heat(heat, planned)
+        for product, units in planned_assemblies(self._shop, self._plan).items():
+            self._list(product, _("Assembly"), product, units)
+        shipments = planned_shipments(self._shop, self._plan)
+        for key in sorted({*shipments, *actuals.shipped}):
+            self._list(key, key[0], key[2], shipments[key])
+        for tree in (self.heats, self.shipments):
+            tree.resizeColumnToContents(NAME)
+        self.heats.setColumnWidth(DETAIL, 190)
+        self._add_up()
+
+    def _list_heat(self, heat: ActualHeat, planned: Mapping[tuple[str, int, str], int]) -> None:
+        name = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
+        item, log = (
+            QTreeWidgetItem([f"{name} · {heat.alloy}"]),
+            QLineEdit(heat.melt_log, placeholderText=_("Melt log no.")),
+        )
+        item.setCheckState(NAME, _CHECKED if heat.run else _UNCHECKED)
+        item.setFont(NAME, label(bold=True).font())
+        for pour in heat.pours:
+            item.addChild(self._pour_line(pour, planned.get((heat.furnace, heat.number, pour.item), 0)))
+        self.heats.addTopLevelItem(item)
+        self.heats.setItemWidget(item, DETAIL, log)
+        item.setExpanded(True)
+        self._heat_rows.append((item, heat, log))
+
+    def _pour_line(self, pour: ActualPour, planned: int) -> QTreeWidgetItem:
+        item = self._shop.items.get(pour.item)
+        return _line(pour.item, item.description if item else "", planned, pour.poured, pour.scrap)
+
+    def _list(self, key: LineKey | str, name: str, detail: str, planned: int) -> None:
+        self._rows[key] = _line(name, detail, planned, planned)
+        self.shipments.addTopLevelItem(self._rows[key])
+
+    def _note_typed(self, item: QTreeWidgetItem) -> None:
+        self._told[next(key for key, each in self._rows.items() if each is item)] = item.data(DONE, EDIT)
+        self._add_up()
+
+    def _add_up(self) -> None:
+        tally = add_up(self._shop, self._plan, self.actuals(), self._project.taken_off)
+        for tree in (self.heats, self.shipments):
+            tree.blockSignals(True)
+        for key, item in self._rows.items():
+            done = tally.assembled.get(key, 0) if isinstance(key, str) else tally.shipped.get(key, 0)
+            item.setData(DONE, EDIT, self._told.get(key, done))
+            _tint(item, DONE, item.data(DONE, EDIT) != item.data(PLANNED, EDIT))
+        for item, _heat, _log in self._heat_rows:
+            for line in _children(item):
+                line.setDisabled(item.checkState(NAME) != _CHECKED)
+                _tint(line, DONE, line.data(DONE, EDIT) != line.data(PLANNED, EDIT))
+                _tint(line, SCRAP, bool(line.data(SCRAP, EDIT)))
+        for tree in (self.heats, self.shipments):
+            tree.blockSignals(False)
+        shown, more = tally.problems[:4], len(tally.problems) - 4
+        rest = [_("And {count} more.").format(count=more)] * (more > 0)
+        self.problems.setText("\n".join([*map(str, shown), *rest]))
+        self.problems.setVisible(bool(shown))
+        allow_ok(self.buttons, not shown)
+
+    def _add_heat(self) -> None:
+        furnace, alloy = combo(self._shop.furnaces), combo(self._shop.alloys)
+        if (
+            furnace.count()
+            and alloy.count()
+            and ask_form(self, _("Add a heat"), {_("Furnace"): furnace, _("Alloy"): alloy})
+        ):
+            last = max(
+                (heat.number for _item, heat, _log in self._heat_rows if heat.furnace == furnace.currentText()),
+                default=0,
+            )
+            self._list_heat(ActualHeat(furnace.currentText(), last + 1, alloy.currentText(), ()), {})
+            self.heats.setCurrentItem(self._heat_rows[-1][0])
+            self._add_pour()
+
+    def _add_pour(self) -> None:
+        current = self.heats.currentItem()
+        found = next((each for each in self._heat_rows if current and each[0] in (current, current.parent())), None)
+        if found is None:
+            tell(self, _("Select the heat first."))
+            return
+        field = combo(code for code, item in self._shop.items.items() if item.alloy == found[1].alloy)
+        if field.count() and ask_form(self, _("Add a pour…"), {_("Item"): field}):
+            found[0].addChild(line := self._pour_line(ActualPour(field.currentText(), 1), 0))
+            found[0].setExpanded(True)
+            self.heats.setCurrentItem(line, DONE)
+            self._add_up()
+
+    def _add_shipment(self) -> None:
+        keys = sorted(set(balances((*self._shop.book.orders, *self._project.taken_off))) - set(self._rows))
+        field = combo(f"{order} · {item} · {short_date(due)}" for order, due, item in keys)
+        if keys and ask_form(self, _("Add a shipment…"), {_("Order"): field}):
+            key = keys[field.currentIndex()]
+            self._list(key, key[0], key[2], 0)
+            self.shipments.setCurrentItem(self._rows[key], DONE)
+
+    def _read_sheet(self) -> None:
+        from foundryplanner.exchange.actuals_sheet import read_actuals  # Excel takes a while to load
+
+        if path := choose_to_open(self, self.from_sheet.text(), f"{_('Excel workbook')} (*.xlsx)"):
+            try:
+                self._fill(read_actuals(path, self._shop.calendar.days_in(0), self._planned))
+            except InputError as error:
+                tell(self, str(error))
+
+
+class _Counts(QStyledItemDelegate):
+    def __init__(self, columns: Collection[int], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._columns = columns
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return super().sizeHint(option, index) + QSize(12, 7)
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> Any:
+        return QSpinBox(parent, maximum=10**9) if index.column() in self._columns else None
+
+
+def _tree(headers: list[str], editable: Collection[int]) -> QTreeWidget:
+    tree = QTreeWidget()
+    tree.setAlternatingRowColors(True)
+    tree.setRootIsDecorated(False)
+    tree.setItemsExpandable(False)
+    tree.setHeaderLabels(headers)
+    tree.setItemDelegate(_Counts(editable, tree))
+    tree.setEditTriggers(QTreeWidget.EditTrigger.AllEditTriggers)
+    tree.setSelectionBehavior(QTreeWidget.SelectionBehavior.SelectItems)
+    for position in range(PLANNED, len(headers)):
+        tree.setColumnWidth(position, 80)
+    return tree
+
+
+def _line(*values: str | int) -> QTreeWidgetItem:
+    item = QTreeWidgetItem()
+    item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+    for position, value in enumerate(values):
+        item.setData(position, EDIT, value)
+    return item
+
+
+def _children(item: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [child for index in range(item.childCount()) if (child := item.child(index))]
+
+
+def _tint(item: QTreeWidgetItem, position: int, differs: bool) -> None:
+    item.setData(position, Qt.ItemDataRole.BackgroundRole, WARNING_TINT if differs else None)

@@ -1,0 +1,1 @@
+"""Widgets, dialogs and threads that every page uses."""

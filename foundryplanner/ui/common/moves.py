@@ -1,0 +1,51 @@
+"""A list of the orders that move between two plans."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from foundryplanner.i18n import _
+from foundryplanner.model.shop import Shop
+from foundryplanner.planning.explain.comparing import Move
+from foundryplanner.ui.common.dialogs import button_box
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.widgets import column, label
+
+
+class MovesView(RowsView):
+    def __init__(self) -> None:
+        headers = [_("Order"), _("Due date"), _("Moves"), _("From"), _("To"), _("Customer")]
+        super().__init__(headers, _("No other order moves."))
+
+    def show_moves(self, shop: Shop, moves: Sequence[Move]) -> None:
+        beyond = _("after the plan")
+        customers = {key: delivery.customer for key, delivery in shop.deliveries.items()}
+        rows = [
+            Row(
+                move.key,
+                (
+                    *move.key,
+                    _("later") if move.later else _("earlier"),
+                    move.before or beyond,
+                    move.after or beyond,
+                    customers.get(move.key, ""),
+                ),
+            )
+            for move in moves
+        ]
+        self.show_rows(rows, refit=True)
+
+
+class MovesDialog(QDialog):
+    """With a `verb` it asks whether to go ahead."""
+
+    def __init__(
+        self, parent: QWidget, title: str, text: str, shop: Shop, moves: Sequence[Move], verb: str = ""
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.text, self.moves, self.buttons = label(text, wrap=True), MovesView(), button_box(self, verb or _("OK"))
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setVisible(bool(verb))
+        self.moves.show_moves(shop, moves)
+        self.setLayout(column(self.text, self.moves, self.buttons))
+        self.resize(740, 440)

@@ -1,1 +1,0 @@
-"""The daily round: closing the day, promising dates, expediting, and the history."""

@@ -1,0 +1,1 @@
+"""Promising a date for a new order."""

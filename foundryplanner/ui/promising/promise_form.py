@@ -1,0 +1,163 @@
+"""The form for promising a date: the new order's lines, the dates on offer, and the plan behind each."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGridLayout, QLineEdit, QSpinBox, QWidget
+
+from foundryplanner.i18n import _, long_date, number
+from foundryplanner.model.allocation import allocate
+from foundryplanner.model.book import TABLES
+from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item
+from foundryplanner.planning.dates.promise import Enquiry, Offer, promise, unused_order_number
+from foundryplanner.planning.explain.comparing import slips_in_words
+from foundryplanner.planning.views.timeline import Timeline
+from foundryplanner.ui.board.gantt import Gantt
+from foundryplanner.ui.common.dialogs import allow_ok, button_box, wait_for
+from foundryplanner.ui.common.moves import MovesView
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.widgets import button, column, label, panel, row, scrolling, splitter
+
+_WEIGHT = TABLES["Items"].columns["weight_kg"]
+
+
+@dataclass(frozen=True)
+class LineFields:
+    item: QLineEdit
+    quantity: QSpinBox
+    alloy: QComboBox  # these three are for an item that the book does not have
+    weight: QLineEdit
+    finishing: QSpinBox
+
+
+class PromiseForm(QDialog):
+    def __init__(self, parent: QWidget, project: Project, shop: Shop) -> None:
+        super().__init__(parent)
+        self._project, self._shop, self._offers = project, shop, list[Offer]()
+        self.setWindowTitle(_("Promise a date"))
+        self.order, self.customer = QLineEdit(unused_order_number(project.book)), QLineEdit()
+        self.customer.setCompleter(self._completer(sorted({line.customer for line in project.book.orders})))
+        form, self._grid, self.lines = QFormLayout(), QGridLayout(), list[LineFields]()
+        form.addRow(_("Order"), self.order)
+        form.addRow(_("Customer"), self.customer)
+        for position, caption in enumerate((_("Item"), _("Quantity"), _("Alloy"), _("kg each"), _("Finishing days"))):
+            self._grid.addWidget(label(caption, quiet=True), 0, position)
+        self._grid.setColumnStretch(0, 1)
+        self.look, self.answer = button(_("Find the date"), self._find), label(bold=True, scale=1.3, wrap=True)
+        self.dates = RowsView([_("Date"), _("Effect on other orders")], _("Enter the order, then press Find the date."))
+        self.moves, self.gantt, self.buttons = MovesView(), Gantt(), button_box(self, _("Add the order with this date"))
+        self.gantt.placeholder = _("The plan behind the date appears here.")
+        lines = scrolling(panel(self._grid, None, margin=4))
+        asking = panel(form, lines, row(button(_("Add a line"), self._add_line), None, self.look))
+        answering = panel(self.answer, splitter("offers", {self.dates: 2, self.moves: 3}, vertical=True))
+        top = splitter("enquiry", {asking: 1, answering: 1})
+        self.setLayout(column(splitter("promise", {top: 3, self.gantt: 2}, vertical=True), self.buttons))
+        self.resize(parent.window().size() * 0.9)
+        self.look.setDefault(True)
+        self.dates.picked.connect(self._show_offer)
+        for field in (self.order, self.customer):
+            field.textChanged.connect(self._forget)
+        self._add_line()
+        self._forget()
+
+    def _completer(self, words: list[str]) -> QCompleter:
+        completer = QCompleter(words, self)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        return completer
+
+    def _add_line(self) -> None:
+        line = LineFields(
+            QLineEdit(), QSpinBox(minimum=1, maximum=10**6), QComboBox(), QLineEdit(), QSpinBox(maximum=260)
+        )
+        line.item.setCompleter(self._completer([*self._shop.items, *self._shop.products]))
+        line.alloy.addItems(list(self._shop.alloys))
+        line.weight.setMaximumWidth(80)
+        self.lines.append(line)
+        for position, field in enumerate((line.item, line.quantity, line.alloy, line.weight, line.finishing)):
+            self._grid.addWidget(field, len(self.lines), position)
+        line.item.textChanged.connect(lambda: self._describe(line))
+        for signal in (
+            line.quantity.valueChanged,
+            line.finishing.valueChanged,
+            line.alloy.activated,
+            line.weight.textEdited,
+        ):
+            signal.connect(self._forget)
+        self._describe(line)
+        line.item.setFocus()
+
+    def _is_new(self, code: str) -> bool:
+        return bool(code) and code not in self._shop.items and code not in self._shop.products
+
+    def _describe(self, line: LineFields) -> None:
+        code = line.item.text().strip()
+        for field in (line.alloy, line.weight, line.finishing):
+            field.setEnabled(self._is_new(code))
+        item = self._shop.items.get(code)
+        line.alloy.setCurrentIndex(line.alloy.findText(item.alloy) if item else -1)
+        line.weight.setText(number(item.weight_kg) if item else "")
+        line.finishing.setValue(item.finishing_days if item else 0)
+        self._forget()
+
+    def enquiry(self) -> Enquiry:
+        quantities, new_items = Counter[str](), {}
+        for line in self.lines:
+            if code := line.item.text().strip():
+                quantities[code] += line.quantity.value()
+            if self._is_new(code):
+                kg = parse_cell(_WEIGHT, line.weight.text())
+                new_items[code] = Item(code, line.alloy.currentText(), kg, finishing_days=line.finishing.value())
+        return Enquiry(quantities, self.order.text().strip(), self.customer.text().strip(), tuple(new_items.values()))
+
+    @property
+    def offer(self) -> Offer | None:
+        return None if self.dates.key is None else self._offers[self.dates.key]
+
+    def _forget(self) -> None:
+        self._offers = []
+        self.dates.show_rows([])
+        self.answer.setText("")
+        self._show_offer()
+
+    def _find(self) -> None:
+        enquiry, project = self.enquiry(), self._project
+        self._forget()
+        try:
+            if not enquiry.lines:
+                raise InputError(_("Enter at least one item."))
+            text = _("Looking for the earliest date…")
+            self._offers = wait_for(self, text, lambda stop, _r: promise(project, enquiry, stop=stop), True) or []
+        except InputError as error:
+            self.answer.setText(str(error))
+        if self._offers:
+            self.answer.setText(_("You can promise {day}.").format(day=long_date(self._offers[0].date)))
+            self.dates.show_rows(
+                [Row(n, (each.date, _effect(each))) for n, each in enumerate(self._offers)], refit=True
+            )
+            self.dates.pick(0)
+
+    def _show_offer(self) -> None:
+        offer = self.offer
+        allow_ok(self.buttons, offer is not None)
+        self.moves.setVisible(bool(offer and offer.displaced))
+        if offer is None:
+            self.gantt.show_timeline(None)
+            return
+        shop, plan = offer.outlook.shop, offer.outlook.plan
+        self.moves.show_moves(shop, offer.displaced)
+        evaluation = evaluate(shop, plan)
+        del evaluation.deliveries[offer.key]  # it has no due date yet, so it is not late
+        self.gantt.show_timeline(Timeline(shop, evaluation, allocate(shop, plan), self._project.locks))
+        self.gantt.select(None)
+        self.gantt.highlight(offer.key)
+
+
+def _effect(offer: Offer) -> str:
+    return slips_in_words(offer.displaced) if offer.displaced else _("No other order is later.")

@@ -1,0 +1,79 @@
+"""Starts the window."""
+
+import gc
+import importlib
+import os
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QLibraryInfo, QLocale, QSettings, Qt, QTimer, QTranslator
+from PySide6.QtWidgets import QApplication
+
+from foundryplanner import i18n
+from foundryplanner.ui.common.background import Latest
+from foundryplanner.ui.common.theme import apply_theme, chosen_theme, icon
+from foundryplanner.ui.shell.faults import Faults, start_log
+from foundryplanner.ui.shell.menus import LANGUAGE_SETTING
+from foundryplanner.ui.shell.window import MainWindow
+
+
+def application() -> QApplication:
+    """The application, in the planner's language and theme."""
+    running = QApplication.instance()
+    found = running if isinstance(running, QApplication) else QApplication(["foundryplanner"])
+    found.setOrganizationName("FoundryPlanner")
+    found.setApplicationName("FoundryPlanner")
+    found.setDesktopFileName("foundryplanner")
+    found.setStyle("Fusion")
+    found.setWindowIcon(icon("foundryplanner"))
+    apply_theme(chosen_theme())
+    found.styleHints().colorSchemeChanged.connect(lambda: apply_theme(chosen_theme()))
+    if (
+        chosen := str(QSettings().value(LANGUAGE_SETTING))
+    ) in i18n.LANGUAGES and i18n.LANGUAGE_VARIABLE not in os.environ:
+        i18n.set_language(chosen)
+    QLocale.setDefault(QLocale("en_GB" if i18n.language() == "en" else i18n.language()))
+    translator = QTranslator(found)
+    if translator.load(f"qtbase_{i18n.language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+        found.installTranslator(translator)
+    _favour_the_window(found)
+    return found
+
+
+def _favour_the_window(running: QApplication) -> None:
+    """Worker threads share the interpreter with the window, which must never wait long for its turn.
+
+    A full garbage collection stops every thread for as long as it takes to walk a large book, so it is left until the
+    planner turns to another program.
+    """
+    sys.setswitchinterval(1e-4)
+    gc.set_threshold(2000, 2, 10**9)
+    running.applicationStateChanged.connect(
+        lambda state: state == Qt.ApplicationState.ApplicationActive or gc.collect()
+    )
+
+
+def load_ahead(window: MainWindow) -> None:
+    """These take a second to load, and the window should neither start later nor stall when they are first needed."""
+    modules = ("overview.charts", "importing", "output.commands")
+    Latest(window).submit(lambda: [importlib.import_module(f"foundryplanner.ui.{name}") for name in modules])
+
+
+def run(path: Path | None, sample: bool = False) -> int:
+    running = application()
+    start_log()
+    window = MainWindow()
+    Faults(window, window.files.autosave.write_now).install()
+    window.show()
+
+    def begin() -> None:
+        if window.files.recover():
+            return
+        if path:
+            window.files.open(path)
+        elif sample:
+            window.files.open_sample()
+
+    QTimer.singleShot(0, begin)
+    QTimer.singleShot(500, window, lambda: load_ahead(window))
+    return running.exec()

@@ -1,0 +1,152 @@
+"""The window's menus and toolbar, and which of their commands can run now."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+
+from foundryplanner.i18n import LANGUAGES, _
+from foundryplanner.ui.common.actions import action
+from foundryplanner.ui.common.dialogs import run_dialog, tell
+from foundryplanner.ui.common.theme import THEME_SETTING, THEMES, apply_theme, chosen_theme, icon
+from foundryplanner.ui.shell.about import About
+from foundryplanner.ui.shell.advanced import AdvancedMenu
+from foundryplanner.ui.shell.files import Files, recent_files
+from foundryplanner.ui.shell.routine import Routine
+from foundryplanner.ui.shell.workspace import Workspace
+
+LANGUAGE_SETTING = "view/language"
+
+
+class Menus:
+    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files) -> None:
+        self._window, self._workspace, self._files = window, workspace, files
+        self.advanced = AdvancedMenu(workspace.document, window)
+        workspace.scenarios.options = lambda: self.advanced.options
+        self.routine = Routine(workspace.document, workspace.planner, lambda: self.advanced.options, window)
+        self._file_menu()
+        self._edit_menu()
+        self._plan_menu()
+        window.menuBar().addMenu(workspace.board.heats.menu)
+        self._view_menu()
+        about = action(window, _("About FoundryPlanner"), lambda: run_dialog(About(window)))
+        window.menuBar().addMenu(_("&Help")).addAction(about)
+        self._toolbar()
+
+    def refresh(self) -> None:
+        document, planner, is_open = self._workspace.document, self._workspace.planner, bool(self._files.name)
+        analysis = document.analysis
+        plannable = is_open and analysis.shop is not None and not planner.searching
+        for commands, enabled in (
+            ((self.save, self.save_as), is_open),
+            ((self.preview, self.optimise), plannable and bool(document.project.book.orders)),
+            ((self.stop,), planner.background.busy),
+            ((self.close_day, self.promise), plannable and not planner.background.busy),
+            ((self.reopen_day,), document.project.before_close is not None),
+            ((self.export, self.pdf, self.print), analysis.evaluation is not None),
+        ):
+            for command in commands:
+                command.setEnabled(enabled)
+        self._workspace.board.heats.menu.setEnabled(is_open)
+
+    def _file_menu(self) -> None:
+        window, files = self._window, self._files
+        command, menu = partial(action, window), window.menuBar().addMenu(_("&File"))
+        self.open = command(_("Open…"), files.choose_and_open, "Ctrl+O", "open")
+        self.bring_in = command(_("Import orders…"), self._import, "Ctrl+I", "import")
+        self.save = command(_("Save"), files.save, "Ctrl+S", "save")
+        self.save_as = command(_("Save as…"), files.save_as, "Ctrl+Shift+S")
+        self.export = command(_("Export to Excel…"), partial(self._put_out, "export_excel"), "Ctrl+E", "export")
+        self.pdf = command(_("Save as PDF…"), partial(self._put_out, "export_pdf"))
+        self.print = command(_("Print…"), partial(self._put_out, "print_preview"), "Ctrl+P", "print")
+        menu.addActions([command(_("New project"), files.new, "Ctrl+N"), self.open])
+        recent = menu.addMenu(_("Recent files"))
+        menu.aboutToShow.connect(partial(self._list_recent, recent))
+        sample = command(_("Sample foundry"), files.open_sample, picture="sample")
+        _add(menu, sample, None, self.bring_in, self.save, self.save_as, None, self.export, self.pdf, self.print)
+        _add(menu, None, command(_("Quit"), window.close, "Ctrl+Q"))
+
+    def _import(self) -> None:
+        if self.routine.ready_to_import():
+            self._files.choose_and_import()
+
+    def _put_out(self, how: str) -> None:
+        from foundryplanner.ui.output import commands as output  # Excel and printing take a while to load
+
+        getattr(output, how)(self._window, self._workspace.document)
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in recent_files():
+            menu.addAction(str(path).replace("&", "&&"), partial(self._files.open, path))
+        menu.setEnabled(not menu.isEmpty())
+
+    def _edit_menu(self) -> None:
+        window, stack = self._window, self._workspace.document.undo_stack
+        self.undo, self.redo = stack.createUndoAction(window, _("Undo")), stack.createRedoAction(window, _("Redo"))
+        for command, picture, keys in ((self.undo, "undo", "Ctrl+Z"), (self.redo, "redo", "Ctrl+Y; Ctrl+Shift+Z")):
+            command.setShortcuts(QKeySequence.listFromString(keys))
+            command.setIcon(icon(picture))
+            command.setPriority(QAction.Priority.LowPriority)  # no text on the toolbar
+        window.menuBar().addMenu(_("&Edit")).addActions([self.undo, self.redo])
+
+    def _plan_menu(self) -> None:
+        command, planner, routine = partial(action, self._window), self._workspace.planner, self.routine
+        self.preview = command(_("Preview"), planner.run, "F5", "preview")
+        self.optimise = command(_("Optimise"), lambda: planner.run(self.advanced.options), "F9", "optimise")
+        self.stop = command(_("Stop"), planner.background.stop, "Shift+F9", "stop")
+        self.close_day = command(_("Close the day…"), routine.close_day, "F7", "close-day")
+        self.reopen_day = command(_("Undo the last close…"), routine.reopen_day)
+        self.promise = command(_("Promise a date…"), routine.promise, "F8", "promise")
+        menu = self._window.menuBar().addMenu(_("&Plan"))
+        _add(menu, self.preview, self.optimise, self.stop, None, self.promise, self.close_day, self.reopen_day, None)
+        menu.addMenu(self.advanced)
+
+    def _view_menu(self) -> None:
+        window, tabs = self._window, self._workspace.tabs
+        menu = window.menuBar().addMenu(_("&View"))
+        for index in range(tabs.count()):
+            menu.addAction(
+                action(window, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+            )
+        menu.addSeparator()
+        themes = {name: _(text) for name, text in THEMES.items()}
+        self.themes = _choices(menu.addMenu(_("Theme")), themes, THEME_SETTING, chosen_theme(), apply_theme)
+        languages, chosen = {"": _("As the system"), **LANGUAGES}, str(QSettings().value(LANGUAGE_SETTING, ""))
+        later = _("The language changes the next time FoundryPlanner starts.")
+        _choices(menu.addMenu(_("Language")), languages, LANGUAGE_SETTING, chosen, lambda _code: tell(window, later))
+
+    def _toolbar(self) -> None:
+        bar = self._window.addToolBar("FoundryPlanner")
+        bar.setObjectName("commands")
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        _add(bar, self.bring_in, self.save, self.undo, self.redo, None, self.preview, self.optimise, self.stop, None)
+        _add(bar, self.promise, self.close_day, None, self.print, self.export)
+
+
+def _add(holder: QWidget, *commands: QAction | None) -> None:
+    """None is a separator."""
+    for command in commands:
+        if command is None:
+            command = QAction(holder)
+            command.setSeparator(True)
+        holder.addAction(command)
+
+
+def _choices(
+    menu: QMenu, texts: Mapping[str, str], setting: str, chosen: str, apply: Callable[[str], None]
+) -> dict[str, QAction]:
+    def choose(value: str) -> None:
+        QSettings().setValue(setting, value)
+        apply(value)
+
+    group = QActionGroup(menu)
+    found = {value: group.addAction(action(menu, text, partial(choose, value))) for value, text in texts.items()}
+    for value, command in found.items():
+        command.setCheckable(True)
+        command.setChecked(value == chosen)
+    return found

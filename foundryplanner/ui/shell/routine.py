@@ -1,0 +1,84 @@
+"""The daily commands, from their forms to the document."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QWidget
+
+from foundryplanner.i18n import _, day_name, long_date
+from foundryplanner.planning.advice.scenarios import PREVIEW
+from foundryplanner.planning.closing.close_day import close_day, reopen_day
+from foundryplanner.planning.dates.promise import accepted
+from foundryplanner.planning.explain.comparing import completions, heats_in_words, moves
+from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.solver.job import Options
+from foundryplanner.ui.closing.close_form import CloseForm
+from foundryplanner.ui.common.dialogs import Button, ask, confirm, run_dialog
+from foundryplanner.ui.common.moves import MovesDialog
+from foundryplanner.ui.promising.promise_form import PromiseForm
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.planner import Planner
+
+
+class Routine(QObject):
+    def __init__(self, document: Document, planner: Planner, options: Callable[[], Options], window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._planner, self._options, self._window = document, planner, options, window
+        self._yesterday: Analysis | None = None  # kept from the close until the new plan arrives
+        planner.landed.connect(self._show_changes)
+
+    def close_day(self) -> bool:
+        before = self._document.settled()
+        if before.shop is None:
+            return False
+        form = CloseForm(self._window, before.project, before.shop)
+        if not run_dialog(form):
+            return False
+        closed = close_day(before.project, form.actuals(), form.keep.value())
+        self._document.edit(_("Close {day}").format(day=day_name(before.shop.calendar.days[0])), closed)
+        self._yesterday, plan = before, before.project.plan
+        previewed = plan is None or plan.method == "preview"
+        self._planner.run(PREVIEW if previewed else replace(self._options(), method="optimise"), automatic=True)
+        return True
+
+    def _show_changes(self) -> None:
+        before, self._yesterday = self._yesterday, None
+        if not (before and before.evaluation and before.project.plan):
+            return
+        now = self._document.settled()
+        if now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
+            found = moves(completions(before.evaluation), completions(now.evaluation))
+            text = "\n".join(heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5]))
+            dialog = MovesDialog(self._window, _("What changed against the last plan"), text, now.shop, found)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
+
+    def reopen_day(self) -> None:
+        project = self._document.project
+        text = _("Reopen {day}? The tables and the plan go back to how they were before it was closed.")
+        if confirm(self._window, text.format(day=long_date(project.history[-1].date)), _("Reopen the day")):
+            self._document.edit_as_is(_("Reopen the day"), reopen_day(project))
+
+    def ready_to_import(self) -> bool:
+        """An import replans, and the plan that the shop ran would then be gone before it was booked."""
+        analysis = self._document.settled()
+        if not (analysis.shop and analysis.evaluation and analysis.evaluation.heats):
+            return True
+        if (last := analysis.shop.calendar.days_in(0)[-1]) >= dt.date.today():
+            return True
+        text = _("{day} has not been closed. Close it before importing?").format(day=long_date(last))
+        labels = {Button.Yes: _("Close the day…"), Button.No: _("Import anyway")}
+        answer = ask(self._window, text, Button.Yes | Button.No | Button.Cancel, labels)
+        return answer == Button.No or (answer == Button.Yes and self.close_day())
+
+    def promise(self) -> None:
+        analysis = self._document.settled()
+        if analysis.shop is None:
+            return
+        form = PromiseForm(self._window, analysis.project, analysis.shop)
+        if run_dialog(form) and form.offer:
+            enquiry = form.enquiry()
+            label = _("Add order {order}").format(order=enquiry.order)
+            self._document.edit(label, accepted(self._document.project, enquiry, form.offer))

@@ -1,0 +1,110 @@
+"""The open project's pages, under its headline."""
+
+import datetime as dt
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
+
+from foundryplanner.i18n import _
+from foundryplanner.solver.methods import METHODS
+from foundryplanner.solver.solve import Progress
+from foundryplanner.ui.board.orders_page import OrdersPage
+from foundryplanner.ui.board.plan_board import PlanBoard
+from foundryplanner.ui.common.widgets import column, label, row
+from foundryplanner.ui.history.page import HistoryPage
+from foundryplanner.ui.overview.page import OverviewPage
+from foundryplanner.ui.scenarios.page import ScenariosPage
+from foundryplanner.ui.shell.headline import Headline, notice, proof
+from foundryplanner.ui.state.document import Document
+from foundryplanner.ui.state.planner import Planner
+from foundryplanner.ui.tables.page import TablesPage
+
+if TYPE_CHECKING:
+    from foundryplanner.ui.overview.charts import SearchChart
+
+
+class Workspace(QWidget):
+    def __init__(self, document: Document, planner: Planner) -> None:
+        super().__init__()
+        self.document, self.planner = document, planner
+        self.headline, self.notice, self.tabs, self.progress = (
+            Headline(),
+            label(wrap=True),
+            QTabWidget(),
+            QProgressBar(),
+        )
+        self.board, self.orders = PlanBoard(document, planner), OrdersPage(document, planner)
+        self.overview, self.tables = OverviewPage(document), TablesPage(document)
+        self.scenarios, self.history = ScenariosPage(document, planner), HistoryPage(document)
+        self.search_chart: SearchChart | None = None
+        for page, title in (
+            (self.board, _("Plan")),
+            (self.orders, _("Deliveries")),
+            (self.overview, _("Overview")),
+            (self.tables, _("Tables")),
+            (self.scenarios, _("Scenarios")),
+            (self.history, _("History")),
+        ):
+            self.tabs.addTab(page, title)
+        self.tabs.setDocumentMode(True)
+        self.notice.setStyleSheet("background: #fff3cd; color: #4d3b00; padding: 5px; border-radius: 3px")
+        self.progress.setTextVisible(False)
+        self.progress.setFixedSize(200, 10)
+        self.tabs.setCornerWidget(self.progress)
+        self._top = row(self.headline)
+        self._top.setStretch(0, 1)
+        layout = column(self._top, self.tabs, self.notice)  # below, so that no cell moves from under the pointer
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(6, 4, 6, 4)
+        self.setLayout(layout)
+        document.analysed.connect(self._refresh)
+        document.opened.connect(
+            lambda: self.tabs.setCurrentWidget(self.board if document.project.book.orders else self.tables)
+        )
+        planner.state_changed.connect(self._refresh)
+        planner.background.progressed.connect(self._show_progress)
+        self.orders.located.connect(self._locate)
+        self._refresh()
+
+    def _locate(self, key: object) -> None:
+        self.tabs.setCurrentWidget(self.board)
+        self.board.deliveries.pick(key)
+
+    def _refresh(self) -> None:
+        analysis, busy = self.document.analysis, self.planner.background.busy
+        project, plan = analysis.project, analysis.project.plan
+        origin = _("Planning…") if busy else ""
+        if plan and not busy:
+            method = _(METHODS[plan.method].label) if plan.method in METHODS else _("Changed by hand")
+            origin = _("Revision {revision} · {method}").format(revision=project.revision, method=method)
+        bound = plan.lower_bound if plan and not project.out_of_date else None
+        quality = proof(analysis.evaluation, bound, bool(project.locks))
+        if plan and plan.method == "preview":  # its bound is too loose to be worth telling
+            quality = _("A quick plan. Optimise finds a better one.")
+        if plan and project.out_of_date and not busy:
+            quality = "⚠ " + _("This plan is out of date")
+        self.headline.show_plan(analysis.evaluation, origin, quality)
+        self.progress.setVisible(busy)
+        self.progress.setRange(0, 100 if self.planner.searching else 0)
+        if not busy:
+            self.progress.setValue(0)
+        if self.search_chart and not self.planner.searching:
+            self.search_chart.forget()
+            self.search_chart.hide()
+        if self.document.up_to_date:
+            self.notice.setText(notice(analysis, busy, dt.date.today()))
+        self.notice.setVisible(bool(self.notice.text()))
+
+    def _show_progress(self, news: Progress) -> None:
+        if not self.planner.searching:
+            return
+        if self.search_chart is None:
+            from foundryplanner.ui.overview.charts import SearchChart
+
+            self.search_chart = SearchChart()
+            self._top.addWidget(self.search_chart)
+        self.search_chart.show()
+        self.search_chart.add(news.seconds, news.evaluation.cost.total, news.lower_bound, self.planner.options.seconds)
+        quality = proof(news.evaluation, news.lower_bound, bool(self.document.project.locks))
+        self.headline.show_plan(news.evaluation, _("Optimising…"), quality)
+        self.progress.setValue(min(100, round(100 * news.seconds / self.planner.options.seconds)))
