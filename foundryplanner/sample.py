@@ -5,7 +5,7 @@ import datetime as dt
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine, Settings, Supply
+from foundryplanner.model.tables import HORIZON, Alloy, Changeover, Furnace, Item, OrderLine, Settings, Supply
 from foundryplanner.paths import resource
 
 _ALLOYS = (
@@ -63,7 +63,9 @@ def sample_book(today: dt.date | None = None) -> Book:
         )
         for row in _rows("items.csv")
     )
-    settings = Settings(start, horizon_days=5, ship_early=True, foundry_name="Riverbend Steel Castings")
+    settings = Settings(
+        start, horizon_days=5, ship_early=True, objective=HORIZON, foundry_name="Riverbend Steel Castings"
+    )
     return Book(settings, orders, items, _ALLOYS, _FURNACES, _SUPPLIES, changeovers=_CHANGEOVERS)
 
 

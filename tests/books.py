@@ -21,7 +21,9 @@ def day(offset):
 def small_book(**changes):
     """Two days of two 100 kg heats, two alloys and three orders. Keywords replace tables or settings."""
     names = [name for name in changes if name in Settings.__slots__]
-    settings = {"start_date": MONDAY, "horizon_days": 2} | {name: changes.pop(name) for name in names}
+    settings = {"start_date": MONDAY, "horizon_days": 2, "objective": "horizon"} | {
+        name: changes.pop(name) for name in names
+    }
     tables = {
         "orders": [
             OrderLine("4711", "BODY", 2, day(0), "Acme"),

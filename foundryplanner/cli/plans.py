@@ -15,7 +15,7 @@ from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import gap, public_plan
+from foundryplanner.model.plan import Plan, gap, public_plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
@@ -44,6 +44,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--beam-width", type=whole_number(1), default=usual.beam_width, metavar="N", help=_("for the method beam"))
     starts = ("relaxation", "lagrangian")
     add("--residual-start", choices=starts, default=usual.residual_start, help=_("for the method residual"))
+    add("--previous", type=Path, metavar="PLAN.json", help=_("the plan that the shop is working to"))
     add("--json", type=Path, metavar="OUT", help=_("write the plan as JSON"))
     add("--xlsx", type=Path, metavar="OUT", help=_("write the plan and the book as a workbook"))
     add("--pdf", type=Path, metavar="OUT", help=_("write the heat sheets"))
@@ -57,14 +58,17 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def _plan(args: argparse.Namespace) -> int:
     outputs = Outputs(args.json, args.xlsx, args.pdf)
     check_outputs(*astuple(outputs), inputs=(args.file, args.plant))
+    previous = read_plan(args.previous) if args.previous else None  # read first, as --json may replace it
     options = Options(args.method, args.seconds, args.solver, args.seed, args.beam_width, args.residual_start)
-    return plan_project(load(args), options, outputs)
+    return plan_project(load(args), options, outputs, previous)
 
 
-def plan_project(project: Project, options: Options, outputs: Outputs) -> int:
+def plan_project(project: Project, options: Options, outputs: Outputs, previous: Plan | None = None) -> int:
     shop = Shop(project.book)
     with status_line() as show, _stop_on_interrupt() as stop:
-        result = solve(shop, options, locks=project.locks, stop=stop, progress=lambda news: show(_news(news)))
+        result = solve(
+            shop, options, locks=project.locks, previous=previous, stop=stop, progress=lambda news: show(_news(news))
+        )
     warn(result.messages)
     plan = public_plan(result.plan, project.locks)
     if outputs.json:

@@ -15,7 +15,7 @@ from foundryplanner.exchange.atomic import replacing
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES, Book
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.model.history import ClosedDay
+from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
@@ -60,6 +60,9 @@ class _Project(msgspec.Struct):
     history: tuple[ClosedDay, ...]
     taken_off: list[_Row]
     before_close: "_Project | None"
+    standing: Plan | None = None
+    imported: dict[str, list[_Row]] | None = None
+    bookings: tuple[Booking, ...] = ()
 
 
 class _Header(msgspec.Struct):
@@ -125,7 +128,7 @@ def _fingerprint(data: bytes) -> str:
 
 def _stored(project: Project) -> _Project:
     return _Project(
-        {name: [_stored_row(name, row) for row in project.book.rows(table)] for name, table in TABLES.items()},
+        _stored_book(project.book),
         project.plan,
         project.out_of_date,
         project.revision,
@@ -134,7 +137,14 @@ def _stored(project: Project) -> _Project:
         project.history,
         [_stored_row("Orders", line) for line in project.taken_off],
         _stored(project.before_close) if project.before_close else None,
+        project.standing,
+        _stored_book(project.imported) if project.imported else None,
+        project.bookings,
     )
+
+
+def _stored_book(book: Book) -> dict[str, list[_Row]]:
+    return {name: [_stored_row(name, row) for row in book.rows(table)] for name, table in TABLES.items()}
 
 
 def _stored_edit(edit: RowEdit) -> _Edit:
@@ -149,17 +159,21 @@ def _stored_row(table: str, row: Any) -> _Row:
         unparsed = isinstance(value, str) and column.kind not in (Kind.CODE, Kind.TEXT, Kind.CHOICE)
         if unparsed or (isinstance(value, float) and not math.isfinite(value)):
             stored[name] = {"typed": str(value)}
-        elif value != column.default or column.kind is Kind.DATE:
+        elif value != column.default or column.computed:
             stored[name] = value
     return stored
 
 
-def _project(stored: _Project) -> Project:
+def _book(tables: dict[str, list[_Row]]) -> Book:
     book = Book()
-    for name, rows in stored.tables.items():
+    for name, rows in tables.items():
         book = book.with_rows(TABLES[name], tuple(_row(name, row) for row in rows))
+    return book
+
+
+def _project(stored: _Project) -> Project:
     return Project(
-        book,
+        _book(stored.tables),
         stored.plan,
         stored.out_of_date,
         stored.revision,
@@ -168,6 +182,9 @@ def _project(stored: _Project) -> Project:
         stored.history,
         tuple(_row("Orders", row) for row in stored.taken_off),
         _project(stored.before_close) if stored.before_close else None,
+        stored.standing,
+        _book(stored.imported) if stored.imported else None,
+        stored.bookings,
     )
 
 

@@ -1,6 +1,7 @@
 """A book: the order book and the plant, as tables."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from foundryplanner.i18n import N_
@@ -25,6 +26,12 @@ class Book:
     products: tuple[rows.Product, ...] = ()
     parts: tuple[rows.Part, ...] = ()
     finishing: tuple[rows.FinishingLot, ...] = ()
+    holidays: tuple[rows.Holiday, ...] = ()
+    shifts: tuple[rows.Shift, ...] = ()
+    downtime: tuple[rows.Downtime, ...] = ()
+    flasks: tuple[rows.Flask, ...] = ()
+    moulds_on_hand: tuple[rows.MouldsOnHand, ...] = ()
+    part_defaults: tuple[rows.PartDefault, ...] = ()
 
     def rows(self, table: Table) -> tuple[Any, ...]:
         """A table's rows. Settings is one row, which a sheet shows as a line for each column."""
@@ -34,6 +41,8 @@ class Book:
         changes: dict[str, Any] = {table.attribute: new[0] if table is SETTINGS else new}
         return replace(self, **changes)
 
+
+_specialist = partial(table, specialist=True)
 
 SETTINGS = table(N_("Settings"), N_("What to plan, and how."), "settings", rows.Settings)
 
@@ -46,9 +55,7 @@ TABLES: dict[str, Table] = {
         table(N_("Alloys"), N_("What the furnaces melt."), "alloys", rows.Alloy, "alloy"),
         table(N_("Furnaces"), N_("The furnaces and their sizes."), "furnaces", rows.Furnace, "furnace"),
         table(N_("Supplies"), N_("The power supplies and their hours."), "supplies", rows.Supply, "supply"),
-        table(
-            N_("Calendar"), N_("Holidays, short days and extra days."), "calendar", rows.CalendarDay, "date", "supply"
-        ),
+        table(N_("Calendar"), N_("Short days and extra days."), "calendar", rows.CalendarDay, "date", "supply"),
         table(
             N_("Changeovers"),
             N_("Pairs of alloys that are forbidden, dearer or cheaper."),
@@ -62,5 +69,20 @@ TABLES: dict[str, Table] = {
         table(N_("Products"), N_("What is assembled from castings."), "products", rows.Product, "product"),
         table(N_("Parts"), N_("The castings in each product."), "parts", rows.Part, "product", "item"),
         table(N_("In finishing"), N_("Pieces already poured and not yet in stock."), "finishing", rows.FinishingLot),
+        _specialist(N_("Holidays"), N_("Days on which the whole shop is closed."), "holidays", rows.Holiday, "date"),
+        _specialist(N_("Shifts"), N_("The weekly pattern of melting hours."), "shifts", rows.Shift),
+        _specialist(N_("Downtime"), N_("Dates on which a furnace runs no heat."), "downtime", rows.Downtime),
+        _specialist(N_("Flasks"), N_("The flasks that moulds are made in."), "flasks", rows.Flask, "flask"),
+        _specialist(
+            N_("Moulds on hand"), N_("Moulds that wait to be poured."), "moulds_on_hand", rows.MouldsOnHand, "item"
+        ),
+        _specialist(
+            N_("Part defaults"),
+            N_("What new items get, by alloy or weight class."),
+            "part_defaults",
+            rows.PartDefault,
+            "alloy",
+            "up_to_kg",
+        ),
     )
 }

@@ -6,13 +6,13 @@ import unicodedata
 from contextlib import suppress
 from typing import Any
 
-from foundryplanner.i18n import _, language
+from foundryplanner.i18n import LANGUAGES, _, language, translations
 from foundryplanner.model.columns import Column, Kind
+from foundryplanner.model.tables import WEEKDAYS
 
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WEEKDAYS = {
     name: day
-    for names in (" ".join(_DAYS).lower(), "seg ter qua qui sex sab dom", "lun mar mie jue vie sab dom")
+    for names in (" ".join(WEEKDAYS).lower(), "seg ter qua qui sex sab dom", "lun mar mie jue vie sab dom")
     for day, name in enumerate(names.split())
 }
 _MONTHS = {
@@ -32,7 +32,7 @@ _TIME_OF_DAY = re.compile(
 )
 _YES_NO = dict.fromkeys(("yes", "y", "true", "sim", "si", "s", "x", "verdadeiro", "verdadero", "1"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false", "nao", "falso", "0"), False)
-_CHOICES = {"completa": "complete", "completo": "complete", "total": "complete", "parcial": "partial"}
+_CHOICES = {"completa": "complete", "completo": "complete", "total": "complete"}
 _NUMBERS = {
     decimal: re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{decimal}]\d*)?|[{decimal}]\d+)")
     for decimal, group in (".,", ",.")
@@ -99,12 +99,23 @@ def parse_cell(column: Column, text: str) -> Any:
             case Kind.YES_NO:
                 return _YES_NO[folded(text)]
             case Kind.CHOICE:
-                return _CHOICES.get(text.lower(), text.lower())
+                return _choice(column, text)
             case Kind.CODES:
                 return tuple(filter(None, map(str.strip, re.split("[,;]", text))))
             case Kind.WEEKDAYS:
                 return _weekdays(text)
     return text
+
+
+def _choice(column: Column, text: str) -> str:
+    """A choice may be named in any of the program's languages."""
+    word = folded(text)
+    if column.choices == WEEKDAYS:
+        return WEEKDAYS[_WEEKDAYS[word[:3]]] if re.fullmatch("[a-z]+( feira)?", word) else text
+    for choice in column.choices:
+        if word in (folded(translations(code).get(choice, choice)) for code in LANGUAGES):
+            return choice
+    return _CHOICES.get(word, text.lower())
 
 
 def _weekdays(text: str) -> tuple[int, ...]:
@@ -120,7 +131,8 @@ def _time(text: str) -> dt.time | str:
     if not found:
         return text
     hour = int(found[1]) % 12 + 12 * (found[3] == "p") if found[3] else int(found[1])
-    return dt.time(hour, int(found[2] or 0))
+    minute = int(found[2] or 0)
+    return dt.time(0) if (hour, minute) == (24, 0) else dt.time(hour, minute)
 
 
 def plain_cell(column: Column, value: Any) -> Any:
@@ -130,7 +142,7 @@ def plain_cell(column: Column, value: Any) -> Any:
     if isinstance(value, dt.time):
         return f"{value:%H:%M}"
     if isinstance(value, tuple):
-        value = ", ".join(_DAYS[each] if column.kind is Kind.WEEKDAYS else each for each in value)
+        value = ", ".join(WEEKDAYS[each] if column.kind is Kind.WEEKDAYS else each for each in value)
     return None if value == "" else value
 
 

@@ -36,8 +36,9 @@ class Column:
     refers_to: tuple[str, ...] = ()  # names of the tables whose codes this column holds
     choices: tuple[str, ...] = ()
     minimum: float | None = 0
-    above_minimum: bool = False  # the minimum itself is not allowed
-    maximum: float = 1e12
+    maximum: float = 1e9
+    computed: bool = False  # the default is worked out when a row is made, so the cell is never left blank
+    specialist: bool = False  # most shops do without it, so it stays out of sight until it is used
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Table:
     row_type: type[Any]
     key: tuple[str, ...]  # the columns that tell rows apart; empty where rows may repeat
     columns: dict[str, Column]
+    specialist: bool = False  # as for a column
 
 
 def column(
@@ -56,11 +58,11 @@ def column(
     """Declare a dataclass field as a column. Without a default it is required."""
     facts = {"kind": kind, "label": label, "help": help, **more}
     if factory:
-        return dataclasses.field(default_factory=factory, metadata=facts)
+        return dataclasses.field(default_factory=factory, metadata=facts | {"computed": True})
     facts |= {"required": True} if default is MISSING else {"default": default}
     return dataclasses.field(default=default, metadata=facts)
 
 
-def table(name: str, help: str, attribute: str, row_type: type[Any], *key: str) -> Table:
+def table(name: str, help: str, attribute: str, row_type: type[Any], *key: str, specialist: bool = False) -> Table:
     columns = {field.name: Column(field.name, **field.metadata) for field in dataclasses.fields(row_type)}
-    return Table(name, help, attribute, row_type, key, columns)
+    return Table(name, help, attribute, row_type, key, columns, specialist)

@@ -23,6 +23,11 @@ class Rule(enum.Enum):
     STOCK = enum.auto()
     SURPLUS = enum.auto()  # more made than the orders need
     SHIPMENT = enum.auto()
+    DOWNTIME = enum.auto()
+    FLASK = enum.auto()
+    MOULD = enum.auto()  # poured before its mould can be ready
+    RELEASE = enum.auto()  # poured for a line that is not yet released
+    LIMIT = enum.auto()  # one of the shop's extra limits
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +79,7 @@ class Cost:
     changeover: float = 0.0
     heats: float = 0.0
     assembly: float = 0.0
-    carry: float = 0.0
+    carry: float = 0.0  # for what passes to later plans: a credit for stock, or if rolling a charge for the backlog
 
     @property
     def total(self) -> float:
@@ -87,7 +92,7 @@ COST_LABELS = {
     "changeover": N_("Changeovers"),
     "heats": N_("Heats"),
     "assembly": N_("Assembly"),
-    "carry": N_("Carry"),
+    "carry": N_("Work left over"),
 }
 
 

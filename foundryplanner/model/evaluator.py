@@ -1,12 +1,13 @@
 """The one evaluator: it checks and prices every plan, and shares no code with the formulations."""
 
-import datetime as dt
+import math
 from collections import Counter, defaultdict
 from itertools import accumulate
 
 from foundryplanner.i18n import _, day_name, number, short_date
 from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome, Rule, Status, Violation
 from foundryplanner.model.plan import Assembly, Heat, Plan, Shipment
+from foundryplanner.model.pour_rules import Poured, broken_by_pours, operation_minutes
 from foundryplanner.model.shop import TOLERANCE, Delivery, DeliveryKey, Shop
 
 
@@ -15,11 +16,12 @@ def evaluate(shop: Shop, plan: Plan) -> Evaluation:
     audit = _Audit(shop)
     for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
         audit.melt(heat)
-    audit.check_operations()
+    minutes = operation_minutes(shop, audit.pours)
+    audit.violations += broken_by_pours(shop, audit.pours, minutes)
     audit.assemble(plan.assemblies)
     outcomes = audit.ship(plan.shipments)
     audit.keep_stock()
-    return Evaluation(audit.cost, tuple(audit.violations), tuple(audit.heats), outcomes, dict(audit.minutes))
+    return Evaluation(audit.cost, tuple(audit.violations), tuple(audit.heats), outcomes, minutes)
 
 
 def heat_name(heat: Heat, position: int | None = None) -> str:
@@ -38,7 +40,7 @@ class _Audit:
         self.cost = Cost()
         self.violations: list[Violation] = []
         self.heats: list[HeatFacts] = []
-        self.minutes: dict[tuple[str, int], float] = defaultdict(float)
+        self.pours: list[Poured] = []
         self._last_alloy = {name: furnace.last_alloy for name, furnace in shop.furnaces.items()}
         self._supply_heats: dict[tuple[str, int], list[Heat]] = defaultdict(list)
         self._numbers: Counter[tuple[str, int]] = Counter()
@@ -80,7 +82,7 @@ class _Audit:
         shop = self.shop
         furnace = shop.furnaces[heat.furnace]
         earlier = self._supply_heats[furnace.supply, period]
-        free_from = 0.0
+        free_from = -math.inf
         if earlier:
             free_from = earlier[-1].start_minute + shop.furnaces[earlier[-1].furnace].heat_minutes
             if earlier[-1].furnace != heat.furnace:
@@ -88,12 +90,22 @@ class _Audit:
         earlier.append(heat)
         if heat.start_minute < free_from - TOLERANCE:
             self._heat_fault(heat, Rule.TIME, _("it starts before supply {supply} is free"), supply=furnace.supply)
-        over = heat.start_minute + furnace.heat_minutes - shop.calendar.minutes(furnace.supply, period)
-        if over > TOLERANCE:
-            self._heat_fault(heat, Rule.TIME, _("it ends {minutes} min after the shift"), minutes=number(over))
+        self._check_stretch(heat, period)
         if len(earlier) > (limit := shop.max_heats(furnace.supply, period)):
             text = _("supply {supply} is over its limit of heats ({limit})")
             self._heat_fault(heat, Rule.TIME, text, supply=furnace.supply, limit=limit)
+
+    def _check_stretch(self, heat: Heat, period: int) -> None:
+        furnace = self.shop.furnaces[heat.furnace]
+        stretches = self.shop.calendar.stretches(furnace.supply, period)
+        begun = [stretch for stretch in stretches if stretch.start <= heat.start_minute + TOLERANCE]
+        over = heat.start_minute + furnace.heat_minutes - (begun[-1].end if begun else 0.0)
+        if not begun and (stretches or over <= TOLERANCE):
+            self._heat_fault(heat, Rule.TIME, _("it starts before the shift"))
+        elif over > TOLERANCE:
+            self._heat_fault(heat, Rule.TIME, _("it ends {minutes} min after the shift"), minutes=number(over))
+        elif heat.furnace not in begun[-1].furnaces:
+            self._heat_fault(heat, Rule.DOWNTIME, _("the furnace is down"))
 
     def _check_load(self, heat: Heat, kg: float, capacity: float) -> None:
         furnace = self.shop.furnaces[heat.furnace]
@@ -124,25 +136,7 @@ class _Audit:
             self._made[code] += pour.quantity
             ready = period + shop.finishing_periods(code)
             self._stock_moves[code][ready] += shop.good_pieces(code, self._made[code]) - good_before
-            for operation, minutes in shop.routings.get(code, {}).items():
-                self.minutes[operation, period] += minutes * pour.quantity
-
-    def check_operations(self) -> None:
-        for period, date in enumerate(self.shop.calendar.periods):
-            days = len(self.shop.calendar.days_in(period))
-            borrowed: dict[str, float] = defaultdict(float)
-            for name, operation in self.shop.operations.items():
-                beyond_own = self.minutes.get((name, period), 0.0) - operation.minutes_per_day * days
-                if operation.extra_minutes:
-                    borrowed[operation.stage] += beyond_own
-                self._check_minutes(date, name, beyond_own - operation.extra_minutes * days)
-            for stage, over in borrowed.items():
-                self._check_minutes(date, stage, over)
-
-    def _check_minutes(self, date: dt.date, name: str, over: float) -> None:
-        if over > TOLERANCE:
-            text = _("{day}: {operation} is {minutes} min over its capacity")
-            self._fault(Rule.OPERATION, text, day=day_name(date), operation=name, minutes=number(over))
+            self.pours.append(Poured(code, pour.quantity, period))
 
     def assemble(self, assemblies: tuple[Assembly, ...]) -> None:
         shop = self.shop
@@ -232,7 +226,7 @@ class _Audit:
             self.cost.holding += evenings * shop.holding_cost(code)
             self.cost.carry -= level * shop.carry_value(code)
         for code, made in self._made.items():
-            limit = shop.pieces_to_pour(code, shop.need[code]) if code in shop.items else shop.need[code]
+            limit = shop.most_to_pour(code, shop.need[code]) if code in shop.items else shop.need[code]
             if made > limit:
                 text = _("{item}: {made} are made, and the orders need only {limit}")
                 self._fault(Rule.SURPLUS, text, item=code, made=made, limit=limit)

@@ -62,3 +62,12 @@ class ClosedDay:
     on_time: int  # deliveries completed by their due day
     late: int  # deliveries completed after it
     overdue: int  # deliveries due and still open that evening
+
+
+@dataclass(frozen=True, slots=True)
+class Booking:
+    """A correction that was booked between closes."""
+
+    date: dt.date
+    item: str
+    quantity: int

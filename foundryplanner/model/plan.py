@@ -45,6 +45,8 @@ class Plan:
     method: str = "manual"  # the method that made it; "manual" once edited by hand
     seconds: float = 0.0
     lower_bound: float | None = None  # no plan for the same book and locks costs less
+    engine: str = ""  # the part of the method that found it
+    book_digest: str = ""  # of the book that it was made for, by which a later solve sees that nothing is new
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.history import ClosedDay
+from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.row_edits import RowEdit
 from foundryplanner.model.tables import OrderLine
@@ -30,6 +30,9 @@ class Project:
     history: tuple[ClosedDay, ...] = ()
     taken_off: tuple[OrderLine, ...] = ()  # what imports have taken off the orders since the plan was made
     before_close: "Project | None" = None  # as it stood before the last close, without history and scenarios
+    standing: Plan | None = None  # the plan that the shop works to, from which a new one departs only where that pays
+    imported: Book | None = None  # what the last import read, against which the next is merged
+    bookings: tuple[Booking, ...] = ()  # what was booked between closes
 
 
 def revised(old: Project, new: Project) -> Project:

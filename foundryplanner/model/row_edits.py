@@ -12,6 +12,8 @@ from foundryplanner.model.columns import Table
 _LIKENESS = {
     "Orders": (("order", "item", "due_date", "quantity"), ("order", "item", "due_date"), ("order", "item")),
     "In finishing": (("item", "ready_date"),),
+    "Shifts": (("supply", "weekday", "start"), ("supply", "weekday")),
+    "Downtime": (("furnace", "from_date"), ("furnace", "to_date")),
 }
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.tables import COMPLETE, Furnace, OrderLine
+from foundryplanner.model.limits import Limit
+from foundryplanner.model.tables import COMPLETE, ROLLING, FinishingLot, Furnace, OrderLine
 
 DeliveryKey = tuple[str, dt.date]  # order, due date
 TOLERANCE = 1e-6
@@ -29,7 +30,7 @@ class Delivery:
     customer: str
     whole: bool  # ships complete on one day, or not at all
     due: int  # the period in which it is due; negative when overdue
-    waits: bool  # due beyond the look-ahead, so no part of this plan
+    waits: bool  # due beyond the look-ahead, so no part of this plan; never under the rolling objective
     lines: tuple[Line, ...]
 
     @property
@@ -37,12 +38,22 @@ class Delivery:
         return self.order, self.due_date
 
 
+def is_rolling(book: Book) -> bool:
+    """Whether the book is planned under the rolling objective."""
+    if book.settings.objective:
+        return book.settings.objective == ROLLING
+    return any(item.finishing_days or item.moulding_days for item in book.items)
+
+
 class Shop:
     """The book must have passed `validate` without errors. A *code* is an item's or a product's."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Book, extra_limits: tuple[Limit, ...] = ()) -> None:
+        """`extra_limits` are ceilings on pours that no table describes. Plans honour them like the shop's own."""
         self.book = book
+        self.extra_limits = extra_limits
         self.settings = book.settings
+        self.rolling = is_rolling(book)
         self.calendar = Calendar(book)
         self.horizon = len(self.calendar.periods)
         self.items = {row.item: row for row in book.items}
@@ -58,9 +69,14 @@ class Shop:
         self.parts: dict[str, dict[str, int]] = {code: {} for code in self.products}  # product → item → pieces
         for part in book.parts:
             self.parts[part.product][part.item] = part.quantity
-        self.deliveries = self._group_deliveries()
+        self.moulds_on_hand = {row.item: row.moulds for row in book.moulds_on_hand}
+        self.deliveries = self._group_deliveries()  # lines on hold are in none
         self.on_hand = self._on_hand()  # code → period in which it is in stock → pieces
-        self.need = self._net_need()  # code → good pieces or units that the orders need after stock
+        self.need = self.need_by(math.inf)  # code → good pieces or units that the orders need after stock
+
+    def with_book(self, book: Book) -> "Shop":
+        """Another book under the same extra limits."""
+        return Shop(book, self.extra_limits)
 
     def holding_cost(self, code: str) -> float:
         if code in self.products:
@@ -88,16 +104,32 @@ class Shop:
 
     def good_pieces(self, item: str, poured: int) -> int:
         """What is left of all the pieces poured so far, once the expected scrap is taken off."""
-        return math.floor(poured * (100 - self.items[item].scrap_percent) / 100 + 1e-9)
+        scrap = self.items[item].scrap_percent
+        if self.rolling:
+            return math.floor(poured * (1 - scrap / 100) + 0.5)
+        return math.floor(poured * (100 - scrap) / 100 + 1e-9)
 
     def with_scrap(self, item: str, good: int) -> int:
         """The fewest pieces that leave `good` good ones."""
-        return math.ceil(good * 100 / (100 - self.items[item].scrap_percent) - 1e-9)
+        if not self.rolling or good <= 0:
+            return self._with_full_allowance(item, good)
+        pieces = math.floor((good - 0.5) * 100 / (100 - self.items[item].scrap_percent))
+        return pieces + (self.good_pieces(item, pieces) < good)
 
     def pieces_to_pour(self, item: str, good: int) -> int:
         """The same, in whole moulds."""
+        return self._in_whole_moulds(item, self.with_scrap(item, good))
+
+    def most_to_pour(self, item: str, good: int) -> int:
+        """The most pieces that may be poured for `good` good ones: the scrap allowance and the mould, rounded up."""
+        return self._in_whole_moulds(item, self._with_full_allowance(item, good))
+
+    def _with_full_allowance(self, item: str, good: int) -> int:
+        return math.ceil(good * 100 / (100 - self.items[item].scrap_percent) - 1e-9)
+
+    def _in_whole_moulds(self, item: str, pieces: int) -> int:
         cavities = self.items[item].cavities
-        return -(-self.with_scrap(item, good) // cavities) * cavities
+        return -(-pieces // cavities) * cavities
 
     def may_melt(self, furnace: Furnace, alloy: str) -> bool:
         return not furnace.alloys or alloy in furnace.alloys
@@ -115,6 +147,21 @@ class Shop:
     def heat_capacity(self, furnace: Furnace, before: str, alloy: str) -> float:
         return furnace.capacity_kg - (0.0 if before == alloy else self.alloys[alloy].setup_loss_kg)
 
+    def earliest_start(self, furnace: Furnace, period: int, free_from: float = -math.inf) -> float | None:
+        """The first minute from `free_from` on at which a heat of the furnace fits in a stretch of the period."""
+        for stretch in self.calendar.stretches(furnace.supply, period):
+            start = max(stretch.start, free_from)
+            if furnace.furnace in stretch.furnaces and start + furnace.heat_minutes <= stretch.end + TOLERANCE:
+                return start
+        return None
+
+    def release_period(self, line: OrderLine) -> int:
+        return self.calendar.ready_period(line.release_date) if line.release_date else 0
+
+    def poured_in(self, lot: FinishingLot) -> int:
+        """The period in which a lot in finishing is taken to have been poured."""
+        return self.calendar.periods_for(self.calendar.first_day(lot.ready_date)) - self.finishing_periods(lot.item)
+
     def max_heats(self, supply: str, period: int) -> float:
         limit = self.supplies[supply].max_heats
         days = sum(self.calendar.minutes_on(supply, date) > 0 for date in self.calendar.days_in(period))
@@ -127,7 +174,8 @@ class Shop:
     def _group_deliveries(self) -> dict[DeliveryKey, Delivery]:
         grouped: dict[DeliveryKey, list[OrderLine]] = defaultdict(list)
         for row in self.book.orders:
-            grouped[row.order, row.due_date].append(row)
+            if not row.hold:
+                grouped[row.order, row.due_date].append(row)
         day_number = {date: self.calendar.day_number(date) for date in {date for _, date in grouped}}
         last_day = self.settings.horizon_days - 1 + self.settings.lookahead_days
         return {
@@ -137,7 +185,7 @@ class Shop:
                 customer=next((row.customer for row in rows if row.customer), ""),
                 whole=rows[0].delivery == COMPLETE,
                 due=self._due(day_number[date]),
-                waits=day_number[date] > last_day,
+                waits=day_number[date] > last_day and not self.rolling,
                 lines=self._merge_lines(rows),
             )
             for (order, date), rows in grouped.items()
@@ -165,12 +213,12 @@ class Shop:
             found.setdefault(lot.item, Counter())[self.calendar.ready_period(lot.ready_date)] += lot.quantity
         return found
 
-    def _net_need(self) -> Counter[str]:
+    def need_by(self, period: float) -> Counter[str]:
+        """The good pieces or units of each code that the lines released by then need, after what is on hand."""
         need: Counter[str] = Counter()
-        for delivery in self.deliveries.values():
-            if not delivery.waits:
-                for line in delivery.lines:
-                    need[line.item] += line.quantity
+        for row in self.book.orders:
+            if not (row.hold or self.deliveries[row.order, row.due_date].waits) and self.release_period(row) <= period:
+                need[row.item] += row.quantity
         for product, parts in self.parts.items():
             for item, count in parts.items():
                 need[item] += count * max(0, need[product] - self.products[product].stock)

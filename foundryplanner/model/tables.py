@@ -2,12 +2,18 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import Any
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.columns import Kind, column
 
 COMPLETE, PARTIAL = N_("complete"), N_("partial")
+ROLLING, HORIZON = N_("rolling"), N_("horizon")
+FREE, STEADY, FIRM = N_("free"), N_("steady"), N_("firm")
+WEEKDAYS = (N_("Mon"), N_("Tue"), N_("Wed"), N_("Thu"), N_("Fri"), N_("Sat"), N_("Sun"))
 _KG, _MINUTES, _DAYS = N_("kg"), N_("min"), N_("days")
+_GRAM, _MOST_KG = 0.001, 1e6
+_YEAR = 260  # working days
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,13 +22,14 @@ class Settings:
         Kind.DATE, N_("Start date"), N_("The first day to plan."), factory=dt.date.today, blank=N_("today")
     )
     horizon_days: int = column(
-        Kind.INTEGER, N_("Days to plan"), N_("How many working days the plan covers."), 5, minimum=1, maximum=260
+        Kind.INTEGER, N_("Days to plan"), N_("How many working days the plan covers."), 5, minimum=1, maximum=_YEAR
     )
     late_growth: float = column(
         Kind.NUMBER,
         N_("Lateness growth"),
         N_("How much dearer each further day late is. With 0 every late day costs the same."),
         1.0,
+        maximum=1000,
     )
     ship_early: bool = column(Kind.YES_NO, N_("Ship early"), N_("Whether orders may ship before they are due."), False)
     assembly_capacity: int | None = column(
@@ -35,7 +42,7 @@ class Settings:
     lookahead_days: int = column(
         Kind.INTEGER,
         N_("Look ahead"),
-        N_("Lines due more working days than this after the plan ends wait for a later plan."),
+        N_("Work needed more working days than this after the plan ends waits for a later plan."),
         10,
         unit=_DAYS,
     )
@@ -46,9 +53,39 @@ class Settings:
         1,
         unit=_DAYS,
         minimum=1,
-        maximum=260,
+        maximum=_YEAR,
     )
     foundry_name: str = column(Kind.TEXT, N_("Foundry name"), N_("Printed on every page."), "")
+    objective: str = column(
+        Kind.CHOICE,
+        N_("Objective"),
+        N_("A rolling plan also looks after the work that it leaves. A horizon plan cares only for its own days."),
+        "",
+        choices=(ROLLING, HORIZON),
+        blank=N_("rolling if an item has finishing or moulding days"),
+    )
+    firmness: str = column(
+        Kind.CHOICE,
+        N_("The next days"),
+        N_("Free days are planned afresh, steady ones change only where that pays, and firm ones stay as they are."),
+        STEADY,
+        choices=(FREE, STEADY, FIRM),
+    )
+    longest_wait_days: int = column(
+        Kind.INTEGER,
+        N_("Longest wait"),
+        N_("In a rolling plan, an order that would be later than this gets a heat, however small it is."),
+        3,
+        unit=_DAYS,
+        maximum=_YEAR,
+    )
+    count_moulds: bool = column(
+        Kind.YES_NO,
+        N_("Count moulds"),
+        N_("Whether moulding starts on the plan's first day, so that only Moulds on hand can be poured sooner."),
+        False,
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +117,18 @@ class OrderLine:
         None,
         blank=N_("the line's kg, or a product's quantity"),
     )
-    priority: float = column(Kind.NUMBER, N_("Priority"), N_("Multiplies the late cost."), 1.0)
+    priority: float = column(Kind.NUMBER, N_("Priority"), N_("Multiplies the late cost."), 1.0, maximum=1e6)
+    hold: bool = column(
+        Kind.YES_NO, N_("On hold"), N_("The line stays in the book, and plans ignore it."), False, specialist=True
+    )
+    release_date: dt.date | None = column(
+        Kind.DATE,
+        N_("Release date"),
+        N_("Nothing is poured for the line before this date."),
+        None,
+        blank=N_("released"),
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,7 +140,8 @@ class Item:
         N_("Poured weight"),
         N_("Metal poured for one piece, gates and risers included."),
         unit=_KG,
-        above_minimum=True,
+        minimum=_GRAM,
+        maximum=_MOST_KG,
     )
     description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
     stock: int = column(Kind.INTEGER, N_("Stock"), N_("Finished pieces on hand when the plan starts."), 0)
@@ -112,13 +161,55 @@ class Item:
         N_("Working days from pouring until the piece can ship."),
         0,
         unit=_DAYS,
-        maximum=260,
+        maximum=_YEAR,
     )
     cavities: int = column(
-        Kind.INTEGER, N_("Cavities"), N_("Pieces in a mould. Only whole moulds are poured."), 1, minimum=1
+        Kind.INTEGER,
+        N_("Cavities"),
+        N_("Pieces in a mould. Only whole moulds are poured."),
+        1,
+        minimum=1,
+        maximum=10_000,
     )
     scrap_percent: float = column(
         Kind.NUMBER, N_("Scrap"), N_("The share of pieces expected to be scrapped."), 0.0, unit="%", maximum=99
+    )
+    moulding_days: int = column(
+        Kind.INTEGER,
+        N_("Moulding"),
+        N_("A mould is made at least this many working days before it is poured."),
+        0,
+        unit=_DAYS,
+        maximum=_YEAR,
+        specialist=True,
+    )
+    moulds_per_day: float | None = column(
+        Kind.NUMBER,
+        N_("Moulds a day"),
+        N_("The most moulds that its pattern gives in a day."),
+        None,
+        blank=N_("unlimited"),
+        specialist=True,
+    )
+    pattern_date: dt.date | None = column(
+        Kind.DATE,
+        N_("Pattern date"),
+        N_("No mould is made before this date."),
+        None,
+        blank=N_("in the shop"),
+        specialist=True,
+    )
+    flask: str = column(
+        Kind.CODE, N_("Flask"), N_("The flask that each mould takes."), "", refers_to=("Flasks",), specialist=True
+    )
+    cooling_days: int = column(
+        Kind.INTEGER,
+        N_("Cooling"),
+        N_("Working days after the pour for which the mould keeps its flask."),
+        0,
+        unit=_DAYS,
+        maximum=_YEAR,
+        specialist=True,
     )
 
 
@@ -137,16 +228,19 @@ class Alloy:
     wash: bool = column(
         Kind.YES_NO, N_("Wash"), N_("Whether it may be melted with nothing poured, to clean the lining."), False
     )
+    spellings: tuple[str, ...] = column(
+        Kind.CODES, N_("Other spellings"), N_("Names that an import reads as this alloy."), (), specialist=True
+    )
 
 
 @dataclass(frozen=True, slots=True)
 class Furnace:
     furnace: str = column(Kind.CODE, N_("Furnace"), N_("The furnace's name."))
     capacity_kg: float = column(
-        Kind.NUMBER, N_("Capacity"), N_("The most that one heat pours."), unit=_KG, above_minimum=True
+        Kind.NUMBER, N_("Capacity"), N_("The most that one heat pours."), unit=_KG, minimum=_GRAM, maximum=_MOST_KG
     )
     heat_minutes: float = column(
-        Kind.NUMBER, N_("Heat time"), N_("From charging to tapping."), unit=_MINUTES, minimum=1
+        Kind.NUMBER, N_("Heat time"), N_("From charging to tapping."), unit=_MINUTES, minimum=1, maximum=100_000
     )
     supply: str = column(
         Kind.CODE,
@@ -169,7 +263,12 @@ class Furnace:
 @dataclass(frozen=True, slots=True)
 class Supply:
     supply: str = column(Kind.CODE, N_("Supply"), N_("The power supply's name."))
-    minutes_per_day: float = column(Kind.NUMBER, N_("Minutes a day"), N_("Melting time on a working day."))
+    minutes_per_day: float = column(
+        Kind.NUMBER,
+        N_("Minutes a day"),
+        N_("Melting time on a working day, unless it has Shifts rows."),
+        maximum=100_000,
+    )
     switch_minutes: float = column(
         Kind.NUMBER,
         N_("Switch time"),
@@ -223,7 +322,16 @@ class Operation:
 class Routing:
     item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."), refers_to=("Items",))
     operation: str = column(Kind.CODE, N_("Operation"), N_("An operation that it needs."), refers_to=("Operations",))
-    minutes: float = column(Kind.NUMBER, N_("Minutes"), N_("For each piece, counted on the day it is poured."))
+    minutes: float = column(Kind.NUMBER, N_("Minutes"), N_("For each piece."))
+    offset_days: int = column(
+        Kind.INTEGER,
+        N_("Days after pouring"),
+        N_("When the minutes fall: -1 for moulding the day before, 4 for grinding four working days later."),
+        0,
+        minimum=None,
+        maximum=_YEAR,
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -250,3 +358,73 @@ class FinishingLot:
     item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."), refers_to=("Items",))
     quantity: int = column(Kind.INTEGER, N_("Quantity"), N_("Good pieces poured before the plan starts."), minimum=1)
     ready_date: dt.date = column(Kind.DATE, N_("Ready date"), N_("When they enter stock."))
+
+
+@dataclass(frozen=True, slots=True)
+class Holiday:
+    date: dt.date = column(Kind.DATE, N_("Date"), N_("A day off for the whole shop."))
+    name: str = column(Kind.TEXT, N_("Name"), N_("What it is called in the shop."), "")
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    supply: str = column(Kind.CODE, N_("Supply"), N_("The supply concerned."), refers_to=("Supplies",))
+    weekday: str = column(Kind.CHOICE, N_("Weekday"), N_("The working day that it belongs to."), choices=WEEKDAYS)
+    start: dt.time = column(Kind.TIME, N_("Start"), N_("When melting can start."))
+    end: dt.time = column(Kind.TIME, N_("End"), N_("When it must be over. At or before the start, on the next day."))
+
+
+@dataclass(frozen=True, slots=True)
+class Downtime:
+    furnace: str = column(Kind.CODE, N_("Furnace"), N_("The furnace that stands still."), refers_to=("Furnaces",))
+    from_date: dt.date = column(Kind.DATE, N_("First day"), N_("The first day without heats."))
+    to_date: dt.date = column(Kind.DATE, N_("Last day"), N_("The last day without heats."))
+    reason: str = column(Kind.TEXT, N_("Reason"), N_("Why it stands still, such as relining."), "")
+
+
+@dataclass(frozen=True, slots=True)
+class Flask:
+    flask: str = column(Kind.CODE, N_("Flask"), N_("A size or kind of flask."))
+    count: int = column(Kind.INTEGER, N_("Count"), N_("How many the shop has."))
+
+
+@dataclass(frozen=True, slots=True)
+class MouldsOnHand:
+    item: str = column(Kind.CODE, N_("Item"), N_("The casting's code."), refers_to=("Items",))
+    moulds: int = column(Kind.INTEGER, N_("Moulds"), N_("Made before the plan starts, and not yet poured."))
+
+
+def _usual_days(label: str) -> Any:
+    return column(Kind.INTEGER, label, N_("As under Items."), None, blank=N_("no default"), unit=_DAYS, maximum=_YEAR)
+
+
+@dataclass(frozen=True, slots=True)
+class PartDefault:
+    alloy: str = column(
+        Kind.CODE, N_("Alloy"), N_("The row is for items of this alloy."), "", refers_to=("Alloys",), blank=N_("all")
+    )
+    up_to_kg: float | None = column(
+        Kind.NUMBER,
+        N_("Up to"),
+        N_("The row is for items of at most this poured weight."),
+        None,
+        blank=N_("all"),
+        unit=_KG,
+        maximum=_MOST_KG,
+    )
+    finishing_days: int | None = _usual_days(N_("Finishing"))
+    moulding_days: int | None = _usual_days(N_("Moulding"))
+    cooling_days: int | None = _usual_days(N_("Cooling"))
+    flask: str = column(
+        Kind.CODE, N_("Flask"), N_("As under Items."), "", refers_to=("Flasks",), blank=N_("no default")
+    )
+    yield_percent: float | None = column(
+        Kind.NUMBER,
+        N_("Yield"),
+        N_("The casting's share of the metal poured, by which an import turns net weights into poured ones."),
+        None,
+        blank=N_("no default"),
+        unit="%",
+        minimum=1,
+        maximum=100,
+    )

@@ -9,6 +9,7 @@ from rapidfuzz import fuzz, process, utils
 
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.calendar_checks import calendar_errors, calendar_warnings
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.problems import InputError, Problem
 from foundryplanner.model.shop import TOLERANCE, Shop
@@ -24,10 +25,12 @@ def validate(book: Book, need_plant: bool = True) -> list[Problem]:
     problems += [problem for table in TABLES.values() for problem in _repeats(book, table, bad_cells)]
     problems += _references(book, bad_cells)
     problems += _between_columns(book, bad_cells)
+    problems += calendar_errors(book, {cell[:2] for cell in bad_cells})
     if need_plant and book.items and not book.furnaces and not book.products:
         problems.append(Problem(_("There is no furnace to pour the items from."), "Furnaces"))
     if not problems:
         problems += _mixed_deliveries(book)
+        problems += calendar_warnings(book)
         if need_plant:
             problems += _unpourable(book)
     return problems
@@ -43,7 +46,7 @@ def checked_shop(book: Book) -> Shop:
 def cell_fault(column: Column, value: Any) -> str | None:
     """Why this value cannot stand in this column, or None."""
     if value is None or value == "":
-        may_be_blank = not column.required and column.default in (None, "") and column.kind is not Kind.DATE
+        may_be_blank = not column.required and column.default in (None, "") and not column.computed
         return None if may_be_blank else _("{column} is missing.").format(column=_(column.label))
     cause = _cause(column, value)
     return cause and f"{_(column.label)} “{value}” {cause}"
@@ -75,8 +78,6 @@ def _number_cause(column: Column, value: Any) -> str | None:
         return _("is not a number.")
     if column.kind is Kind.INTEGER and not isinstance(value, int):
         return _("is not a whole number.")
-    if column.minimum is not None and column.above_minimum and value <= column.minimum:
-        return _("must be more than {limit}.").format(limit=number(column.minimum))
     least = -column.maximum if column.minimum is None else column.minimum
     if value < least:
         return _("must be at least {limit}.").format(limit=number(least))
@@ -101,7 +102,7 @@ def _repeats(book: Book, table: Table, bad_cells: _Cells) -> Iterator[Problem]:
     for index, row in enumerate(book.rows(table) if table.key else ()):
         key = tuple(getattr(row, name) for name in table.key)
         if key in seen and not any((table.name, index, name) in bad_cells for name in table.key):
-            text = _("“{code}” is listed twice.").format(code=", ".join(map(str, key)))
+            text = _("“{code}” is listed twice.").format(code=", ".join(str(part) for part in key if part is not None))
             yield Problem(text, table.name, index, table.key[0])
         seen.add(key)
 
@@ -160,7 +161,7 @@ def _unpourable(book: Book) -> Iterator[Problem]:
         row.alloy: max((f.capacity_kg for f in book.furnaces if not f.alloys or row.alloy in f.alloys), default=0)
         for row in book.alloys
     }
-    ordered = {line.item for line in book.orders}
+    ordered = {line.item for line in book.orders if not line.hold}
     ordered |= {part.item for part in book.parts if part.product in ordered}
     for index, item in enumerate(book.items):
         kg = item.weight_kg * item.cavities

@@ -49,6 +49,7 @@ def solve(
     *,
     locks: Locks | None = None,
     start: Plan | None = None,
+    previous: Plan | None = None,
     stop: threading.Event | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:

@@ -33,7 +33,7 @@ def test_good_and_empty_books_have_no_problems():
         ("Orders", "due_date", dt.date(1900, 1, 1), "is not a date between 1950 and 2200."),
         ("Orders", "due_date", dt.datetime(2027, 3, 1), "is not a date between 1950 and 2200."),
         ("Orders", "delivery", "some", "is not one of: complete, partial."),
-        ("Items", "weight_kg", 0.0, "must be more than 0."),
+        ("Items", "weight_kg", 0.0, "must be at least 0.001."),
         ("Items", "weight_kg", math.nan, "is not a number."),
         ("Items", "weight_kg", math.inf, "is not a number."),
         ("Items", "scrap_percent", 100.0, "must be at most 99."),

@@ -16,7 +16,7 @@ LOOSE = 10.0  # a rank from here on is a guess, which the user is told of
 
 # Columns that no table keeps, but that settle one that it does.
 _NET_WEIGHT = replace(ITEMS.columns["weight_kg"], name="net_weight", label=N_("Net weight"), required=False)
-_YIELD = Column("yield", Kind.NUMBER, N_("Yield"), "", unit="%", above_minimum=True, maximum=100)
+_YIELD = Column("yield", Kind.NUMBER, N_("Yield"), "", unit="%", minimum=0.001, maximum=100)
 _DELIVERED = Column("delivered", Kind.INTEGER, N_("Already delivered"), "")
 _STATUS = Column("status", Kind.TEXT, N_("Status"), "")
 _UNIT = Column("unit", Kind.TEXT, N_("Unit of measure"), "")

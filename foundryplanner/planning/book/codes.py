@@ -17,6 +17,7 @@ _FIELDS = {
     "Furnaces": {"furnace"},
     "Supplies": {"supply"},
     "Operations": {"operation"},
+    "Flasks": {"flask"},
 }
 
 

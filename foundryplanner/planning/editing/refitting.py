@@ -30,7 +30,7 @@ def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Pl
 
 def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:
     """The heats without the moulds that no order needs. The earliest moulds stay."""
-    needed = Counter({code: shop.pieces_to_pour(code, shop.need[code]) for code in shop.items})
+    needed = Counter({code: shop.most_to_pour(code, shop.need[code]) for code in shop.items})
     kept = []
     for heat in sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
         pours = []

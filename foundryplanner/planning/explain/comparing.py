@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from foundryplanner.i18n import _, day_name, ngettext, number
+from foundryplanner.i18n import _, day_name, ngettext, number, percent
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Plan, gap
 from foundryplanner.model.shop import DeliveryKey
 
 Dates = Mapping[DeliveryKey, dt.date | None]  # None where the delivery is not completed
@@ -63,3 +63,12 @@ def heats_in_words(before: Plan, after: Plan, dates: Iterable[dt.date]) -> list[
         counts = {"same": (old & new).total(), "new": (new - old).total(), "gone": max(0, old.total() - new.total())}
         lines.append(text.format(day=day_name(date), **counts))
     return lines
+
+
+def proof(evaluation: Evaluation | None, lower_bound: float | None, locked: bool = False) -> str:
+    share = gap(evaluation.cost.total, lower_bound) if evaluation else None
+    if share is None or share >= 1:
+        return ""
+    rounded_up = percent(share + 0.00049, 1)
+    text = _("The best possible") if share < 1e-6 else _("At most {gap} from the best possible").format(gap=rounded_up)
+    return _("{proof}, with your locks").format(proof=text) if locked else text

@@ -14,7 +14,7 @@ from foundryplanner.model.project import Scenario
 from foundryplanner.model.validation import validate
 from foundryplanner.planning.advice.scenarios import adopted, book_of, evaluations, with_book
 from foundryplanner.planning.book.changes import describe
-from foundryplanner.planning.explain.comparing import Move, completions, moves
+from foundryplanner.planning.explain.comparing import Move, completions, moves, proof
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
@@ -25,7 +25,6 @@ from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 from foundryplanner.ui.scenarios import changing
 from foundryplanner.ui.scenarios.solving import ScenarioSolver
-from foundryplanner.ui.shell.headline import proof
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QWidget
 from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.exchange.project_file import SUFFIX, ChangedElsewhereError, is_project, load_project, save_project
 from foundryplanner.i18n import _, short_date
+from foundryplanner.model.book import Book
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
+from foundryplanner.model.tables import ROLLING, Settings
 from foundryplanner.sample import sample_book
 from foundryplanner.ui.common.dialogs import Button, ask, choose_to_open, choose_to_save, last_folder, tell, wait_for
 from foundryplanner.ui.state.autosave import Autosave, abandoned_copies
@@ -38,7 +40,7 @@ class Files(QObject):
 
     def new(self) -> None:
         if self.may_close():
-            self.show_project(Project(), _("New project"))
+            self.show_project(Project(Book(Settings(objective=ROLLING))), _("New project"))
 
     def open_sample(self) -> None:
         if self.may_close():

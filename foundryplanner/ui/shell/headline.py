@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext, number, percent
 from foundryplanner.model.evaluation import Evaluation, Status
-from foundryplanner.model.plan import gap
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.problem.locks import missed
 from foundryplanner.ui.common.widgets import label, shrinkable
@@ -44,15 +43,6 @@ class Headline(QWidget):
             figure.setText(text)
         self.origin.setText(origin)
         self.proof.setText(proof)
-
-
-def proof(evaluation: Evaluation | None, lower_bound: float | None, locked: bool = False) -> str:
-    share = gap(evaluation.cost.total, lower_bound) if evaluation else None
-    if share is None or share >= 1:
-        return ""
-    rounded_up = percent(share + 0.00049, 1)
-    text = _("The best possible") if share < 1e-6 else _("At most {gap} from the best possible").format(gap=rounded_up)
-    return _("{proof}, with your locks").format(proof=text) if locked else text
 
 
 def notice(analysis: Analysis, planning: bool, today: dt.date) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
 from foundryplanner.i18n import _
+from foundryplanner.planning.explain.comparing import proof
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.solve import Progress
 from foundryplanner.ui.board.orders_page import OrdersPage
@@ -14,7 +15,7 @@ from foundryplanner.ui.common.widgets import column, label, row
 from foundryplanner.ui.history.page import HistoryPage
 from foundryplanner.ui.overview.page import OverviewPage
 from foundryplanner.ui.scenarios.page import ScenariosPage
-from foundryplanner.ui.shell.headline import Headline, notice, proof
+from foundryplanner.ui.shell.headline import Headline, notice
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 from foundryplanner.ui.tables.page import TablesPage

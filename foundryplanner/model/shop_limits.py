@@ -1,0 +1,104 @@
+"""The shop's rules on pours, each written as limits. The evaluator checks the same rules with code of its own."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from foundryplanner.i18n import N_
+from foundryplanner.model.limits import Limit
+from foundryplanner.model.shop import Shop
+
+
+@lru_cache(maxsize=8)
+def limits_of(shop: Shop) -> tuple[Limit, ...]:
+    """Every ceiling on the shop's pours."""
+    rules = (_operations, _flasks, _moulds, _release_dates)
+    return (*(limit for rule in rules for limit in rule(shop) if limit.usage), *shop.extra_limits)
+
+
+def _operations(shop: Shop) -> Iterator[Limit]:
+    """Each operation, and each stage whose operations lend each other minutes."""
+    operations = shop.operations.values()
+    groups = [(row.operation, {row.operation}, row.minutes_per_day + row.extra_minutes) for row in operations]
+    for stage in dict.fromkeys(row.stage for row in operations if row.extra_minutes):
+        lenders = [row for row in operations if row.stage == stage and row.extra_minutes]
+        groups.append((stage, {row.operation for row in lenders}, sum(row.minutes_per_day for row in lenders)))
+    for name, members, minutes in groups:
+        usage: dict[str, dict[int, float]] = {}
+        for step in shop.book.routings:
+            if step.operation in members and step.minutes:
+                by_day = usage.setdefault(step.item, defaultdict(float))
+                by_day[step.offset_days] += step.minutes * shop.items[step.item].cavities
+        full = N_("{name} is full up to {day}, with no time for one more mould.")
+        yield _daily(shop, name, N_("{name}, minutes"), full, usage, minutes, whole_moulds=False)
+
+
+def _flasks(shop: Shop) -> Iterator[Limit]:
+    for row in shop.book.flasks:
+        usage = {
+            code: dict.fromkeys(range(-item.moulding_days, item.cooling_days + 1), 1.0)
+            for code, item in shop.items.items()
+            if item.flask == row.flask
+        }
+        full = N_("all {capacity} {name} flasks are in use until {day}.")
+        yield _daily(shop, row.flask, N_("{name} flasks"), full, usage, row.count, whole_moulds=True)
+
+
+def _daily(
+    shop: Shop,
+    name: str,
+    label: str,
+    full: str,
+    by_day: Mapping[str, Mapping[int, float]],
+    capacity: float,
+    whole_moulds: bool,
+) -> Limit:
+    """A capacity that is there again each day. `by_day` is what a mould takes so many working days after its pour."""
+    calendar = shop.calendar
+    usage: dict[str, dict[int, float]] = {code: defaultdict(float) for code in by_day}
+    for code, amounts in by_day.items():
+        for days, amount in amounts.items():
+            usage[code][calendar.periods_within(days)] += amount
+    committed: dict[int, float] = defaultdict(float)
+    for lot in shop.book.finishing:
+        moulds = lot.quantity / shop.items[lot.item].cavities
+        for offset, amount in usage.get(lot.item, {}).items():
+            committed[shop.poured_in(lot) + offset] += amount * (math.ceil(moulds) if whole_moulds else moulds)
+    steps = {period: capacity * calendar.length(period) for period in (0, shop.horizon - 1, shop.horizon)}
+    return Limit(name, label, full, usage, tuple(steps.items()), committed=committed)
+
+
+def _moulds(shop: Shop) -> Iterator[Limit]:
+    """The moulds that can exist by each period: those on hand, and those that the pattern can have given."""
+    calendar, days = shop.calendar, shop.calendar.period_days
+    for code, item in shop.items.items():
+        first_pour = item.moulding_days if shop.settings.count_moulds else 0
+        full = N_("its moulds must be made first, and can be poured from {date}.")
+        if (
+            item.pattern_date
+            and (with_pattern := calendar.first_day(item.pattern_date) + item.moulding_days) > first_pour
+        ):
+            first_pour = with_pattern
+            full = N_("its pattern is not there yet, so it can be poured from {date}.")
+        on_hand, period = float(shop.moulds_on_hand.get(code, 0)), first_pour // days
+        if item.moulds_per_day is None:
+            steps, growth = {0: on_hand, period: math.inf}, 0.0
+        else:
+            steps = {0: on_hand, period: on_hand + item.moulds_per_day * ((period + 1) * days - first_pour)}
+            growth = item.moulds_per_day * days
+            full = full if period else N_("its pattern gives only {capacity} moulds up to {day}.")
+        if steps[0] < math.inf:
+            yield Limit(code, N_("Moulds of {name}"), full, {code: {0: 1.0}}, tuple(steps.items()), growth, True)
+
+
+def _release_dates(shop: Shop) -> Iterator[Limit]:
+    """By each period, no more of an item is poured than its released lines need."""
+    periods = sorted({0, *(shop.release_period(line) for line in shop.book.orders)})
+    needs = [shop.need_by(period) for period in periods] if len(periods) > 1 else [shop.need]
+    for code, item in shop.items.items():
+        moulds = [shop.most_to_pour(code, need[code]) / item.cavities for need in needs]
+        if moulds[0] < moulds[-1]:
+            full = N_("the order is not released yet, so it can be poured from {date}.")
+            steps = tuple(zip(periods, moulds, strict=True))
+            yield Limit(code, N_("Released moulds of {name}"), full, {code: {0: 1.0}}, steps, cumulative=True)
