@@ -161,4 +161,6 @@ class Files(QObject):
 
 
 def _with_plan_of(now: Project, imported: Project) -> Project:
-    return replace(now, book=imported.book, locks=imported.locks, taken_off=imported.taken_off)
+    return replace(
+        now, book=imported.book, locks=imported.locks, taken_off=imported.taken_off, imported=imported.imported
+    )
