@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation
@@ -49,13 +49,20 @@ class Place:
 
 class Timeline:
     def __init__(
-        self, shop: Shop, evaluation: Evaluation, shares: Mapping[Heat, list[Allocation]], locks: Locks
+        self,
+        shop: Shop,
+        evaluation: Evaluation,
+        shares: Mapping[Heat, list[Allocation]],
+        locks: Locks,
+        late: Iterable[DeliveryKey] = (),
     ) -> None:
+        """`late` are the deliveries expected late, besides those that are late within the plan's own days."""
         self.shop, self.locks, self.lanes = shop, locks, list(shop.furnaces.values())
         self.days = self._days()
         self.length = self.days[-1].left + self.days[-1].minutes
         self._lefts = {day.date: day.left for day in self.days}
-        late = {key for key, outcome in evaluation.deliveries.items() if outcome.status in (Status.LATE, Status.UNMET)}
+        missed = (key for key, each in evaluation.deliveries.items() if each.status in (Status.LATE, Status.UNMET))
+        late = {*late, *missed}
         alloys, lanes = ({name: n for n, name in enumerate(names)} for names in (shop.alloys, shop.furnaces))
         faults: dict[Heat | None, tuple[str, ...]] = {}
         for violation in evaluation.violations:
