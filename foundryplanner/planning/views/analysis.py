@@ -11,7 +11,7 @@ from foundryplanner.model.problems import Problem
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.model.validation import validate
-from foundryplanner.planning.dates.outlook import outlook
+from foundryplanner.planning.dates.forecast import Forecast, forecast
 from foundryplanner.planning.editing.edits import Editor
 from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.planning.views.timeline import Timeline
@@ -28,6 +28,7 @@ class Analysis:
     reasons: dict[DeliveryKey, str] = field(default_factory=dict)
     expected: dict[DeliveryKey, dt.date | None] = field(default_factory=dict)  # empty while the plan breaks a rule
     timeline: Timeline | None = None
+    forecast: Forecast | None = None  # None without a plan, and while the plan breaks a rule
 
     @property
     def editor(self) -> Editor | None:
@@ -50,6 +51,7 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
         return Analysis(project, problems, shop)
     plan: Plan = project.plan
     evaluation, shares = evaluate(shop, plan), allocate(shop, plan)
+    ahead = forecast(shop, plan, project.locks) if evaluation.valid else None
     return Analysis(
         project,
         problems,
@@ -58,6 +60,7 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
         shares,
         unplanned(shop, plan),
         reasons(shop, plan, evaluation),
-        outlook(shop, plan, project.locks).dates if evaluation.valid else {},
+        ahead.dates if ahead else {},
         Timeline(shop, evaluation, shares, project.locks),
+        ahead,
     )
