@@ -1,0 +1,112 @@
+"""The moulding list: which moulds must be made on which day, for which heat."""
+
+import datetime as dt
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from foundryplanner.model.allocation import Allocation, allocate
+from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item
+
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class MouldingRow:
+    """Moulds of one item, to be made on one day for one heat."""
+
+    date: dt.date  # the last day on which they can be made; before the plan's start, they are taken to exist
+    item: str
+    orders: tuple[str, ...]  # several may share a mould
+    flask: str
+    moulds: int
+    heat: Heat
+    number: int  # the heat's, on its furnace and day
+
+
+@dataclass(frozen=True, slots=True)
+class _Pouring:
+    heat: Heat
+    number: int
+    day: int
+    moulds: int
+
+
+def has_moulding_rules(shop: Shop) -> bool:
+    """Whether the shop says anything about when its moulds are made."""
+    return bool(shop.moulds_on_hand) or any(
+        item.moulding_days or item.moulds_per_day is not None or item.pattern_date or item.flask
+        for item in shop.items.values()
+    )
+
+
+def moulding_list(shop: Shop, plan: Plan) -> list[MouldingRow]:
+    """By date. Moulds on hand go to the first heats, and the others are made as late as the pattern allows."""
+    shares = allocate(shop, plan)
+    rows = []
+    for code, pourings in _pourings(shop, plan).items():
+        item = shop.items[code]
+        for pouring, day, moulds in _schedule(shop, item, pourings):
+            date = shop.calendar.after(shop.calendar.days[0], day)
+            orders = _orders(shares[pouring.heat], item, moulds)
+            rows.append(MouldingRow(date, code, orders, item.flask, len(moulds), pouring.heat, pouring.number))
+    return sorted(rows, key=lambda row: (row.date, row.heat.date, row.heat.start_minute, row.heat.furnace, row.item))
+
+
+def _pourings(shop: Shop, plan: Plan) -> dict[str, list[_Pouring]]:
+    """Each item's, in time order. What the book no longer has is left out."""
+    calendar = shop.calendar
+    numbers: Counter[tuple[dt.date, str]] = Counter()
+    found = defaultdict(list)
+    for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
+        if heat.date not in calendar.period_of or heat.furnace not in shop.furnaces:
+            continue
+        numbers[heat.date, heat.furnace] += 1
+        shiftwork = calendar.shiftwork(shop.furnaces[heat.furnace].supply, calendar.period_of[heat.date])
+        date = next((part.date for part in shiftwork if heat.start_minute < part.stretch.end), heat.date)
+        pieces: Counter[str] = Counter()
+        for pour in heat.pours:
+            pieces[pour.item] += pour.quantity
+        for code in pieces.keys() & shop.items.keys():
+            moulds = math.ceil(pieces[code] / shop.items[code].cavities)
+            found[code].append(_Pouring(heat, numbers[heat.date, heat.furnace], calendar.day_number(date), moulds))
+    return found
+
+
+def _schedule(shop: Shop, item: Item, pourings: list[_Pouring]) -> Iterator[tuple[_Pouring, int, range]]:
+    """Each pouring with a day, and which of its moulds are made then."""
+    first = 0 if shop.settings.count_moulds else -item.moulding_days
+    if item.pattern_date:
+        first = max(first, shop.calendar.first_day(item.pattern_date))
+    rate = item.moulds_per_day or 0.0
+    needed = -shop.moulds_on_hand.get(item.item, 0)
+    deadlines = []  # for each pouring: a day, and all the moulds to be made by its end
+    for pouring in pourings:
+        needed += pouring.moulds
+        soonest = first + math.ceil(needed / rate - _ROUNDING) - 1 if rate else first
+        deadlines.append((max(pouring.day - item.moulding_days, soonest, first), needed))
+    made = 0
+    for day in range(first, max(deadline for deadline, _needed in deadlines) + 1):
+        due = max(
+            total - math.floor(rate * max(0, deadline - day) + _ROUNDING) if rate or deadline <= day else 0
+            for deadline, total in deadlines
+        )
+        for pouring, (_deadline, total) in zip(pourings, deadlines, strict=True):
+            before = total - pouring.moulds
+            if moulds := range(max(made, before) - before, min(due, total) - before):
+                yield pouring, day, moulds
+        made = max(made, due)
+
+
+def _orders(shares: list[Allocation], item: Item, moulds: range) -> tuple[str, ...]:
+    """The orders that have pieces in these moulds of a heat."""
+    found = []
+    pieces = 0
+    for share in (share for share in shares if share.item == item.item):
+        if share.delivery and moulds.start * item.cavities - share.quantity < pieces < moulds.stop * item.cavities:
+            found.append(share.delivery.order)
+        pieces += share.quantity
+    return tuple(dict.fromkeys(found))
