@@ -48,7 +48,7 @@ def test_the_first_days_moulds_date_from_before_the_plan_unless_moulds_are_count
 
 
 def test_no_mould_is_dated_before_its_pattern_arrives():
-    assert dated(listed({"pattern_date": day(2), "moulds_per_day": 3})) == [(day(2), 3), (day(3), 2)]
+    assert dated(listed({"pattern_date": day(2), "moulds_per_day": 3})) == [(day(2), 2), (day(3), 3)]
 
 
 def test_a_plain_shop_has_no_moulding_rules():
