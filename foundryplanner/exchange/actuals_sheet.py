@@ -18,6 +18,7 @@ from foundryplanner.model.problems import InputError, Problem
 
 _POURS = ("Date", "Furnace", "Heat", "Alloy", "Item", "Pieces", "Melt log no.", "Poured", "Scrap")
 _SHIPPING = ("Date", "Order", "Item", "Due date", "Pieces", "Shipped")
+_MOULDING = ("Date", "Item", "Moulds", "Moulds made")
 _TICKS = {"x", "ok", "yes", "sim", "✓", "✔"}
 
 
@@ -33,12 +34,14 @@ def read_actuals(path: Path, days: list[dt.date], planned: Actuals) -> Actuals:
     problems: list[Problem] = []
     heats = _heats(_rows(workbook, "Pours", _POURS, days, problems), planned)
     shipped = _shipments(_rows(workbook, "Shipping list", _SHIPPING, days, problems))
+    moulded = _moulds(workbook, days, problems)
     if not problems and not heats and any(heat.pours for heat in planned.heats):
         problems.append(Problem(_("It has no pours on {day}.").format(day=short_date(days[0])), place=str(path)))
     if problems:
         raise InputError(problems)
     washes = [heat for heat in planned.heats if not heat.pours]  # these have no row in the sheet
-    return Actuals(tuple(sorted(heats + washes, key=lambda heat: (heat.number, heat.furnace))), shipped=shipped)
+    in_order = tuple(sorted(heats + washes, key=lambda heat: (heat.number, heat.furnace)))
+    return Actuals(in_order, shipped=shipped, moulded=moulded)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class _Row:
         text = self.text(column).removesuffix(".0")
         if text.isdecimal():
             return int(text)
-        if text and not (column in ("Poured", "Shipped") and text.lower() in _TICKS):
+        if text and not (column in ("Poured", "Shipped", "Moulds made") and text.lower() in _TICKS):
             self.refuse(column, _("is not a whole number."))
         return blank
 
@@ -97,16 +100,30 @@ def _heats(rows: Iterator[_Row], planned: Actuals) -> list[ActualHeat]:
         by_heat[row.text("Furnace"), row.count("Heat")].append(row)
     heats = []
     for (furnace, number), own in by_heat.items():
-        poured, scrap = Counter[str](), Counter[str]()
+        poured: Counter[str] = Counter()
+        scrap: Counter[str] = Counter()
         for row in own:
-            pieces, scrapped = row.count("Poured", row.count("Pieces")), row.count("Scrap")
-            poured[row.text("Item")] += pieces
-            scrap[row.text("Item")] += scrapped
+            poured[row.text("Item")] += row.count("Poured", row.count("Pieces"))
+            scrap[row.text("Item")] += row.count("Scrap")
         pours = tuple(ActualPour(item, pieces, scrap[item]) for item, pieces in poured.items())
         log = next(filter(None, (row.text("Melt log no.") for row in own)), "")
         heats.append(ActualHeat(furnace, number, own[0].text("Alloy"), pours, any((poured + scrap).values()), log))
     missing = [heat for heat in planned.heats if heat.pours and (heat.furnace, heat.number) not in by_heat]
     return heats + [ActualHeat(h.furnace, h.number, h.alloy, h.pours, run=False) for h in missing if heats]
+
+
+def _moulds(workbook: Workbook, days: list[dt.date], problems: list[Problem]) -> dict[str, int]:
+    """The items for which a figure was filled in. A workbook need not have the column."""
+    sheets = (sheet for sheet in workbook.worksheets if sheet.title in _names("Moulding list"))
+    if not any(cell.value in _names("Moulds made") for sheet in sheets for cell in sheet[1]):
+        return {}
+    made: Counter[str] = Counter()
+    told = set()
+    for row in _rows(workbook, "Moulding list", _MOULDING, days, problems):
+        made[row.text("Item")] += row.count("Moulds made", row.count("Moulds"))
+        if row.text("Moulds made"):
+            told.add(row.text("Item"))
+    return {item: moulds for item, moulds in made.items() if item in told}
 
 
 def _shipments(rows: Iterator[_Row]) -> dict[LineKey, int]:

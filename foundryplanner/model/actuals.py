@@ -9,6 +9,8 @@ LineKey = tuple[str, dt.date, str]  # order, due date, item
 
 @dataclass(frozen=True, slots=True)
 class ActualPour:
+    """The pieces poured of one item, and how many of them were scrap at once."""
+
     item: str
     poured: int
     scrap: int = 0
@@ -16,6 +18,8 @@ class ActualPour:
 
 @dataclass(frozen=True, slots=True)
 class ActualHeat:
+    """A heat by its number on the printed sheet."""
+
     furnace: str
     number: int
     alloy: str
@@ -31,3 +35,4 @@ class Actuals:
     heats: tuple[ActualHeat, ...]
     assembled: Mapping[str, int] = field(default_factory=dict)
     shipped: Mapping[LineKey, int] = field(default_factory=dict)
+    moulded: Mapping[str, int] = field(default_factory=dict)  # moulds made; an item that is not named went as listed

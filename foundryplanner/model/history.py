@@ -1,19 +1,33 @@
-"""What really happened on the days that have been closed."""
+"""What really happened: the days that have been closed, and what was booked between them."""
 
 import datetime as dt
 from dataclasses import dataclass
 
+from foundryplanner.i18n import N_
+
+SCRAP = N_("scrap")
+READY = N_("ready date")
+COUNT = N_("stock count")
+CUSTOMER = N_("by the customer")
+SCRAP_REASONS = (N_("in fettling"), N_("at inspection"), CUSTOMER)
+
 
 @dataclass(frozen=True, slots=True)
 class PourRecord:
+    """What a heat gave of one item, as reported that evening."""
+
     item: str
     poured: int
     scrap: int
     ready_date: dt.date  # when the good pieces enter stock
+    order: str = ""  # with `due_date`, the delivery that its scrap was taken from
+    due_date: dt.date | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class HeatRecord:
+    """A heat that ran."""
+
     furnace: str
     number: int  # as on the printed sheet
     alloy: str
@@ -37,6 +51,8 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class AssemblyRecord:
+    """A day's batch of one product, with the heats of its parts."""
+
     product: str
     quantity: int
     sources: tuple[Source, ...]
@@ -44,6 +60,8 @@ class AssemblyRecord:
 
 @dataclass(frozen=True, slots=True)
 class ShipmentRecord:
+    """What left of one order line on one day."""
+
     order: str
     due_date: dt.date
     item: str
@@ -55,19 +73,32 @@ class ShipmentRecord:
 
 @dataclass(frozen=True, slots=True)
 class ClosedDay:
+    """A day, or a cycle, as it was booked."""
+
     date: dt.date
     heats: tuple[HeatRecord, ...]
     assemblies: tuple[AssemblyRecord, ...]
     shipments: tuple[ShipmentRecord, ...]
     on_time: int  # deliveries completed by their due day
     late: int  # deliveries completed after it
-    overdue: int  # deliveries due and still open that evening
+    overdue: int  # deliveries due and still open that evening, but for those on hold
+    moulds: int = 0  # made that day
 
 
 @dataclass(frozen=True, slots=True)
 class Booking:
-    """A correction that was booked between closes."""
+    """Scrap that was found, a lot's new ready date, or a stock count."""
 
     date: dt.date
     item: str
-    quantity: int
+    quantity: int  # the pieces scrapped, redated or counted
+    kind: str = SCRAP
+    source: Source | None = None  # their heat
+    reason: str = ""  # for scrap, one of SCRAP_REASONS
+    note: str = ""
+    order: str = ""  # with `due_date`, the delivery that they were for
+    due_date: dt.date | None = None
+    shipped: bool = False  # whether they had left the shop
+    ready_date: dt.date | None = None  # their lot's until now
+    new_date: dt.date | None = None
+    stock_before: int = 0  # for a count

@@ -21,6 +21,8 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Project:
+    """A book with its plan, and all that the planner has done with them."""
+
     book: Book = field(default_factory=Book)
     plan: Plan | None = None
     out_of_date: bool = False  # the book changed after the plan was made
@@ -35,10 +37,33 @@ class Project:
     bookings: tuple[Booking, ...] = ()  # what was booked between closes
 
 
+def is_quick(plan: Plan) -> bool:
+    """Whether it is a quick plan, which nobody has optimised or changed by hand."""
+    return plan.method == "preview"
+
+
+def standing_plan(project: Project) -> Plan | None:
+    """The plan to start from: the last that was optimised, changed by hand, printed or closed."""
+    return project.standing or (project.plan if project.plan and not is_quick(project.plan) else None)
+
+
+def is_draft(project: Project) -> bool:
+    """Whether it has no plan, or a quick one that nobody has used and that may be replaced unasked."""
+    return project.plan is None or (is_quick(project.plan) and not _same_work(project.plan, project.standing))
+
+
+def _same_work(plan: Plan, other: Plan | None) -> bool:
+    return other is not None and replace(plan, lower_bound=None) == replace(other, lower_bound=None)
+
+
 def revised(old: Project, new: Project) -> Project:
     """`new`, with all that follows from how it differs from `old`."""
     if new.plan is not old.plan:
         new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False, taken_off=())
+        if new.plan and not is_quick(new.plan):
+            new = replace(new, standing=new.plan)
+        elif new.standing is None:
+            new = replace(new, standing=standing_plan(old))
     elif new.plan and new.book is not old.book:
         new = replace(new, out_of_date=True)
     elif new.plan and not new.locks.include(old.locks):

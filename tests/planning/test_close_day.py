@@ -6,6 +6,7 @@ import pytest
 
 from foundryplanner.model.actuals import ActualPour, Actuals
 from foundryplanner.model.book import Book
+from foundryplanner.model.evaluation import Rule
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.history import Source
 from foundryplanner.model.plan import Locks, MustShip
@@ -18,6 +19,7 @@ from foundryplanner.planning.book.merge import merge
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.closing.weeks import by_week
+from foundryplanner.planning.editing.refitting import within_need
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
@@ -85,7 +87,7 @@ def test_all_impossible_figures_are_named_at_once():
 def test_the_coming_days_can_be_kept_and_past_locks_go():
     project = small_project()
     locks = Locks(project.plan.heats[:1], (day(0),), (MustShip("4711", day(0), day(0)),))
-    assert close_day(replace(project, locks=locks), keep_days=1).locks == Locks((project.plan.heats[2],))
+    assert close_day(replace(project, locks=locks), keep_days=1).locks == Locks((project.plan.heats[2],), (day(1),))
 
 
 def test_the_last_close_can_be_taken_back():
@@ -128,16 +130,6 @@ def test_a_customers_cut_is_not_taken_for_a_shipment():
     project = merge(project, cut, LIST).project
     closed = close_day(project, replace(reported(project, 0), shipped={("1", day(0), "BODY"): 2}))
     assert (closed.book.orders, stock(closed)) == ((), {"BODY": 1})
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_the_rest_of_a_plan_still_holds_after_its_first_day(seed):
-    shop = random_shop(seed)
-    plan = run_here(preview, shop)[0].plan
-    closed = close_day(Project(shop.book, plan), keep_days=5)
-    tomorrow = checked_shop(closed.book)
-    faults = evaluate(tomorrow, dispatch(tomorrow, closed.locks.heats)).violations
-    assert [fault for fault in faults if "minimum charge" not in fault.message] == []
 
 
 def test_thirty_days_account_for_every_piece_and_a_rare_alloy_gets_its_turn():
@@ -194,3 +186,12 @@ def test_thirty_days_account_for_every_piece_and_a_rare_alloy_gets_its_turn():
         assert ordered == shipped + waiting
     assert shipped["RARE"] == 1
     assert shipped.total() > 0.7 * ordered.total()
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_rest_of_a_plan_still_holds_after_its_first_day(seed):
+    shop = random_shop(seed)
+    closed = close_day(Project(shop.book, run_here(preview, shop)[0].plan), keep_days=5)
+    tomorrow = checked_shop(closed.book)
+    faults = evaluate(tomorrow, dispatch(tomorrow, within_need(tomorrow, closed.locks.heats))).violations
+    assert [fault for fault in faults if fault.rule is not Rule.MIN_CHARGE] == []

@@ -54,6 +54,8 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
         assert "9 of CAP are scrapped" in form.problems.text()
         type_count(form.heats, form.heats.topLevelItem(1).child(0), SCRAP, "1")
         assert cells(form.shipments, 0, DONE) == [("4711", 0), ("4711", 0), ("4713", 1)]
+        assert form.moulding.isHidden()
+        form.keep.setValue(1)
         press_ok(form)
 
     with answering(fill_in):
@@ -61,7 +63,7 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
     settle(qtbot, small)
     project, changes = small.document.project, small.findChild(MovesDialog)
     assert project.book.settings.start_date == day(1) and small_project().plan.heats[2] in project.locks.heats
-    assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 1" in changes.text.text()
+    assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 0" in changes.text.text()
     press_ok(changes)
     press(small, "Ctrl+6")
     QTest.keyClicks(small.workspace.history.search, "cole")

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation, allocate
-from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Heat, Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
+from foundryplanner.planning.dates.outlook import outlook
 
 _ROUNDING = 1e-6
 
@@ -35,16 +37,53 @@ class _Pouring:
     moulds: int
 
 
+def moulded_items(shop: Shop) -> set[str]:
+    """The items about whose moulds the book says anything."""
+    return shop.moulds_on_hand.keys() | {
+        code
+        for code, item in shop.items.items()
+        if item.moulding_days or item.moulds_per_day is not None or item.pattern_date or item.flask
+    }
+
+
 def has_moulding_rules(shop: Shop) -> bool:
-    """Whether the shop says anything about when its moulds are made."""
-    return bool(shop.moulds_on_hand) or any(
-        item.moulding_days or item.moulds_per_day is not None or item.pattern_date or item.flask
-        for item in shop.items.values()
-    )
+    """Whether the shop should see anything about moulds."""
+    return bool(moulded_items(shop))
 
 
 def moulding_list(shop: Shop, plan: Plan) -> list[MouldingRow]:
-    """By date. Moulds on hand go to the first heats, and the others are made as late as the pattern allows."""
+    """By date. Moulds on hand go to the first heats, and the others are made as late as the pattern allows.
+
+    It includes the moulds that must be begun on the first day for heats expected after the plan.
+    """
+    if not (_moulds_far_ahead(shop) and evaluate(shop, plan).valid):
+        return _rows(shop, plan)
+    ahead = outlook(shop, plan, Locks())
+    today = shop.calendar.days_in(0)[-1]
+    rows = _rows(ahead.shop, ahead.plan)
+    return [row for row in rows if row.heat.date in shop.calendar.period_of or row.date <= today]
+
+
+def moulds_of_first_day(shop: Shop, plan: Plan) -> Counter[str]:
+    """The moulds that the list has made by the first evening."""
+    today = shop.calendar.days_in(0)[-1]
+    items = moulded_items(shop)
+    found: Counter[str] = Counter()
+    for row in moulding_list(shop, plan) if items else ():
+        if row.date <= today and row.item in items:
+            found[row.item] += row.moulds
+    return found
+
+
+def _moulds_far_ahead(shop: Shop) -> bool:
+    """Whether a heat after the plan may need moulds from its first day."""
+    days_left = len(shop.calendar.days) - len(shop.calendar.days_in(0))
+    return any(
+        shop.need[code] and (item.moulds_per_day or item.moulding_days > days_left) for code, item in shop.items.items()
+    )
+
+
+def _rows(shop: Shop, plan: Plan) -> list[MouldingRow]:
     shares = allocate(shop, plan)
     rows = []
     for code, pourings in _pourings(shop, plan).items():

@@ -14,6 +14,8 @@ from foundryplanner.planning.book.order_lines import balances
 
 @dataclass
 class Tally:
+    """A day's figures added up."""
+
     stock: Counter[str]  # that evening
     assembled: dict[str, int] = field(default_factory=dict)
     shipped: dict[LineKey, int] = field(default_factory=dict)
@@ -36,6 +38,7 @@ def as_planned(shop: Shop, plan: Plan) -> Actuals:
 
 
 def planned_shipments(shop: Shop, plan: Plan) -> Counter[LineKey]:
+    """The first day's."""
     found: Counter[LineKey] = Counter()
     for row in plan.shipments:
         if row.date == shop.calendar.periods[0]:
@@ -44,6 +47,7 @@ def planned_shipments(shop: Shop, plan: Plan) -> Counter[LineKey]:
 
 
 def planned_assemblies(shop: Shop, plan: Plan) -> Counter[str]:
+    """The first day's."""
     found: Counter[str] = Counter()
     for row in plan.assemblies:
         if row.date == shop.calendar.periods[0] and row.product in shop.products:
@@ -59,13 +63,16 @@ def add_up(shop: Shop, plan: Plan, actuals: Actuals, taken_off: tuple[OrderLine,
             _pour(shop, heat, tally)
     for product, planned in (planned_assemblies(shop, plan) | Counter(actuals.assembled)).items():
         _assemble(shop, product, planned, actuals.assembled.get(product), tally)
+    for code in actuals.moulded.keys() - shop.items.keys():
+        tally.refuse(_("Moulds made"), _("the book has no {code}"), code=code)
     open_lines = balances((*shop.book.orders, *taken_off))
+    not_held = balances(line for line in (*shop.book.orders, *taken_off) if not line.hold)
     for key, pieces in actuals.shipped.items():
         _ship_as_told(key, pieces, open_lines[key], tally)
     deliveries: dict[DeliveryKey, dict[LineKey, int]] = defaultdict(dict)
     for key, pieces in planned_shipments(shop, plan).items():
         if key not in actuals.shipped:
-            deliveries[key[:2]][key] = min(pieces, open_lines[key])
+            deliveries[key[:2]][key] = min(pieces, not_held[key])
     for delivery, lines in deliveries.items():
         whole = delivery in shop.deliveries and shop.deliveries[delivery].whole
         held = whole and any(pieces > tally.stock[key[2]] for key, pieces in lines.items())

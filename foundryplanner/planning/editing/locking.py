@@ -23,6 +23,7 @@ def toggled_heat(locks: Locks, heat: Heat) -> Locks:
 
 
 def toggled_day(locks: Locks, plan: Plan, date: dt.date) -> Locks:
+    """Locks a day with all its heats, or opens it."""
     others = tuple(heat for heat in locks.heats if heat.date != date)
     if date in locks.days:
         return replace(locks, heats=others, days=tuple(day for day in locks.days if day != date))
@@ -31,11 +32,30 @@ def toggled_day(locks: Locks, plan: Plan, date: dt.date) -> Locks:
 
 
 def without_must_ship(locks: Locks, key: DeliveryKey) -> Locks:
+    """Lets a delivery's date go."""
     return replace(locks, must_ship=tuple(lock for lock in locks.must_ship if (lock.order, lock.due_date) != key))
 
 
 def with_must_ship(locks: Locks, lock: MustShip) -> Locks:
+    """It replaces the delivery's earlier date."""
     return replace(locks, must_ship=(*without_must_ship(locks, (lock.order, lock.due_date)).must_ship, lock))
+
+
+def keeps(plan: Plan, locks: Locks) -> bool:
+    """Whether the plan has every locked heat, and no other on a locked day."""
+    locked = set(locks.heats)
+    return locked == {heat for heat in plan.heats if heat in locked or heat.date in locks.days}
+
+
+def lapsed(shop: Shop, locks: Locks) -> list[MustShip]:
+    """The must-ship dates that have passed while their delivery is still open."""
+    today = shop.calendar.days[0]
+    return [lock for lock in locks.must_ship if lock.by < today and (lock.order, lock.due_date) in shop.deliveries]
+
+
+def in_force(shop: Shop, locks: Locks) -> Locks:
+    """Without the must-ship dates that have passed, which no plan can keep."""
+    return replace(locks, must_ship=tuple(lock for lock in locks.must_ship if lock.by >= shop.calendar.days[0]))
 
 
 def conflicts(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[str]:

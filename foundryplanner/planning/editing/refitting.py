@@ -1,11 +1,16 @@
 """Fits a plan to heats or orders that have changed, without a solver."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from foundryplanner.i18n import _, number
+from foundryplanner.model.evaluator import heat_name
+from foundryplanner.model.limits import Workload
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import Shop
+from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
 from foundryplanner.solver.problem.lots import lots_of
 
@@ -30,14 +35,37 @@ def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Pl
 
 def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:
     """The heats without the moulds that no order needs. The earliest moulds stay."""
+    return _trimmed(shop, heats, Workload(()))[0]
+
+
+def within_limits(shop: Shop, heats: Iterable[Heat]) -> tuple[list[Heat], list[str]]:
+    """The same, and without the moulds that break a limit. Each cut comes with its reason."""
+    return _trimmed(shop, heats, Workload(limits_of(shop)))
+
+
+def _trimmed(shop: Shop, heats: Iterable[Heat], workload: Workload) -> tuple[list[Heat], list[str]]:
     needed = Counter({code: shop.most_to_pour(code, shop.need[code]) for code in shop.items})
     kept = []
+    reasons = []
     for heat in sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
+        period = shop.calendar.due_period(heat.date)
         pours = []
         for pour in heat.pours:
-            if pieces := min(pour.quantity, needed[pour.item]):
+            cavities = shop.items[pour.item].cavities if pour.item in shop.items else 1
+            moulds, limit = workload.room(pour.item, period)
+            room = moulds * cavities if limit else math.inf
+            pieces = int(min(pour.quantity, needed[pour.item], room))
+            if pieces < pour.quantity:
+                cause = _("the orders need no more")
+                if limit and room < needed[pour.item]:
+                    cause = _("the limit “{name}” allows no more").format(name=_(limit.label).format(name=limit.name))
+                text = _("{heat}: {pieces} of {item} instead of {planned}, as {cause}.")
+                facts = {"pieces": number(pieces), "item": pour.item, "planned": number(pour.quantity), "cause": cause}
+                reasons.append(text.format(heat=heat_name(heat), **facts))
+            if pieces:
                 needed[pour.item] -= pieces
+                workload.add(pour.item, period, pieces / cavities)
                 pours.append(Pour(pour.item, pieces))
         if pours or not heat.pours:
             kept.append(replace(heat, pours=tuple(pours)))
-    return kept
+    return kept, reasons

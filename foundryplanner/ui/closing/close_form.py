@@ -1,6 +1,7 @@
 """The form for closing the day. It mirrors the printed sheets, and starts filled in as planned."""
 
 from collections.abc import Collection, Mapping
+from itertools import takewhile
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
@@ -21,6 +22,8 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.planning.book.order_lines import balances
+from foundryplanner.planning.closing.close_day import starts_counting_moulds
+from foundryplanner.planning.closing.moulding import has_moulding_rules, moulds_of_first_day
 from foundryplanner.planning.closing.tally import add_up, as_planned, planned_assemblies, planned_shipments
 from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, tell
 from foundryplanner.ui.common.rows import EDIT, Index
@@ -28,13 +31,17 @@ from foundryplanner.ui.common.theme import WARNING_TINT
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 
 NAME, DETAIL, PLANNED, DONE, SCRAP = range(5)
-_CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+_CHECKED = Qt.CheckState.Checked
+_UNCHECKED = Qt.CheckState.Unchecked
 
 
 class CloseForm(LongForm):
     def __init__(self, parent: QWidget, project: Project, shop: Shop) -> None:
         super().__init__(parent)
-        self._project, self._shop, self._plan = project, shop, project.plan or Plan()
+        self._project = project
+        self._shop = shop
+        self._plan = project.plan or Plan()
+        self._listed_moulds = moulds_of_first_day(shop, self._plan)
         self._planned = as_planned(shop, self._plan)
         self._heat_rows: list[tuple[QTreeWidgetItem, ActualHeat, QLineEdit]] = []
         self._rows: dict[LineKey | str, QTreeWidgetItem] = {}  # shipments, and assemblies by product
@@ -42,9 +49,12 @@ class CloseForm(LongForm):
         self.setWindowTitle(_("Close the day"))
         self.heats = _tree([_("Heat"), _("Melt log no."), _("Planned"), _("Poured"), _("Scrap")], (DONE, SCRAP))
         self.shipments = _tree([_("Order"), _("Item"), _("Planned"), _("Done")], (DONE,))
-        self.problems, self.buttons = label(wrap=True), button_box(self, _("Close the day"))
+        self.moulds = _tree([_("Item"), _("Description"), _("Planned"), _("Made")], (DONE,))
+        self.problems = label(wrap=True)
+        self.buttons = button_box(self, _("Close the day"))
         self.problems.setStyleSheet("background: #ffd9d4; color: black; padding: 5px")
-        self.keep = QSpinBox(maximum=shop.horizon - 1, value=1)
+        self.keep = QSpinBox(maximum=shop.horizon - 1)
+        self.keep.setValue(len([*takewhile(project.locks.days.__contains__, shop.calendar.periods)]))  # as last time
         pours = row(
             label(_("Heats: untick any that did not run"), bold=True),
             None,
@@ -54,13 +64,16 @@ class CloseForm(LongForm):
         ships = row(label(_("Assembly and shipping") if shop.products else _("Shipping"), bold=True), None)
         ships.addWidget(button(_("Add a shipment…"), self._add_shipment))
         self.from_sheet = button(_("Fill in from the exported sheet…"), self._read_sheet)
+        self.moulding = self._moulding_panel()
+        beside = splitter("close-side", {self.moulding: 1, panel(ships, self.shipments): 1}, vertical=True)
+        self.moulding.setVisible(has_moulding_rules(shop))
         self.setLayout(
             column(
                 row(label(long_date(shop.calendar.days[0]), bold=True, scale=1.4), None, self.from_sheet),
-                splitter("close", {panel(pours, self.heats): 3, panel(ships, self.shipments): 2}),
+                splitter("close", {panel(pours, self.heats): 3, beside: 2}),
                 self.problems,
                 row(
-                    label(_("Coming days to keep as they are, since their moulds are made:")),
+                    label(_("Coming days to keep exactly as printed:")),
                     self.keep,
                     None,
                     self.buttons,
@@ -70,9 +83,19 @@ class CloseForm(LongForm):
         self.resize(parent.window().size() * 0.9)
         self.heats.itemChanged.connect(self._add_up)
         self.shipments.itemChanged.connect(self._note_typed)
+        self.moulds.itemChanged.connect(self._add_up)
         self._fill(self._planned)
 
+    def _moulding_panel(self) -> QWidget:
+        title = row(label(_("Moulds made"), bold=True), None, button(_("Add moulds…"), self._add_moulds))
+        text = _(
+            "From now on a heat waits for its moulds to be booked here. Count moulds, under Settings, turns that off."
+        )
+        notes = [label(text, quiet=True, wrap=True)] if starts_counting_moulds(self._project) else []
+        return panel(title, self.moulds, *notes)
+
     def actuals(self) -> Actuals:
+        """What the form says now."""
         heats = []
         for item, heat, log in self._heat_rows:
             pours = (
@@ -81,13 +104,19 @@ class CloseForm(LongForm):
             run = item.checkState(NAME) == _CHECKED
             heats.append(ActualHeat(heat.furnace, heat.number, heat.alloy, tuple(pours), run, log.text().strip()))
         assembled = {key: count for key, count in self._told.items() if isinstance(key, str)}
-        return Actuals(tuple(heats), assembled, {key: n for key, n in self._told.items() if not isinstance(key, str)})
+        shipped = {key: count for key, count in self._told.items() if not isinstance(key, str)}
+        moulded = {line.text(NAME): line.data(DONE, EDIT) for line in _children(self.moulds.invisibleRootItem())}
+        return Actuals(tuple(heats), assembled, shipped, moulded)
 
     def _fill(self, actuals: Actuals) -> None:
         planned = {(h.furnace, h.number, p.item): p.poured for h in self._planned.heats for p in h.pours}
-        self._heat_rows, self._rows, self._told = [], {}, {**actuals.shipped}  # type: ignore[dict-item]
-        for tree in (self.heats, self.shipments):
+        self._heat_rows = []
+        self._rows = {}
+        self._told = {**actuals.shipped}  # type: ignore[dict-item]
+        for tree in (self.heats, self.shipments, self.moulds):
             tree.clear()
+        for code, moulds in sorted({**self._listed_moulds, **actuals.moulded}.items()):
+            self._list_moulds(code, moulds)
         for heat in sorted(actuals.heats, key=lambda heat: (heat.furnace, heat.number)):
             self._list_heat(heat, planned)
         for product, units in planned_assemblies(self._shop, self._plan).items():
@@ -95,17 +124,16 @@ class CloseForm(LongForm):
         shipments = planned_shipments(self._shop, self._plan)
         for key in sorted({*shipments, *actuals.shipped}):
             self._list(key, key[0], key[2], shipments[key])
-        for tree in (self.heats, self.shipments):
+        for tree in (self.heats, self.shipments, self.moulds):
             tree.resizeColumnToContents(NAME)
-        self.heats.setColumnWidth(DETAIL, 190)
+        for tree in (self.heats, self.moulds):
+            tree.setColumnWidth(DETAIL, 190)
         self._add_up()
 
     def _list_heat(self, heat: ActualHeat, planned: Mapping[tuple[str, int, str], int]) -> None:
         name = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
-        item, log = (
-            QTreeWidgetItem([f"{name} · {heat.alloy}"]),
-            QLineEdit(heat.melt_log, placeholderText=_("Melt log no.")),
-        )
+        item = QTreeWidgetItem([f"{name} · {heat.alloy}"])
+        log = QLineEdit(heat.melt_log, placeholderText=_("Melt log no."))
         item.setCheckState(NAME, _CHECKED if heat.run else _UNCHECKED)
         item.setFont(NAME, label(bold=True).font())
         for pour in heat.pours:
@@ -116,8 +144,15 @@ class CloseForm(LongForm):
         self._heat_rows.append((item, heat, log))
 
     def _pour_line(self, pour: ActualPour, planned: int) -> QTreeWidgetItem:
-        item = self._shop.items.get(pour.item)
-        return _line(pour.item, item.description if item else "", planned, pour.poured, pour.scrap)
+        return _line(pour.item, self._description(pour.item), planned, pour.poured, pour.scrap)
+
+    def _list_moulds(self, code: str, made: int) -> QTreeWidgetItem:
+        line = _line(code, self._description(code), self._listed_moulds[code], made)
+        self.moulds.addTopLevelItem(line)
+        return line
+
+    def _description(self, code: str) -> str:
+        return self._shop.items[code].description if code in self._shop.items else ""
 
     def _list(self, key: LineKey | str, name: str, detail: str, planned: int) -> None:
         self._rows[key] = _line(name, detail, planned, planned)
@@ -129,8 +164,10 @@ class CloseForm(LongForm):
 
     def _add_up(self) -> None:
         tally = add_up(self._shop, self._plan, self.actuals(), self._project.taken_off)
-        for tree in (self.heats, self.shipments):
+        for tree in (self.heats, self.shipments, self.moulds):
             tree.blockSignals(True)
+        for line in _children(self.moulds.invisibleRootItem()):
+            _tint(line, DONE, line.data(DONE, EDIT) != line.data(PLANNED, EDIT))
         for key, item in self._rows.items():
             done = tally.assembled.get(key, 0) if isinstance(key, str) else tally.shipped.get(key, 0)
             item.setData(DONE, EDIT, self._told.get(key, done))
@@ -140,16 +177,18 @@ class CloseForm(LongForm):
                 line.setDisabled(item.checkState(NAME) != _CHECKED)
                 _tint(line, DONE, line.data(DONE, EDIT) != line.data(PLANNED, EDIT))
                 _tint(line, SCRAP, bool(line.data(SCRAP, EDIT)))
-        for tree in (self.heats, self.shipments):
+        for tree in (self.heats, self.shipments, self.moulds):
             tree.blockSignals(False)
-        shown, more = tally.problems[:4], len(tally.problems) - 4
+        shown = tally.problems[:4]
+        more = len(tally.problems) - len(shown)
         rest = [_("And {count} more.").format(count=more)] * (more > 0)
         self.problems.setText("\n".join([*map(str, shown), *rest]))
         self.problems.setVisible(bool(shown))
         allow_ok(self.buttons, not shown)
 
     def _add_heat(self) -> None:
-        furnace, alloy = combo(self._shop.furnaces), combo(self._shop.alloys)
+        furnace = combo(self._shop.furnaces)
+        alloy = combo(self._shop.alloys)
         if (
             furnace.count()
             and alloy.count()
@@ -174,6 +213,12 @@ class CloseForm(LongForm):
             found[0].addChild(line := self._pour_line(ActualPour(field.currentText(), 1), 0))
             found[0].setExpanded(True)
             self.heats.setCurrentItem(line, DONE)
+            self._add_up()
+
+    def _add_moulds(self) -> None:
+        field = combo(sorted(self._shop.items.keys() - self.actuals().moulded.keys()))
+        if field.count() and ask_form(self, _("Add moulds…"), {_("Item"): field}):
+            self.moulds.setCurrentItem(self._list_moulds(field.currentText(), 1), DONE)
             self._add_up()
 
     def _add_shipment(self) -> None:

@@ -21,6 +21,7 @@ _T = TypeVar("_T")
 
 
 def message_box(parent: QWidget | None, text: str, buttons: Button = Button.Ok) -> QMessageBox:
+    """A long text is cut, and shown whole under the details."""
     lines = text.splitlines()
     box = QMessageBox(QMessageBox.Icon.Warning, "FoundryPlanner", "\n".join(lines[:_MOST_LINES]), buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -35,7 +36,19 @@ def tell(parent: QWidget, text: str) -> None:
     box.open()
 
 
+def offer(parent: QWidget, text: str, yes: str, no: str, answer: Callable[[bool], object]) -> None:
+    """A question that returns at once. Enter and Escape both say no."""
+    box = message_box(parent, text, Button.Yes | Button.No)
+    box.button(Button.Yes).setText(yes)
+    box.button(Button.No).setText(no)
+    box.setDefaultButton(Button.No)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.finished.connect(lambda result: answer(result == Button.Yes))
+    box.open()
+
+
 def ask(parent: QWidget, text: str, buttons: Button, labels: Mapping[Button, str] | None = None) -> int:
+    """Waits for the button that is pressed."""
     box = message_box(parent, text, buttons)
     for which, words in (labels or {}).items():
         box.button(which).setText(words)
@@ -57,6 +70,7 @@ class LongForm(QDialog):
 
 
 def button_box(dialog: QDialog, verb: str) -> QDialogButtonBox:
+    """Cancel, and an OK button that says what it does."""
     box = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
     box.button(QDialogButtonBox.StandardButton.Ok).setText(verb)
     for each in box.buttons():
@@ -78,6 +92,7 @@ def run_dialog(dialog: QDialog) -> bool:
 
 
 def ask_form(parent: QWidget, title: str, fields: Mapping[str, QWidget]) -> bool:
+    """Shows the fields beside their captions, and tells whether they were accepted."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(360)
@@ -122,7 +137,8 @@ def wait_for(
     progress.setLabel(label(text, wrap=True))
     progress.setMinimumWidth(360)
     progress.canceled.connect(progress.reject)
-    loop, background = QEventLoop(progress), Background(progress)
+    loop = QEventLoop(progress)
+    background = Background(progress)
     outcomes: list[_T | Exception] = []
     for signal in (background.finished, background.failed):
         for slot in (outcomes.append, loop.quit, progress.accept):

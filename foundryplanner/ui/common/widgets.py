@@ -47,6 +47,7 @@ def shrinkable(text: QLabel) -> QLabel:
 
 
 def tooltip(text: str) -> str:
+    """Plain text as a tooltip that wraps."""
     return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
@@ -72,6 +73,8 @@ def combo(texts: Iterable[str], current: int = 0) -> QComboBox:
 
 
 class DateField(QDateEdit):
+    """A date with a calendar to pick it from."""
+
     def __init__(self, day: dt.date, earliest: dt.date | None = None) -> None:
         super().__init__(QDate(day.year, day.month, day.day))
         self.setCalendarPopup(True)
@@ -93,7 +96,9 @@ def column(*parts: Part) -> QBoxLayout:
 
 
 def panel(*parts: Part, margin: int = 0) -> QWidget:
-    found, layout = QWidget(), column(*parts)
+    """A column as a widget."""
+    found = QWidget()
+    layout = column(*parts)
     layout.setContentsMargins(margin, margin, margin, margin)
     found.setLayout(layout)
     return found

@@ -19,7 +19,8 @@ class AdvancedMenu(QMenu):
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(_("Advanced"), parent)
-        self._document, self.options = document, Options(yielding=True)
+        self._document = document
+        self.options = Options(yielding=True)
         self._choices(_("Time limit"), "seconds", {float(n): f"{n} s" for n in (5, 10, 30, 60, 300)})
         self._choices(_("Solver"), "solver", {"both": "CBC + HiGHS", "cbc": "CBC", "highs": "HiGHS"})
         self.methods = self._choices(_("Method"), "method", {name: _(each.label) for name, each in METHODS.items()})
@@ -29,7 +30,8 @@ class AdvancedMenu(QMenu):
         self.aboutToShow.connect(self._grey_out)
 
     def _choices(self, title: str, field: str, labels: Mapping[Any, str]) -> list[QAction]:
-        menu, group = self.addMenu(title), QActionGroup(self)
+        menu = self.addMenu(title)
+        group = QActionGroup(self)
         menu.setToolTipsVisible(True)
         for value, label in labels.items():
             action = group.addAction(menu.addAction(label))

@@ -8,10 +8,11 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _, day_name, long_date
+from foundryplanner.model.project import is_quick
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.dates.promise import accepted
-from foundryplanner.planning.explain.comparing import completions, heats_in_words, moves
+from foundryplanner.planning.explain.comparing import heats_in_words, moves
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
 from foundryplanner.ui.closing.close_form import CloseForm
@@ -25,11 +26,15 @@ from foundryplanner.ui.state.planner import Planner
 class Routine(QObject):
     def __init__(self, document: Document, planner: Planner, options: Callable[[], Options], window: QWidget) -> None:
         super().__init__(window)
-        self._document, self._planner, self._options, self._window = document, planner, options, window
+        self._document = document
+        self._planner = planner
+        self._options = options
+        self._window = window
         self._yesterday: Analysis | None = None  # kept from the close until the new plan arrives
         planner.landed.connect(self._show_changes)
 
     def close_day(self) -> bool:
+        """Whether the day was closed. The next one is planned as thoroughly as this one was."""
         before = self._document.settled()
         if before.shop is None:
             return False
@@ -38,26 +43,29 @@ class Routine(QObject):
             return False
         closed = close_day(before.project, form.actuals(), form.keep.value())
         self._document.edit(_("Close {day}").format(day=day_name(before.shop.calendar.days[0])), closed)
-        self._yesterday, plan = before, before.project.plan
-        previewed = plan is None or plan.method == "preview"
-        self._planner.run(PREVIEW if previewed else replace(self._options(), method="optimise"), automatic=True)
+        self._yesterday = before
+        plan = before.project.plan
+        quick = plan is None or is_quick(plan)
+        self._planner.run(PREVIEW if quick else replace(self._options(), method="optimise"), automatic=True)
         return True
 
     def _show_changes(self) -> None:
-        before, self._yesterday = self._yesterday, None
+        before = self._yesterday
+        self._yesterday = None
         if not (before and before.evaluation and before.project.plan):
             return
         now = self._document.settled()
         if now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
-            found = moves(completions(before.evaluation), completions(now.evaluation))
+            found = moves(before.expected, now.expected)
             text = "\n".join(heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5]))
             dialog = MovesDialog(self._window, _("What changed against the last plan"), text, now.shop, found)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
 
     def reopen_day(self) -> None:
+        """Asks first, as all that was done since the close goes too."""
         project = self._document.project
-        text = _("Reopen {day}? The tables and the plan go back to how they were before it was closed.")
+        text = _("Reopen {day}? The tables, the bookings and the plan go back to how they were before it was closed.")
         if confirm(self._window, text.format(day=long_date(project.history[-1].date)), _("Reopen the day")):
             self._document.edit_as_is(_("Reopen the day"), reopen_day(project))
 
@@ -74,6 +82,7 @@ class Routine(QObject):
         return answer == Button.No or (answer == Button.Yes and self.close_day())
 
     def promise(self) -> None:
+        """Finds a date for an enquiry, and adds it as an order if that is accepted."""
         analysis = self._document.settled()
         if analysis.shop is None:
             return

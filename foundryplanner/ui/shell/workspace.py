@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
 from foundryplanner.i18n import _
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.project import is_quick
 from foundryplanner.planning.explain.comparing import proof
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.solve import Progress
 from foundryplanner.ui.board.orders_page import OrdersPage
 from foundryplanner.ui.board.plan_board import PlanBoard
-from foundryplanner.ui.common.widgets import column, label, row
+from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.history.page import HistoryPage
 from foundryplanner.ui.overview.page import OverviewPage
 from foundryplanner.ui.scenarios.page import ScenariosPage
+from foundryplanner.ui.shell.firmness import FirmnessBox
 from foundryplanner.ui.shell.headline import Headline, notice
+from foundryplanner.ui.shell.lock_bar import LockBar
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 from foundryplanner.ui.tables.page import TablesPage
@@ -27,16 +31,20 @@ if TYPE_CHECKING:
 class Workspace(QWidget):
     def __init__(self, document: Document, planner: Planner) -> None:
         super().__init__()
-        self.document, self.planner = document, planner
-        self.headline, self.notice, self.tabs, self.progress = (
-            Headline(),
-            label(wrap=True),
-            QTabWidget(),
-            QProgressBar(),
-        )
-        self.board, self.orders = PlanBoard(document, planner), OrdersPage(document, planner)
-        self.overview, self.tables = OverviewPage(document), TablesPage(document)
-        self.scenarios, self.history = ScenariosPage(document, planner), HistoryPage(document)
+        self.document = document
+        self.planner = planner
+        self.headline = Headline()
+        self.firmness = FirmnessBox(document)
+        self.progress = QProgressBar()
+        self.lock_bar = LockBar(document, planner)
+        self.notice = label(wrap=True)
+        self.tabs = QTabWidget()
+        self.board = PlanBoard(document, planner)
+        self.orders = OrdersPage(document, planner)
+        self.overview = OverviewPage(document)
+        self.tables = TablesPage(document)
+        self.scenarios = ScenariosPage(document, planner)
+        self.history = HistoryPage(document)
         self.search_chart: SearchChart | None = None
         for page, title in (
             (self.board, _("Plan")),
@@ -50,11 +58,12 @@ class Workspace(QWidget):
         self.tabs.setDocumentMode(True)
         self.notice.setStyleSheet("background: #fff3cd; color: #4d3b00; padding: 5px; border-radius: 3px")
         self.progress.setTextVisible(False)
-        self.progress.setFixedSize(200, 10)
-        self.tabs.setCornerWidget(self.progress)
+        self.progress.setFixedSize(120, 10)
+        self.tabs.setCornerWidget(panel(row(self.progress, label(_("The next days")), self.firmness)))
         self._top = row(self.headline)
         self._top.setStretch(0, 1)
-        layout = column(self._top, self.tabs, self.notice)  # below, so that no cell moves from under the pointer
+        # The messages are below, so that no cell moves from under the pointer.
+        layout = column(self._top, self.tabs, self.lock_bar, self.notice)
         layout.setStretch(1, 1)
         layout.setContentsMargins(6, 4, 6, 4)
         self.setLayout(layout)
@@ -72,15 +81,16 @@ class Workspace(QWidget):
         self.board.deliveries.pick(key)
 
     def _refresh(self) -> None:
-        analysis, busy = self.document.analysis, self.planner.background.busy
-        project, plan = analysis.project, analysis.project.plan
+        analysis = self.document.analysis
+        busy = self.planner.background.busy
+        project = analysis.project
+        plan = project.plan
         origin = _("Planning…") if busy else ""
         if plan and not busy:
-            method = _(METHODS[plan.method].label) if plan.method in METHODS else _("Changed by hand")
-            origin = _("Revision {revision} · {method}").format(revision=project.revision, method=method)
+            origin = _("Revision {revision} · {method}").format(revision=project.revision, method=_maker(plan))
         bound = plan.lower_bound if plan and not project.out_of_date else None
         quality = proof(analysis.evaluation, bound, bool(project.locks))
-        if plan and plan.method == "preview":  # its bound is too loose to be worth telling
+        if plan and is_quick(plan):  # its bound is too loose to be worth telling
             quality = _("A quick plan. Optimise finds a better one.")
         if plan and project.out_of_date and not busy:
             quality = "⚠ " + _("This plan is out of date")
@@ -94,7 +104,7 @@ class Workspace(QWidget):
             self.search_chart.hide()
         if self.document.up_to_date:
             self.notice.setText(notice(analysis, busy, dt.date.today()))
-        self.notice.setVisible(bool(self.notice.text()))
+        self.notice.setVisible(bool(self.notice.text()) and self.lock_bar.isHidden())
 
     def _show_progress(self, news: Progress) -> None:
         if not self.planner.searching:
@@ -109,3 +119,12 @@ class Workspace(QWidget):
         quality = proof(news.evaluation, news.lower_bound, bool(self.document.project.locks))
         self.headline.show_plan(news.evaluation, _("Optimising…"), quality)
         self.progress.setValue(min(100, round(100 * news.seconds / self.planner.options.seconds)))
+
+
+def _maker(plan: Plan) -> str:
+    """The method, and the engine within it that found the plan."""
+    if plan.method not in METHODS:
+        return _("Changed by hand")
+    method = _(METHODS[plan.method].label)
+    engine = _(plan.engine) if plan.engine else method
+    return method if engine.casefold() == method.casefold() else f"{method} ({engine})"

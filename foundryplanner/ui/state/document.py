@@ -22,9 +22,11 @@ class Document(QObject):
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.project, self.analysis = project, Analysis()
+        self.project = project
+        self.analysis = Analysis()
         self._saved: Project | None = project
         self._revision = project.revision  # the highest so far, so that no two plans share one after an undo
+        self._issued: Project | None = None  # as it was when its plan was last printed
         self._analyst = Latest(self)
         self._analyst.finished.connect(self._land)
         self._set(project)
@@ -45,14 +47,24 @@ class Document(QObject):
         return self.analysis
 
     def open(self, project: Project, saved: bool = True) -> None:
+        """Replaces the project, and forgets what could be undone."""
         self.undo_stack.clear()
-        self._saved, self._revision, self.analysis = project if saved else None, project.revision, Analysis()
+        self._saved = project if saved else None
+        self._revision = project.revision
+        self._issued = None
+        self.analysis = Analysis()
         self._set(project)
         self.opened.emit()
 
     def mark_saved(self, project: Project) -> None:
         self._saved = project
         self.changed.emit()
+
+    def mark_issued(self) -> None:
+        """The plan has been printed or exported, so the shop works to it. Undo does not take paper back."""
+        if self.project.plan and self.project.plan is not self.project.standing:
+            self._set(replace(self.project, standing=self.project.plan))
+        self._issued = self.project
 
     def edit(self, label: str, project: Project, out_of_date: bool = False) -> None:
         """One undo step. A new plan raises the revision; a new book under the old plan marks it out of date."""
@@ -61,10 +73,10 @@ class Document(QObject):
 
     def edit_as_is(self, label: str, project: Project) -> None:
         """One undo step that leaves the plan as good as it was, such as a new name."""
-        self.undo_stack.push(_Edit(label, self._set, self.project, project))
+        self.undo_stack.push(_Edit(label, partial(self._restore, self._issued), self.project, project))
 
     def amend(self, project: Project) -> None:
-        """What follows an edit by itself, such as its preview, is no undo step and nothing new to save."""
+        """What follows an edit by itself, such as its quick plan, is no undo step and nothing new to save."""
         project = self._revised(project)
         if not self.modified:
             self._saved = project
@@ -74,6 +86,13 @@ class Document(QObject):
         project = revised(replace(self.project, revision=self._revision), project)
         self._revision = max(self._revision, project.revision)
         return project
+
+    def _restore(self, issued_then: Project | None, project: Project) -> None:
+        """A plan that was printed for the same day since the edit was made stays the standing one."""
+        issued = self._issued
+        if issued and issued is not issued_then and issued.history is project.history:
+            project = replace(project, standing=issued.standing)
+        self._set(project)
 
     def _set(self, project: Project) -> None:
         self.project = project
@@ -88,7 +107,9 @@ class Document(QObject):
 class _Edit(QUndoCommand):
     def __init__(self, label: str, apply: Callable[[Project], None], before: Project, after: Project) -> None:
         super().__init__(label.replace("&", "&&"))
-        self._apply, self._before, self._after = apply, before, after
+        self._apply = apply
+        self._before = before
+        self._after = after
 
     def redo(self) -> None:
         self._apply(self._after)

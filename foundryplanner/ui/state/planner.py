@@ -3,34 +3,44 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, number
 from foundryplanner.model.problems import InputError
-from foundryplanner.model.project import Project
+from foundryplanner.model.project import Project, is_draft, is_quick, standing_plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.planning.advice.scenarios import PREVIEW
-from foundryplanner.planning.editing.locking import conflicts
+from foundryplanner.planning.editing.amending import Amendment, amendment
+from foundryplanner.planning.editing.locking import conflicts, in_force, keeps
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
+from foundryplanner.solver.problem.locks import missed
 from foundryplanner.solver.solve import Progress, Result, solve
 from foundryplanner.ui.common.background import Background
+from foundryplanner.ui.common.dialogs import offer
 from foundryplanner.ui.state.document import Document
 
 _PAUSE_SECONDS = 0.25  # before an automatic run, as another edit often follows
+_SAME_COST = 0.5  # costs are shown in whole numbers
 
 
 class Planner(QObject):
-    """A preview follows every edit. Any other plan is kept, marked out of date, until the planner replaces it."""
+    """A quick plan follows every edit. One that has been used is kept, marked out of date, until it is replaced.
+
+    Every run starts from the standing plan, and none starts while the locked heats cannot be kept.
+    """
 
     state_changed = Signal()
     landed = Signal()  # a run has given the project its plan
     reported = Signal(str)  # a solver that died, locks that conflict, or a method's refusal
 
-    def __init__(self, document: Document, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, document: Document, window: QWidget) -> None:
+        super().__init__(window)
         self._document = document
+        self._window = window
         self.background = Background(self)
         self.options = PREVIEW  # of the latest run
         self._automatic = True
@@ -45,27 +55,47 @@ class Planner(QObject):
 
     @property
     def searching(self) -> bool:
-        """Whether a run longer than a preview is going on."""
-        return self.background.busy and self.options.method != "preview"
+        """Whether a run longer than a quick plan is going on."""
+        return self.background.busy and self.options.method != PREVIEW.method
 
     def run(self, options: Options = PREVIEW, automatic: bool = False) -> None:
         """An `automatic` run is part of the edit before it, and no undo step of its own."""
-        if shop := self._document.settled().shop:
-            project = self._planned = self._document.project
-            self._shop = shop
-            self.options, self._automatic, self._must_ship = options, automatic, project.locks.must_ship
+        shop = self._document.settled().shop
+        if shop is None:
+            return
+        if needed := amendment(shop, self._document.project.locks):
+            text = "\n".join([_("What you kept can no longer be poured as printed."), *needed.reasons])
+            answer = partial(self._amend, needed, options, automatic)
+            offer(self._window, text, _("Agree, and plan"), _("Leave it, and do not plan"), answer)
+        else:
+            self._start(shop, options, automatic)
 
-            def work(stop: threading.Event, report: Callable[[Progress], None]) -> Result | None:
-                if automatic and stop.wait(_PAUSE_SECONDS):
-                    return None
-                return solve(shop, options, locks=project.locks, start=project.plan, stop=stop, progress=report)
+    def _amend(self, needed: Amendment, options: Options, automatic: bool, agreed: bool) -> None:
+        if agreed:
+            self._document.edit(_("Change the kept heats"), replace(self._document.project, locks=needed.locks))
+            self.run(options, automatic)
 
-            self.background.start(work)
-            self.state_changed.emit()
+    def _start(self, shop: Shop, options: Options, automatic: bool) -> None:
+        project = self._planned = self._document.project
+        self._shop = shop
+        self.options = options
+        self._automatic = automatic
+        self._must_ship = project.locks.must_ship
+        locks = in_force(shop, project.locks)
+        previous = standing_plan(project)
+
+        def work(stop: threading.Event, report: Callable[[Progress], None]) -> Result | None:
+            if automatic and stop.wait(_PAUSE_SECONDS):
+                return None
+            return solve(shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report)
+
+        self.background.start(work)
+        self.state_changed.emit()
 
     def _forget(self) -> None:
         self.background.cancel()
-        self._planned, self._must_ship = Project(), self._document.project.locks.must_ship
+        self._planned = Project()
+        self._must_ship = self._document.project.locks.must_ship
         self.state_changed.emit()
 
     def _drop_stale_run(self) -> None:
@@ -80,28 +110,54 @@ class Planner(QObject):
     def _follow(self) -> None:
         project, then = self._document.project, self._planned
         tried = project.book is then.book and project.locks == then.locks and project.plan is then.plan
-        if self.background.busy or tried or not project.book.orders:
+        if self.background.busy or tried or not project.book.orders or not is_draft(project):
             return
         stale = project.out_of_date or not set(project.locks.must_ship) <= set(self._must_ship)
-        if project.plan is None or (stale and project.plan.method == "preview"):
-            self.run(automatic=True)
+        shop = self._document.analysis.shop if self._document.up_to_date else None
+        if shop and (project.plan is None or stale) and not amendment(shop, project.locks):
+            self._start(shop, PREVIEW, automatic=True)
 
     def _finish(self, result: Result | None) -> None:
-        if result is None:
-            self.state_changed.emit()
-            return
+        if result and (extra := self._dearer_by(result)):
+            text = _("The new plan ({method}) costs {cost} more than the one that you have. Replace yours?")
+            question = text.format(method=_(METHODS[result.plan.method].label), cost=number(extra, 0))
+            offer(self._window, question, _("Replace it"), _("Keep mine"), partial(self._choose, result))
+        elif result:
+            self._land(result)
+        self.state_changed.emit()
+
+    def _dearer_by(self, result: Result) -> float:
+        """What the new plan costs more than a present one that still serves. Optimise has weighed that one itself."""
+        now = self._document.settled()
+        plan = now.project.plan
+        if not (plan and now.evaluation and now.evaluation.valid) or now.project.book is not self._planned.book:
+            return 0.0
+        if self._automatic or self.options.method == "optimise" or (is_draft(now.project) and is_quick(result.plan)):
+            return 0.0
+        locks = now.project.locks
+        misses = [len(missed(self._shop, locks, each)) for each in (now.evaluation, result.evaluation)]
+        extra = result.evaluation.cost.total - now.evaluation.cost.total
+        return extra if extra >= _SAME_COST and keeps(plan, locks) and misses[0] <= misses[1] else 0.0
+
+    def _choose(self, result: Result, replaced: bool) -> None:
+        project = self._document.project
+        if replaced:
+            self._land(result)
+        elif project.plan and project.out_of_date:  # it has just been checked against the present tables
+            plan = replace(project.plan, lower_bound=None)
+            self._document.edit_as_is(_("Keep the plan"), replace(project, plan=plan, standing=plan, out_of_date=False))
+
+    def _land(self, result: Result) -> None:
         document = self._document
-        project, stale = replace(document.project, plan=result.plan), document.project.book is not self._planned.book
-        if project.locks.heats:  # a locked heat that could not be kept has been reported, and is let go
-            kept = tuple(heat for heat in project.locks.heats if heat in result.plan.heats)
-            project = project if self._automatic else replace(project, locks=replace(project.locks, heats=kept))
+        project = replace(document.project, plan=result.plan)
+        stale = project.book is not self._planned.book
         if self._automatic and not stale:
             document.amend(project)
         else:
             document.edit(_(METHODS[result.plan.method].label), project, out_of_date=stale)
-        self.state_changed.emit()
         self.landed.emit()
-        if messages := [*result.messages, *conflicts(self._shop, self._planned.locks, result.evaluation)]:
+        locks = in_force(self._shop, self._planned.locks)
+        if messages := [*result.messages, *conflicts(self._shop, locks, result.evaluation)]:
             self.reported.emit("\n".join(messages))
 
     def _fail(self, error: Exception) -> None:

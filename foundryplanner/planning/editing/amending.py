@@ -1,0 +1,60 @@
+"""The least change to locked heats that the book now forces, for the planner to agree to."""
+
+from dataclasses import dataclass, replace
+
+from foundryplanner.i18n import _
+from foundryplanner.model.evaluation import Rule, Violation
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.planning.editing.refitting import within_limits
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """Locks that a plan can keep, and a reason for each way in which they differ from the planner's."""
+
+    locks: Locks
+    reasons: tuple[str, ...]
+
+
+def amendment(shop: Shop, locks: Locks) -> Amendment | None:
+    """None if the locked heats can stay as they are. Pours are cut first; a day that loses a heat is opened."""
+    if not locks.heats or _fault(shop, locks) is None:
+        return None
+    heats, reasons = within_limits(shop, locks.heats)
+    amended = replace(locks, heats=tuple(heats))
+    while fault := _fault(shop, amended):
+        culprit = fault.heat or amended.heats[-1]
+        amended = replace(amended, heats=tuple(heat for heat in amended.heats if heat is not culprit))
+        reasons.append(_("{fault}, so the heat goes.").format(fault=fault.message))
+    still_there = {(heat.date, heat.furnace, heat.start_minute) for heat in amended.heats}
+    opened = {heat.date for heat in locks.heats if (heat.date, heat.furnace, heat.start_minute) not in still_there}
+    return Amendment(replace(amended, days=tuple(day for day in locks.days if day not in opened)), tuple(reasons))
+
+
+def _fault(shop: Shop, locks: Locks) -> Violation | None:
+    """The first rule that the locked heats break, whatever is planned around them."""
+    faults = evaluate(shop, Plan(locks.heats)).violations
+    return next((fault for fault in faults if not _mendable(shop, locks, fault)), None)
+
+
+def _mendable(shop: Shop, locks: Locks, fault: Violation) -> bool:
+    """Another heat may mend a change of alloy, if there is open time for it after the furnace's last locked one."""
+    heat = fault.heat
+    if fault.rule not in (Rule.SEQUENCE, Rule.SETUP_LOSS) or heat is None:
+        return False
+    furnace = shop.furnaces[heat.furnace]
+    until = shop.calendar.period_of[heat.date], heat.start_minute
+    ends = [
+        (shop.calendar.due_period(other.date), other.start_minute + furnace.heat_minutes)
+        for other in locks.heats
+        if other.furnace == heat.furnace and (other.date, other.start_minute) < (heat.date, heat.start_minute)
+    ]
+    first, free_from = max(ends, default=(0, float("-inf")))
+    for period in range(max(0, first), until[0] + 1):
+        start = shop.earliest_start(furnace, period, free_from if period == first else float("-inf"))
+        is_open = shop.calendar.periods[period] not in locks.days
+        if is_open and start is not None and (period, start + furnace.heat_minutes) <= until:
+            return True
+    return False
