@@ -1,17 +1,18 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QDate, QPoint, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCalendarWidget, QMessageBox
 
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.cells import parse_cell
-from foundryplanner.model.tables import CalendarDay, Changeover, OrderLine
+from foundryplanner.model.project import Project
+from foundryplanner.model.tables import Changeover, Flask, OrderLine, PartDefault
 from foundryplanner.ui.tables.cell_texts import shown
 from tests.books import day, small_book
 from tests.solver.helpers import random_shop
-from tests.ui.driving import LEFT, cells, click, click_cell, press, settle, type_in
+from tests.ui.driving import cells, click, click_cell, open_project, press, settle, type_in
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_edits_reach_the_right_row_when_sorted_searched_and_filtered(page):
 
 def test_add_duplicate_and_delete(page):
     click_cell(page.grid, 2)
-    for keys in ("Ctrl+D", "Ins"):
+    for keys in ("Ctrl+Shift+D", "Ins"):
         press(page.grid, keys)
     assert cells(page.grid, 0) == ["4711", "4711", "4712", "4713", "4712", ""]
     press(page.grid, "Ctrl+Del")
@@ -141,10 +142,89 @@ def test_changeovers_are_a_matrix(page):
     assert book(page).changeovers == (Changeover("GG25", "CF8M", forbidden=True), Changeover("CF8M", "GG25", -12.5))
 
 
-def test_the_calendar_is_a_calendar(page):
-    page.show_table("Calendar")
-    page.month.month.setSelectedDate(QDate(2027, 3, 6))
-    QTest.mouseClick(page.month.full_day, LEFT)
-    assert book(page).calendar == (CalendarDay(day(5), "S1", 120),)
-    click(page.month.usual)
-    assert book(page).calendar == ()
+def test_the_models_keep_qts_rules(qtmodeltester, page):
+    page.show_table("Items")
+    for model in (page.matrix.model(), page.grid.model()):
+        qtmodeltester.check(model)
+    type_in(page.grid, 0, 0, "HOUSING")
+    page.show_table("Alloys")
+    type_in(page.grid, 0, 0, "GG30")
+    assert page.matrix.model().headerData(0, Qt.Orientation.Horizontal) == "→ GG30"
+
+
+def test_ctrl_d_fills_down_in_one_step(small, page):
+    click_cell(page.grid, 0, 4)
+    for _ in range(2):
+        press(page.grid, "Shift+Down")
+    press(page.grid, "Ctrl+D")
+    assert cells(page.grid, 4) == ["Acme", "Acme", "Acme", "Cole"]
+    click_cell(page.grid, 3, 3)
+    press(page.grid, "Ctrl+D")
+    assert book(page).orders[3].due_date == day(1)
+    for _ in range(2):
+        press(small, "Ctrl+Z")
+    assert book(page) == small_book()
+
+
+def in_sight(page):
+    """The tables in the list, and the columns of the one on show."""
+    hidden = page.grid.isRowHidden if page.sheet.table.name == "Settings" else page.grid.isColumnHidden
+    tables = {name for index, name in enumerate(TABLES) if not page.names.isRowHidden(index)}
+    return tables | {column.name for index, column in enumerate(page.sheet.columns) if not hidden(index)}
+
+
+def test_specialist_tables_and_columns_are_one_click_away(page):
+    for name in ("Orders", "Settings", "Items", "Routings", "Furnaces"):
+        page.show_table(name)
+        everything = {**TABLES, **TABLES[name].columns}
+        assert in_sight(page) == {key for key, each in everything.items() if not each.specialist}
+        click(page.more, QPoint(8, 8))
+        assert in_sight(page) == set(everything)
+        click(page.more, QPoint(8, 8))
+
+
+def test_what_a_book_uses_is_in_sight(qtbot, small, page):
+    orders = [replace(line, hold=line.order == "4712") for line in small_book().orders]
+    open_project(qtbot, small, Project(small_book(orders=orders, flasks=[Flask("large", 2)])))
+    press(small, "Ctrl+4")
+    assert in_sight(page) & {"hold", "release_date", "Flasks", "Shifts"} == {"hold", "Flasks"}
+    page.show_table("Items")
+    assert "flask" in in_sight(page)
+
+
+@pytest.fixture
+def with_defaults(qtbot, small, page):
+    items = [replace(item, finishing_days=3 * (item.item == "RING")) for item in small_book().items]
+    defaults = [PartDefault(finishing_days=5), PartDefault("GG25", 50.0, 10, moulding_days=1)]
+    small.document.edit(
+        "Defaults", replace(small.document.project, book=small_book(items=items, part_defaults=defaults))
+    )
+    settle(qtbot, small)
+    return page
+
+
+@pytest.mark.parametrize(("answer", "ring"), [(QMessageBox.StandardButton.No, 3), (QMessageBox.StandardButton.Yes, 5)])
+def test_part_defaults_reach_the_items_in_one_step(small, with_defaults, user, answer, ring):
+    page = with_defaults
+    before = book(page)
+    page.show_table("Part defaults")
+    user.answers = [answer]
+    click(page.apply_defaults)
+    assert user.told == ["1 item has values of its own."]
+    assert [(item.finishing_days, item.moulding_days) for item in book(page).items] == [(10, 1), (5, 0), (ring, 0)]
+    press(small, "Ctrl+Z")
+    assert book(page) == before
+
+
+def test_a_new_item_gets_the_defaults_where_nothing_was_typed(with_defaults):
+    page = with_defaults
+    page.show_table("Items")
+    press(page.grid, "Ins")
+    for column, text in enumerate(("LID", "GG25", "12")):
+        type_in(page.grid, 3, column, text)
+    type_in(page.grid, 0, 2, "31")
+    page.grid.clearSelection()
+    QApplication.clipboard().setText("HUB\tGG25\t80\nPIN\tGG25\t1\t\t\t\t\t0\n")
+    press(page.grid, "Ctrl+V")
+    days = {item.item: (item.finishing_days, item.moulding_days) for item in book(page).items}
+    assert [days[code] for code in ("BODY", "LID", "HUB", "PIN")] == [(0, 0), (10, 1), (5, 0), (0, 1)]

@@ -22,6 +22,7 @@ _FIELDS = {
 
 
 def defines_code(table: Table, column: Column) -> bool:
+    """Whether other tables refer to what stands in this column."""
     return table.name in _FIELDS and table.key == (column.name,)
 
 

@@ -39,7 +39,7 @@ class CellDelegate(QStyledItemDelegate):
         editor.setGeometry(option.rect.adjusted(0, 0, 28 * bool(editor.actions()), 0))  # room for the picker
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """A preview that arrives while the planner types must not reset the text."""
+        """A quick plan that arrives while the planner types must not reset the text."""
         if isinstance(editor, QLineEdit) and not editor.isModified():
             super().setEditorData(editor, index)
 
@@ -47,7 +47,9 @@ class CellDelegate(QStyledItemDelegate):
 class CellEditor(QLineEdit):
     def __init__(self, parent: QWidget, column: Column, options: list[str]) -> None:
         super().__init__(parent, frame=False)
-        self._column, self._options, self.fault = column, options, ""
+        self._column = column
+        self._options = options
+        self.fault = ""
         if column.kind is Kind.DATE:
             picture, pick = "calendar", self._pick_date
         elif column.kind in (Kind.CODES, Kind.WEEKDAYS):
@@ -79,7 +81,8 @@ class CellEditor(QLineEdit):
         self.completer().complete()
 
     def _pick_several(self) -> None:
-        menu, chosen = QMenu(self), {part.strip() for part in self.text().split(",")}
+        menu = QMenu(self)
+        chosen = {part.strip() for part in self.text().split(",")}
         for option in self._options:
             entry = menu.addAction(option.replace("&", "&&"))
             entry.setCheckable(True)
@@ -89,7 +92,8 @@ class CellEditor(QLineEdit):
         menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
 
     def _pick_date(self) -> None:
-        menu, calendar = QMenu(self), QCalendarWidget()
+        menu = QMenu(self)
+        calendar = QCalendarWidget()
         if isinstance(date := parse_cell(self._column, self.text()), dt.date):
             calendar.setSelectedDate(QDate(date.year, date.month, date.day))
 

@@ -1,66 +1,84 @@
 """The editors for every table, and the list of problems that leads to their cells."""
 
+from dataclasses import replace
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QStackedWidget, QStyle, QToolButton
 
-from foundryplanner.i18n import _, number
+from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.model.problems import Problem
 from foundryplanner.planning.book.codes import dependants
+from foundryplanner.planning.book.usage import uses_column, uses_table
+from foundryplanner.planning.book.usual_parts import with_part_defaults
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.actions import action
-from foundryplanner.ui.common.dialogs import confirm
-from foundryplanner.ui.common.widgets import column, label, row, search_box
+from foundryplanner.ui.common.dialogs import Button, ask, confirm
+from foundryplanner.ui.common.rows import EDIT
+from foundryplanner.ui.common.widgets import button, column, label, row, search_box
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
+from foundryplanner.ui.tables.calendar_page import CalendarPage
 from foundryplanner.ui.tables.grid import SheetGrid
-from foundryplanner.ui.tables.matrix import MatrixSheet
-from foundryplanner.ui.tables.month import MonthPage
+from foundryplanner.ui.tables.items_model import ItemsModel
+from foundryplanner.ui.tables.matrix_model import MatrixModel
 from foundryplanner.ui.tables.table_sheet import TableSheet
 
 _MOST_PROBLEMS = 300
 
 
 class TablesPage(Page):
+    """Specialist tables and columns stay hidden until the book uses them or the planner asks for them."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._sheets = [TableSheet(document, table) for table in TABLES.values()]
-        self.names, self.problems, self._help = QListWidget(), QListWidget(), label(quiet=True, wrap=True)
-        self.grid, self.matrix, self.month, self._views = (
-            SheetGrid(),
-            SheetGrid(),
-            MonthPage(document),
-            QStackedWidget(),
-        )
-        self.search = search_box(_("Search"), lambda text: self.sheet.search(text))
-        self.as_list = QCheckBox(_("Show as a list"))
+        self._sheets = [(ItemsModel if name == "Items" else TableSheet)(document, TABLES[name]) for name in TABLES]
         self._listed: list[Problem] = []
+        self._columns_in_use = 0  # of the table on show; it never falls while that is being edited
+        self.names = QListWidget()
         self.names.addItems([_(name) for name in TABLES])
         self.names.setFixedWidth(185)
-        self.names.setSpacing(3)
+        self.names.setSpacing(2)
+        self.more = QCheckBox(_("More tables and columns"))
+        self.more.setToolTip(_("Moulds, flasks, patterns, holds and defaults for new items"))
+        self.problems = QListWidget()
         self.problems.setFixedHeight(92)
         self.problems.setUniformItemSizes(True)
-        self.matrix.setModel(MatrixSheet(document))
+        self.grid = SheetGrid()
         self.grid.placeholder = _("No rows. Add one, or paste a block from Excel.")
-        for view in (self.grid, self.matrix, self.month):
+        self.matrix = SheetGrid()
+        self.matrix.setModel(MatrixModel(document))
+        self.calendar = CalendarPage(document)
+        self._views = QStackedWidget()
+        for view in (self.grid, self.matrix, self.calendar):
             self._views.addWidget(view)
+        self._help = label(quiet=True, wrap=True)
+        self.search = search_box(_("Search"), lambda text: self.sheet.search(text))
+        self.as_list = QCheckBox(_("Show as a list"))
+        self.apply_defaults = button(_("Apply to the items"), self._apply_defaults)
         self._add_commands()
-        top = row(self._help, self.as_list, self.search, *self._buttons)
+        top = row(self._help, self.as_list, self.apply_defaults, self.search, *self._buttons)
         top.setStretch(0, 1)
-        self.setLayout(row(self.names, column(top, self._views, self.problems)))
+        self.setLayout(row(column(self.names, self.more), column(top, self._views, self.problems)))
         self.names.currentRowChanged.connect(self._show_table)
         self.as_list.toggled.connect(self._show_table)
+        self.more.toggled.connect(self._hide_unused)
         self.grid.horizontalHeader().setSortIndicatorShown(True)
         self.grid.horizontalHeader().setSortIndicatorClearable(True)
         self.grid.horizontalHeader().sortIndicatorChanged.connect(lambda at, order: self.sheet.sort(at, order))
+        for sheet in self._sheets:
+            sheet.modelReset.connect(self._hide_unused, Qt.ConnectionType.QueuedConnection)
         self.problems.itemClicked.connect(self._go_to)
         self.problems.itemActivated.connect(self._go_to)
         document.opened.connect(self._show_table)
         self.show_table("Orders")
 
     def _add_commands(self) -> None:
+        self.fill = action(self.grid, _("Fill down"), partial(_fill_down, self.grid), "Ctrl+D")
+        action(self.matrix, _("Fill down"), partial(_fill_down, self.matrix), "Ctrl+D")
         self.add = action(self.grid, _("Add row"), self._add_row, "Ins")
-        self.duplicate = action(self.grid, _("Duplicate rows"), self._duplicate_rows, "Ctrl+D")
+        self.duplicate = action(self.grid, _("Duplicate rows"), self._duplicate_rows, "Ctrl+Shift+D")
         self.delete = action(self.grid, _("Delete rows"), self._delete_rows, "Ctrl+Del")
         self.filter = action(self.grid, _("Filter by this value"), self._filter_rows, "Ctrl+L")
         self.unfilter = action(self.grid, _("Show all rows"), self._show_all, "Ctrl+Shift+L")
@@ -72,15 +90,18 @@ class TablesPage(Page):
 
     @property
     def sheet(self) -> TableSheet:
+        """The model of the table on show."""
         return self._sheets[self.names.currentRow()]
 
     def show_table(self, name: str) -> None:
+        """By its stored name. A hidden table comes into sight."""
         self.names.setCurrentRow(list(TABLES).index(name))
 
     def _show_table(self) -> None:
         table = self.sheet.table
-        special = {"Changeovers": self.matrix, "Calendar": self.month}.get(table.name)
+        special = {"Changeovers": self.matrix, "Calendar": self.calendar}.get(table.name)
         view = special if special and not self.as_list.isChecked() else self.grid
+        self._hide_from(None)
         self.grid.setModel(self.sheet)
         self.grid.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.sheet.sort(-1)
@@ -88,8 +109,11 @@ class TablesPage(Page):
         self.grid.fit_columns()
         if table is SETTINGS:
             self.grid.setColumnWidth(0, 320)
+        self._columns_in_use = 0
+        self._hide_unused()
         self._views.setCurrentWidget(view)
         self.as_list.setVisible(special is not None)
+        self.apply_defaults.setVisible(table.name == "Part defaults")
         hint = _(
             "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey is the setup cost."
         )
@@ -97,8 +121,45 @@ class TablesPage(Page):
         has_rows = view is self.grid and table is not SETTINGS
         for widget in (self.search, *self._buttons):
             widget.setVisible(has_rows)
-        for command in (self.add, self.duplicate, self.delete, self.filter):
+        for command in (self.fill, self.add, self.duplicate, self.delete, self.filter):
             command.setEnabled(has_rows)
+
+    def _hide_unused(self) -> None:
+        """Only the last columns are hidden, so that a pasted block never skips one."""
+        book = self.document.project.book
+        sheet = self.sheet
+        everything = self.more.isChecked()
+        for index, table in enumerate(TABLES.values()):
+            self.names.setRowHidden(index, not (everything or table is sheet.table or uses_table(book, table)))
+        for count, each in enumerate(sheet.columns, 1):
+            if count > self._columns_in_use and uses_column(book, sheet.table, each):
+                self._columns_in_use = count
+        self._hide_from(None if everything else self._columns_in_use)
+
+    def _hide_from(self, first: int | None) -> None:
+        """Settings is turned on its side, so its columns are the grid's rows."""
+        turned = self.grid.model() is self._sheets[0]
+        header = self.grid.verticalHeader() if turned else self.grid.horizontalHeader()
+        for position in range(header.count()):
+            header.setSectionHidden(position, first is not None and position >= first)
+
+    def _apply_defaults(self) -> None:
+        project = self.document.project
+        book = with_part_defaults(project.book, overwrite=False)
+        replaced = with_part_defaults(project.book, overwrite=True)
+        if own := sum(one != other for one, other in zip(book.items, replaced.items, strict=True)):
+            text = ngettext("{count} item has values of its own.", "{count} items have values of their own.", own)
+            words = {Button.No: _("Keep them"), Button.Yes: _("Replace them")}
+            answer = ask(self, text.format(count=number(own)), Button.No | Button.Yes | Button.Cancel, words)
+            if answer == Button.Cancel:
+                return
+            book = replaced if answer == Button.Yes else book
+        changed = sum(new != old for new, old in zip(book.items, project.book.items, strict=True))
+        if changed:
+            self.document.edit(_("Apply the part defaults"), replace(project, book=book))
+            self.show_table("Items")
+        text = ngettext("{count} item was changed.", "{count} items were changed.", changed)
+        self._help.setText(text.format(count=number(changed)))
 
     def _filter_rows(self) -> None:
         if (index := self.grid.currentIndex()).isValid():
@@ -128,7 +189,8 @@ class TablesPage(Page):
         self.grid.setFocus()
 
     def _delete_rows(self) -> None:
-        sheet, position = self.sheet, self.grid.currentIndex()
+        sheet = self.sheet
+        position = self.grid.currentIndex()
         rows = {sheet.order[row] for row in self._selected_rows()}
         if using := dependants(self.document.project.book, sheet.table, rows):
             listing = "\n".join(f"{_(name)}: {number(count)}" for name, count in using.items())
@@ -143,6 +205,7 @@ class TablesPage(Page):
         for index, table in enumerate(TABLES.values()):
             count = 0 if table is SETTINGS else len(analysis.project.book.rows(table))
             self.names.item(index).setText(_(table.name) + (f"  ({number(count)})" if count else ""))
+        self._hide_unused()
         listed = sorted(analysis.problems, key=lambda problem: problem.warning)[:_MOST_PROBLEMS]
         if listed != self._listed:
             self._listed = listed
@@ -162,3 +225,17 @@ class TablesPage(Page):
             self._show_all()
         self.grid.setCurrentIndex(self.sheet.index_of(problem))
         self.grid.setFocus()
+
+
+def _fill_down(grid: SheetGrid) -> None:
+    """As in Excel: each column's first selected cell fills the others, and a lone cell takes the one above it."""
+    sheet = grid.sheet
+    selected: dict[int, list[int]] = {}
+    for line, position in sorted(grid.selected_cells()):
+        selected.setdefault(position, []).append(line)
+    texts: dict[tuple[int, int], str] = {}
+    for position, lines in selected.items():
+        source = lines[0] if len(lines) > 1 else max(0, lines[0] - 1)
+        text = str(sheet.data(sheet.index(source, position), EDIT))
+        texts |= {(line, position): text for line in lines if line != source}
+    sheet.set_texts(_("Fill down"), texts)

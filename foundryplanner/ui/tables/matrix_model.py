@@ -22,7 +22,7 @@ _COST = TABLES["Changeovers"].columns["cost"]
 _FORBIDDEN = ("x", "×", "✕")
 
 
-class MatrixSheet(Sheet):
+class MatrixModel(Sheet):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._alloys: list[Alloy] = []
@@ -42,19 +42,23 @@ class MatrixSheet(Sheet):
             self.repaint()
 
     def rowCount(self, parent: Index = TOP) -> int:
-        return len(self._alloys)
+        return 0 if parent.isValid() else len(self._alloys)
 
     def columnCount(self, parent: Index = TOP) -> int:
-        return len(self._alloys)
+        return self.rowCount(parent)
 
     def column_at(self, index: Index) -> Column:
         return _COST
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> object:
         text = "→ {}" if orientation == Qt.Orientation.Horizontal else "{} →"
-        return text.format(self._alloys[section].alloy) if role == DISPLAY else None
+        return (
+            text.format(self._alloys[section].alloy) if role == DISPLAY and 0 <= section < len(self._alloys) else None
+        )
 
     def data(self, index: Index, role: int = DISPLAY) -> object:
+        if not index.isValid():
+            return None
         before, after = self._alloys[index.row()], self._alloys[index.column()]
         rule = self._rules.get((before.alloy, after.alloy))
         own = "" if rule is None else "x" if rule.forbidden else shown(_COST, rule.cost)
@@ -65,7 +69,7 @@ class MatrixSheet(Sheet):
         if role == ALIGNMENT:
             return Qt.AlignmentFlag.AlignCenter
         if role == FOREGROUND and not own:
-            return QGuiApplication.palette().placeholderText()
+            return QGuiApplication.palette().placeholderText().color()
         if role == BACKGROUND and (own == "x" or self.fault(index, own)):
             return ERROR_TINT
         return tooltip(self.fault(index, own) or f"{before.alloy} → {after.alloy}") if role == TOOLTIP else None
@@ -77,7 +81,8 @@ class MatrixSheet(Sheet):
         return _("Edit {column}").format(column=_("Changeovers"))
 
     def set_texts(self, label: str, texts: Texts) -> None:
-        rules, size = dict(self._rules), len(self._alloys)
+        rules = dict(self._rules)
+        size = len(self._alloys)
         for (row, column), text in texts.items():
             if row < size and column < size:
                 pair = self._alloys[row].alloy, self._alloys[column].alloy

@@ -1,0 +1,92 @@
+"""Changes to a book's calendar: the weekly hours, holidays and downtime."""
+
+import datetime as dt
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.calendar import DAY_MINUTES, Calendar, shift_span
+from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Holiday, Shift
+
+Hours = Sequence[tuple[dt.time, dt.time]]  # a day's stretches of melting time, from and to
+
+_TIME = TABLES["Shifts"].columns["start"]
+
+
+def parse_hours(text: str) -> Hours | None:
+    """Reads `7-12, 13:00-16:30`. None if it is anything else."""
+    hours = []
+    for part in filter(str.strip, re.split("[,;]", text)):
+        times = [parse_cell(_TIME, each) for each in re.split(r"[-–]| (?:to|a|às) ", part)]
+        if len(times) != 2 or not all(isinstance(time, dt.time) for time in times):
+            return None
+        hours.append((times[0], times[1]))
+    return hours
+
+
+def format_hours(hours: Hours) -> str:
+    """Text that `parse_hours` reads back."""
+    return ", ".join(f"{start:%H:%M}–{end:%H:%M}" for start, end in hours)
+
+
+def weekly_hours(book: Book, supply: str) -> list[Hours]:
+    """From Monday to Sunday, as they would be if each were a working day."""
+    if shifts := sorted((row for row in book.shifts if row.supply == supply), key=shift_span):
+        return [[(row.start, row.end) for row in shifts if row.weekday == weekday] for weekday in WEEKDAYS]
+    minutes = min(DAY_MINUTES, next(row.minutes_per_day for row in book.supplies if row.supply == supply))
+    start = dt.datetime.combine(book.settings.start_date, book.settings.shift_start)
+    end = start + dt.timedelta(minutes=round(minutes))
+    return [[(start.time(), end.time())] if end > start else []] * len(WEEKDAYS)
+
+
+def with_weekly_hours(book: Book, supply: str, week: Mapping[int, Hours]) -> Book:
+    """`week` has every working weekday. Days that are all alike and unbroken from `shift_start` need no Shifts rows."""
+    shifts = [Shift(supply, WEEKDAYS[day], *times) for day, hours in sorted(week.items()) for times in hours]
+    longest = max((sum(_minutes(row) for row in shifts if row.weekday == name) for name in WEEKDAYS), default=0)
+    alike = len({tuple(hours) for hours in week.values()}) == 1
+    if alike and all(row.start == book.settings.shift_start for row in shifts) and len(shifts) == len(week):
+        shifts = []
+    supplies = (replace(row, minutes_per_day=float(longest)) if row.supply == supply else row for row in book.supplies)
+    others = (row for row in book.shifts if row.supply != supply)
+    return replace(book, supplies=tuple(supplies), shifts=(*others, *shifts))
+
+
+def _minutes(shift: Shift) -> int:
+    start, end = shift_span(shift)
+    return end - start
+
+
+def with_holidays(book: Book, names: Mapping[dt.date, str]) -> Book:
+    """Closes the whole shop on these dates, whatever the Calendar table said of them."""
+    book = with_usual_days(book, names)
+    holidays = (*book.holidays, *(Holiday(date, name) for date, name in names.items()))
+    return replace(book, holidays=tuple(sorted(holidays, key=lambda row: row.date)))
+
+
+def with_usual_days(book: Book, dates: Collection[dt.date]) -> Book:
+    """These dates follow the weekly pattern again. Downtime stays."""
+    return replace(
+        book,
+        holidays=tuple(row for row in book.holidays if row.date not in dates),
+        calendar=tuple(row for row in book.calendar if row.date not in dates),
+    )
+
+
+def with_full_days(book: Book, dates: Collection[dt.date]) -> Book:
+    """Works these dates in full, be they holidays, weekends or short days."""
+    book = with_usual_days(book, dates)
+    calendar = Calendar(book)
+    longer = (
+        CalendarDay(date, row.supply, row.minutes_per_day)
+        for date in dates
+        for row in book.supplies
+        if calendar.minutes_on(row.supply, date) < row.minutes_per_day
+    )
+    return replace(book, calendar=(*book.calendar, *longer))
+
+
+def downtime_on(book: Book, date: dt.date) -> list[Downtime]:
+    """The rows that stop a furnace on this date."""
+    return [row for row in book.downtime if row.from_date <= date <= row.to_date]

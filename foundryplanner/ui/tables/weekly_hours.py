@@ -1,0 +1,106 @@
+"""The weekly pattern: which days the shop works, and the melting hours of each."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
+
+from foundryplanner.i18n import _
+from foundryplanner.model.book import Book
+from foundryplanner.model.calendar_checks import calendar_errors
+from foundryplanner.model.problems import InputError
+from foundryplanner.model.tables import WEEKDAYS
+from foundryplanner.planning.book.working_time import (
+    Hours,
+    format_hours,
+    parse_hours,
+    weekly_hours,
+    with_weekly_hours,
+)
+from foundryplanner.ui.common.dialogs import allow_ok, button_box
+from foundryplanner.ui.common.theme import RED
+from foundryplanner.ui.common.widgets import button, column, label, panel, row, scrolling
+
+_FIELD_WIDTH = 230
+
+
+class WeeklyHours(QDialog):
+    """For a book without errors. It says what is wrong as it is typed, and accepts nothing wrong."""
+
+    def __init__(self, parent: QWidget, book: Book) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(_("Weekly hours"))
+        self._book = book
+        self.working = [QCheckBox(_(name)) for name in WEEKDAYS]
+        self.hours: dict[str, list[QLineEdit]] = {}
+        self.fault = label(wrap=True)
+        self.fault.setStyleSheet(f"color: {RED}")
+        self._buttons = button_box(self, _("OK"))
+        grid = QGridLayout()
+        for weekday, box in enumerate(self.working):
+            box.setChecked(weekday in book.settings.working_days)
+            box.toggled.connect(self._check)
+            grid.addWidget(box, weekday + 1, 0)
+        for position, supply in enumerate(book.supplies, 1):
+            furnaces = ", ".join(each.furnace for each in book.furnaces if each.supply == supply.supply)
+            grid.addWidget(label(furnaces or supply.supply, bold=True, wrap=True), 0, position)
+            self.hours[supply.supply] = [self._field(hours) for hours in weekly_hours(book, supply.supply)]
+            for weekday, field in enumerate(self.hours[supply.supply]):
+                grid.addWidget(field, weekday + 1, position)
+        hint = _("Type the melting hours, such as 7-12, 13-16:30 for a day with a lunch break, or 22-6 for a night.")
+        self.same = button(_("Every day like the first"), self._copy_first_day)
+        days = scrolling(panel(grid, None))
+        self.setLayout(column(label(hint, quiet=True, wrap=True), days, self.fault, row(self.same, self._buttons)))
+        self.resize(200 + (_FIELD_WIDTH + 10) * min(4, max(1, len(book.supplies))), 340)
+        self._check()
+
+    def _field(self, hours: Hours) -> QLineEdit:
+        field = QLineEdit(format_hours(hours), placeholderText=_("no melting"))
+        field.setMinimumWidth(_FIELD_WIDTH)
+        field.textChanged.connect(self._check)
+        return field
+
+    def _weekdays(self) -> tuple[int, ...]:
+        return tuple(weekday for weekday, box in enumerate(self.working) if box.isChecked())
+
+    def book(self) -> Book:
+        """The book with these hours. Raises InputError if they cannot be."""
+        weekdays = self._weekdays()
+        if not weekdays:
+            raise InputError(_("Tick at least one working day."))
+        book = replace(self._book, settings=replace(self._book.settings, working_days=weekdays))
+        for supply in self.hours:
+            week = {weekday: self._typed(supply, weekday) for weekday in weekdays}
+            before = weekly_hours(self._book, supply)
+            changed = any(hours != before[weekday] for weekday, hours in week.items())
+            if changed or any(
+                each.supply == supply and WEEKDAYS.index(each.weekday) not in week for each in book.shifts
+            ):
+                book = with_weekly_hours(book, supply, week)
+        if problem := next(calendar_errors(book, ()), None):
+            raise InputError(problem.message)
+        return book
+
+    def _typed(self, supply: str, weekday: int) -> Hours:
+        text = self.hours[supply][weekday].text()
+        if (hours := parse_hours(text)) is None:
+            fault = _("{weekday}: “{text}” is not hours such as 7-12, 13-16:30.")
+            raise InputError(fault.format(weekday=_(WEEKDAYS[weekday]), text=text))
+        return hours
+
+    def _copy_first_day(self) -> None:
+        weekdays = self._weekdays()
+        for fields in self.hours.values():
+            for weekday in weekdays[1:]:
+                fields[weekday].setText(fields[weekdays[0]].text())
+
+    def _check(self) -> None:
+        for fields in self.hours.values():
+            for box, field in zip(self.working, fields, strict=True):
+                field.setEnabled(box.isChecked())
+        try:
+            self.book()
+        except InputError as error:
+            self.fault.setText(str(error))
+        else:
+            self.fault.clear()
+        allow_ok(self._buttons, not self.fault.text())
