@@ -11,7 +11,6 @@ def test_the_charts_figures_for_a_plan_without_its_second_heat():
     found = analyse(replace(project, plan=editor.change(project.plan.heats[1], None).plan))
     assert figures.overdue_kg(found.shop, found.project.plan) == [90, 90]
     assert figures.furnace_kg(found.shop, found.evaluation) == ([90, 80], [10, 20])
-    assert figures.alloy_kg(found.shop, found.evaluation, found.unplanned) == {"CF8M": [80, 30], "GG25": [90, 0]}
 
 
 def test_a_cycle_is_moulded_before_it_is_poured_and_finished_after():

@@ -1,10 +1,8 @@
 """The numbers behind the overview's charts."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
 
-from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import Shop
@@ -17,7 +15,8 @@ def overdue_kg(shop: Shop, plan: Plan) -> list[float]:
         if delivery.due < shop.horizon:
             steps[max(0, delivery.due)] += sum(shop.weight(line.item) * line.quantity for line in delivery.lines)
     for row in plan.shipments:
-        owner, period = shop.deliveries.get((row.order, row.due_date)), shop.calendar.period_of.get(row.date)
+        owner = shop.deliveries.get((row.order, row.due_date))
+        period = shop.calendar.period_of.get(row.date)
         known = owner and any(line.item == row.item for line in owner.lines)
         if owner and known and period is not None and owner.due < shop.horizon:
             steps[max(period, owner.due)] -= shop.weight(row.item) * row.quantity
@@ -34,16 +33,6 @@ def furnace_kg(shop: Shop, evaluation: Evaluation) -> tuple[list[float], list[fl
     return poured, unused
 
 
-def alloy_kg(shop: Shop, evaluation: Evaluation, unplanned: list[Allocation]) -> dict[str, list[float]]:
-    """Planned and unplanned, the largest load first."""
-    load: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for facts in evaluation.heats:
-        load[facts.heat.alloy][0] += facts.kg
-    for share in unplanned:
-        load[shop.items[share.item].alloy][1] += shop.weight(share.item) * share.quantity
-    return dict(sorted(load.items(), key=lambda entry: -sum(entry[1])))
-
-
 @dataclass(frozen=True)
 class Cycle:
     """Moulds are made in the cycle before their heats. Each span runs over working days, numbered from 0."""
@@ -57,7 +46,9 @@ class Cycle:
 
 
 def cycles(shop: Shop, evaluation: Evaluation) -> list[Cycle]:
-    length, found = shop.settings.period_days, []
+    """One for each period of the plan."""
+    length = shop.settings.period_days
+    found = []
     for period in range(shop.horizon):
         heats = [facts for facts in evaluation.heats if facts.period == period]
         pours = [pour for facts in heats for pour in facts.heat.pours if pour.item in shop.items]

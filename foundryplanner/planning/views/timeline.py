@@ -2,16 +2,21 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation
+from foundryplanner.model.calendar import Shiftwork
 from foundryplanner.model.evaluation import Evaluation, HeatFacts, Status
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.tables import Downtime
+from foundryplanner.planning.book.working_time import downtime_on
 
 _SHORTEST_DAY = 60.0
 _DAY_OFF_SHARE = 0.06
+_MINUTE = dt.timedelta(minutes=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +25,15 @@ class Day:
     left: float
     minutes: float
     period: int | None  # None for a run of days off
+    begins: dt.datetime  # the time at its left edge
+
+    def position(self, moment: dt.datetime) -> float:
+        """Where that time of this day stands on the axis."""
+        return self.left + (moment - self.begins) / _MINUTE
+
+    def moment(self, position: float) -> dt.datetime:
+        """The time at that place of the axis, which may be after midnight."""
+        return self.begins + (position - self.left) * _MINUTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +45,7 @@ class Bar:
     start: dt.datetime
     alloy_position: int
     deliveries: frozenset[DeliveryKey]
-    late: bool  # it feeds a late or unmet delivery
+    late: bool  # it feeds a delivery that is expected late
     locked: bool
     faults: tuple[str, ...]
 
@@ -41,10 +55,28 @@ class Bar:
 
 
 @dataclass(frozen=True, slots=True)
+class Closure:
+    """Time in which a furnace cannot run: a break, the rest of a short day, days off or downtime."""
+
+    left: float
+    minutes: float
+    downtime: Downtime | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Place:
     date: dt.date  # the period's
     furnace: str
     minute: float
+
+
+def working_day(shop: Shop, place: Place) -> dt.date:
+    """The day whose shift holds the place. It need not be a cycle's first, nor the date on the clock."""
+    calendar = shop.calendar
+    period = calendar.period_of[place.date]
+    parts = calendar.shiftwork(shop.furnaces[place.furnace].supply, period)
+    part = next((each for each in parts if place.minute < each.stretch.end), parts[-1] if parts else None)
+    return part.date if part else calendar.days_in(period)[-1]
 
 
 class Timeline:
@@ -57,71 +89,119 @@ class Timeline:
         late: Iterable[DeliveryKey] = (),
     ) -> None:
         """`late` are the deliveries expected late, besides those that are late within the plan's own days."""
-        self.shop, self.locks, self.lanes = shop, locks, list(shop.furnaces.values())
-        self.days = self._days()
+        self.shop = shop
+        self.locks = locks
+        self.lanes = list(shop.furnaces.values())
+        self._shiftwork: dict[tuple[str, dt.date], list[Shiftwork]] = defaultdict(list)
+        for supply in {furnace.supply for furnace in self.lanes}:
+            for period in range(shop.horizon):
+                for part in shop.calendar.shiftwork(supply, period):
+                    self._shiftwork[supply, part.date].append(part)
+        self.days = self._days(evaluation.heats)
         self.length = self.days[-1].left + self.days[-1].minutes
-        self._lefts = {day.date: day.left for day in self.days}
+        self._day_of = {day.date: day for day in self.days}
         missed = (key for key, each in evaluation.deliveries.items() if each.status in (Status.LATE, Status.UNMET))
-        late = {*late, *missed}
-        alloys, lanes = ({name: n for n, name in enumerate(names)} for names in (shop.alloys, shop.furnaces))
-        faults: dict[Heat | None, tuple[str, ...]] = {}
-        for violation in evaluation.violations:
-            faults[violation.heat] = (*faults.get(violation.heat, ()), violation.message)
-        locked = set(locks.heats)
-        self.bars = []
-        for facts in evaluation.heats:
-            heat, furnace = facts.heat, shop.furnaces[facts.heat.furnace]
-            keys = frozenset(share.delivery.key for share in shares[heat] if share.delivery)
-            start = shop.calendar.clock(furnace.supply, facts.period, heat.start_minute)
-            self.bars.append(
-                Bar(
-                    facts,
-                    lane=lanes[heat.furnace],
-                    left=self.position(Place(heat.date, heat.furnace, heat.start_minute)),
-                    minutes=furnace.heat_minutes,
-                    start=start,
-                    alloy_position=alloys[heat.alloy],
-                    deliveries=keys,
-                    late=not late.isdisjoint(keys),
-                    locked=bool(locked) and heat in locked,
-                    faults=faults.get(heat, ()) if faults else (),
-                )
-            )
+        self.bars = list(self._bars(evaluation, shares, {*late, *missed}))
 
-    def _days(self) -> list[Day]:
-        calendar, days, left = self.shop.calendar, list[Day](), 0.0
-        lengths = [max([0.0, *(calendar.minutes_on(s, date) for s in self.shop.supplies)]) for date in calendar.days]
-        usual = max(_SHORTEST_DAY, *lengths)
-        for number, (date, minutes) in enumerate(zip(calendar.days, lengths, strict=True)):
-            if days and (date - days[-1].date).days > 1:
-                days.append(Day(days[-1].date + dt.timedelta(1), left, usual * _DAY_OFF_SHARE, None))
+    def _days(self, heats: Iterable[HeatFacts]) -> list[Day]:
+        """Each runs from the first start to the last end on any supply, and shows a heat that starts out of hours."""
+        calendar = self.shop.calendar
+        moments: dict[dt.date, list[dt.datetime]] = defaultdict(list)
+        for (_supply, date), parts in self._shiftwork.items():
+            moments[date] += [parts[0].begins, parts[-1].begins + _length(parts[-1]) * _MINUTE]
+        for heat in (facts.heat for facts in heats if calendar.period_days == 1):
+            start = self._clock(_place(heat))
+            moments[heat.date] += [start, start + self.shop.furnaces[heat.furnace].heat_minutes * _MINUTE]
+        lengths = {date: (max(times) - min(times)) / _MINUTE for date, times in moments.items()}
+        usual = max([_SHORTEST_DAY, *lengths.values()])
+        days: list[Day] = []
+        left = 0.0
+        for number, date in enumerate(calendar.days):
+            if days and (first_off := days[-1].date + dt.timedelta(1)) < date:
+                days.append(Day(first_off, left, usual * _DAY_OFF_SHARE, None, self._shift_start(first_off)))
                 left += days[-1].minutes
-            days.append(Day(date, left, max(minutes, usual / 2), number // calendar.period_days))
+            begins = min(moments[date], default=self._shift_start(date))
+            days.append(Day(date, left, max(lengths.get(date, 0), usual / 2), number // calendar.period_days, begins))
             left += days[-1].minutes
         return days
 
+    def _bars(
+        self, evaluation: Evaluation, shares: Mapping[Heat, list[Allocation]], late: set[DeliveryKey]
+    ) -> Iterator[Bar]:
+        alloys = {name: index for index, name in enumerate(self.shop.alloys)}
+        lanes = {name: index for index, name in enumerate(self.shop.furnaces)}
+        faults: dict[Heat | None, tuple[str, ...]] = {}
+        for violation in evaluation.violations:
+            faults[violation.heat] = (*faults.get(violation.heat, ()), violation.message)
+        locked = set(self.locks.heats)
+        for facts in evaluation.heats:
+            heat = facts.heat
+            keys = frozenset(share.delivery.key for share in shares[heat] if share.delivery)
+            yield Bar(
+                facts,
+                lane=lanes[heat.furnace],
+                left=self.position(_place(heat)),
+                minutes=self.shop.furnaces[heat.furnace].heat_minutes,
+                start=self._clock(_place(heat)),
+                alloy_position=alloys[heat.alloy],
+                deliveries=keys,
+                late=not late.isdisjoint(keys),
+                locked=bool(locked) and heat in locked,
+                faults=faults.get(heat, ()) if faults else (),
+            )
+
+    def _shift_start(self, date: dt.date) -> dt.datetime:
+        return dt.datetime.combine(date, self.shop.settings.shift_start)
+
+    def _clock(self, place: Place) -> dt.datetime:
+        calendar = self.shop.calendar
+        return calendar.clock(self.shop.furnaces[place.furnace].supply, calendar.period_of[place.date], place.minute)
+
+    def closures(self, day: Day, lane: int) -> list[Closure]:
+        """When the lane's furnace cannot run on that day."""
+        furnace = self.lanes[lane]
+        stop = next((row for row in downtime_on(self.shop.book, day.date) if row.furnace == furnace.furnace), None)
+        if stop and day.period is not None:
+            return [Closure(day.left, day.minutes, stop)]
+        edges = [day.left]
+        for part in self._shiftwork.get((furnace.supply, day.date), ()):
+            edges += [day.position(part.begins), day.position(part.begins) + _length(part)]
+        edges.append(day.left + day.minutes)
+        gaps = zip(edges[::2], edges[1::2], strict=True)
+        return [Closure(start, end - start) for start, end in gaps if end - start > 1e-3]
+
     def position(self, place: Place) -> float:
         """In a cycle the minutes run on through the shifts of its days."""
-        calendar, supply, minute = self.shop.calendar, self.shop.furnaces[place.furnace].supply, place.minute
-        *earlier, last = calendar.days_in(calendar.period_of[place.date])
-        for date in earlier:
-            if minute < calendar.minutes_on(supply, date):
-                return self._lefts[date] + minute
-            minute -= calendar.minutes_on(supply, date)
-        return self._lefts[last] + minute
+        return self._day_of[working_day(self.shop, place)].position(self._clock(place))
 
     def day_at(self, position: float) -> Day:
         return self.days[max(0, bisect_right(self.days, position, key=lambda day: day.left) - 1)]
 
     def place_at(self, position: float, lane: int) -> Place | None:
-        day, calendar = self.day_at(position), self.shop.calendar
+        """None on days off and outside the chart."""
+        day = self.day_at(position)
         if day.period is None or not (0 <= lane < len(self.lanes) and 0 <= position <= self.length):
             return None
+        calendar = self.shop.calendar
         furnace = self.lanes[lane]
-        before = sum(
-            calendar.minutes_on(furnace.supply, date) for date in calendar.days_in(day.period) if date < day.date
-        )
-        return Place(calendar.periods[day.period], furnace.furnace, before + position - day.left)
+        moment = day.moment(position)
+        if calendar.period_days == 1:
+            return Place(day.date, furnace.furnace, (moment - self._shift_start(day.date)) / _MINUTE)
+        worked = 0.0
+        for part in calendar.shiftwork(furnace.supply, day.period):
+            if part.date < day.date:
+                worked += _length(part)
+            elif part.date == day.date:
+                worked += min(max(0.0, (moment - part.begins) / _MINUTE), _length(part))
+        return Place(calendar.periods[day.period], furnace.furnace, worked)
 
     def bar_at(self, position: float, lane: int) -> Bar | None:
         return next((bar for bar in self.bars if bar.lane == lane and 0 <= position - bar.left < bar.minutes), None)
+
+
+def _place(heat: Heat) -> Place:
+    return Place(heat.date, heat.furnace, heat.start_minute)
+
+
+def _length(part: Shiftwork) -> float:
+    return part.stretch.end - part.stretch.start

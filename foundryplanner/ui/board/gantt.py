@@ -1,23 +1,28 @@
 """The Gantt chart as a view: zooming, panning, selecting, and reporting drags."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QToolTip
 
-from foundryplanner.i18n import _, number, percent
+from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluator import heat_name
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.views.lateness import describe_lateness
 from foundryplanner.planning.views.timeline import Bar, Place, Timeline
 from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
 from foundryplanner.ui.common.theme import GREEN, GREY, RED
 from foundryplanner.ui.common.widgets import tooltip
+from foundryplanner.ui.tables.downtime import describe_downtime
 
 _LANE_HEIGHTS = 58, 320
 _FIRST_HEAT_WIDTH = 17  # pixels; a longer plan starts zoomed in this far, so that its labels can be read
 _MOST_HEAT_WIDTH = 600
+_MOST_LATE = 5  # orders in one tooltip
 _Key = Qt.Key
 
 
@@ -31,10 +36,14 @@ class Target:
 
 
 def describe(bar: Bar) -> str:
+    """A heat in one line. Its time has a date where that is not the one in its name."""
     facts = bar.facts
+    start = f"{bar.start:%H:%M}"
+    if bar.start.date() != bar.heat.date:
+        start = f"{day_name(bar.start.date())} {start}"
     load = _("{kg} of {capacity} kg · {fill} full")
     load = load.format(kg=number(facts.kg, 0), capacity=number(facts.capacity_kg), fill=percent(facts.fill))
-    return " · ".join((heat_name(bar.heat, facts.number), f"{bar.start:%H:%M}", bar.heat.alloy, load))
+    return " · ".join((heat_name(bar.heat, facts.number), start, bar.heat.alloy, load))
 
 
 class Gantt(QAbstractScrollArea):
@@ -51,7 +60,9 @@ class Gantt(QAbstractScrollArea):
         self.place: Place | None = None  # where the last click was
         self.order: DeliveryKey | None = None  # its heats stand out
         self.target: Target | None = None
-        self.placeholder, self.movable = "", False
+        self.expected: Mapping[DeliveryKey, Expectation] = {}  # for the tooltips
+        self.placeholder = ""
+        self.movable = False
         self._zoom: float | None = None  # times the scale that fits the plan; None until the planner zooms
         self._pressed: QPoint | None = None
         self._dragging = False
@@ -60,7 +71,8 @@ class Gantt(QAbstractScrollArea):
 
     def show_timeline(self, timeline: Timeline | None, select: Heat | None = None) -> None:
         """The selection stays on its heat, or else on that heat's place."""
-        wanted, self.timeline = select or (self.current.heat if self.current else None), timeline
+        wanted = select or (self.current.heat if self.current else None)
+        self.timeline = timeline
         bars = timeline.bars if timeline else []
         same = (bar for bar in bars if wanted and _slot(bar.heat) == _slot(wanted))
         self._fit_scroll_bars()
@@ -84,7 +96,8 @@ class Gantt(QAbstractScrollArea):
         self.viewport().update()
 
     def frame(self) -> Frame:
-        lanes, size = self.timeline.lanes if self.timeline else [], self.viewport().size()
+        lanes = self.timeline.lanes if self.timeline else []
+        size = self.viewport().size()
         names = (
             self.fontMetrics().horizontalAdvance(text) for f in lanes for text in (f.furnace, f"{f.capacity_kg} kg")
         )
@@ -106,7 +119,8 @@ class Gantt(QAbstractScrollArea):
     def zoom(self, factor: float, about: float | None = None) -> None:
         if not (self.timeline and self.timeline.lanes):
             return
-        before, width = self.frame(), self.viewport().width()
+        before = self.frame()
+        width = self.viewport().width()
         about = (before.margin + width) / 2 if about is None else about
         scale = min(before.scale * factor, _MOST_HEAT_WIDTH / self.timeline.lanes[0].heat_minutes)
         self._zoom = max(1.0, scale * self.timeline.length / max(1, width - before.margin - 1))
@@ -121,7 +135,8 @@ class Gantt(QAbstractScrollArea):
         self._zoom = None
 
     def reveal(self, bar: Bar) -> None:
-        box, area = self.frame().bar(bar), self.viewport().rect()
+        box = self.frame().bar(bar)
+        area = self.viewport().rect()
         self._scroll_by(min(0, box.left() - self.frame().margin - 8) + max(0, box.right() + 8 - area.right()))
         down = min(0, box.top() - AXIS_HEIGHT - 5) + max(0, box.bottom() + 5 - area.bottom())
         self.verticalScrollBar().setValue(round(self.verticalScrollBar().value() + down))
@@ -130,7 +145,9 @@ class Gantt(QAbstractScrollArea):
         self.horizontalScrollBar().setValue(round(self.horizontalScrollBar().value() + pixels))
 
     def _fit_scroll_bars(self) -> None:
-        frame, size, timeline = self.frame(), self.viewport().size(), self.timeline
+        frame = self.frame()
+        size = self.viewport().size()
+        timeline = self.timeline
         width = frame.margin + timeline.length * frame.scale if timeline and timeline.lanes else 0
         height = AXIS_HEIGHT + len(timeline.lanes) * frame.lane_height if timeline else 0
         for bar, whole, seen in (
@@ -146,7 +163,8 @@ class Gantt(QAbstractScrollArea):
         self._fit_scroll_bars()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area, frame = QRectF(self.viewport().rect()), self.frame()
+        area = QRectF(self.viewport().rect())
+        frame = self.frame()
         with QPainter(self.viewport()) as painter:
             if not (self.timeline and self.timeline.lanes):
                 painter.setPen(self.palette().placeholderText().color())
@@ -170,9 +188,24 @@ class Gantt(QAbstractScrollArea):
     def viewportEvent(self, event: QEvent) -> bool:
         if not isinstance(event, QHelpEvent):
             return super().viewportEvent(event)
-        bar = self.target_at(event.pos()).bar
-        QToolTip.showText(event.globalPos(), tooltip("\n".join((describe(bar), *bar.faults)) if bar else ""), self)
+        QToolTip.showText(event.globalPos(), tooltip("\n".join(self._explain(event.pos()))), self)
         return True
+
+    def _explain(self, point: QPoint) -> list[str]:
+        """A heat with its faults and late orders, or why a furnace stands still."""
+        if bar := self.target_at(point).bar:
+            late = [(key[0], each) for key in sorted(bar.deliveries) if (each := self.expected.get(key)) and each.late]
+            lines = [f"▲ {order}: {describe_lateness(each)}. {each.reason}" for order, each in late]
+            return [describe(bar), *bar.faults, *lines[:_MOST_LATE], *(["…"] if lines[_MOST_LATE:] else [])]
+        position, lane = self.frame().locate(QPointF(point))
+        if not (self.timeline and 0 <= lane < len(self.timeline.lanes) and point.x() >= self.frame().margin):
+            return []
+        day = self.timeline.day_at(position)
+        if day.period is None:
+            shop = self.timeline.shop
+            holidays = (row for row in shop.book.holidays if day.date <= row.date < shop.calendar.after(day.date))
+            return [f"{day_name(row.date)}: {row.name or _('Holiday')}" for row in holidays]
+        return [describe_downtime(each.downtime) for each in self.timeline.closures(day, lane) if each.downtime]
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()
@@ -203,14 +236,19 @@ class Gantt(QAbstractScrollArea):
             self.dragged.emit(self.viewport().mapToGlobal(point))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        dragging, self._dragging, self._pressed = self._dragging, False, None
+        dragging = self._dragging
+        self._let_go()
         if dragging:
             self.dropped.emit(self.viewport().mapToGlobal(event.position().toPoint()))
+
+    def _let_go(self) -> None:
+        self._dragging = False
+        self._pressed = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         steps = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, -1), _Key.Key_Down: (0, 1)}
         if event.key() == _Key.Key_Escape and self._dragging:
-            self._dragging, self._pressed = False, None
+            self._let_go()
             self.abandoned.emit()
         elif (step := steps.get(_Key(event.key()))) and self.timeline and self.timeline.bars:
             bar = self.neighbour(*step) or self.current or self.timeline.bars[0]

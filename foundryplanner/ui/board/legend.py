@@ -7,7 +7,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.ui.board.painting import draw_change, draw_late, draw_lock
+from foundryplanner.ui.board.painting import draw_change, draw_downtime, draw_late, draw_lock
 
 
 class Legend(QWidget):
@@ -20,11 +20,20 @@ class Legend(QWidget):
             _("no shift"): lambda painter, box, ink: painter.fillRect(box, QBrush(ink, Qt.BrushStyle.BDiagPattern)),
         }
 
+    def show_downtime(self, shown: bool) -> None:
+        """Its mark is explained only to a shop that has any."""
+        self._marks.pop(_("downtime"), None)
+        if shown:
+            self._marks[_("downtime")] = lambda painter, box, ink: draw_downtime(painter, box)
+        self.updateGeometry()
+        self.update()
+
     def sizeHint(self) -> QSize:
         return QSize(sum(self.fontMetrics().horizontalAdvance(text) + 34 for text in self._marks), 20)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        x, ink = 0.0, self.palette().placeholderText().color()
+        x = 0.0
+        ink = self.palette().placeholderText().color()
         with QPainter(self) as painter:
             for text, draw in self._marks.items():
                 draw(painter, QRectF(x, self.height() / 2 - 7, 14, 14), ink)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.shop import DeliveryKey
 from foundryplanner.planning.views.timeline import Bar, Day, Timeline
-from foundryplanner.ui.common.theme import RED, alloy_look
+from foundryplanner.ui.common.theme import ERROR_TINT, RED, alloy_look
 
 AXIS_HEIGHT = 40
 _Align = Qt.AlignmentFlag
@@ -45,11 +45,17 @@ class Frame:
 
 class GanttPainter:
     def __init__(self, painter: QPainter, palette: QPalette, area: QRectF, frame: Frame, timeline: Timeline) -> None:
-        self._painter, self._palette, self._area, self._frame, self._timeline = painter, palette, area, frame, timeline
+        self._painter = painter
+        self._palette = palette
+        self._area = area
+        self._frame = frame
+        self._timeline = timeline
         self._line_height = painter.fontMetrics().height()
 
     def paint(self, selected: Bar | None, order: DeliveryKey | None) -> None:
-        painter, frame, area = self._painter, self._frame, self._area
+        painter = self._painter
+        frame = self._frame
+        area = self._area
         days = [d for d in self._timeline.days if frame.x(d.left) < area.right() and frame.x(d.left + d.minutes) > 0]
         painter.fillRect(area, self._palette.base())
         for day in days:
@@ -72,14 +78,18 @@ class GanttPainter:
             self._painter.drawRect(box.adjusted(-1, -1, 1, 1))
 
     def _shifts(self, day: Day) -> None:
-        """Idle time is blank; time without a shift is hatched."""
-        painter, calendar = self._painter, self._timeline.shop.calendar
-        for lane, furnace in enumerate(self._timeline.lanes):
-            minutes = 0.0 if day.period is None else calendar.minutes_on(furnace.supply, day.date)
-            closed = self._frame.box(day.left + minutes, day.minutes - minutes, lane)
-            painter.fillRect(
-                closed.intersected(self._area), QBrush(self._palette.mid().color(), Qt.BrushStyle.BDiagPattern)
-            )
+        """Idle time is blank, breaks and days off are hatched, and downtime is cross-hatched with its reason."""
+        painter = self._painter
+        for lane in range(len(self._timeline.lanes)):
+            for closure in self._timeline.closures(day, lane):
+                closed = self._frame.box(closure.left, closure.minutes, lane).intersected(self._area)
+                if closure.downtime:
+                    draw_downtime(painter, closed)
+                    painter.setPen(self._palette.text().color())
+                    self._text(closed, closure.downtime.reason or _("stopped"), bold=True)
+                else:
+                    for pattern in (Qt.BrushStyle.Dense5Pattern, Qt.BrushStyle.BDiagPattern):
+                        painter.fillRect(closed, QBrush(self._palette.mid().color(), pattern))
             box = self._frame.box(day.left, day.minutes, lane)
             painter.setPen(self._palette.mid().color())
             painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
@@ -87,7 +97,8 @@ class GanttPainter:
             painter.drawLine(QLineF(box.topLeft(), box.bottomLeft()))
 
     def _axis(self, day: Day) -> None:
-        painter, frame, shop = self._painter, self._frame, self._timeline.shop
+        painter = self._painter
+        frame = self._frame
         left, right = frame.x(day.left), frame.x(day.left + day.minutes)
         painter.setPen(self._palette.placeholderText().color())
         painter.drawLine(QLineF(left, 2, left, AXIS_HEIGHT))
@@ -95,20 +106,33 @@ class GanttPainter:
             return
         room = painter.fontMetrics().horizontalAdvance("00:00") * 1.5
         step = next((each for each in _CLOCK_STEPS if each * frame.scale >= room), _CLOCK_STEPS[-1])
-        shift = dt.datetime.combine(day.date, shop.settings.shift_start)
         for minute in range(0, int(day.minutes), step):
             if (x := frame.x(day.left + minute)) + room * 0.7 < right and -room < x < self._area.right():
                 painter.drawLine(QLineF(x, AXIS_HEIGHT - 5, x, AXIS_HEIGHT))
-                painter.drawText(QPointF(x + 3, AXIS_HEIGHT - 5), f"{shift + dt.timedelta(minutes=minute):%H:%M}")
+                painter.drawText(QPointF(x + 3, AXIS_HEIGHT - 5), f"{day.moment(day.left + minute):%H:%M}")
         title = QRectF(QPointF(max(left, frame.margin) + 4, 2), QPointF(min(right, self._area.right()), 22))
-        if shop.calendar.periods[day.period] in self._timeline.locks.days:
+        if self._timeline.shop.calendar.periods[day.period] in self._timeline.locks.days:
             draw_lock(painter, QPointF(title.left() + 5, 12), self._palette.text().color())
             title.adjust(15, 0, 0, 0)
+        self._midnight(day, title)
         painter.setPen(self._palette.text().color())
         self._text(title, day_name(day.date), _Align.AlignLeft | _Align.AlignVCenter, bold=True)
 
+    def _midnight(self, day: Day, title: QRectF) -> None:
+        """Where a night shift passes into the next date, that date is written after the day's own."""
+        painter = self._painter
+        tomorrow = day.date + dt.timedelta(1)
+        x = self._frame.x(day.position(dt.datetime.combine(tomorrow, dt.time())))
+        if x < title.right() - 1:
+            clear = title.left() + painter.fontMetrics().horizontalAdvance(day_name(day.date)) * 1.2
+            if x >= clear:
+                painter.drawLine(QLineF(x, 6, x, 20))
+            box = QRectF(QPointF(max(x, clear) + 3, title.top()), title.bottomRight())
+            self._text(box, f"→ {day_name(tomorrow)}", _Align.AlignLeft | _Align.AlignVCenter)
+
     def _names(self) -> None:
-        painter, frame = self._painter, self._frame
+        painter = self._painter
+        frame = self._frame
         painter.fillRect(QRectF(0, 0, frame.margin, self._area.height()), self._palette.window())
         painter.setClipRect(QRectF(0, AXIS_HEIGHT, frame.margin, self._area.height()))
         for lane, furnace in enumerate(self._timeline.lanes):
@@ -121,7 +145,8 @@ class GanttPainter:
         painter.setClipping(False)
 
     def bar(self, box: QRectF, bar: Bar) -> None:
-        painter, facts = self._painter, bar.facts
+        painter = self._painter
+        facts = bar.facts
         colour, pattern = alloy_look(bar.alloy_position)
         filled = box.adjusted(0, box.height() * (1 - min(1, facts.fill)), 0, 0)
         painter.fillRect(box, QColor("#fbfbfb"))
@@ -142,9 +167,12 @@ class GanttPainter:
         self._label(box.adjusted(0, 16 * bar.late, 0, -16 * bar.locked), bar)
 
     def _label(self, box: QRectF, bar: Bar) -> None:
-        painter, facts, height = self._painter, bar.facts, self._line_height
+        painter = self._painter
+        facts = bar.facts
+        height = self._line_height
         load = [f"{number(facts.kg, 0)} {_('kg')}", percent(facts.fill)] if facts.heat.pours else [_("wash")]
-        lines, metrics = [facts.heat.alloy, *load], painter.fontMetrics()
+        lines = [facts.heat.alloy, *load]
+        metrics = painter.fontMetrics()
         painter.save()
         painter.setPen(_INK)
         if box.width() < min(box.height(), metrics.horizontalAdvance(f"{number(8888)} {_('kg')}") + 2):
@@ -164,7 +192,8 @@ class GanttPainter:
         painter.restore()
 
     def _text(self, box: QRectF, text: str, align: Qt.AlignmentFlag = _Align.AlignCenter, bold: bool = False) -> None:
-        painter, font = self._painter, self._painter.font()
+        painter = self._painter
+        font = painter.font()
         font.setBold(bold)
         painter.setFont(font)
         painter.drawText(
@@ -172,6 +201,11 @@ class GanttPainter:
         )
         font.setBold(False)
         painter.setFont(font)
+
+
+def draw_downtime(painter: QPainter, box: QRectF) -> None:
+    painter.fillRect(box, QBrush(ERROR_TINT, Qt.BrushStyle.Dense4Pattern))
+    painter.fillRect(box, QBrush(ERROR_TINT, Qt.BrushStyle.DiagCrossPattern))
 
 
 def draw_change(painter: QPainter, box: QRectF, colour: QColor) -> None:

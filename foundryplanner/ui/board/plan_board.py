@@ -1,14 +1,20 @@
 """The Gantt above the selected heat's pours, the deliveries, the unplanned pieces and the broken rules."""
 
+import datetime as dt
+
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.shop import Delivery, Shop
+from foundryplanner.model.tables import Downtime
+from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.planning.views.lateness import expectations
+from foundryplanner.planning.views.timeline import working_day
 from foundryplanner.ui.board.deliveries import Deliveries
 from foundryplanner.ui.board.dragging import Dragging, PiecesView
 from foundryplanner.ui.board.gantt import Gantt, describe
@@ -21,22 +27,34 @@ from foundryplanner.ui.common.widgets import column, label, panel, row, search_b
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner
+from foundryplanner.ui.tables.downtime import ask_downtime, remove_downtime
+
+_DAYS_LATE = 5  # the column of the pours
 
 
 class PlanBoard(Page):
     def __init__(self, document: Document, planner: Planner) -> None:
         super().__init__(document)
-        self._planner, self._analysis = planner, Analysis()
+        self._planner = planner
+        self._analysis = Analysis()
         self._follow: Heat | None = None  # the heat that was just changed by hand
-        self.gantt, self.steering = Gantt(), Steering(document, planner, self)
+        self.gantt = Gantt()
+        self.steering = Steering(document, planner, self)
         self.gantt.placeholder = _("No plan yet.")
         self.heats = HeatCommands(document, self.gantt, self.steering)
-        self.heat_title, self.verdict = shrinkable(label(bold=True)), shrinkable(label())
+        self.stop_furnace = action(self.gantt, _("Stop a furnace…"), self._stop_furnace)
+        self.restart_furnace = action(self.gantt, _("Remove the downtime"), self._restart_furnace)
+        self.heats.menu.addActions([self.stop_furnace, self.restart_furnace])
+        self.heats.menu.aboutToShow.connect(self._offer_downtime)
+        self._legend = Legend()
+        self.heat_title = shrinkable(label(bold=True))
+        self.verdict = shrinkable(label())
         pieces = [_("Order"), _("Item"), _("Pieces"), _("kg"), _("Due date")]
-        self.pours = PiecesView([*pieces, _("Customer")], _("Click a heat to see its pours."))
+        self.pours = PiecesView([*pieces, _("Days late"), _("Customer")], _("Click a heat to see its pours."))
         self.pool = PiecesView([*pieces, _("Alloy")], _("Every piece is planned."))
         self.deliveries = Deliveries(document, planner, _("Reason"))
-        self.broken, self.assemblies = RowsView([_("Broken rule")]), RowsView([_("Date"), _("Product"), _("Quantity")])
+        self.broken = RowsView([_("Broken rule")])
+        self.assemblies = RowsView([_("Date"), _("Product"), _("Quantity")])
         self.side = QTabWidget()
         self.side.addTab(panel(self.deliveries, self.deliveries.reason), _("Deliveries"))
         for view in (self.pool, self.broken, self.assemblies):
@@ -45,7 +63,7 @@ class PlanBoard(Page):
         self.side.setCornerWidget(panel(row(*self.deliveries.buttons, self.search)))
         melting = panel(self.heat_title, self.pours)
         below = splitter("pours", {melting: 3, self.side: 4})
-        strip = row(self.verdict, Legend(), *self._zoom_buttons())
+        strip = row(self.verdict, self._legend, *self._zoom_buttons())
         strip.setStretch(0, 1)
         self._melt_shop = (panel(self.gantt, strip), melting)
         layout = column(splitter("board", {self._melt_shop[0]: 5, below: 4}, vertical=True))
@@ -86,7 +104,9 @@ class PlanBoard(Page):
             self.verdict.setText("")
 
     def show_analysis(self, analysis: Analysis) -> None:
-        shop, evaluation, plan = analysis.shop, analysis.evaluation, analysis.project.plan
+        shop = analysis.shop
+        evaluation = analysis.evaluation
+        plan = analysis.project.plan
         self._analysis = analysis
         self.deliveries.show_analysis(analysis)
         self.pool.show_rows([_pieces(shop, s, shop.items[s.item].alloy) for s in analysis.unplanned] if shop else [])
@@ -97,12 +117,18 @@ class PlanBoard(Page):
             (self.broken, _("Broken rules")),
             (self.assemblies, _("Assembly")),
         ):
-            index, count = self.side.indexOf(view), view.rows.total
+            index = self.side.indexOf(view)
+            count = view.rows.total
             self.side.setTabText(index, f"{title} ({number(count)})")
             if view is self.broken and count and not self.side.isTabVisible(index):
                 self.side.setCurrentIndex(index)
             self.side.setTabVisible(index, bool(count) or view is self.pool)
-        self.gantt.order, self.gantt.movable = self.deliveries.key, not self._planner.searching
+        self.gantt.order = self.deliveries.key
+        self.gantt.movable = not self._planner.searching
+        self.gantt.expected = (
+            expectations(shop, evaluation, analysis.forecast, analysis.reasons) if shop and evaluation else {}
+        )
+        self._legend.show_downtime(bool(analysis.project.book.downtime))
         for part in self._melt_shop:
             part.setHidden(bool(shop and shop.products and not shop.furnaces))
         follow, self._follow = self._follow, None
@@ -115,16 +141,53 @@ class PlanBoard(Page):
             self.gantt.reveal(bar)
 
     def _show_heat(self) -> None:
-        shop, bar = self._analysis.shop, self.gantt.current
+        shop = self._analysis.shop
+        bar = self.gantt.current
         if self.gantt.hasFocus() and not (bar and self.gantt.order in bar.deliveries):
             self.deliveries.clearSelection()
         self.heat_title.setText(describe(bar) if bar else _("No heat is selected"))
         shares = self._analysis.shares[bar.heat] if bar else ()
-        rows = [_pieces(shop, share, share.delivery.customer if share.delivery else "") for share in shares if shop]
-        self.pours.show_rows(rows, refit=True)
+        self.pours.setColumnHidden(_DAYS_LATE, not (bar and bar.late))
+        self.pours.show_rows([_pieces(shop, s, *self._lateness(s.delivery)) for s in shares if shop], refit=True)
+
+    def _lateness(self, delivery: Delivery | None) -> tuple[int | str | None, str]:
+        """How late it is expected, and for whom it is."""
+        if delivery is None:
+            return None, ""
+        expected = self.gantt.expected[delivery.key]
+        return expected.days_late or (_("no date") if expected.late else None), delivery.customer
+
+    def _clicked_day(self) -> tuple[dt.date, str] | None:
+        """The working day and the furnace of the last click on the Gantt."""
+        shop = self._analysis.shop
+        place = self.gantt.place
+        if not (shop and shop.furnaces):
+            return None
+        if not (place and place.date in shop.calendar.period_of and place.furnace in shop.furnaces):
+            return shop.calendar.days[0], next(iter(shop.furnaces))
+        return working_day(shop, place), place.furnace
+
+    def _clicked_downtime(self) -> Downtime | None:
+        if not (clicked := self._clicked_day()):
+            return None
+        day, furnace = clicked
+        return next((row for row in downtime_on(self._analysis.project.book, day) if row.furnace == furnace), None)
+
+    def _offer_downtime(self) -> None:
+        self.stop_furnace.setEnabled(self.isVisible() and self._clicked_day() is not None)
+        self.restart_furnace.setVisible(self.isVisible() and self._clicked_downtime() is not None)
+
+    def _stop_furnace(self) -> None:
+        if clicked := self._clicked_day():
+            day, furnace = clicked
+            ask_downtime(self, self.document, day, day, furnace)
+
+    def _restart_furnace(self) -> None:
+        if stop := self._clicked_downtime():
+            remove_downtime(self.document, stop)
 
 
-def _pieces(shop: Shop, share: Allocation, last: str) -> Row:
+def _pieces(shop: Shop, share: Allocation, *more: object) -> Row:
     order, due = share.delivery.key if share.delivery else ("", None)
     kg = float(shop.items[share.item].weight_kg * share.quantity) if share.item in shop.items else None
-    return Row(share, (order, share.item, share.quantity, kg, due, last))
+    return Row(share, (order, share.item, share.quantity, kg, due, *more))

@@ -6,9 +6,12 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from foundryplanner.i18n import _, number
+from foundryplanner.i18n import _, number, percent
 from foundryplanner.ui.common.theme import BLUE, GREEN
 from foundryplanner.ui.overview.series import Series
+
+_HEIGHT = 235
+_TINTS = ((0.95, "#f0906a"), (0.8, "#f3d573"), (0.005, "#b5d9f2"), (0.0, "#e4e8ec"))  # from each share on
 
 
 class _NumberAxis(pg.AxisItem):  # type: ignore[misc]
@@ -23,7 +26,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         self.hideButtons()
         self.setAntialiasing(True)
         self.getPlotItem().layout.setContentsMargins(4, 8, 10, 4)
-        self.setMinimumSize(260, 235)
+        self.setMinimumSize(260, _HEIGHT)
         self._legend = self.addLegend(offset=(-2, 1), colCount=3, verSpacing=-6)
         self._legend.mouseDragEvent = lambda event: event.ignore()
         self.start()
@@ -45,11 +48,12 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             self.getAxis(side).setTextPen(self.ink)
             self.getAxis(side).setStyle(maxTextLevel=0, hideOverlappingLabels=False)
 
-    def name_categories(self, names: Sequence[str]) -> None:
+    def name_categories(self, names: Sequence[str], margin: int = 70) -> None:
+        """Labels the bottom axis with as many as fit beside a left axis of `margin` pixels."""
         lines = [line for name in names for line in name.splitlines()]
         widest = max(map(self.fontMetrics().horizontalAdvance, lines), default=0) + 6
         self.getAxis("bottom").setHeight(self.fontMetrics().height() * (1 + (len(lines) > len(names))) + 6)
-        step = 1 + int(widest * len(names) / max(200, self.width() - 70))
+        step = 1 + int(widest * len(names) / max(200, self.width() - margin))
         self.getAxis("bottom").setTicks([list(enumerate(names))[::step]])
         self.setXRange(-0.6, len(names) - 0.4, padding=0)
 
@@ -62,7 +66,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         for place, (height, text) in enumerate(zip(heights, texts if len(texts) <= 10 else (), strict=False)):
             self.write(text, place, 0 if top else max(0.0, height), (0.5, 1), "black" if top and height else None)
         low, high = min([0.0, *heights]), max([top, 1.0, *heights])
-        self.setYRange(low * 1.05, high + (high - low) * (0.3 if len(series) > 1 or top else 0.15), padding=0)
+        self.setYRange(low * 1.05, high + (high - low) * (0.4 if len(series) > 1 or top else 0.15), padding=0)
         self.name_categories(names)
 
     def rows(self, names: Sequence[str], series: Sequence[Series]) -> None:
@@ -90,7 +94,24 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             ends = [end + value for end, value in zip(ends, each.values, strict=True)]
         return ends
 
+    def shares(self, rows: Sequence[str], columns: Sequence[str], shares: Sequence[Sequence[float | None]]) -> None:
+        """A grid of percentages, tinted by how full each is. None is a cell without capacity."""
+        self.start()
+        self.invertY()
+        cells = [(x, y, share) for y, row in enumerate(shares) for x, share in enumerate(row)]
+        tints = [next(tint for least, tint in _TINTS if (share or 0) >= least) for _x, _y, share in cells]
+        places = {"x": [cell[0] for cell in cells], "y": [cell[1] for cell in cells]}
+        self.addItem(pg.BarGraphItem(**places, width=0.95, height=0.88, brushes=tints, pen=pg.mkPen(None)))
+        for x, y, share in cells:
+            self.write("–" if share is None else percent(share), x, y, (0.5, 0.5), "black")
+        names = (self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 190) for name in rows)
+        self.getAxis("left").setTicks([list(enumerate(names))])
+        self.setYRange(-0.5, len(rows) - 0.5, padding=0)
+        self.name_categories(columns, margin=200)
+        self.setMinimumHeight(max(_HEIGHT, 50 + len(rows) * (self.fontMetrics().height() + 6)))
+
     def limit(self, name: str, values: Sequence[float], dashed: bool = False) -> None:
+        """A stepped line over the bars."""
         pen = pg.mkPen(self.ink, width=1.5, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         self.plot([n - 0.5 for n in range(len(values) + 1)], list(values), stepMode="center", pen=pen, name=name)
 

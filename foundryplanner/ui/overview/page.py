@@ -1,6 +1,6 @@
 """The plan in charts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QTimer
@@ -8,12 +8,17 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from foundryplanner.i18n import _, day_name, number, percent
-from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
-from foundryplanner.model.shop import Shop
-from foundryplanner.planning.views import figures
+from foundryplanner.model.evaluation import COST_LABELS, Evaluation
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.ui.common.theme import BLUE, GREY, ORANGE, RED, SKY, STATUS_COLOURS
+from foundryplanner.planning.views.lateness import expectations
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.theme import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
+from foundryplanner.ui.overview import load_charts
 from foundryplanner.ui.overview.series import Series
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
@@ -21,17 +26,25 @@ from foundryplanner.ui.state.page import Page
 if TYPE_CHECKING:
     from foundryplanner.ui.overview.charts import Chart
 
-_COLUMNS = 3
-_MOST_ALLOYS = 10
+_WIDE_CHARTS = 2  # they share the first row; the late orders have the second, and the other charts stand in threes
+_COLUMNS = 6
+_LATE_ROWS = 6  # in view without scrolling
 
 
 class OverviewPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._grid, body = QGridLayout(), QWidget()
-        body.setLayout(self._grid)
         self._empty = label(_("No plan yet."), quiet=True)
         self._empty.hide()
+        self.late = RowsView([_("Order"), _("Customer"), _("Due date"), _("Expected"), _("Days late"), _("Reason")])
+        self._late_title = label(bold=True)
+        self._late_panel = panel(self._late_title, self.late)
+        self._grid = QGridLayout()
+        self._grid.addWidget(self._late_panel, 1, 0, 1, _COLUMNS)
+        for index in range(_COLUMNS):
+            self._grid.setColumnStretch(index, 1)
+        body = QWidget()
+        body.setLayout(self._grid)
         layout = column(self._empty, scrolling(body))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -55,10 +68,12 @@ class OverviewPage(Page):
 
         index = len(self.titles)
         if index == len(self._cells):
-            caption, chart = shrinkable(label(bold=True)), Chart()
+            caption = shrinkable(label(bold=True))
+            chart = Chart()
             self._cells.append((panel(caption, chart), caption, chart))
-            self._grid.addWidget(self._cells[-1][0], *divmod(index, _COLUMNS))
-            self._grid.setColumnStretch(index % _COLUMNS, 1)
+            line, place = divmod(index - _WIDE_CHARTS, 3)
+            spot = (0, 3 * index, 1, 3) if index < _WIDE_CHARTS else (2 + line, 2 * place, 1, 2)
+            self._grid.addWidget(self._cells[-1][0], *spot)
             self._later.start()
         self.titles.append(title)
         self._cells[index][1].setText(title)
@@ -76,9 +91,17 @@ class OverviewPage(Page):
 
     def _draw(self, analysis: Analysis) -> Iterator[None]:
         self.titles = []
-        shop, evaluation = analysis.shop, analysis.evaluation
-        if shop and evaluation:
-            yield from self._plan_charts(shop, evaluation, analysis)
+        shop = analysis.shop
+        evaluation = analysis.evaluation
+        if evaluation is None:
+            self._late_panel.hide()
+        if shop and evaluation and (plan := analysis.project.plan):
+            expected = expectations(shop, evaluation, analysis.forecast, analysis.reasons)
+            self._list_late(shop, expected)
+            yield from self._load_charts(shop, plan, analysis.forecast.outlook.plan if analysis.forecast else plan)
+            self._deliveries_chart(shop, expected)
+            yield
+            yield from self._plan_charts(shop, plan, evaluation)
             if shop.settings.period_days > 1:
                 self._cycle_chart(shop, evaluation)
             yield from self._operation_charts(shop, evaluation)
@@ -86,41 +109,62 @@ class OverviewPage(Page):
         for index, (cell, _caption, _chart) in enumerate(self._cells):
             cell.setVisible(index < len(self.titles))
 
-    def _plan_charts(self, shop: Shop, evaluation: Evaluation, analysis: Analysis) -> Iterator[None]:
-        days, plan = _days(shop), analysis.project.plan
-        assert plan
-        counts = [evaluation.count(status) for status in Status]
-        series = [Series("", counts, [STATUS_COLOURS[status] for status in Status])]
-        self._chart(_("Deliveries")).rows([_(status) for status in Status], series)
-        yield
+    def _list_late(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
+        rows = []
+        for key, each in sorted(expected.items(), key=lambda entry: (bool(entry[1].date), -entry[1].days_late)):
+            if each.late:
+                lateness = (each.date or _("no date"), each.days_late or None, each.reason)
+                rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], *lateness)))
+        self.late.show_rows(rows)
+        height = min(len(rows), _LATE_ROWS) * self.late.verticalHeader().defaultSectionSize()
+        self.late.setFixedHeight(height + self.late.horizontalHeader().sizeHint().height() + 2 * self.late.frameWidth())
+        self._late_title.setText(f"{_('Late orders')} ({number(len(rows))})")
+        self._late_panel.setVisible(bool(rows))
+
+    def _load_charts(self, shop: Shop, plan: Plan, whole_book: Plan) -> Iterator[None]:
+        """`whole_book` is the plan, continued until every order is made."""
+        weeks = loads.Weeks(shop)
+        if limits := loads.weekly_loads(weeks, whole_book.heats):
+            load_charts.draw_loads(self._chart(load_charts.load_title(limits)), weeks, limits)
+            yield
+        if shop.furnaces:
+            metal = loads.metal_needed(shop, plan)
+            load_charts.draw_metal(self._chart(load_charts.metal_title(metal)), weeks, metal)
+            yield
+            load_charts.draw_alloys(self._chart(_("Load by alloy (kg)")), metal)
+            yield
+
+    def _deliveries_chart(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
+        bars = {
+            _("on time"): (sum(not each.late and bool(each.date) for each in expected.values()), GREEN),
+            _("late"): (sum(each.late and bool(each.date) for each in expected.values()), ORANGE),
+        }
+        if undated := sum(each.date is None for each in expected.values()):
+            bars[_("no date")] = (undated, RED)
+        if held := {(line.order, line.due_date) for line in shop.book.orders} - expected.keys():
+            bars[_("on hold")] = (len(held), GREY)
+        counts, colours = zip(*bars.values(), strict=True)
+        self._chart(_("Deliveries")).rows(list(bars), [Series("", counts, colours)])
+
+    def _plan_charts(self, shop: Shop, plan: Plan, evaluation: Evaluation) -> Iterator[None]:
+        days = _days(shop)
+        if shop.furnaces:
+            poured, unused = figures.furnace_kg(shop, evaluation)
+            fills = [percent(kg / (kg + room)) if kg else "" for kg, room in zip(poured, unused, strict=True)]
+            chart = self._chart(_("Furnace fill: {kg} kg unused").format(kg=number(evaluation.unused_kg, 0)))
+            chart.bars(days, [Series(_("poured"), poured, BLUE), Series(_("unused"), unused, GREY)], fills)
+            yield
         overdue = figures.overdue_kg(shop, plan)
-        self._chart(_("Overdue kg each evening")).bars(
-            days, [Series("", overdue, RED)], [number(kg, 0) for kg in overdue]
-        )
+        chart = self._chart(_("Overdue kg each evening"))
+        chart.bars(days, [Series("", overdue, RED)], [number(kg, 0) for kg in overdue])
         yield
         costs = {_(text): cost for name, text in COST_LABELS.items() if (cost := getattr(evaluation.cost, name))}
-        series = [Series("", list(costs.values()), BLUE)]
-        self._chart(_("Cost by kind")).rows(list(costs), series)
-        yield
-        if not shop.furnaces:
-            return
-        poured, unused = figures.furnace_kg(shop, evaluation)
-        fills = [percent(kg / (kg + room)) if kg else "" for kg, room in zip(poured, unused, strict=True)]
-        title = _("Furnace fill: {kg} kg unused").format(kg=number(evaluation.unused_kg, 0))
-        self._chart(title).bars(days, [Series(_("poured"), poured, BLUE), Series(_("unused"), unused, GREY)], fills)
-        yield
-        loads = list(figures.alloy_kg(shop, evaluation, analysis.unplanned).items())
-        if len(loads) > _MOST_ALLOYS:
-            rest = [sum(kg[part] for _alloy, kg in loads[_MOST_ALLOYS - 1 :]) for part in (0, 1)]
-            loads[_MOST_ALLOYS - 1 :] = [(_("rest"), rest)]
-        parts = ((_("planned"), BLUE), (_("unplanned"), ORANGE))
-        series = [Series(name, [kg[part] for _alloy, kg in loads], colour) for part, (name, colour) in enumerate(parts)]
-        self._chart(_("Load by alloy (kg)")).rows([alloy for alloy, _kg in loads], series)
+        self._chart(_("Cost by kind")).rows(list(costs), [Series("", list(costs.values()), BLUE)])
         yield
 
     def _operation_charts(self, shop: Shop, evaluation: Evaluation) -> Iterator[None]:
-        calendar = shop.calendar
-        days, lengths = _days(shop), [len(calendar.days_in(t)) for t in range(shop.horizon)]
+        days = _days(shop)
+        lengths = [shop.calendar.length(period) for period in range(shop.horizon)]
         for name, operation in shop.operations.items():
             used = [evaluation.operation_minutes.get((name, period), 0.0) for period in range(shop.horizon)]
             own = [operation.minutes_per_day * length for length in lengths]
@@ -134,7 +178,9 @@ class OverviewPage(Page):
             yield
 
     def _cycle_chart(self, shop: Shop, evaluation: Evaluation) -> None:
-        cycles, calendar, length = figures.cycles(shop, evaluation), shop.calendar, shop.settings.period_days
+        cycles = figures.cycles(shop, evaluation)
+        calendar = shop.calendar
+        length = shop.settings.period_days
         spans = []
         for row, cycle in enumerate(cycles):
             pouring = _("pour {kg} kg").format(kg=number(cycle.kg, 0))

@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+from foundryplanner.model.limits import Limit
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Downtime, Flask, Holiday, Item, OrderLine, Supply
+from foundryplanner.planning.views import loads
+from tests.books import day, heat, small_book, small_project
+
+DAILY = [heat(offset, 0, "GG25", BODY=2) for offset in (0, 1, 2, 3, 4, 7)]
+
+
+def shares(shop, heats):
+    return {load.name: load.shares for load in loads.weekly_loads(loads.Weeks(shop), heats)}
+
+
+def test_every_limit_is_charted_and_the_fullest_is_the_bottleneck():
+    items = [Item("BODY", "GG25", 30.0, flask="large", moulds_per_day=9.0), *small_book().items[1:]]
+    sand = Limit("sand", "Tonnes of {name}", "", {"BODY": {5: 1.0}}, ((0, 8.0),))
+    shop = Shop(small_book(items=items, flasks=[Flask("large", 2)]), (sand,))
+    assert shares(shop, DAILY) == {
+        "F1, melting time": [0.5, 0.1, 0, 0],
+        "large flasks": [1, 0.2, 0, 0],
+        "Tonnes of sand": [0, 0.25, 0.05, 0],
+    }
+    fullest, share = loads.bottleneck(loads.weekly_loads(loads.Weeks(shop), DAILY))
+    assert (fullest.name, share) == ("large flasks", 1)
+
+
+def test_capacity_is_the_time_that_heats_can_use():
+    closed = {"holidays": [Holiday(day(8))], "downtime": [Downtime("F1", day(14), day(18))]}
+    shop = Shop(small_book(supplies=[Supply("S1", 110.0)], **closed))
+    assert shares(shop, DAILY) == {"F1, melting time": [1, 0.25, None, 0]}
+    assert loads.weekly_capacity_kg(loads.Weeks(shop))[:4] == [500, 400, 0, 500]
+    assert shares(Shop(small_book(supplies=[Supply("S1", 600.0, max_heats=1)])), DAILY)["F1, melting time"][0] == 1
+
+
+def test_no_work_has_no_bottleneck():
+    assert loads.bottleneck(loads.weekly_loads(loads.Weeks(Shop(small_book())), [])) is None
+
+
+def test_the_metal_is_the_whole_books_by_the_week_it_must_be_poured():
+    plain = small_book()
+    later = [OrderLine("far", "BODY", 10, day(36)), OrderLine("next year", "CAP", 7, day(400))]
+    held = OrderLine("held", "RING", 9, day(1), hold=True)
+    items = [replace(plain.items[0], finishing_days=5), *plain.items[1:]]
+    shop = Shop(small_book(orders=[*plain.orders, *later, held], items=items))
+    metal = loads.metal_needed(shop, Plan(small_project().plan.heats[::2]))
+    assert loads.alloy_kg(metal) == {"GG25": [90, 300], "CF8M": [80, 100]}
+    planned, unplanned = loads.weekly_metal(loads.Weeks(shop), metal)
+    assert planned == [170, *[0] * 12]
+    assert {week: kg for week, kg in enumerate(unplanned) if kg} == {0: 30, 4: 300, 12: 70}
