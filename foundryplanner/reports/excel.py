@@ -1,34 +1,37 @@
 """Workbooks: the export of a plan, a book alone, and the empty template."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, PatternFill
-from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from foundryplanner.exchange.atomic import replacing
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
 from foundryplanner.model.cells import format_cell, plain_cell
-from foundryplanner.model.columns import Column, Kind, Table
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.columns import Column, Kind
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import ROLLING
+from foundryplanner.planning.book.usage import uses_column
 from foundryplanner.reports import plan_lists, shop_lists
 from foundryplanner.reports.listing import Field, Listing, Row
-from foundryplanner.reports.report import Report
+from foundryplanner.reports.report import Report, TimedHeat
+from foundryplanner.reports.workbook_file import save_workbook
 from foundryplanner.reports.worksheet import add_sheet, escaped
 
 _ALLOY_TINTS = ("BBD7F0", "FFD8A8", "C3E6C0", "F5C2C2", "D9CCEE", "FFF0A8", "BFE8E4", "F3CDE6", "DDD0C0", "DDDDDD")
+_WRITTEN_IF_CHANGED = ("firmness", "longest_wait_days")  # settings that say nothing about most books
 
 
-def write_export(path: Path, shop: Shop, plan: Plan, revision: int = 0) -> None:
+def write_export(path: Path, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None) -> None:
     """The plan, the shop's lists and then the input tables, so that the file opens again as the same book."""
-    report = Report(shop, plan, revision)
+    report = Report(shop, plan, revision, locks)
     workbook = _new_workbook()
     for cell in add_sheet(workbook, plan_lists.summary(report))["B"]:
-        cell.alignment = Alignment(horizontal="left", wrap_text=True)
+        cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
     _add_gantt(workbook, report)
     for listing in (
         plan_lists.heat_list(report),
@@ -44,14 +47,14 @@ def write_export(path: Path, shop: Shop, plan: Plan, revision: int = 0) -> None:
     for sheet in workbook.worksheets:
         _stamp(sheet, report)
     _add_book(workbook, shop.book)
-    _save(workbook, path)
+    save_workbook(workbook, path)
 
 
 def write_book(path: Path, book: Book) -> None:
-    """The canonical workbook. Empty tables are left out, but for Orders."""
+    """The canonical workbook. Empty tables but Orders are left out, and so are unused specialist columns."""
     workbook = _new_workbook()
     _add_book(workbook, book)
-    _save(workbook, path)
+    save_workbook(workbook, path)
 
 
 def write_template(path: Path) -> None:
@@ -65,15 +68,16 @@ def write_template(path: Path) -> None:
     add_sheet(workbook, Listing(_("Notes"), fields, [(None, None, advice), *notes]))
     for table in TABLES.values():
         if table is SETTINGS:
-            sheet = add_sheet(workbook, _settings([(name, column.default) for name, column in table.columns.items()]))
+            usual = {name: column.default for name, column in table.columns.items()}
+            sheet = _add_settings(workbook, usual | {"objective": ROLLING})
         else:
-            sheet = _add_table(workbook, table, Book())
+            sheet = _add_table(workbook, table.name, list(table.columns.values()), ())
         for index, column in enumerate(table.columns.values(), 1):
             cell = sheet.cell(index + 1, 1) if table is SETTINGS else sheet.cell(1, index)
             cell.comment = Comment(_note(column), "FoundryPlanner", height=120, width=300)
             if column.required:
                 cell.fill = PatternFill("solid", fgColor="B85400")
-    _save(workbook, path)
+    save_workbook(workbook, path)
 
 
 def _note(column: Column) -> str:
@@ -88,26 +92,30 @@ def _note(column: Column) -> str:
 
 
 def _add_book(workbook: Workbook, book: Book) -> None:
-    settings = [(name, getattr(book.settings, name)) for name in SETTINGS.columns]
-    add_sheet(workbook, _settings([(name, value) for name, value in settings if value not in (None, "")]))
     for table in TABLES.values():
-        if table is not SETTINGS and (book.rows(table) or table.name == "Orders"):
-            _add_table(workbook, table, book)
+        columns = [column for column in table.columns.values() if uses_column(book, table, column)]
+        if table is SETTINGS:
+            values = {column: getattr(book.settings, column.name) for column in columns}
+            _add_settings(
+                workbook, {each.name: value for each, value in values.items() if _says_something(each, value)}
+            )
+        elif book.rows(table) or table.name == "Orders":
+            _add_table(workbook, table.name, columns, book.rows(table))
 
 
-def _settings(values: list[tuple[str, object]]) -> Listing:
-    rows = [(name, plain_cell(SETTINGS.columns[name], value)) for name, value in values]
-    return Listing(SETTINGS.name, (Field("setting"), Field("value")), rows)
+def _says_something(setting: Column, value: object) -> bool:
+    return value not in (None, "") and not (setting.name in _WRITTEN_IF_CHANGED and value == setting.default)
 
 
-def _add_table(workbook: Workbook, table: Table, book: Book) -> Worksheet:
-    columns = table.columns.values()
-    rows = [[plain_cell(column, getattr(row, column.name)) for column in columns] for row in book.rows(table)]
-    sheet = add_sheet(workbook, Listing(table.name, [Field(name) for name in table.columns], rows))
-    for index, column in enumerate(columns, 1):
-        if column.kind in (Kind.CODE, Kind.CODES):  # so that a code typed later keeps its zeros
-            sheet.column_dimensions[get_column_letter(index)].number_format = "@"
-    return sheet
+def _add_settings(workbook: Workbook, values: Mapping[str, object]) -> Worksheet:
+    rows = [(name, plain_cell(SETTINGS.columns[name], value)) for name, value in values.items()]
+    return add_sheet(workbook, Listing(SETTINGS.name, (Field("setting"), Field("value")), rows))
+
+
+def _add_table(workbook: Workbook, name: str, columns: Sequence[Column], rows: Sequence[object]) -> Worksheet:
+    fields = [Field(column.name, code=column.kind in (Kind.CODE, Kind.CODES)) for column in columns]
+    cells = [[plain_cell(column, getattr(row, column.name)) for column in columns] for row in rows]
+    return add_sheet(workbook, Listing(name, fields, cells))
 
 
 def _add_gantt(workbook: Workbook, report: Report) -> None:
@@ -120,7 +128,7 @@ def _add_gantt(workbook: Workbook, report: Report) -> None:
     rows: list[Row] = [
         (
             *(day_name(day), furnace),
-            *(f"{heat.start:%H:%M}  {heat.alloy}  {number(heat.facts.kg, 0)} kg" for heat in lane),
+            *(_gantt_cell(report, heat) for heat in lane),
             *[None] * (most - len(lane)),
         )
         for (day, furnace), lane in zip(lanes, by_lane, strict=True)
@@ -130,6 +138,11 @@ def _add_gantt(workbook: Workbook, report: Report) -> None:
     for row, lane in enumerate(by_lane, 2):
         for column, heat in enumerate(lane, 3):
             sheet.cell(row, column).fill = PatternFill("solid", fgColor=tints[heat.alloy])
+
+
+def _gantt_cell(report: Report, heat: TimedHeat) -> str:
+    text = f"{heat.clock(heat.start)}  {heat.alloy}  {number(heat.facts.kg, 0)} kg"
+    return f"{text}  ▲ {_('late')}" if report.feeds_late_order(heat) else text
 
 
 def _stamp(sheet: Worksheet, report: Report) -> None:
@@ -145,8 +158,3 @@ def _new_workbook() -> Workbook:
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator = "FoundryPlanner"
     return workbook
-
-
-def _save(workbook: Workbook, path: Path) -> None:
-    with replacing(path) as temporary:
-        workbook.save(temporary)

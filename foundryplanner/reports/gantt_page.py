@@ -2,15 +2,19 @@
 
 import datetime as dt
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from foundryplanner.i18n import _, long_date, number, percent, short_date
+from foundryplanner.i18n import _, day_name, long_date, number, percent, short_date
+from foundryplanner.model.calendar import minute_of_day
+from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.reports.canvas import Band, Box, Mark, Style, Text
 from foundryplanner.reports.pages import PAD, SMALL, STRONG, Pages
 from foundryplanner.reports.report import Days, Report, TimedHeat
 
 _LABELS = 56.0  # the width kept for the furnaces' names
 _DAY_HEAD = 38.0  # a day's name, its hours and the gap below it
+_KEY = 14.0  # the height of the line that explains the late mark
+_LATE = "▲"
 _ALLOY = Style(7.5, bold=True)
 
 
@@ -29,7 +33,10 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
     if not heats:
         pages.add_note(_("No heats are planned."))
         return
-    furnaces = sorted({heat.furnace for heat in heats})
+    shop = report.shop
+    stopped = {row.furnace for date in dates for row in downtime_on(shop.book, date)}
+    furnaces = sorted({heat.furnace for heat in heats} | stopped)
+    late = {heat.facts.heat for heat in heats if report.feeds_late_order(heat)}
     first = math.floor(min(_hour(heat, heat.start) for heat in heats))
     last = math.ceil(max(_hour(heat, heat.end) for heat in heats))
 
@@ -38,23 +45,46 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
 
     hours = range(first, last, math.ceil((last - first) / 12))
     axis = Band(11, [Text(x_of(hour), 0, f"{hour % 24:02}:00", SMALL) for hour in hours])
-    height = min(46.0, max(12.0, (pages.body_height / len(dates) - _DAY_HEAD) / len(furnaces)))
+    height = min(46.0, max(12.0, ((pages.body_height - _KEY) / len(dates) - _DAY_HEAD) / len(furnaces)))
     for date in dates:
         lanes = []
         for furnace in furnaces:
             marks: list[Mark] = [
+                *_closed(report, furnace, date, range(first, last), x_of, height),
                 Box(_LABELS, 0, pages.width - _LABELS, height, line=0.2),
                 Text(0, (height - STRONG.leading) / 2, STRONG.wrap(furnace, _LABELS - PAD)[0], STRONG),
             ]
             for heat in heats:
                 if (heat.day, heat.furnace) == (date, furnace):
-                    marks += _bar(heat, x_of, height)
+                    marks += _bar(heat, x_of, height, heat.facts.heat in late)
             lanes.append(Band(height, marks))
-        head = [pages.heading(long_date(date)), axis]
-        pages.add_block(head, lanes, head, whole=True)
+        title = pages.heading(long_date(date))
+        if last > 24:
+            night = _("From 00:00 it is {day}").format(day=day_name(date + dt.timedelta(1)))
+            title.marks.append(Text(pages.width, 4, night, SMALL, right=True))
+        pages.add_block([title, axis], lanes, [title, axis], whole=True)
+    if late:
+        pages.add_block([], [Band(_KEY, [Text(0, 0, f"{_LATE} {_('feeds a late order')}", SMALL)])], [], whole=True)
 
 
-def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float) -> list[Mark]:
+def _closed(
+    report: Report, furnace: str, date: dt.date, hours: range, x_of: Callable[[float], float], height: float
+) -> Iterator[Mark]:
+    """Breaks and downtime are dark. Downtime has its reason."""
+    shop = report.shop
+    stop = next((row for row in downtime_on(shop.book, date) if row.furnace == furnace), None)
+    zero = minute_of_day(shop.settings.shift_start)
+    open_times = [] if stop else shop.calendar.hours_on(shop.furnaces[furnace].supply, date)
+    inner = (min(max((zero + minute) / 60, hours.start), hours.stop) for span in open_times for minute in span)
+    edges = [x_of(hour) for hour in (hours.start, *inner, hours.stop)]
+    for left, right in zip(edges[::2], edges[1::2], strict=True):
+        yield Box(left, 0, right - left, height, line=0, shade=0.35)
+    if stop:
+        text = STRONG.wrap(stop.reason or _("stopped"), edges[-1] - edges[0] - 2 * PAD)[0]
+        yield Text(edges[0] + PAD, (height - STRONG.leading) / 2, text, STRONG)
+
+
+def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, late: bool) -> list[Mark]:
     """Shaded up to its fill level, with a thick left edge at a change of alloy."""
     left = x_of(_hour(heat, heat.start))
     width = x_of(_hour(heat, heat.end)) - left
@@ -62,7 +92,8 @@ def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float) -> list
     marks: list[Mark] = [Box(left, height - level, width, level, line=0, shade=0.15), Box(left, 0, width, height, 0.7)]
     if heat.changed_from:
         marks.append(Box(left, 0, 2, height, line=0, shade=1))
-    lines = ((heat.alloy, _ALLOY), (f"{number(heat.facts.kg, 0)} kg", SMALL), (percent(heat.facts.fill), SMALL))
+    alloy = _LATE * late + heat.alloy
+    lines = ((alloy, _ALLOY), (f"{number(heat.facts.kg, 0)} kg", SMALL), (percent(heat.facts.fill), SMALL))
     for index, (text, style) in enumerate(lines[: int((height - 2) // SMALL.leading)]):
         marks.append(Text(left + PAD + 1, 2 + index * SMALL.leading, style.wrap(text, width - PAD - 2)[0], style))
     return marks

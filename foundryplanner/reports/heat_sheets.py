@@ -1,23 +1,32 @@
 """The melter's sheets: each day and furnace starts a page."""
 
+import math
+from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 
 from foundryplanner.i18n import _, long_date, number, percent
 from foundryplanner.reports.canvas import Band, Box, Mark, Text
-from foundryplanner.reports.listing import Field
-from foundryplanner.reports.pages import BODY, HEADING, PAD, STRONG, Pages
+from foundryplanner.reports.listing import Field, Row
+from foundryplanner.reports.pages import HEADING, PAD, SMALL, STRONG, Pages
 from foundryplanner.reports.plan_lists import pour_fields, pour_row
 from foundryplanner.reports.report import Days, Report, TimedHeat
 
+_MOULDS_AT = 4  # the column before the pieces
+
 
 def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
-    fields = (*pour_fields(), Field(_("Poured"), 1.15), Field(_("Scrap"), 1.05))
-    header, blanks = pages.header(fields), _blanks(pages.width)
+    fields = [*pour_fields(), Field(_("Poured"), 1.15), Field(_("Scrap"), 1.05)]
+    fields.insert(_MOULDS_AT, Field(_("Moulds"), 1.05, 0))
     heats = sorted(report.heats(days), key=lambda heat: (heat.day, heat.furnace))
+    fields = pages.fitted(fields, [row for heat in heats for row in _rows(report, heat)])
+    header = pages.header(fields)
+    blanks = _blanks(pages.width)
     for (day, furnace), group in groupby(heats, key=lambda heat: (heat.day, heat.furnace)):
         pages.start(_("Heat sheet · {furnace}").format(furnace=furnace), long_date(day))
         for heat in group:
-            rows = [pages.row(fields, (*pour_row(report, line), None, None)) for line in heat.lines]
+            rows = [pages.row(fields, row) for row in _rows(report, heat)]
+            rows += [pages.row([Field("")], [note], SMALL, least=13) for note in _extra_metal(report, heat)]
             wash = pages.row([Field("")], [_("Wash heat: nothing is poured.")])
             head = [_title(heat, pages.width), blanks, header if rows else wash]
             pages.add_block(head, rows, [_title(heat, pages.width, continued=True), header], whole=True)
@@ -26,13 +35,39 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
         pages.add_note(_("No heats are planned."))
 
 
+def _rows(report: Report, heat: TimedHeat) -> Iterator[Row]:
+    """A mould that orders share counts for the first of them, so that the column adds up."""
+    pieces: Counter[str] = Counter()
+    for line in heat.lines:
+        cavities = report.shop.items[line.item].cavities
+        before = math.ceil(pieces[line.item] / cavities)
+        pieces[line.item] += line.quantity
+        row = [*pour_row(report, line), None, None]
+        row.insert(_MOULDS_AT, math.ceil(pieces[line.item] / cavities) - before or _("shared"))
+        yield row
+
+
+def _extra_metal(report: Report, heat: TimedHeat) -> Iterator[str]:
+    for text, counts in (
+        (_("Includes {kg} kg to allow for scrap: {pieces}."), {each.item: each.for_scrap for each in heat.extras}),
+        (
+            _("Includes {kg} kg to fill whole moulds: {pieces}."),
+            {each.item: each.to_fill_mould for each in heat.extras},
+        ),
+    ):
+        if pieces := ", ".join(f"{number(count)} × {item}" for item, count in counts.items() if count):
+            kg = sum(report.shop.weight(item) * count for item, count in counts.items())
+            yield text.format(kg=number(kg, 1), pieces=pieces)
+
+
 def _title(heat: TimedHeat, width: float, continued: bool = False) -> Band:
     facts = heat.facts
     name = (_("Heat {number} (continued)") if continued else _("Heat {number}")).format(number=facts.number)
     load = _("{kg} of {capacity} kg · {fill} full").format(
         kg=number(facts.kg, 1), capacity=number(facts.capacity_kg), fill=percent(facts.fill)
     )
-    title = f"{name} · {heat.start:%H:%M}–{heat.end:%H:%M} · {heat.alloy}"
+    end = f"{heat.end:%H:%M}" if heat.end.date() == heat.start.date() else heat.clock(heat.end)
+    title = f"{name} · {heat.clock(heat.start)}–{end} · {heat.alloy}"
     marks: list[Mark] = [
         Box(0, 0, width, 20, line=0.9, shade=0.15),
         Text(PAD, 3, HEADING.wrap(title, width - STRONG.width(load) - 4 * PAD)[0], HEADING),
@@ -50,8 +85,9 @@ def _title(heat: TimedHeat, width: float, continued: bool = False) -> Band:
 
 
 def _blanks(width: float) -> Band:
+    labels = (_("Melt log no."), _("Start time"), _("Tap time"), _("Tap temperature"), _("Initials"))
+    each = width / len(labels)
     marks: list[Mark] = []
-    for index, label in enumerate((_("Melt log no."), _("Tap temperature"), _("Signature"))):
-        left = index * width / 3
-        marks += [Box(left, 0, width / 3, 22), Text(left + PAD, 6, label, BODY)]
-    return Band(22, marks)
+    for index, label in enumerate(labels):
+        marks += [Box(index * each, 0, each, 28), Text(index * each + PAD, 2, label, SMALL)]
+    return Band(28, marks)

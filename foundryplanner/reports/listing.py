@@ -1,8 +1,8 @@
 """A table of results, which can go to paper or to a worksheet."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 Value = str | int | float | dt.date | dt.time | None
 Row = Sequence[Value]
@@ -14,6 +14,7 @@ class Field:
     width: float = 1  # its share of a printed page's width
     decimals: int | None = None  # set for numbers
     share: bool = False  # a number shown as a percentage
+    code: bool = False  # in a worksheet, what is typed into its blank cells stays text too
 
 
 @dataclass(frozen=True)
@@ -23,3 +24,4 @@ class Listing:
     title: str
     fields: Sequence[Field]
     rows: Sequence[Row]
+    headings: Mapping[Value, str] = field(default_factory=dict)  # on paper, in place of these first values

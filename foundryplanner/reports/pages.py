@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from PySide6.QtGui import QPainter
@@ -13,6 +14,7 @@ from foundryplanner.reports.report import Report
 
 BODY, STRONG, SMALL = Style(), Style(bold=True), Style(7.5)
 HEADING, TITLE = Style(11, bold=True), Style(15, bold=True)
+_HEADER = Style(7.5, bold=True)
 PAD = 3.0
 _HEAD, _FOOT, _GAP = 44.0, 16.0, 9.0
 _MOST_LINES = 8  # in one cell
@@ -33,7 +35,8 @@ class Pages:
 
     def start(self, title: str, subtitle: str = "") -> None:
         """Starts a page. The pages that follow from it repeat its titles."""
-        self._titles, self._used = (title, subtitle), 0.0
+        self._titles = (title, subtitle)
+        self._used = 0.0
         stamp_width, subtitle_width = BODY.width(self._stamp), HEADING.width(subtitle)
         marks: list[Mark] = [
             Text(0, 0, STRONG.wrap(self._report.foundry, self.width - stamp_width - _GAP)[0], STRONG),
@@ -64,19 +67,38 @@ class Pages:
 
     def add_listing(self, listing: Listing) -> None:
         self.start(listing.title)
-        fields = listing.fields[1:]
-        for key, group in groupby(listing.rows, key=lambda row: row[0]):
-            name = long_date(key) if isinstance(key, dt.date) else str(key or "—")
+        fields = self.fitted(listing.fields[1:], [row[1:] for row in listing.rows])
+
+        def heading_of(row: Row) -> str:
+            first = row[0]
+            return listing.headings.get(first) or (
+                long_date(first) if isinstance(first, dt.date) else str(first or "—")
+            )
+
+        for name, group in groupby(listing.rows, key=heading_of):
             head = [self.heading(name), self.header(fields)]
             self.add_block(head, [self.row(fields, row[1:]) for row in group], head, whole=False)
         if not listing.rows:
             self.add_note(_("Nothing to list."))
 
+    def fitted(self, fields: Sequence[Field], rows: Sequence[Row]) -> list[Field]:
+        """Widens each column to its longest word or date, at the cost of the columns that have room to spare."""
+        unit = self.width / sum(field.width for field in fields)
+        least = []
+        for index, field in enumerate(fields):
+            values = {row[index] for row in rows}
+            words = {w for each in values for w in (each.split() if isinstance(each, str) else [_shown(field, each)])}
+            widest = max([0.0, *map(_HEADER.width, field.label.split()), *map(BODY.width, words)])
+            least.append(min(widest + 2 * PAD + 0.5, self.width / 5))
+        spare = [max(0.0, field.width * unit - need) for field, need in zip(fields, least, strict=True)]
+        share = max(0.0, self.width - sum(least)) / (sum(spare) or 1)
+        return [replace(f, width=need + more * share) for f, need, more in zip(fields, least, spare, strict=True)]
+
     def heading(self, text: str) -> Band:
         return Band(17, [Text(0, 1, HEADING.wrap(text, self.width)[0], HEADING)])
 
     def header(self, fields: Sequence[Field]) -> Band:
-        band = self.row(fields, [field.label for field in fields], Style(7.5, bold=True), least=13)
+        band = self.row(fields, [field.label for field in fields], _HEADER, least=13)
         return Band(band.height, [Box(0, 0, self.width, band.height, line=0, shade=0.08), *band.marks])
 
     def row(self, fields: Sequence[Field], values: Row, style: Style = BODY, least: float = 17) -> Band:
@@ -89,9 +111,11 @@ class Pages:
         text_height = max(map(len, cells)) * style.leading
         height = max(least, text_height + PAD)
         marks: list[Mark] = []
-        left, top = 0.0, (height - text_height) / 2
+        left = 0.0
+        top = (height - text_height) / 2
         for field, lines in zip(fields, cells, strict=True):
-            width, right = field.width * unit, field.decimals is not None
+            width = field.width * unit
+            right = field.decimals is not None
             x = left + width - PAD if right else left + PAD
             marks.append(Box(left, 0, width, height))
             marks += [Text(x, top + index * style.leading, line, style, right) for index, line in enumerate(lines)]

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from foundryplanner.exchange.atomic import WriteError, replacing
 from foundryplanner.i18n import N_, _
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports import shop_lists
 from foundryplanner.reports.canvas import UNITS_PER_POINT
@@ -54,12 +54,14 @@ class Printout:
         return QPageLayout(size, QPageLayout.Orientation.Portrait, QMarginsF(36, 36, 36, 32))
 
 
-def write_pdf(path: Path, shop: Shop, plan: Plan, revision: int = 0, printout: Printout | None = None) -> None:
+def write_pdf(
+    path: Path, shop: Shop, plan: Plan, revision: int = 0, printout: Printout | None = None, locks: Locks | None = None
+) -> None:
     """The heat sheets, unless `printout` says otherwise. Needs no display."""
     if QApplication.instance() is None:  # fonts need one; Qt keeps it alive
         QApplication(["foundryplanner", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
     printout = printout or Printout()
-    report = Report(shop, plan, revision)
+    report = Report(shop, plan, revision, locks)
     with replacing(path) as temporary:
         writer = QPdfWriter(str(temporary))
         writer.setTitle(report.foundry)
@@ -93,7 +95,8 @@ def paint(device: QPagedPaintDevice, report: Report, printout: Printout) -> bool
 
 
 def _lay_out(report: Report, printout: Printout, width: float, height: float) -> Pages:
-    pages, days = Pages(report, width, height), printout.days
+    pages = Pages(report, width, height)
+    days = printout.days
     for section in printout.sections:
         match section:
             case Section.HEAT_SHEETS:

@@ -4,13 +4,20 @@ import datetime as dt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Allocation
-from foundryplanner.model.evaluation import COST_LABELS, Status
+from foundryplanner.model.evaluation import COST_LABELS
+from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.planning.views.lateness import status_word
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report
+from foundryplanner.solver.methods import METHODS
 
 
 def summary(report: Report) -> Listing:
-    evaluation, days = report.evaluation, report.shop.calendar.days
+    """The plan in figures, and any rule that it breaks."""
+    evaluation = report.evaluation
+    days = report.shop.calendar.days
+    words = [_status(report, key) for key in evaluation.deliveries]
+    statuses = dict.fromkeys((_("early"), _("on time"), _("late"), _("no date"), _("not yet due")))
     bound = report.plan.lower_bound
     rows: list[Row] = [
         (_("Foundry name"), report.shop.settings.foundry_name),
@@ -18,20 +25,22 @@ def summary(report: Report) -> Listing:
         (_("Exported"), dt.datetime.now().replace(microsecond=0)),
         (_("First day"), days[0]),
         (_("Last day"), days[-1]),
-        (_("Method"), report.plan.method),
+        (_("Method"), _(METHODS[method].label) if (method := report.plan.method) in METHODS else _("Changed by hand")),
         (_("Total cost"), round(evaluation.cost.total, 2)),
         *((_("Cost") + ": " + _(label), round(getattr(evaluation.cost, key), 2)) for key, label in COST_LABELS.items()),
         (_("Lower bound"), None if bound is None else round(bound, 2)),
         (_("Heats"), len(evaluation.heats)),
         (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),
         (f"{_('Fill')} (%)", round(100 * evaluation.fill, 1)),
-        *((f"{_('Deliveries')}: {_(status)}", evaluation.count(status)) for status in Status),
+        *((f"{_('Deliveries')}: {word}", words.count(word)) for word in statuses),
+        (_("Days late"), sum(each.days_late for each in report.expected.values())),
         *((_("Broken rule"), violation.message) for violation in evaluation.violations),
     ]
     return Listing(_("Summary"), (Field(_("Figure")), Field(_("Value"))), rows)
 
 
 def heat_list(report: Report) -> Listing:
+    """A time after midnight has its date."""
     fields = (
         *_heat_fields(),
         Field(_("Starts")),
@@ -43,7 +52,8 @@ def heat_list(report: Report) -> Listing:
     )
     rows = [
         (
-            *(heat.day, heat.furnace, heat.facts.number, heat.alloy, heat.start.time(), heat.end.time()),
+            *(heat.day, heat.furnace, heat.facts.number, heat.alloy),
+            *(moment.time() if moment.date() == heat.day else moment for moment in (heat.start, heat.end)),
             *(heat.changed_from, heat.facts.kg, heat.facts.capacity_kg, heat.facts.fill),
         )
         for heat in report.heats()
@@ -53,7 +63,13 @@ def heat_list(report: Report) -> Listing:
 
 def pour_list(report: Report) -> Listing:
     """The last three columns are left for what really happened."""
-    fields = (*_heat_fields(), *pour_fields(), Field(_("Melt log no.")), Field(_("Poured")), Field(_("Scrap")))
+    fields = (
+        *_heat_fields(),
+        *pour_fields(),
+        Field(_("Melt log no."), code=True),
+        Field(_("Poured")),
+        Field(_("Scrap")),
+    )
     rows = [
         (heat.day, heat.furnace, heat.facts.number, heat.alloy, *pour_row(report, line), None, None, None)
         for heat in report.heats()
@@ -75,7 +91,8 @@ def pour_fields() -> tuple[Field, ...]:
 
 
 def pour_row(report: Report, line: Allocation) -> Row:
-    item, delivery = report.shop.items[line.item], line.delivery
+    item = report.shop.items[line.item]
+    delivery = line.delivery
     order, customer, due = (delivery.order, delivery.customer, delivery.due_date) if delivery else ("", "", None)
     return order, customer, item.item, item.description, line.quantity, line.quantity * item.weight_kg, due
 
@@ -86,13 +103,22 @@ def delivery_list(report: Report) -> Listing:
         Field(_("Lateness"), decimals=2),
         Field(_("Reason")),
         Field(_("Expected")),
+        Field(_("Days late"), decimals=0),
     )
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.due_date, row.order)):
         outcome = report.evaluation.deliveries[row.key]
-        facts = (_(outcome.status), outcome.completed, round(outcome.lateness, 2), report.reasons.get(row.key))
-        rows.append((row.due_date, row.order, row.customer, *facts, report.expected[row.key]))
+        expected = report.expected[row.key]
+        facts = (_status(report, row.key), outcome.completed, round(outcome.lateness, 2), expected.reason)
+        rows.append((row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late))
+    held = {(line.due_date, line.order): line.customer for line in report.shop.book.orders if line.hold}
+    for (due_date, order), customer in sorted(held.items()):
+        rows.append((due_date, order, customer, _("on hold"), None, None, None, None, None))
     return Listing(_("Deliveries"), fields, rows)
+
+
+def _status(report: Report, key: DeliveryKey) -> str:
+    return status_word(report.evaluation.deliveries[key].status, report.expected[key])
 
 
 def assembly_list(report: Report) -> Listing:

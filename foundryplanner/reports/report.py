@@ -1,18 +1,21 @@
 """A plan with everything that paper and Excel say about it."""
 
 import datetime as dt
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from foundryplanner.i18n import _, short_date
+from foundryplanner.i18n import _, day_name, short_date
 from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.planning.dates.outlook import outlook
-from foundryplanner.planning.explain.comparing import Dates, completions
+from foundryplanner.model.plan import Locks, Plan, pieces_poured
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.dates.forecast import Expectation, forecast
 from foundryplanner.planning.explain.reasons import reasons
+from foundryplanner.planning.views.lateness import expectations
+from foundryplanner.planning.views.timeline import Place, working_day
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +33,22 @@ ALL_DAYS = Days()
 
 
 @dataclass(frozen=True, slots=True)
+class Extra:
+    """Pieces of a heat that are poured beyond what the orders ask for."""
+
+    item: str
+    for_scrap: int
+    to_fill_mould: int
+
+
+@dataclass(frozen=True, slots=True)
 class TimedHeat:
     facts: HeatFacts
     day: dt.date  # the working day whose shift runs it
     start: dt.datetime
     end: dt.datetime
     lines: list[Allocation]
+    extras: list[Extra]
 
     @property
     def furnace(self) -> str:
@@ -49,26 +62,33 @@ class TimedHeat:
     def changed_from(self) -> str:
         return self.facts.previous_alloy if self.facts.changed else ""
 
+    def clock(self, moment: dt.datetime) -> str:
+        """The time, with its date where that is after midnight."""
+        return f"{moment:%H:%M}" if moment.date() == self.day else f"{day_name(moment.date())} {moment:%H:%M}"
+
 
 class Report:
     """The plan may break rules, or be older than the book; `warning` then says so."""
 
-    def __init__(self, shop: Shop, plan: Plan, revision: int = 0) -> None:
-        self.shop, self.plan, self.revision = shop, plan, revision
+    def __init__(self, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None) -> None:
+        self.shop = shop
+        self.plan = plan
+        self.revision = revision
+        self._locks = locks or Locks()
         self.evaluation = evaluate(shop, plan)
-        self.reasons = reasons(shop, plan, self.evaluation)
         self.warning = "" if self.evaluation.valid else _("This plan breaks a rule. Check it before pouring.")
-        allocations = allocate(shop, plan)
-        self._heats = [self._timed(facts, allocations[facts.heat]) for facts in self.evaluation.heats]
+        self._heats = list(self._timed_heats())
 
     @property
     def foundry(self) -> str:
         return self.shop.settings.foundry_name or "FoundryPlanner"
 
     @cached_property
-    def expected(self) -> Dates:
+    def expected(self) -> dict[DeliveryKey, Expectation]:
         """When each delivery will be complete, beyond the horizon too unless the plan breaks a rule."""
-        return outlook(self.shop, self.plan, Locks()).dates if self.evaluation.valid else completions(self.evaluation)
+        if self.evaluation.valid:
+            return forecast(self.shop, self.plan, self._locks).deliveries
+        return expectations(self.shop, self.evaluation, None, reasons(self.shop, self.plan, self.evaluation))
 
     def stamp(self) -> str:
         """What tells an old sheet from a new one."""
@@ -79,13 +99,42 @@ class Report:
     def heats(self, days: Days = ALL_DAYS) -> list[TimedHeat]:
         return [heat for heat in self._heats if heat.day in days]
 
+    def feeds_late_order(self, heat: TimedHeat) -> bool:
+        return any(self.expected[line.delivery.key].late for line in heat.lines if line.delivery)
+
     def description(self, code: str) -> str:
         return self.shop.items[code].description if code in self.shop.items else ""
 
-    def _timed(self, facts: HeatFacts, lines: list[Allocation]) -> TimedHeat:
-        calendar, furnace = self.shop.calendar, self.shop.furnaces[facts.heat.furnace]
-        start = calendar.clock(furnace.supply, facts.period, facts.heat.start_minute)
-        shift = dt.datetime.combine(start.date(), self.shop.settings.shift_start)
-        day = start.date() - dt.timedelta(start < shift)  # a night shift runs past midnight
-        known = [line for line in lines if line.item in self.shop.items]
-        return TimedHeat(facts, day, start, start + dt.timedelta(minutes=furnace.heat_minutes), known)
+    def _timed_heats(self) -> Iterator[TimedHeat]:
+        shop = self.shop
+        shares = allocate(shop, self.plan)
+        poured: Counter[str] = Counter()
+        for facts in self.evaluation.heats:
+            heat = facts.heat
+            furnace = shop.furnaces[heat.furnace]
+            start = shop.calendar.clock(furnace.supply, facts.period, heat.start_minute)
+            pieces = {item: count for item, count in pieces_poured([heat]).items() if item in shop.items}
+            extras = [_extra(shop, item, poured[item], count) for item, count in pieces.items()]
+            poured.update(pieces)
+            yield TimedHeat(
+                facts,
+                day=working_day(shop, Place(heat.date, heat.furnace, heat.start_minute)),
+                start=start,
+                end=start + dt.timedelta(minutes=furnace.heat_minutes),
+                lines=[line for line in shares[heat] if line.item in shop.items],
+                extras=[extra for extra in extras if extra.for_scrap or extra.to_fill_mould],
+            )
+
+
+def _extra(shop: Shop, item: str, before: int, pieces: int) -> Extra:
+    """For `pieces` that follow `before` others. Beyond the full allowance for scrap, pieces only fill the mould."""
+    need = shop.need[item]
+    enough = shop.with_scrap(item, need) if shop.items[item].cavities > 1 else shop.most_to_pour(item, need)
+    allowed = shop.most_to_pour(item, need)
+
+    def extra_within(poured: int) -> tuple[int, int]:
+        counted = min(poured, enough)
+        return counted - min(need, shop.good_pieces(item, counted)), min(poured, allowed) - counted
+
+    earlier, now = extra_within(before), extra_within(before + pieces)
+    return Extra(item, now[0] - earlier[0], now[1] - earlier[1])

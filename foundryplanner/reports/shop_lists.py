@@ -1,41 +1,47 @@
 """The lists for the moulders, the charge yard, dispatch and sales."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from foundryplanner.i18n import _
-from foundryplanner.model.evaluation import Status
-from foundryplanner.reports.listing import Field, Listing, Row
+from foundryplanner.planning.closing import moulding
+from foundryplanner.planning.views.lateness import status_word
+from foundryplanner.reports.listing import Field, Listing, Row, Value
 from foundryplanner.reports.report import ALL_DAYS, Days, Report, TimedHeat
 
 
 def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
-    """Moulds are made ahead of their heat, so the list runs one working day past `days`."""
-    if days.last < dt.date.max:
-        days = Days(days.first, report.shop.calendar.after(days.last))
-    pieces: Counter[tuple[dt.date, str]] = Counter()
-    first: dict[tuple[dt.date, str], TimedHeat] = {}
-    for heat in report.heats(days):
-        for line in heat.lines:
-            pieces[heat.day, line.item] += line.quantity
-            first.setdefault((heat.day, line.item), heat)
-    rows: list[Row] = []
-    for (day, code), count in sorted(pieces.items(), key=lambda pair: first[pair[0]].start):
-        item, heat = report.shop.items[code], first[day, code]
-        moulds = -(-count // item.cavities)
-        rows.append((day, heat.start.time(), heat.furnace, code, item.description, item.alloy, count, moulds, None))
+    """By the day on which the moulds must be made. Those from before the plan are listed with its first day."""
+    shop = report.shop
+    start = shop.calendar.days[0]
+    if days.last < dt.date.max and not moulding.has_moulding_rules(shop):  # such a shop still moulds a day ahead
+        days = Days(days.first, shop.calendar.after(days.last))
+    flask_field = [Field(_("Flask"), 1.1)] if shop.book.flasks else []
     fields = (
         Field(_("Date")),
-        Field(_("First heat"), 1.1),
-        Field(_("Furnace"), 1.2),
-        Field(_("Item"), 1.6),
-        Field(_("Description"), 3),
-        Field(_("Alloy"), 1.3),
-        Field(_("Pieces"), 0.9, 0),
-        Field(_("Moulds"), 0.9, 0),
-        Field(_("Moulded"), 1.2),
+        Field(_("Item"), 1.5),
+        Field(_("Description"), 2.4),
+        Field(_("Order"), 1.6),
+        *flask_field,
+        Field(_("Alloy"), 1.2),
+        Field(_("Pieces"), 0.95, 0),
+        Field(_("Moulds"), 1, 0),
+        Field(_("Pour date"), 1.6),
+        Field(_("Furnace"), 1.3),
+        Field(_("Heat"), 1, 0),
+        Field(_("Moulds made"), 1.1),
     )
-    return Listing(_("Moulding list"), fields, rows)
+    pour_days = {heat.facts.heat: heat.day for heat in report.heats()}
+    rows: list[Row] = []
+    for row in moulding.moulding_list(shop, report.plan):
+        if max(start, row.date) in days:
+            item = shop.items[row.item]
+            what = (row.item, item.description, ", ".join(row.orders), *[row.flask] * len(flask_field), item.alloy)
+            pour = (pour_days.get(row.heat, row.heat.date), row.heat.furnace, row.number)
+            rows.append((row.date, *what, row.moulds * item.cavities, row.moulds, *pour, None))
+    early = (row[0] for row in rows if isinstance(row[0], dt.date) and row[0] < start)
+    headings: dict[Value, str] = dict.fromkeys(early, _("Should be ready"))
+    return Listing(_("Moulding list"), fields, rows, headings)
 
 
 def metal_list(report: Report, days: Days = ALL_DAYS) -> Listing:
@@ -76,18 +82,20 @@ def shipping_list(report: Report, days: Days = ALL_DAYS) -> Listing:
 
 
 def late_list(report: Report) -> Listing:
+    """Every delivery that is expected late, also if it is due after the plan's last day."""
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.customer, row.due_date, row.order)):
-        outcome = report.evaluation.deliveries[row.key]
-        if outcome.status in (Status.LATE, Status.UNMET):
-            reason = report.reasons.get(row.key)
-            rows.append((row.customer, row.order, row.due_date, _(outcome.status), report.expected[row.key], reason))
+        if (expected := report.expected[row.key]).late:
+            status = status_word(report.evaluation.deliveries[row.key].status, expected)
+            lateness = (status, expected.date, expected.days_late or None, expected.reason)
+            rows.append((row.customer, row.order, row.due_date, *lateness))
     fields = (
         Field(_("Customer")),
         Field(_("Order"), 1),
         Field(_("Due date"), 1.3),
-        Field(_("Status"), 1.1),
+        Field(_("Status"), 1),
         Field(_("Expected"), 1.3),
-        Field(_("Reason"), 5.5),
+        Field(_("Days late"), 0.8, 0),
+        Field(_("Reason"), 5.2),
     )
     return Listing(_("Late orders"), fields, rows)

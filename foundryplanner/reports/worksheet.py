@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import textwrap
 from collections.abc import Sequence
 
 from openpyxl import Workbook
@@ -10,17 +11,23 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from foundryplanner.i18n import language
-from foundryplanner.reports.listing import Field, Listing, Value
+from foundryplanner.reports.listing import Field, Listing, Row, Value
 
 _WIDEST = 70  # characters; longer text wraps
+_LINE_POINTS = 15
+_TALLEST_POINTS = 409  # Excel allows no taller row
+_LONGEST_CODE = 255  # Excel shows a longer text cell as ####
 # What XML cannot hold, and an underscore that would otherwise be read as the start of such an escape.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def add_sheet(workbook: Workbook, listing: Listing) -> Worksheet:
+    """Named by the listing's title, and set up to print on pages one wide."""
     sheet: Worksheet = workbook.create_sheet(listing.title)
     for column, field in enumerate(listing.fields, 1):
         _add_column(sheet, column, field, [row[column - 1] for row in listing.rows])
+    for row, values in enumerate(listing.rows, 2):
+        _wrap(sheet, row, values)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(listing.fields))}{len(listing.rows) + 1}"
     sheet.print_title_rows = "1:1"
@@ -45,7 +52,22 @@ def _add_column(sheet: Worksheet, column: int, field: Field, values: Sequence[Va
         if value is not None and value != "":
             _put(sheet, row, column, field, value)
             widest = max(widest, len(f"{value:,.2f}" if isinstance(value, float) else str(value)))
-    sheet.column_dimensions[get_column_letter(column)].width = min(widest, _WIDEST) + 2
+        elif field.code:
+            sheet.cell(row, column).number_format = "@"
+    whole_column = sheet.column_dimensions[get_column_letter(column)]
+    whole_column.width = min(widest, _WIDEST) + 2
+    if field.code:
+        whole_column.number_format = "@"
+
+
+def _wrap(sheet: Worksheet, row: int, values: Row) -> None:
+    """The row's height is stated, as not every program fits it to wrapped text on opening."""
+    long_texts = [value for value in values if isinstance(value, str) and len(value) > _WIDEST]
+    if long_texts:
+        lines = max(len(textwrap.wrap(text, _WIDEST - 4)) for text in long_texts)
+        sheet.row_dimensions[row].height = min(_TALLEST_POINTS, max(1, lines) * _LINE_POINTS)
+        for column in range(1, len(values) + 1):
+            sheet.cell(row, column).alignment = Alignment(wrap_text=True, vertical="top")
 
 
 def _put(sheet: Worksheet, row: int, column: int, field: Field, value: Value) -> None:
@@ -56,8 +78,8 @@ def _put(sheet: Worksheet, row: int, column: int, field: Field, value: Value) ->
             cell.data_type = "s"  # openpyxl takes `=A1` for a formula and `#N/A` for an error
             if value.startswith(("=", "+", "-", "@")):
                 cell.quotePrefix = True  # so that it stays text when the cell is edited
-            if len(value) > _WIDEST:
-                cell.alignment = Alignment(wrap_text=True, vertical="top")
+            if len(value) <= _LONGEST_CODE:
+                cell.number_format = "@"  # or Excel would turn 00417 into 417 when the cell is edited
         case dt.datetime():
             cell.number_format = f"{date_format} hh:mm"
         case dt.date():

@@ -57,9 +57,9 @@ def test_results_are_real_dates_and_numbers_under_frozen_filtered_headers(path, 
 def test_only_late_deliveries_have_a_reason(path, plan):
     write_export(path, Shop(small_book()), plan)
     workbook = load_workbook(path)
-    reasons = {row[1]: row[-2] for row in list(workbook["Deliveries"].values)[1:] if row[-2]}
+    reasons = {row[1]: row[6] for row in list(workbook["Deliveries"].values)[1:] if row[6]}
     assert list(reasons) == ["4713"]
-    assert workbook["Late orders"]["F2"].value == reasons["4713"]
+    assert workbook["Late orders"]["G2"].value == reasons["4713"]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+55 11", "@home", "#N/A", "A&B <Ltda>", "bell\x07here", "a_x0041_b"])
@@ -90,7 +90,10 @@ def test_the_template_explains_every_column_and_reads_once_filled(path):
     workbook["Supplies"].append(["S1", 120])
     workbook.save(path)
     book = read_book(path).book
-    assert (book.orders, book.settings) == ((rows.OrderLine("1", "BODY", 2, MONDAY),), rows.Settings())
+    assert (book.orders, book.settings) == (
+        (rows.OrderLine("1", "BODY", 2, MONDAY),),
+        rows.Settings(objective="rolling"),
+    )
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(path):

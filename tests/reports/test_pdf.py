@@ -5,20 +5,10 @@ import pytest
 from pypdf import PdfReader
 
 from foundryplanner.model.plan import Heat, Plan, Pour
-from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item, OrderLine
-from foundryplanner.reports.pdf import Paper, Printout, Section, write_pdf
+from foundryplanner.reports.pdf import Paper, Section
 from foundryplanner.reports.report import Days
 from tests.books import day, small_book
-
-
-@pytest.fixture
-def printed(qapp, tmp_path):
-    def pages(book, plan, **options):
-        write_pdf(tmp_path / "plan.pdf", Shop(book), plan, 7, Printout(**options))
-        return [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "plan.pdf").pages]
-
-    return pages
 
 
 def missing(page, *texts):
@@ -28,8 +18,10 @@ def missing(page, *texts):
 def test_each_day_starts_a_page_with_its_heats_lines_and_blanks(printed, plan):
     monday, tuesday = printed(small_book(), plan)
     assert not missing(monday, "Monday 1 March 2027", "Heat 2 · 08:00–09:00 · CF8M", "90.0 of 100 kg · 90% full")
-    assert not missing(monday, "from GG25 to CF8M", "4711 Acme BODY 2 60.0 1 Mar 2027", "4713 Cole BODY 1 30.0")
-    assert not missing(tuesday, "4712 Borg", "Melt log no.", "Tap temperature", "Signature", "Poured", "Scrap")
+    assert not missing(monday, "from GG25 to CF8M", "4711 Acme BODY 2 2 60.0 1 Mar 2027", "4713 Cole BODY 1 1 30.0")
+    assert not missing(tuesday, "4712 Borg", "Melt log no.", "Tap temperature", "Poured", "Scrap")
+    assert not missing(tuesday, "Start time", "Tap time", "Initials", "Moulds Pieces")
+    assert "Includes" not in monday + tuesday
     assert "CHANGE OF ALLOY" not in tuesday
 
 
@@ -40,7 +32,7 @@ def test_every_page_is_stamped_and_text_stays_text(printed, plan):
         assert not missing(page, "A&B <Ltda>", "Revision 7 · printed", f"Page {number} of 7")
     gantt, moulding, metal, shipping, late = pages[2:]
     assert not missing(gantt, "Monday", "Tuesday", "GG25 90 kg 90%")
-    assert "07:00 F1 BODY GG25 3 3" in moulding
+    assert "BODY 4713, 4711 GG25 3 3 1 Mar 2027 F1 1" in moulding
     assert "CF8M 1 80.0" in metal
     assert "Borg 4712 RING 2 Mar 2027 4" in shipping
     assert "4713 26 Feb 2027 late" in late and "4711" not in late
@@ -64,9 +56,9 @@ def test_a_long_heat_repeats_its_headers_and_splits_no_row(printed, tmp_path, pa
     assert tuple(PdfReader(tmp_path / "plan.pdf").pages[0].mediabox)[2:] == size
 
 
-def test_a_night_shift_stays_on_its_day(printed, plan):
+def test_a_night_shift_stays_on_its_sheet_and_gives_the_real_date(printed, plan):
     monday, _ = printed(small_book(shift_start=dt.time(23)), plan)
-    assert "Heat 2 · 00:00–01:00" in monday
+    assert not missing(monday, "Monday 1 March", "Heat 1 · 23:00–Tue 2 Mar 00:00", "Heat 2 · Tue 2 Mar 00:00–01:00")
 
 
 def test_an_empty_plan_says_so(printed):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QMessageBox
 
@@ -11,6 +12,7 @@ from foundryplanner.reports.pdf import Section
 from foundryplanner.ui.output import commands as output
 from foundryplanner.ui.output import print_options
 from tests.books import small_project
+from tests.ui.driving import click_button, press
 
 Button = QMessageBox.StandardButton
 
@@ -37,6 +39,7 @@ def test_a_file_open_in_excel(window, document, user, monkeypatch, tmp_path, ans
     output.export_excel(window, document)
     assert "such as Excel" in user.told[0]
     assert [file.name for file in tmp_path.glob("*.xlsx")] == written
+    assert (document.project.standing is not None) == bool(written)
 
 
 def test_a_pdf_of_the_chosen_sheets_and_days_which_are_remembered(window, document, user, monkeypatch, tmp_path):
@@ -53,18 +56,36 @@ def test_a_pdf_of_the_chosen_sheets_and_days_which_are_remembered(window, docume
     assert print_options.PrintOptions(window, document.settled().shop.calendar.days).sections[Section.METAL].isChecked()
 
 
-def test_the_preview_has_a_page_for_each_day(window, document, user, monkeypatch):
+@pytest.mark.parametrize("printed", [False, True])
+def test_the_preview_has_a_page_for_each_day_and_printing_makes_the_plan_stand(window, document, monkeypatch, printed):
     counts = []
 
     def look(dialog):
         preview = dialog.findChild(QPrintPreviewWidget)
         preview.updatePreview()
         counts.append(preview.pageCount())
+        return dialog.DialogCode.Accepted if printed else dialog.DialogCode.Rejected
 
     monkeypatch.setattr(print_options.PrintOptions, "exec", lambda _: True)
     monkeypatch.setattr(QPrintPreviewDialog, "exec", look)
     output.print_preview(window, document)
     assert counts == [2]
+    assert document.project.standing is (document.project.plan if printed else None)
+
+
+def test_an_export_says_where_it_went_and_opens_it(small, user, monkeypatch, tmp_path):
+    window = small
+    document = small.document
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(Path(url.toLocalFile())) or True)
+    user.names = ["plan.xlsx"]
+    press(window, "Ctrl+E")
+    box = window.findChild(QMessageBox)
+    assert str(tmp_path / "plan.xlsx") in box.text()
+    click_button(box, "Open it")
+    assert opened == [tmp_path / "plan.xlsx"]
+    assert document.project.standing is document.project.plan
+    assert document.undo_stack.count() == 0
 
 
 def test_nothing_is_exported_without_a_current_plan(window, user):

@@ -1,61 +1,96 @@
-"""Export and print from the window."""
+"""Export and print from the window. A plan that is handed out becomes the standing plan."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Plan, public_plan
+from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import paint, write_pdf
 from foundryplanner.reports.report import Report
-from foundryplanner.ui.common.dialogs import Button, ask, choose_to_save, last_folder, wait_for
+from foundryplanner.ui.common.dialogs import (
+    Button,
+    ask,
+    choose_to_save,
+    last_folder,
+    message_box,
+    run_dialog,
+    tell,
+    wait_for,
+)
 from foundryplanner.ui.output.print_options import ask_printout
 from foundryplanner.ui.state.document import Document
 
 
+class _Current(NamedTuple):
+    """What is put out, as it stood when the planner asked."""
+
+    shop: Shop
+    plan: Plan  # with no bound that does not hold for the whole book
+    project: Project
+
+
 def export_excel(parent: QWidget, document: Document) -> None:
     if current := _current_plan(parent, document):
-        _save(parent, current[0], _("Excel workbook"), ".xlsx", lambda path: write_export(path, *current))
+        shop, plan, project = current
+        write = partial(write_export, shop=shop, plan=plan, revision=project.revision, locks=project.locks)
+        if path := _save(parent, shop, _("Excel workbook"), ".xlsx", write):
+            _hand_out(document, project)
+            _offer_to_open(parent, path)
 
 
 def export_pdf(parent: QWidget, document: Document) -> None:
-    if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current[0].calendar.days)):
-        _save(parent, current[0], "PDF", ".pdf", lambda path: write_pdf(path, *current, printout))
+    if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop.calendar.days)):
+        shop, plan, project = current
+        write = partial(
+            write_pdf, shop=shop, plan=plan, revision=project.revision, printout=printout, locks=project.locks
+        )
+        if path := _save(parent, shop, "PDF", ".pdf", write):
+            _hand_out(document, project)
+            _offer_to_open(parent, path)
 
 
 def print_preview(parent: QWidget, document: Document) -> None:
+    """Shows the pages, from where they can be printed."""
     if not (current := _current_plan(parent, document)):
         return
-    if not (printout := ask_printout(parent, current[0].calendar.days)):
+    shop, plan, project = current
+    if not (printout := ask_printout(parent, shop.calendar.days)):
         return
-    report = _prepare(parent, lambda: Report(*current))
+    report = _prepare(parent, lambda: Report(shop, plan, project.revision, project.locks))
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageLayout(printout.page_layout())
     printer.setDocName(report.foundry)
     dialog = QPrintPreviewDialog(printer, parent)
+    painted = True
 
     def print_on(device: QPrinter) -> None:
-        if not paint(device, report, printout):
+        nonlocal painted
+        if not (painted := paint(device, report, printout)):
             ask(dialog, _("The printer did not take the pages."), Button.Ok)
 
-    dialog.setWindowTitle(_("Print preview"))
+    dialog.setWindowTitle(_("Print"))
     dialog.paintRequested.connect(print_on)
     dialog.resize(parent.window().size())
-    dialog.exec()
-    dialog.deleteLater()
+    if run_dialog(dialog) and painted:  # it is accepted by printing
+        _hand_out(document, project)
 
 
-def _current_plan(parent: QWidget, document: Document) -> tuple[Shop, Plan, int] | None:
-    """The shop, plan and revision, unless there is no plan or the user holds back an old one."""
-    shop, project = document.settled().shop, document.project
+def _current_plan(parent: QWidget, document: Document) -> _Current | None:
+    """None if there is no plan, or the planner holds back an old one."""
+    shop = document.settled().shop
+    project = document.project
     if shop is None or project.plan is None:
         ask(parent, _("There is no plan yet. Correct any problems in the tables, then plan."), Button.Ok)
         return None
@@ -63,20 +98,47 @@ def _current_plan(parent: QWidget, document: Document) -> tuple[Shop, Plan, int]
     if project.out_of_date and ask(parent, question, Button.Yes | Button.No) != Button.Yes:
         return None
     plan = replace(project.plan, lower_bound=None) if project.out_of_date else project.plan
-    return shop, public_plan(plan, project.locks), project.revision
+    return _Current(shop, public_plan(plan, project.locks), project)
 
 
-def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[Path], None]) -> None:
+def _hand_out(document: Document, printed: Project) -> None:
+    """The shop now works to that plan, even if a newer one has arrived meanwhile."""
+    if document.project.plan is printed.plan:
+        document.mark_issued()
+    else:
+        document.amend(replace(document.project, standing=printed.plan))
+
+
+def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[Path], None]) -> Path | None:
+    """Where it was written, unless the planner gave up."""
     name = _("Plan {date}").format(date=shop.calendar.days[0].isoformat())
     path = choose_to_save(parent, last_folder() / (name + suffix), kind)
     while path:
         try:
             _prepare(parent, partial(write, path))
-            return
+            break
         except WriteError as error:
             answer = ask(parent, str(error), Button.Retry | Button.Save | Button.Cancel, {Button.Save: _("Save as…")})
             if answer != Button.Retry:
                 path = choose_to_save(parent, path, kind) if answer == Button.Save else None
+    return path
+
+
+def _offer_to_open(parent: QWidget, path: Path) -> None:
+    """The window can be used while this is on show."""
+    box = message_box(parent, _("The plan was written to {path}").format(path=path), Button.Close)
+    box.setIcon(QMessageBox.Icon.Information)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for text, target in ((_("Open it"), path), (_("Show the folder"), path.parent)):
+        choice = box.addButton(text, QMessageBox.ButtonRole.AcceptRole)
+        choice.clicked.connect(partial(_open, parent, target))
+    box.setModal(False)
+    box.show()
+
+
+def _open(parent: QWidget, path: Path, _checked: bool = False) -> None:
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+        tell(parent, _("No program on this computer opens {path}.").format(path=path))
 
 
 def _prepare(parent: QWidget, work: Callable[[], Any]) -> Any:

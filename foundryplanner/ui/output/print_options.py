@@ -23,7 +23,8 @@ class PrintOptions(QDialog):
         settings = QSettings()
         chosen = str(settings.value(_SECTIONS, Section.HEAT_SHEETS.name)).split()
         self.sections = {section: QCheckBox(_(section.value)) for section in Section}
-        self.first, self.last, self.paper = QComboBox(), QComboBox(), QComboBox()
+        self.first, self.last = QComboBox(), QComboBox()
+        self.paper = QComboBox()
         for combo in (self.first, self.last):
             combo.addItems([day_name(day) for day in days])
         self.last.setCurrentIndex(len(days) - 1)
