@@ -79,6 +79,7 @@ def _names(english: str) -> set[str]:
 def _rows(
     workbook: Workbook, title: str, columns: tuple[str, ...], days: list[dt.date], problems: list[Problem]
 ) -> Iterator[_Row]:
+    """The sheet's rows from the first of the days to the last."""
     sheet = next((sheet for sheet in workbook.worksheets if sheet.title in _names(title)), None)
     if sheet is None:
         problems.append(Problem(_("The sheet “{name}” of the exported plan is missing.").format(name=_(title))))
@@ -90,7 +91,7 @@ def _rows(
         return
     for line, values in enumerate(body, 2):
         row = _Row({n: (values[i], f"{sheet.title}!{get_column_letter(i + 1)}{line}") for n, i in at.items()}, problems)
-        if any(map(row.text, columns)) and row.date("Date") in days:
+        if any(map(row.text, columns)) and days[0] <= row.date("Date") <= days[-1]:
             yield row
 
 
@@ -119,7 +120,11 @@ def _moulds(workbook: Workbook, days: list[dt.date], problems: list[Problem]) ->
         return {}
     made: Counter[str] = Counter()
     told = set()
-    for row in _rows(workbook, "Moulding list", _MOULDING, days, problems):
+    # Moulds that date from before the plan are booked with its first day, and with no later one.
+    first_day = not any(
+        row.date("Date") < days[0] for row in _rows(workbook, "Pours", ("Date",), [dt.date.min, days[0]], [])
+    )
+    for row in _rows(workbook, "Moulding list", _MOULDING, [dt.date.min, *days] if first_day else days, problems):
         made[row.text("Item")] += row.count("Moulds made", row.count("Moulds"))
         if row.text("Moulds made"):
             told.add(row.text("Item"))

@@ -63,6 +63,17 @@ def type_in(view, row, column, text, enter=True):
     return editor
 
 
+def type_count(tree, item, column, text):
+    index = tree.indexFromItem(item, column)
+    for cell in (index.siblingAtColumn(0), index):
+        click(tree.viewport(), tree.visualRect(cell).center())
+    editor = tree.indexWidget(index)
+    editor.selectAll()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
 def cells(view, *columns):
     model = view.model()
     rows = [tuple(model.index(row, column).data() for column in columns) for row in range(model.rowCount())]

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
@@ -32,19 +32,9 @@ from tests.ui.driving import (
     press_ok,
     settle,
     trigger,
+    type_count,
     type_in,
 )
-
-
-def type_count(tree, item, column, text):
-    index = tree.indexFromItem(item, column)
-    for cell in (index.siblingAtColumn(0), index):
-        click(tree.viewport(), tree.visualRect(cell).center())
-    editor = tree.indexWidget(index)
-    editor.selectAll()
-    QTest.keyClicks(editor, text)
-    QTest.keyClick(editor, Qt.Key.Key_Return)
-    QApplication.processEvents()
 
 
 def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user):

@@ -31,9 +31,10 @@ def lots_poured(history: Iterable[ClosedDay], bookings: Iterable[Booking]) -> Lo
 
 
 def _book(lots: Counter[tuple[Source, dt.date]], heat: Source, booking: Booking) -> None:
+    """Pieces from stock are the heat's latest that are ready, as its earlier ones may have shipped."""
     left = booking.quantity
-    dates = [ready for source, ready in lots if source == heat]
-    for ready in sorted(dates, key=lambda date: (date != booking.ready_date, date)):
+    dates = [ready for source, ready in lots if source == heat and ready <= (booking.ready_date or booking.date)]
+    for ready in sorted(dates, reverse=True):
         pieces = min(left, lots[heat, ready])
         lots[heat, ready] -= pieces
         left -= pieces

@@ -82,6 +82,9 @@ class DateField(QDateEdit):
         if earliest:
             self.setMinimumDate(QDate(earliest.year, earliest.month, earliest.day))
 
+    def show_day(self, day: dt.date) -> None:
+        self.setDate(QDate(day.year, day.month, day.day))
+
     @property
     def day(self) -> dt.date:
         return cast(dt.date, self.date().toPython())

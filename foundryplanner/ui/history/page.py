@@ -1,11 +1,14 @@
-"""The closed days: figures by week, and which heat each shipped casting came from."""
+"""The closed days: figures by week and by part, which heat each shipped casting came from, and the bookings."""
 
-from foundryplanner.i18n import _, percent
-from foundryplanner.model.history import ClosedDay
+from PySide6.QtWidgets import QTabWidget
+
+from foundryplanner.i18n import _, number, percent, short_date
+from foundryplanner.model.history import COUNT, Booking, ClosedDay, Source
 from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, splitter
+from foundryplanner.ui.history.parts_panel import PartsPanel
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 
@@ -14,6 +17,7 @@ class HistoryPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._history: tuple[ClosedDay, ...] | None = None
+        self._bookings: tuple[Booking, ...] = ()
         figures = [_("Completed"), _("On time"), _("Still overdue"), _("Heats"), _("Poured kg"), _("Fill"), _("Scrap")]
         self.weeks = RowsView([_("Week of"), *figures, ""], _("Close a day, and its week appears here."))
         shipped = [_("Shipped on"), _("Order"), _("Customer"), _("Item"), _("Pieces")]
@@ -21,13 +25,23 @@ class HistoryPage(Page):
         self.trace = RowsView([*shipped, *poured], _("No shipment found."))
         self.search = search_box(_("Customer, order, item or melt log"), self.trace.search)
         weeks = panel(label(_("Deliveries, fill and scrap by week"), bold=True), self.weeks)
-        trace = panel(row(label(_("Which heat did it come from?"), bold=True), None, self.search), self.trace)
-        self.setLayout(column(splitter("history", {weeks: 1, trace: 2}, vertical=True)))
+        self.parts = PartsPanel(document)
+        booked = [_("Date"), _("Booking"), _("Item"), _("Pieces"), _("Order")]
+        self.bookings = RowsView([*booked, *poured, _("Note")], _("Nothing has been booked between closes."))
+        self.tabs = QTabWidget()
+        self.tabs.addTab(panel(row(self.search, None), self.trace, margin=9), _("Which heat did it come from?"))
+        self.tabs.addTab(self.parts, _("Real scrap and finishing time"))
+        self.tabs.addTab(panel(self.bookings, margin=9), _("Bookings"))
+        self.setLayout(column(splitter("history", {weeks: 1, self.tabs: 2}, vertical=True)))
 
     def show_analysis(self, analysis: Analysis) -> None:
-        if (history := analysis.project.history) is self._history:
+        history = analysis.project.history
+        bookings = analysis.project.bookings
+        if history is self._history and bookings is self._bookings:
             return
         self._history = history
+        self._bookings = bookings
+        self.bookings.show_rows([_booking_row(booking) for booking in reversed(bookings)], refit=True)
         weeks = [
             Row(
                 w.monday,
@@ -43,7 +57,7 @@ class HistoryPage(Page):
                     None,
                 ),
             )
-            for w in reversed(by_week(history))
+            for w in reversed(by_week(history, bookings))
         ]
         self.weeks.show_rows(weeks, refit=True)
         unknown = _("opening stock")
@@ -67,6 +81,18 @@ class HistoryPage(Page):
             for source in shipment.sources
         ]
         self.trace.show_rows(rows, refit=True)
+
+
+def _booking_row(booking: Booking) -> Row:
+    source = booking.source or Source(booking.item, 0)
+    detail = _(booking.reason)
+    if booking.kind == COUNT:
+        detail = _("it was {count}").format(count=number(booking.stock_before))
+    elif booking.new_date:
+        detail = _("now {date}").format(date=short_date(booking.new_date))
+    heat = source.date, source.furnace, source.number or None, source.melt_log
+    note = ": ".join(filter(None, (detail, booking.note)))
+    return Row(None, (booking.date, _(booking.kind), booking.item, booking.quantity, booking.order, *heat, note))
 
 
 def _share(share: float | None) -> Figure | None:

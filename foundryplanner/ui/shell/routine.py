@@ -15,7 +15,9 @@ from foundryplanner.planning.dates.promise import accepted
 from foundryplanner.planning.explain.comparing import heats_in_words, moves
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
+from foundryplanner.ui.closing.bookings import Bookings
 from foundryplanner.ui.closing.close_form import CloseForm
+from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import Button, ask, confirm, run_dialog
 from foundryplanner.ui.common.moves import MovesDialog
 from foundryplanner.ui.promising.promise_form import PromiseForm
@@ -24,6 +26,8 @@ from foundryplanner.ui.state.planner import Planner
 
 
 class Routine(QObject):
+    """`actions` are further commands for the Plan menu, which enable themselves."""
+
     def __init__(self, document: Document, planner: Planner, options: Callable[[], Options], window: QWidget) -> None:
         super().__init__(window)
         self._document = document
@@ -31,7 +35,20 @@ class Routine(QObject):
         self._options = options
         self._window = window
         self._yesterday: Analysis | None = None  # kept from the close until the new plan arrives
+        bookings = Bookings(document, window)
+        self.actions = [
+            action(window, _("Book scrap…"), bookings.scrap),
+            action(window, _("Ready early or late…"), bookings.ready_date),
+            action(window, _("Correct a stock count…"), bookings.count),
+        ]
         planner.landed.connect(self._show_changes)
+        document.analysed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        shop = self._document.analysis.shop
+        for command in self.actions:
+            command.setEnabled(bool(shop and shop.items))
 
     def close_day(self) -> bool:
         """Whether the day was closed. The next one is planned as thoroughly as this one was."""

@@ -15,6 +15,7 @@ from foundryplanner.ui.board.orders_page import OrdersPage
 from foundryplanner.ui.board.plan_board import PlanBoard
 from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.history.page import HistoryPage
+from foundryplanner.ui.history.tracking_page import TrackingPage
 from foundryplanner.ui.overview.page import OverviewPage
 from foundryplanner.ui.scenarios.page import ScenariosPage
 from foundryplanner.ui.shell.firmness import FirmnessBox
@@ -45,6 +46,7 @@ class Workspace(QWidget):
         self.tables = TablesPage(document)
         self.scenarios = ScenariosPage(document, planner)
         self.history = HistoryPage(document)
+        self.tracking = TrackingPage(document)
         self.search_chart: SearchChart | None = None
         for page, title in (
             (self.board, _("Plan")),
@@ -53,6 +55,7 @@ class Workspace(QWidget):
             (self.tables, _("Tables")),
             (self.scenarios, _("Scenarios")),
             (self.history, _("History")),
+            (self.tracking, _("Where is my order?")),
         ):
             self.tabs.addTab(page, title)
         self.tabs.setDocumentMode(True)
@@ -68,13 +71,14 @@ class Workspace(QWidget):
         layout.setContentsMargins(6, 4, 6, 4)
         self.setLayout(layout)
         document.analysed.connect(self._refresh)
-        document.opened.connect(
-            lambda: self.tabs.setCurrentWidget(self.board if document.project.book.orders else self.tables)
-        )
+        document.opened.connect(self._show_first_page)
         planner.state_changed.connect(self._refresh)
         planner.background.progressed.connect(self._show_progress)
         self.orders.located.connect(self._locate)
         self._refresh()
+
+    def _show_first_page(self) -> None:
+        self.tabs.setCurrentWidget(self.board if self.document.project.book.orders else self.tables)
 
     def _locate(self, key: object) -> None:
         self.tabs.setCurrentWidget(self.board)

@@ -1,0 +1,65 @@
+"""Each part's real scrap and finishing time, beside its settings."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from foundryplanner.model.book import Book
+from foundryplanner.model.history import SCRAP
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item
+from foundryplanner.planning.closing.tracing import lots_poured
+
+_MOST_SCRAP = 99.0  # percent, as in the Items table
+
+
+@dataclass(frozen=True, slots=True)
+class Experience:
+    """What the recorded heats of one item have shown."""
+
+    item: Item
+    poured: int
+    scrapped: int  # at the pour or later, also by the customer
+    finishing_days: float | None  # working days, averaged over the pieces that are ready; None before the first
+
+    @property
+    def scrap_percent(self) -> float:
+        return 100 * self.scrapped / self.poured
+
+    @property
+    def adopted(self) -> Item:
+        """The item with these figures as its settings."""
+        days = self.item.finishing_days if self.finishing_days is None else math.floor(self.finishing_days + 0.5)
+        return replace(self.item, scrap_percent=min(_MOST_SCRAP, round(self.scrap_percent, 1)), finishing_days=days)
+
+
+def experience(project: Project, shop: Shop) -> list[Experience]:
+    """For each item that a recorded heat has poured."""
+    calendar = shop.calendar
+    poured = dict.fromkeys(shop.items, 0)
+    scrapped = dict.fromkeys(shop.items, 0)
+    for pour in (pour for day in project.history for heat in day.heats for pour in heat.pours if pour.item in poured):
+        poured[pour.item] += pour.poured
+        scrapped[pour.item] += pour.scrap
+    for booking in project.bookings:
+        if booking.kind == SCRAP and booking.item in poured and booking.source and booking.source.date:
+            scrapped[booking.item] += booking.quantity
+    lots = lots_poured(project.history, project.bookings)
+    found = []
+    for code in (code for code in shop.items if poured[code]):
+        finished = [
+            (pieces, max(0, calendar.first_day(ready) - calendar.first_day(source.date)))
+            for (source, ready), pieces in lots[code].items()
+            if source.date and pieces and ready <= calendar.days[0]
+        ]
+        ready_pieces = sum(pieces for pieces, _days in finished)
+        days = sum(pieces * days for pieces, days in finished) / ready_pieces if finished else None
+        found.append(Experience(shop.items[code], poured[code], scrapped[code], days))
+    return found
+
+
+def adopt(book: Book, figures: Iterable[Experience]) -> Book:
+    """The book with these items' real figures as their settings."""
+    new = {each.item.item: each.adopted for each in figures}
+    return replace(book, items=tuple(new.get(item.item, item) for item in book.items))
