@@ -6,15 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from foundryplanner.cli.console import print_json, say
-from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, whole_number
+from foundryplanner.cli.inputs import add_input_arguments, check_writable, keep_replaced, load, seconds, whole_number
 from foundryplanner.cli.plans import BROKEN_RULE
 from foundryplanner.exchange.actuals_sheet import read_actuals
+from foundryplanner.exchange.opening import read_any
 from foundryplanner.exchange.plan_json import read_plan
-from foundryplanner.exchange.project_file import save_project
+from foundryplanner.exchange.project_file import is_project, load_project, save_project
+from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.problems import InputError
-from foundryplanner.model.project import revised
+from foundryplanner.model.project import Project, revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.closing.close_day import close_day
@@ -85,10 +87,16 @@ def _offer(offer: promise.Offer) -> dict[str, object]:
 def _close_day(args: argparse.Namespace) -> int:
     as_workbook = args.out.suffix.lower() == ".xlsx"
     # A project may be rolled on in place, as saving it keeps a backup.
-    check_outputs(args.out, inputs=(args.file if as_workbook else None, args.plan, args.plant, args.actuals))
+    check_writable(args.out, inputs=(args.file if as_workbook else None, args.plan, args.plant, args.actuals))
     if as_workbook and args.keep_days:
         raise InputError(_("A workbook holds no locks. With --keep-days, write a project."))
-    project, plan = load(args), read_plan(args.plan)
+    with ProjectLock(args.out) as lock:  # from before FILE is read, which may be the same file
+        return _roll_on(args, as_workbook, lock)
+
+
+def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> int:
+    project = load(args)
+    plan = read_plan(args.plan)
     shop = Shop(project.book)
     if violations := evaluate(shop, plan).violations:
         for violation in violations:
@@ -99,10 +107,12 @@ def _close_day(args: argparse.Namespace) -> int:
     if project.plan is None or (project.plan.heats, project.plan.shipments) != (plan.heats, plan.shipments):
         project = revised(project, replace(project, plan=plan))
     closed = close_day(project, actuals, args.keep_days)
+    if _holds_other_work(args.out, args.file, (project, closed)):
+        keep_replaced(args.out)
     if as_workbook:
         write_book(args.out, closed.book)
     else:
-        save_project(args.out, closed)
+        save_project(args.out, closed, lock=lock)
     day = closed.history[-1]
     pours = [pour for heat in day.heats for pour in heat.pours]
     print(
@@ -116,3 +126,19 @@ def _close_day(args: argparse.Namespace) -> int:
     )
     print(_("Wrote {path}").format(path=args.out))
     return 0
+
+
+def _holds_other_work(out: Path, source: Path, states: tuple[Project, ...]) -> bool:
+    """Whether `out` is anything but the project being closed: as it is, as it will be, or before its last close."""
+    if not out.is_file() or not out.stat().st_size or out.samefile(source):
+        return False
+    own = [(state.book, state.history) for state in states]
+    own += [(state.before_close.book, state.history[:-1]) for state in states if state.before_close]
+    try:
+        if not is_project(out):
+            return read_any(out, need_plant=False)[0].book not in [book for book, _history in own]
+        there = load_project(out).project
+    except InputError:
+        return True
+    scenarios = {(each.name, each.edits) for each in there.scenarios}
+    return (there.book, there.history) not in own or not scenarios <= {(s.name, s.edits) for s in states[0].scenarios}

@@ -9,6 +9,7 @@ from pathlib import Path
 from foundryplanner.cli.console import say
 from foundryplanner.exchange.importing.arguments import add_import_arguments, import_options
 from foundryplanner.exchange.opening import read_any
+from foundryplanner.exchange.project_file import is_project, set_aside
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.problems import InputError, Problem
@@ -65,7 +66,20 @@ def warn(warnings: Iterable[object]) -> None:
 
 
 def check_outputs(*paths: Path | None, inputs: Iterable[Path | None] = ()) -> None:
-    """Refuses, before any time is spent, an output that cannot be written or would replace another file in use."""
+    """Before any time is spent, refuses what `check_writable` does, and saves a project from being written over."""
+    check_writable(*paths, inputs=inputs)
+    for path in filter(None, paths):
+        if path.is_file() and is_project(path):
+            keep_replaced(path)
+
+
+def keep_replaced(path: Path) -> None:
+    """Sets aside a file that a command is about to replace, and says so."""
+    say(_("{path} held other work, which is kept as {aside}.").format(path=path, aside=set_aside(path)))
+
+
+def check_writable(*paths: Path | None, inputs: Iterable[Path | None] = ()) -> None:
+    """Refuses an output that cannot be written or would replace another file in use."""
     taken = {path.resolve() for path in inputs if path}
     for path in filter(None, paths):
         target = path.resolve()

@@ -1,14 +1,13 @@
 """Chooses between the commands and the window, and turns every failure into a message and an exit status."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 
 from foundryplanner import __version__
 from foundryplanner.cli import books, daily, plans, self_test, window
-from foundryplanner.cli.console import say
+from foundryplanner.cli.console import fit_code_page, say
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
 
@@ -17,9 +16,7 @@ DEBUG_VARIABLE = "FOUNDRYPLANNER_DEBUG"
 
 
 def run(arguments: Sequence[str]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a customer's letters
+    fit_code_page()
     try:
         args = _parse(arguments)
         status: int = args.run(args)

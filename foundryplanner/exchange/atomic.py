@@ -3,13 +3,20 @@
 import errno
 import os
 import shutil
+import time
 import uuid
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
+
+_PAUSES = (0.05, 0.1, 0.25, 0.6, 1.0)  # seconds
+_NETWORK_ERRORS = (53, 59, 64, 67, 121, 1231)  # Windows' codes for a server or share that is gone
+_T = TypeVar("_T")
 
 
 class WriteError(InputError):
@@ -20,15 +27,19 @@ class WriteError(InputError):
 def replacing(path: Path) -> Iterator[Path]:
     """Yields an empty temporary file beside `path`, which takes its place if the block succeeds."""
     target = path.resolve()
-    temporary = target.parent / f".{uuid.uuid4().hex[:12]}{target.suffix}"
+    temporary = target.parent / f"{_prefix(target)}{uuid.uuid4().hex[:8]}.tmp"
     try:
+        if target.is_file() and not os.access(target, os.W_OK):
+            raise PermissionError
+        remove_leftovers(target)
         temporary.touch()
         yield temporary
-        with temporary.open("rb+") as file:
+        with patiently(lambda: temporary.open("rb+")) as file:
             os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
-        if target.is_file():
+        with suppress(OSError):  # there is no old file, or its drive has no modes
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        patiently(lambda: temporary.replace(target))
+        _sync_folder(target.parent)
     except OSError as error:
         raise WriteError(_("{path} could not be written: {cause}").format(path=path, cause=_cause(error))) from error
     finally:
@@ -36,15 +47,49 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def patiently(step: Callable[[], _T]) -> _T:
+    """Tries again for a moment while Windows refuses a file that a virus scanner, an indexer or a reader holds."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return step()
+        time.sleep(pause)
+    return step()
+
+
+def remove_leftovers(path: Path) -> None:
+    """Removes the temporary files that killed writers of `path` have left."""
+    with suppress(OSError):
+        for leftover in path.parent.glob(f"{_prefix(path)}*.tmp"):
+            with suppress(OSError):
+                leftover.unlink()
+
+
+def _prefix(path: Path) -> str:
+    """Short whatever the file's name, as Windows limits the length of a path."""
+    return f".{zlib.crc32(os.fsencode(os.path.normcase(path.name))):08x}-"
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes the swap itself outlast a power cut. Windows and some network drives have no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def _cause(error: OSError) -> str:
     match error:
+        case OSError() if getattr(error, "winerror", None) in _NETWORK_ERRORS:
+            return _("its network drive cannot be reached.")
         case PermissionError():
             return _("it is open in another program, such as Excel, or is read-only.")
         case FileNotFoundError() | NotADirectoryError():
             return _("its folder does not exist.")
         case IsADirectoryError():
             return _("it is a folder.")
-        case OSError(errno=errno.ENOSPC):
+        case OSError(errno=errno.ENOSPC | errno.EDQUOT):
             return _("the disk is full.")
         case OSError(errno=errno.EROFS):
             return _("its folder is read-only.")

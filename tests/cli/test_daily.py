@@ -7,9 +7,11 @@ import pytest
 
 from foundryplanner import api, i18n
 from foundryplanner.exchange.project_file import load_project, save_project
-from foundryplanner.model.plan import Locks
+from foundryplanner.exchange.project_lock import ProjectLock
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.reports.excel import write_export
+from foundryplanner.planning.closing.close_day import close_day
+from foundryplanner.reports.excel import write_book, write_export
 from tests.books import day, small_project
 
 PROJECT = small_project()
@@ -75,3 +77,47 @@ def test_a_projects_locks_are_kept_and_no_bound_is_claimed(command):
     assert command("plan shop.fplan --json out.json")[0] == 0
     plan = api.read_plan("out.json")
     assert ({heat.date for heat in plan.heats}, plan.lower_bound) == ({day(1)}, None)
+
+
+def set_aside():
+    return sorted(Path().glob("*.replaced-*"))
+
+
+@pytest.mark.parametrize("name", ["other.fplan", "other.xlsx"])
+def test_other_work_at_the_target_is_set_aside(command, name):
+    other = small_project(foundry_name="Another shop")
+    save_project(Path(name), other) if name.endswith("fplan") else write_book(Path(name), other.book)
+    before = Path(name).read_bytes()
+    status, _, err = command(f"close-day book.xlsx plan.json --out {name}")
+    (aside,) = set_aside()
+    assert status == 0 and aside.name in err and api.read_book(name).settings.start_date == day(1)
+    assert command(f"close-day book.xlsx plan.json --out {name}")[::2] == (0, "")
+    assert set_aside() == [aside] and aside.read_bytes() == before
+
+
+def test_the_projects_own_earlier_state_is_simply_replaced(command):
+    save_project(Path("a.fplan"), PROJECT)
+    api.write_plan("idle.json", close_day(PROJECT).book, Plan())
+    for line in (
+        "a.fplan plan.json --out b.fplan",
+        "b.fplan idle.json --out a.fplan",
+        "a.fplan idle.json --out a.fplan",
+    ):
+        assert command(f"close-day {line}")[0] == 0
+    assert len(load_project(Path("a.fplan")).project.history) == 3 and set_aside() == []
+
+
+def test_no_other_output_destroys_a_project(command):
+    save_project(Path("shop.fplan"), PROJECT)
+    assert command("template shop.fplan")[0] == 0
+    assert [load_project(aside).project for aside in set_aside()] == [PROJECT]
+
+
+def test_a_project_that_someone_has_open_is_read_but_not_written(command, monkeypatch):
+    monkeypatch.setattr("foundryplanner.exchange.project_lock._SAVE_SECONDS", 0)
+    save_project(Path("shop.fplan"), PROJECT)
+    with ProjectLock(Path("shop.fplan")):
+        status, _, err = command("close-day shop.fplan plan.json --out shop.fplan")
+        assert command("close-day shop.fplan plan.json --out next.fplan")[0] == 0
+    assert status == 2 and "shop.fplan is in use by" in err
+    assert load_project(Path("shop.fplan")).project == PROJECT

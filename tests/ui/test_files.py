@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.exchange.project_file import load_project, save_project
+from foundryplanner.exchange.project_format import encode
 from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import small_project
 from tests.ui.driving import answering, click, press, settle
@@ -47,7 +48,7 @@ def test_closing_asks_about_unsaved_work(edited, user, path, answer, closes, day
 
 
 def test_someone_elses_change_is_not_overwritten_unasked(edited, user, path):
-    save_project(path, theirs := small_project(horizon_days=9))
+    path.write_bytes(encode(theirs := small_project(horizon_days=9)))  # by a program that takes no lock
     user.answers, user.names = [Button.Save], ["mine"]
     press(edited, "Ctrl+S")
     assert "changed by someone else" in user.told[0] and load_project(path).project == theirs

@@ -12,7 +12,8 @@ class About(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("About FoundryPlanner"))
-        self.title, tabs = label(f"FoundryPlanner {__version__}", bold=True, scale=1.6), QTabWidget()
+        self.title = label(f"FoundryPlanner {__version__}", bold=True, scale=1.6)
+        tabs = QTabWidget()
         for caption, name in ((_("Licence"), "LICENSE.txt"), (_("Third-party notices"), "NOTICES.txt")):
             tabs.addTab(QPlainTextEdit(resource("legal", name).read_text("utf-8"), readOnly=True), caption)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -6,14 +6,14 @@ import os
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QLibraryInfo, QLocale, QSettings, Qt, QTimer, QTranslator
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from foundryplanner import i18n
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.theme import apply_theme, chosen_theme, icon
 from foundryplanner.ui.shell.faults import Faults, start_log
-from foundryplanner.ui.shell.menus import LANGUAGE_SETTING
+from foundryplanner.ui.shell.language import apply_language, chosen_language
 from foundryplanner.ui.shell.window import MainWindow
 
 
@@ -28,14 +28,8 @@ def application() -> QApplication:
     found.setWindowIcon(icon("foundryplanner"))
     apply_theme(chosen_theme())
     found.styleHints().colorSchemeChanged.connect(lambda: apply_theme(chosen_theme()))
-    if (
-        chosen := str(QSettings().value(LANGUAGE_SETTING))
-    ) in i18n.LANGUAGES and i18n.LANGUAGE_VARIABLE not in os.environ:
-        i18n.set_language(chosen)
-    QLocale.setDefault(QLocale("en_GB" if i18n.language() == "en" else i18n.language()))
-    translator = QTranslator(found)
-    if translator.load(f"qtbase_{i18n.language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
-        found.installTranslator(translator)
+    chosen = "" if i18n.LANGUAGE_VARIABLE in os.environ else chosen_language()
+    apply_language(chosen or i18n.language())
     _favour_the_window(found)
     return found
 
@@ -46,11 +40,16 @@ def _favour_the_window(running: QApplication) -> None:
     A full garbage collection stops every thread for as long as it takes to walk a large book, so it is left until the
     planner turns to another program.
     """
-    sys.setswitchinterval(1e-4)
+    sys.setswitchinterval(switch_interval())
     gc.set_threshold(2000, 2, 10**9)
     running.applicationStateChanged.connect(
         lambda state: state == Qt.ApplicationState.ApplicationActive or gc.collect()
     )
+
+
+def switch_interval() -> float:
+    """Seconds. Windows waits in whole milliseconds, so a thread that asked for less would spin."""
+    return 1e-3 if sys.platform == "win32" else 1e-4
 
 
 def load_ahead(window: MainWindow) -> None:

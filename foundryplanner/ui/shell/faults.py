@@ -24,6 +24,7 @@ def log_path() -> Path:
 
 
 def start_log() -> logging.Handler | None:
+    """Sends the program's messages to its log file, where that can be written."""
     with suppress(OSError):
         log_path().parent.mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(log_path(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", delay=True)
@@ -39,11 +40,12 @@ class Faults(QObject):
 
     def __init__(self, window: QWidget, keep_work: Callable[[], None]) -> None:
         super().__init__(window)
-        self._window, self._keep_work = window, keep_work
-        self._box: QMessageBox | None = None
+        self._window = window
+        self._keep_work = keep_work
         self._happened.connect(self._tell, Qt.ConnectionType.QueuedConnection)  # not from a thread, nor while painting
 
     def install(self) -> None:
+        """Takes the uncaught errors of every thread."""
         sys.excepthook = self.report
         threading.excepthook = lambda args: self.report(args.exc_type, args.exc_value, args.exc_traceback)
 
@@ -53,10 +55,11 @@ class Faults(QObject):
         self._happened.emit(details)
 
     def _tell(self, details: str) -> None:
-        if self._box and self._box.isVisible():
+        if any(box.isVisible() for box in self._window.findChildren(QMessageBox, "fault")):
             return
         text = _("Something went wrong in FoundryPlanner. Your work is still open, and you can save it.")
-        self._box = message_box(self._window, text + "\n\n" + _("The details are in {path}.").format(path=log_path()))
-        self._box.setDetailedText(details)
-        self._box.open()
+        box = message_box(self._window, text + "\n\n" + _("The details are in {path}.").format(path=log_path()))
+        box.setObjectName("fault")
+        box.setDetailedText(details)
+        box.open()
         self._keep_work()

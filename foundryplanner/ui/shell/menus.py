@@ -7,22 +7,27 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
-from foundryplanner.i18n import LANGUAGES, _
+from foundryplanner.i18n import LANGUAGES, _, system_language
 from foundryplanner.ui.common.actions import action
-from foundryplanner.ui.common.dialogs import run_dialog, tell
+from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.theme import THEME_SETTING, THEMES, apply_theme, chosen_theme, icon
 from foundryplanner.ui.shell.about import About
 from foundryplanner.ui.shell.advanced import AdvancedMenu
 from foundryplanner.ui.shell.files import Files, recent_files
+from foundryplanner.ui.shell.guide import Guide
+from foundryplanner.ui.shell.language import LANGUAGE_SETTING, chosen_language
+from foundryplanner.ui.shell.problem_report import save_problem_report
 from foundryplanner.ui.shell.routine import Routine
 from foundryplanner.ui.shell.workspace import Workspace
 
-LANGUAGE_SETTING = "view/language"
-
 
 class Menus:
-    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files) -> None:
-        self._window, self._workspace, self._files = window, workspace, files
+    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files, speak: Callable[[str], None]) -> None:
+        """`speak` changes the window's language."""
+        self._window = window
+        self._workspace = workspace
+        self._files = files
+        self._speak = speak
         self.advanced = AdvancedMenu(workspace.document, window)
         workspace.scenarios.options = lambda: self.advanced.options
         self.routine = Routine(workspace.document, workspace.planner, lambda: self.advanced.options, window)
@@ -31,16 +36,20 @@ class Menus:
         self._plan_menu()
         window.menuBar().addMenu(workspace.board.heats.menu)
         self._view_menu()
-        about = action(window, _("About FoundryPlanner"), lambda: run_dialog(About(window)))
-        window.menuBar().addMenu(_("&Help")).addAction(about)
+        self._help_menu()
         self._toolbar()
 
     def refresh(self) -> None:
-        document, planner, is_open = self._workspace.document, self._workspace.planner, bool(self._files.name)
+        """Enables the commands that can run now."""
+        document = self._workspace.document
+        planner = self._workspace.planner
+        is_open = bool(self._files.name)
         analysis = document.analysis
         plannable = is_open and analysis.shop is not None and not planner.searching
         for commands, enabled in (
             ((self.save, self.save_as), is_open),
+            ((self.restore,), self._files.autosave.origin is not None),
+            ((self._languages.menuAction(),), not planner.searching),
             ((self.preview, self.optimise), plannable and bool(document.project.book.orders)),
             ((self.stop,), planner.background.busy),
             ((self.close_day, self.promise), plannable and not planner.background.busy),
@@ -52,12 +61,14 @@ class Menus:
         self._workspace.board.heats.menu.setEnabled(is_open)
 
     def _file_menu(self) -> None:
-        window, files = self._window, self._files
-        command, menu = partial(action, window), window.menuBar().addMenu(_("&File"))
+        files = self._files
+        command = partial(action, self._window)
+        menu = self._window.menuBar().addMenu(_("&File"))
         self.open = command(_("Open…"), files.choose_and_open, "Ctrl+O", "open")
         self.bring_in = command(_("Import orders…"), self._import, "Ctrl+I", "import")
         self.save = command(_("Save"), files.save, "Ctrl+S", "save")
         self.save_as = command(_("Save as…"), files.save_as, "Ctrl+Shift+S")
+        self.restore = command(_("Restore a backup…"), files.restore)
         self.export = command(_("Export to Excel…"), partial(self._put_out, "export_excel"), "Ctrl+E", "export")
         self.pdf = command(_("Save as PDF…"), partial(self._put_out, "export_pdf"))
         self.print = command(_("Print…"), partial(self._put_out, "print_preview"), "Ctrl+P", "print")
@@ -65,8 +76,8 @@ class Menus:
         recent = menu.addMenu(_("Recent files"))
         menu.aboutToShow.connect(partial(self._list_recent, recent))
         sample = command(_("Sample foundry"), files.open_sample, picture="sample")
-        _add(menu, sample, None, self.bring_in, self.save, self.save_as, None, self.export, self.pdf, self.print)
-        _add(menu, None, command(_("Quit"), window.close, "Ctrl+Q"))
+        _add(menu, sample, None, self.bring_in, self.save, self.save_as, self.restore, None)
+        _add(menu, self.export, self.pdf, self.print, None, command(_("Quit"), self._window.close, "Ctrl+Q"))
 
     def _import(self) -> None:
         if self.routine.ready_to_import():
@@ -84,8 +95,10 @@ class Menus:
         menu.setEnabled(not menu.isEmpty())
 
     def _edit_menu(self) -> None:
-        window, stack = self._window, self._workspace.document.undo_stack
-        self.undo, self.redo = stack.createUndoAction(window, _("Undo")), stack.createRedoAction(window, _("Redo"))
+        window = self._window
+        stack = self._workspace.document.undo_stack
+        self.undo = stack.createUndoAction(window, _("Undo"))
+        self.redo = stack.createRedoAction(window, _("Redo"))
         for command, picture, keys in ((self.undo, "undo", "Ctrl+Z"), (self.redo, "redo", "Ctrl+Y; Ctrl+Shift+Z")):
             command.setShortcuts(QKeySequence.listFromString(keys))
             command.setIcon(icon(picture))
@@ -93,8 +106,10 @@ class Menus:
         window.menuBar().addMenu(_("&Edit")).addActions([self.undo, self.redo])
 
     def _plan_menu(self) -> None:
-        command, planner, routine = partial(action, self._window), self._workspace.planner, self.routine
-        self.preview = command(_("Preview"), planner.run, "F5", "preview")
+        command = partial(action, self._window)
+        planner = self._workspace.planner
+        routine = self.routine
+        self.preview = command(_("Quick plan"), planner.run, "F5", "preview")
         self.optimise = command(_("Optimise"), lambda: planner.run(self.advanced.options), "F9", "optimise")
         self.stop = command(_("Stop"), planner.background.stop, "Shift+F9", "stop")
         self.close_day = command(_("Close the day…"), routine.close_day, "F7", "close-day")
@@ -105,7 +120,8 @@ class Menus:
         menu.addMenu(self.advanced)
 
     def _view_menu(self) -> None:
-        window, tabs = self._window, self._workspace.tabs
+        window = self._window
+        tabs = self._workspace.tabs
         menu = window.menuBar().addMenu(_("&View"))
         for index in range(tabs.count()):
             menu.addAction(
@@ -114,9 +130,27 @@ class Menus:
         menu.addSeparator()
         themes = {name: _(text) for name, text in THEMES.items()}
         self.themes = _choices(menu.addMenu(_("Theme")), themes, THEME_SETTING, chosen_theme(), apply_theme)
-        languages, chosen = {"": _("As the system"), **LANGUAGES}, str(QSettings().value(LANGUAGE_SETTING, ""))
-        later = _("The language changes the next time FoundryPlanner starts.")
-        _choices(menu.addMenu(_("Language")), languages, LANGUAGE_SETTING, chosen, lambda _code: tell(window, later))
+        self._languages = menu.addMenu(_("Language"))
+        languages = {"": _("As the system"), **LANGUAGES}
+        _choices(self._languages, languages, LANGUAGE_SETTING, chosen_language(), self._choose_language)
+
+    def _choose_language(self, code: str) -> None:
+        self._speak(code or system_language())
+
+    def _help_menu(self) -> None:
+        command = partial(action, self._window)
+        guide = command(_("Guide"), self._show_guide, "F1")
+        report = command(_("Save a problem report…"), self._report_problem)
+        about = command(_("About FoundryPlanner"), lambda: run_dialog(About(self._window)))
+        _add(self._window.menuBar().addMenu(_("&Help")), guide, None, report, about)
+
+    def _show_guide(self) -> None:
+        tabs = self._workspace.tabs
+        guide = self._window.findChild(Guide) or Guide(self._window)
+        guide.show_page(tabs.tabText(tabs.currentIndex()) if self._files.name else "")
+
+    def _report_problem(self) -> None:
+        save_problem_report(self._window, self._workspace.document.project if self._files.name else None)
 
     def _toolbar(self) -> None:
         bar = self._window.addToolBar("FoundryPlanner")

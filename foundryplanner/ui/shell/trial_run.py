@@ -18,7 +18,8 @@ def shows_every_page(project: Project, folder: Path) -> bool:
     usual, sys.excepthook = sys.excepthook, lambda _kind, error, _trace: errors.append(error)
     try:
         app.application()
-        window, loop = MainWindow(), QEventLoop()
+        window = MainWindow()
+        loop = QEventLoop()
         window.show()
         app.load_ahead(window)
         window.files.show_project(project, "self-test")

@@ -22,7 +22,8 @@ class Welcome(QWidget):
             _choice("import", _("Import your order book"), _("From Excel or an ERP export."), files.choose_and_import),
             _choice("open", _("Open a project"), _("Go on from where you saved."), files.choose_and_open),
         )
-        self.recent, self._recent_title = QListWidget(), label(_("Recent files"), bold=True)
+        self.recent = QListWidget()
+        self._recent_title = label(_("Recent files"), bold=True)
         self.recent.setMaximumHeight(200)
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from foundryplanner.exchange.atomic import WriteError
-from foundryplanner.exchange.project_file import SUFFIX, save_project
+from foundryplanner.exchange.atomic import WriteError, remove_leftovers, replacing
+from foundryplanner.exchange.project_file import SUFFIX
+from foundryplanner.exchange.project_format import encode
 from foundryplanner.model.project import Project
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.storage import data_folder
@@ -39,11 +40,13 @@ class Copy:
     def write(self, project: Project, origin: Path | None, fingerprint: str | None) -> None:
         try:
             self.path.with_suffix(".origin").write_text(f"{fingerprint or ''}\n{origin or ''}", "utf-8")
-            save_project(self.path, project, backup=False)
+            with replacing(self.path) as temporary:
+                temporary.write_bytes(encode(project))
         except (OSError, WriteError):
             logging.getLogger(__name__).exception("Autosave failed")
 
     def discard(self) -> None:
+        remove_leftovers(self.path)
         for suffix in (SUFFIX, ".origin"):
             with suppress(OSError):
                 self.path.with_suffix(suffix).unlink()
@@ -52,7 +55,8 @@ class Copy:
 def abandoned_copies() -> list[Copy]:
     """Those that no running window holds, the newest first."""
     for lock in (data_folder() / "autosave").glob("*.lock"):
-        Copy(lock).lock().tryLock(0)  # which clears away the lock of a run that is gone
+        if Copy(lock).lock().tryLock(0):  # which clears away the lock of a run that is gone
+            remove_leftovers(lock.with_suffix(SUFFIX))
     paths = sorted((data_folder() / "autosave").glob(f"[!.]*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
     return [copy for copy in map(Copy, paths) if copy.lock().tryLock(0)]
 
@@ -68,11 +72,12 @@ class Autosave(QObject):
             self._copy.path.parent.mkdir(parents=True, exist_ok=True)
         self._lock = self._copy.lock()
         self._lock.tryLock(0)
-        self._writer, self._timer = Latest(self), QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._writer = Latest(self)
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(lambda: self._writer.submit(self._job()))
-        document.changed.connect(self._schedule)
 
     def write_now(self) -> None:
+        """Without the delay, and on this thread."""
         self._writer.shut_down()
         self._job()()
 
@@ -82,7 +87,8 @@ class Autosave(QObject):
         self._copy.discard()
         self._lock.unlock()
 
-    def _schedule(self) -> None:
+    def schedule(self) -> None:
+        """To be called on each change of the document."""
         if not self._document.modified:
             self._writer.submit(self._job())
         elif not self._timer.isActive():

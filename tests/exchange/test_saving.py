@@ -1,0 +1,212 @@
+"""Saving among failures, kills and other programs."""
+
+import errno
+import getpass
+import os
+import stat
+import subprocess
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from foundryplanner.exchange import atomic
+from foundryplanner.exchange.atomic import WriteError
+from foundryplanner.exchange.backups import backups_of, folder_of, last_save_of, original_of
+from foundryplanner.exchange.project_file import ChangedElsewhereError, load_project, save_project, set_aside
+from foundryplanner.exchange.project_lock import InUseError, ProjectLock
+from foundryplanner.model.problems import InputError
+from foundryplanner.planning.closing.close_day import close_day
+from tests.books import day, small_project
+
+FIRST, SECOND, THIRD = (small_project(foundry_name=name) for name in "123")
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "Fundição [São João]").mkdir()
+    return tmp_path / "Fundição [São João]" / "março.fplan"
+
+
+@pytest.fixture
+def no_pauses(monkeypatch):
+    monkeypatch.setattr(atomic, "_PAUSES", (0,) * len(atomic._PAUSES))
+
+
+def saved(path):
+    return load_project(path).project
+
+
+def names(path):
+    return sorted(each.name for each in path.parent.iterdir())
+
+
+def failing(monkeypatch, owner, name, error, times=10**9):
+    """A stand-in that raises `error` so many times, and then does the real thing."""
+    real = getattr(owner, name)
+    errors = (error for _ in range(times))
+
+    def stand_in(*arguments):
+        for each in errors:
+            raise each
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, name, stand_in)
+
+
+def windows_error(number, code):
+    error = OSError(number, "")
+    error.winerror = code
+    return error
+
+
+def test_the_save_before_is_kept_and_named_when_the_file_is_damaged(path):
+    save_project(path, FIRST)
+    save_project(path, SECOND)
+    path.write_bytes(path.read_bytes()[:900])
+    with pytest.raises(InputError, match=r"is damaged.*março\.fplan\.bak"):
+        load_project(path)
+    save_project(path, THIRD)
+    assert saved(last_save_of(path)) == FIRST
+
+
+def test_saving_again_unchanged_leaves_the_save_before(path):
+    for project in (FIRST, SECOND, SECOND):
+        save_project(path, project)
+    assert saved(last_save_of(path)) == FIRST
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error", "cause"),
+    [
+        (os, "fsync", OSError(errno.ENOSPC, ""), "disk is full"),
+        (os, "fsync", OSError(errno.EROFS, ""), "read-only"),
+        (Path, "replace", windows_error(errno.EACCES, 32), "open in another program"),
+        (Path, "replace", windows_error(errno.ENOENT, 53), "network drive cannot be reached"),
+    ],
+)
+def test_a_failed_save_changes_neither_the_file_nor_its_backup(path, monkeypatch, no_pauses, owner, name, error, cause):
+    save_project(path, FIRST)
+    save_project(path, SECOND)
+    failing(monkeypatch, owner, name, error)
+    with pytest.raises(WriteError, match=cause):
+        save_project(path, THIRD)
+    assert names(path) == ["março.fplan", "março.fplan.bak"]
+    assert (saved(path), saved(last_save_of(path))) == (SECOND, FIRST)
+
+
+def test_a_file_that_a_scanner_holds_for_a_moment_is_waited_for(path, monkeypatch, no_pauses):
+    failing(monkeypatch, Path, "replace", windows_error(errno.EACCES, 32), times=3)
+    failing(monkeypatch, Path, "read_bytes", windows_error(errno.EACCES, 32), times=3)
+    save_project(path, FIRST)
+    assert saved(path) == FIRST
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open file")
+def test_a_file_that_is_really_held_is_named(path, no_pauses):
+    save_project(path, FIRST)
+    with path.open("rb"), pytest.raises(WriteError, match="open in another program"):
+        save_project(path, SECOND)
+    assert names(path) == [path.name] and saved(path) == FIRST
+
+
+def test_a_backup_that_fails_does_not_fail_the_save(path, caplog):
+    save_project(path, FIRST)
+    last_save_of(path).mkdir()
+    folder_of(path).touch()
+    save_project(path, closed := close_day(SECOND))
+    assert saved(path) == closed and len(caplog.records) == 2
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot sync a folder")
+def test_the_file_is_synced_before_the_swap_and_the_folder_after_it(path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append((stat.S_ISDIR(os.fstat(fd).st_mode), path.exists())))
+    save_project(path, FIRST)
+    assert synced == [(False, False), (True, True)]
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from foundryplanner.exchange.project_file import save_project
+from foundryplanner.model.project import Project
+os.fsync = lambda descriptor: os._exit(9)
+save_project(Path(sys.argv[1]), Project())
+"""
+
+
+def test_what_killed_saves_leave_does_not_pile_up_or_stand_in_the_way(path):
+    save_project(path, FIRST)
+    for _kill in range(2):
+        assert subprocess.run([sys.executable, "-c", KILLED, path], timeout=90).returncode == 9
+    assert len(names(path)) == 3 and saved(path) == FIRST  # with the last one's lock and temporary file
+    with ProjectLock(path).acquire() as lock:
+        save_project(path, SECOND, lock=lock)
+    assert names(path) == ["março.fplan", "março.fplan.bak"]
+
+
+def test_of_programs_that_save_at_one_moment_one_succeeds_and_the_rest_are_told(path):
+    for _round in range(5):
+        opened = save_project(path, small_project())
+        together = threading.Barrier(3)
+        outcomes = {}
+
+        def save(project, opened=opened, together=together, outcomes=outcomes):
+            together.wait()
+            try:
+                outcomes[project] = save_project(path, project, expect=opened)
+            except (ChangedElsewhereError, InUseError):
+                outcomes[project] = None
+
+        threads = [threading.Thread(target=save, args=[project]) for project in (FIRST, SECOND, THIRD)]
+        for step in (threading.Thread.start, threading.Thread.join):
+            for thread in threads:
+                step(thread)
+        assert len(outcomes) == 3 and [each for each, done in outcomes.items() if done] == [saved(path)]
+
+
+def test_the_holder_of_the_lock_is_named_however_the_path_is_spelt(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    with ProjectLock(path), pytest.raises(InUseError, match=f"in use by {getpass.getuser()} on .+, since "):
+        ProjectLock(Path(path.name)).acquire()
+    assert names(path) == []
+
+
+def test_a_drive_that_cannot_lock_can_still_be_saved_to(path, monkeypatch):
+    def refuse(*_arguments, **_options):
+        raise OSError(errno.ENOLCK, "")
+
+    monkeypatch.setattr("foundryplanner.exchange.project_lock.lock_descriptor", refuse)
+    save_project(path, FIRST)
+    assert saved(path) == FIRST
+
+
+def test_the_last_30_closed_days_each_have_a_backup(path):
+    closed = close_day(FIRST)
+    for offset in range(33):
+        save_project(path, replace(closed, history=(replace(closed.history[0], date=day(offset)),)))
+    found = backups_of(path)
+    assert [backup.closed_day for backup in found] == [None, *map(day, range(32, 2, -1))]
+    assert saved(found[-1].path).history[-1].date == day(3)
+    assert {original_of(backup.path) for backup in found} == {path} and original_of(path) is None
+
+
+def test_a_days_backup_outlives_later_edits_but_not_closing_it_anew(path):
+    closed = close_day(FIRST)
+    save_project(path, closed)
+    save_project(path, replace(closed, book=replace(closed.book, orders=())))
+    assert saved(backups_of(path)[1].path) == closed
+    save_project(path, anew := close_day(replace(FIRST, plan=None)))
+    assert saved(backups_of(path)[1].path) == anew
+
+
+def test_nothing_that_is_set_aside_takes_anothers_name(path):
+    asides = []
+    for project in (FIRST, SECOND):
+        save_project(path, close_day(project))
+        asides.append(set_aside(path))
+    assert [saved(aside) for aside in asides] == [close_day(FIRST), close_day(SECOND)]
+    assert [saved(backups_of(aside)[0].path) for aside in asides] == [close_day(FIRST), close_day(SECOND)]
