@@ -6,7 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from foundryplanner.cli.console import print_json, say
-from foundryplanner.cli.inputs import add_input_arguments, check_writable, keep_replaced, load, seconds, whole_number
+from foundryplanner.cli.inputs import (
+    add_input_arguments,
+    check_writable,
+    keep_replaced,
+    load,
+    seconds,
+    warn,
+    whole_number,
+)
 from foundryplanner.cli.plans import BROKEN_RULE
 from foundryplanner.exchange.actuals_sheet import read_actuals
 from foundryplanner.exchange.opening import read_any
@@ -22,6 +30,7 @@ from foundryplanner.model.tables import Item
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.dates import promise
+from foundryplanner.planning.editing.amending import amendment
 from foundryplanner.reports.excel import write_book
 
 
@@ -44,6 +53,8 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     close.add_argument("--actuals", type=Path, metavar="FILE", help=_("the exported workbook, filled in"))
     text = _("lock the heats of so many coming days, in a project")
     close.add_argument("--keep-days", type=whole_number(0), default=0, metavar="N", help=text)
+    text = _("change the locked heats where the day's results leave no other way")
+    close.add_argument("--accept-changes", action="store_true", help=text)
     close.set_defaults(run=_close_day)
 
 
@@ -107,6 +118,8 @@ def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> 
     if project.plan is None or (project.plan.heats, project.plan.shipments) != (plan.heats, plan.shipments):
         project = revised(project, replace(project, plan=plan))
     closed = close_day(project, actuals, args.keep_days)
+    if not as_workbook:
+        closed = _amended(closed, args.accept_changes)
     if _holds_other_work(args.out, args.file, (project, closed)):
         keep_replaced(args.out)
     if as_workbook:
@@ -126,6 +139,18 @@ def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> 
     )
     print(_("Wrote {path}").format(path=args.out))
     return 0
+
+
+def _amended(closed: Project, accepted: bool) -> Project:
+    """Says which locked heats can no longer be run as printed, and changes them if that is `accepted`."""
+    needed = amendment(Shop(closed.book), closed.locks)
+    if needed is None:
+        return closed
+    warn(needed.reasons)
+    if accepted:
+        return replace(closed, locks=needed.locks)
+    say(_("The locked heats were left as printed. With --accept-changes, the changes above are made."))
+    return closed
 
 
 def _holds_other_work(out: Path, source: Path, states: tuple[Project, ...]) -> bool:

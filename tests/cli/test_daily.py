@@ -79,6 +79,20 @@ def test_a_projects_locks_are_kept_and_no_bound_is_claimed(command):
     assert ({heat.date for heat in plan.heats}, plan.lower_bound) == ({day(1)}, None)
 
 
+@pytest.mark.parametrize(("flag", "rings"), [("", 4), ("--accept-changes", 2)])
+def test_kept_heats_change_only_if_that_is_accepted(command, flag, rings):
+    orders = tuple(replace(line, quantity=2) if line.item == "RING" else line for line in PROJECT.book.orders)
+    plan = PROJECT.plan
+    save_project(
+        Path("shop.fplan"), replace(PROJECT, locks=Locks(plan.heats[2:]), book=replace(PROJECT.book, orders=orders))
+    )
+    first_day = replace(plan, heats=plan.heats[:2], shipments=tuple(s for s in plan.shipments if s.date == day(0)))
+    api.write_plan("plan.json", PROJECT.book, first_day)
+    status, _, err = command(f"close-day shop.fplan plan.json --out next.fplan {flag}")
+    assert status == 0 and "RING" in err and ("left as printed" in err) == (not flag)
+    assert [pour.quantity for pour in load_project(Path("next.fplan")).project.locks.heats[0].pours] == [rings]
+
+
 def set_aside():
     return sorted(Path().glob("*.replaced-*"))
 

@@ -2,7 +2,19 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QLocale, QMetaMethod, QMimeData, QObject, QSettings, QSize, Qt, QTimer
+from PySide6.QtCore import (
+    QByteArray,
+    QCoreApplication,
+    QEvent,
+    QLocale,
+    QMetaMethod,
+    QMimeData,
+    QObject,
+    QSettings,
+    QSize,
+    Qt,
+    QTimer,
+)
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QSplitter, QStackedWidget
 
@@ -58,6 +70,8 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, lambda: self._rebuild(code))  # the menu that asked is among what goes
 
     def _rebuild(self, code: str) -> None:
+        if self.isHidden():  # closed meanwhile
+            return
         page = self.workspace.tabs.currentIndex()
         options = self.menus.advanced.options
         self._tear_down()
@@ -134,7 +148,7 @@ class MainWindow(QMainWindow):
 def _disconnect(source: QObject) -> None:
     """Cuts every connection to the signals of its own class, as a lambda's would outlive the page that made it."""
     kind = source.metaObject()
-    for method in map(kind.method, range(kind.methodOffset(), kind.methodCount())):
+    for method in map(kind.method, range(QObject.staticMetaObject.methodCount(), kind.methodCount())):
         if method.methodType() == QMetaMethod.MethodType.Signal and source.isSignalConnected(method):
             getattr(source, method.name().toStdString()).disconnect()
 
