@@ -69,6 +69,7 @@ def bottleneck(loads: Sequence[Load]) -> tuple[Load, float] | None:
     if not any(peaks):
         return None
     busy = [week for week, peak in enumerate(peaks) if peak >= max(peaks) / 2]
+    busy = busy[:-1] or busy  # the last is worked only in part
 
     def share(load: Load) -> float:
         return sum(load.taken[week] for week in busy) / (sum(load.capacity[week] for week in busy) or math.inf)

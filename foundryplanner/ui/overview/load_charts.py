@@ -16,8 +16,10 @@ _TIGHT = 0.8  # from this share on, a limit holds the shop back
 _MOST_ALLOYS = 10
 
 
-def load_title(limits: Sequence[Load]) -> str:
-    """Names the bottleneck."""
+def load_title(limits: Sequence[Load], whole_book: bool) -> str:
+    """Names the bottleneck, which one plan's days are too few to show."""
+    if not whole_book:
+        return _("Load by week, of this plan alone, as it breaks a rule")
     if not (found := loads.bottleneck(limits)):
         return _("Load by week")
     load, share = found

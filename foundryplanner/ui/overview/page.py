@@ -11,7 +11,7 @@ from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.dates.forecast import Expectation, Forecast
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.planning.views.lateness import expectations
@@ -98,7 +98,7 @@ class OverviewPage(Page):
         if shop and evaluation and (plan := analysis.project.plan):
             expected = expectations(shop, evaluation, analysis.forecast, analysis.reasons)
             self._list_late(shop, expected)
-            yield from self._load_charts(shop, plan, analysis.forecast.outlook.plan if analysis.forecast else plan)
+            yield from self._load_charts(shop, plan, analysis.forecast)
             self._deliveries_chart(shop, expected)
             yield
             yield from self._plan_charts(shop, plan, evaluation)
@@ -121,11 +121,11 @@ class OverviewPage(Page):
         self._late_title.setText(f"{_('Late orders')} ({number(len(rows))})")
         self._late_panel.setVisible(bool(rows))
 
-    def _load_charts(self, shop: Shop, plan: Plan, whole_book: Plan) -> Iterator[None]:
-        """`whole_book` is the plan, continued until every order is made."""
+    def _load_charts(self, shop: Shop, plan: Plan, forecast: Forecast | None) -> Iterator[None]:
         weeks = loads.Weeks(shop)
-        if limits := loads.weekly_loads(weeks, whole_book.heats):
-            load_charts.draw_loads(self._chart(load_charts.load_title(limits)), weeks, limits)
+        if limits := loads.weekly_loads(weeks, (forecast.outlook.plan if forecast else plan).heats):
+            title = load_charts.load_title(limits, whole_book=forecast is not None)
+            load_charts.draw_loads(self._chart(title), weeks, limits)
             yield
         if shop.furnaces:
             metal = loads.metal_needed(shop, plan)
@@ -139,8 +139,10 @@ class OverviewPage(Page):
             _("on time"): (sum(not each.late and bool(each.date) for each in expected.values()), GREEN),
             _("late"): (sum(each.late and bool(each.date) for each in expected.values()), ORANGE),
         }
-        if undated := sum(each.date is None for each in expected.values()):
+        if undated := sum(each.late and not each.date for each in expected.values()):
             bars[_("no date")] = (undated, RED)
+        if unknown := sum(not (each.late or each.date) for each in expected.values()):
+            bars[_("not yet due")] = (unknown, GREY)
         if held := {(line.order, line.due_date) for line in shop.book.orders} - expected.keys():
             bars[_("on hold")] = (len(held), GREY)
         counts, colours = zip(*bars.values(), strict=True)
