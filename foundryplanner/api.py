@@ -16,7 +16,8 @@ from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning.explain.reasons import reasons
+from foundryplanner.planning.dates.forecast import forecast
+from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import solve as solve_shop
 
@@ -37,13 +38,17 @@ def solve(
     seconds: float = Options.seconds,
     solver: Literal["cbc", "highs", "both"] = Options.solver,
     seed: int = Options.seed,
+    previous: Plan | None = None,
 ) -> Plan:
-    """The best plan found in time. It spawns processes, so a script calls it under `if __name__ == "__main__":`."""
+    """The best plan found in time. It spawns processes, so a script calls it under `if __name__ == "__main__":`.
+
+    `previous` is the plan that the shop is working to. The new plan departs from it only where that pays.
+    """
     if not 0 < seconds < math.inf:
         raise InputError(_("“{value}” is not a number of seconds above 0").format(value=seconds))
     if solver not in ("cbc", "highs", "both"):
         raise InputError(_("There is no solver “{name}”. Choose cbc, highs or both.").format(name=solver))
-    result = solve_shop(checked_shop(book), Options(method, seconds, solver, seed))
+    result = solve_shop(checked_shop(book), Options(method, seconds, solver, seed), previous=previous)
     _warn(result.messages)
     return result.plan
 
@@ -59,10 +64,10 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 
 
 def write_plan(path: str | PathLike[str], book: Book, plan: Plan) -> None:
-    """Writes the plan as JSON, with its cost and the reason for each late delivery."""
+    """Writes the plan as JSON, with its cost, each delivery's expected date, and the reason for each late one."""
     shop = checked_shop(book)
-    evaluation = evaluator.evaluate(shop, plan)
-    plan_json.save_plan(Path(path), plan, evaluation, reasons(shop, plan, evaluation))
+    ahead = forecast(shop, plan) if evaluator.evaluate(shop, plan).valid else None
+    save_with_dates(Path(path), shop, plan, ahead)
 
 
 def _warn(messages: Iterable[object]) -> None:

@@ -8,16 +8,18 @@ from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from foundryplanner.api import write_plan
 from foundryplanner.cli.console import status_line
 from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn, whole_number
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
-from foundryplanner.model.evaluation import COST_LABELS, Evaluation, Status
+from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Plan, gap, public_plan
-from foundryplanner.model.project import Project
+from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.shop import Shop
+from foundryplanner.planning.dates.forecast import Forecast, forecast
+from foundryplanner.planning.dates.recording import save_with_dates
+from foundryplanner.planning.editing.locking import in_force
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
@@ -64,23 +66,27 @@ def _plan(args: argparse.Namespace) -> int:
 
 
 def plan_project(project: Project, options: Options, outputs: Outputs, previous: Plan | None = None) -> int:
+    """Without `previous`, a project's own standing plan is the one to depart from."""
     shop = Shop(project.book)
+    locks = in_force(shop, project.locks)
+    previous = previous or standing_plan(project)
     with status_line() as show, _stop_on_interrupt() as stop:
         result = solve(
-            shop, options, locks=project.locks, previous=previous, stop=stop, progress=lambda news: show(_news(news))
+            shop, options, locks=locks, previous=previous, stop=stop, progress=lambda news: show(_news(news))
         )
-    warn(result.messages)
+    ahead = forecast(shop, result.plan, project.locks)
+    warn([*result.messages, *ahead.broken_promises()])
     plan = public_plan(result.plan, project.locks)
     if outputs.json:
-        write_plan(outputs.json, project.book, plan)
+        save_with_dates(outputs.json, shop, plan, ahead)
     if outputs.xlsx:
-        write_export(outputs.xlsx, shop, plan)
+        write_export(outputs.xlsx, shop, plan, locks=project.locks)
     if outputs.pdf:
         from foundryplanner.reports.pdf import write_pdf
 
-        write_pdf(outputs.pdf, shop, plan)
+        write_pdf(outputs.pdf, shop, plan, locks=project.locks)
     print(_("Planned by {method} in {seconds} s.").format(method=plan.method, seconds=number(plan.seconds, 1)))
-    _print_figures(result.evaluation, plan.lower_bound)
+    _print_figures(result.evaluation, plan.lower_bound, ahead)
     for path in filter(None, astuple(outputs)):
         print(_("Wrote {path}").format(path=path))
     return 0
@@ -106,16 +112,18 @@ def _news(news: Progress) -> str:
 
 
 def _check(args: argparse.Namespace) -> int:
-    shop = Shop(load(args).book)
-    evaluation = evaluate(shop, read_plan(args.plan))
+    project = load(args)
+    shop = Shop(project.book)
+    plan = read_plan(args.plan)
+    evaluation = evaluate(shop, plan)
     for violation in evaluation.violations:
         print(violation.message)
     print(_("The plan keeps every rule.") if evaluation.valid else _("The plan breaks the rules above."))
-    _print_figures(evaluation, None)
+    _print_figures(evaluation, None, forecast(shop, plan, project.locks) if evaluation.valid else None)
     return 0 if evaluation.valid else BROKEN_RULE
 
 
-def _print_figures(evaluation: Evaluation, lower_bound: float | None) -> None:
+def _print_figures(evaluation: Evaluation, lower_bound: float | None, ahead: Forecast | None) -> None:
     cost = evaluation.cost
     rows = [(_("Total cost"), number(cost.total, 2))]
     rows += [(f"  {_(label)}", number(getattr(cost, name), 2)) for name, label in COST_LABELS.items()]
@@ -123,7 +131,11 @@ def _print_figures(evaluation: Evaluation, lower_bound: float | None) -> None:
         rows += [(_("Lower bound"), number(lower_bound, 2)), (_("Gap"), percent(gap(cost.total, lower_bound) or 0, 2))]
     rows += [(_("Heats"), number(len(evaluation.heats))), (_("Furnace fill"), percent(evaluation.fill, 1))]
     rows += [(_("Deliveries"), number(len(evaluation.deliveries)))]
-    rows += [(f"  {_(status)}", number(count)) for status in Status if (count := evaluation.count(status))]
+    if ahead:
+        never = sum(expected.date is None for expected in ahead.deliveries.values())
+        rows += [(f"  {_('on time')}", number(ahead.on_time)), (f"  {_('late')}", number(len(ahead.late) - never))]
+        rows += [(f"  {_('cannot be made')}", number(never))] if never else []
+        rows += [(_("Days late"), number(ahead.days_late))]
     left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
     for label, value in rows:
         print(f"{label:<{left}}  {value:>{right}}")

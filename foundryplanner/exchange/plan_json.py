@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,22 @@ from foundryplanner.model.shop import DeliveryKey
 _LARGEST = 1e30
 
 
-def save_plan(path: Path, plan: Plan, evaluation: Evaluation, reasons: Mapping[DeliveryKey, str]) -> None:
+@dataclass(frozen=True, slots=True)
+class Expected:
+    """What is written about a delivery beside its status."""
+
+    reason: str | None = None
+    expected_date: dt.date | None = None
+    days_late: int = 0
+    late: bool = False
+
+
+def save_plan(path: Path, plan: Plan, evaluation: Evaluation, expected: Mapping[DeliveryKey, Expected]) -> None:
+    """Writes the plan with its cost and what is expected of each delivery."""
     document = {
         "method": plan.method,
+        "engine": plan.engine,
+        "book_digest": plan.book_digest,
         "seconds": plan.seconds,
         "lower_bound": plan.lower_bound,
         "cost": {"total": evaluation.cost.total, **asdict(evaluation.cost)},
@@ -27,7 +40,7 @@ def save_plan(path: Path, plan: Plan, evaluation: Evaluation, reasons: Mapping[D
         "assemblies": [asdict(row) for row in plan.assemblies],
         "shipments": [asdict(row) for row in plan.shipments],
         "deliveries": [
-            {"order": order, "due_date": due, "status": outcome.status.value, "reason": reasons.get((order, due))}
+            {"order": order, "due_date": due, "status": outcome.status.value, **asdict(expected[order, due])}
             for (order, due), outcome in evaluation.deliveries.items()
         ],
     }
@@ -57,6 +70,8 @@ def read_plan(path: Path) -> Plan:
         method=top.code("method") if top.has("method") else Plan.method,
         seconds=top.number("seconds") if top.has("seconds") else Plan.seconds,
         lower_bound=top.number("lower_bound") if top.has("lower_bound") else None,
+        engine=top.code("engine") if top.has("engine") else Plan.engine,
+        book_digest=top.code("book_digest") if top.has("book_digest") else Plan.book_digest,
     )
     if problems:
         raise InputError(problems)
@@ -67,7 +82,9 @@ class _Fields:
     """One JSON object. A bad field is noted and a stand-in returned, so that reading finds all the faults."""
 
     def __init__(self, values: dict[str, Any], place: str, problems: list[Problem]) -> None:
-        self._values, self._place, self._problems = values, place, problems
+        self._values = values
+        self._place = place
+        self._problems = problems
 
     def has(self, name: str) -> bool:
         return self._values.get(name) is not None

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from foundryplanner.exchange.plan_json import read_plan, save_plan
+from foundryplanner.exchange.plan_json import Expected, read_plan, save_plan
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment
 from foundryplanner.model.problems import InputError
@@ -16,6 +16,8 @@ PLAN = Plan(
     "preview",
     0.25,
     -12.0,
+    "annealing",
+    "3f9a",
 )
 
 
@@ -25,7 +27,9 @@ def path(tmp_path):
 
 
 def test_a_plan_comes_back_as_it_was_written(path):
-    save_plan(path, PLAN, evaluate(Shop(small_book()), PLAN), {("4713", day(-3)): "It was overdue."})
+    shop = Shop(small_book())
+    expected = dict.fromkeys(shop.deliveries, Expected("It was overdue.", day(0), 1, True))
+    save_plan(path, PLAN, evaluate(shop, PLAN), expected)
     assert read_plan(path) == PLAN
     document = json.loads(path.read_text())
     assert list(document["cost"]) == ["total", "lateness", "holding", "changeover", "heats", "assembly", "carry"]
@@ -34,6 +38,9 @@ def test_a_plan_comes_back_as_it_was_written(path):
         "due_date": "2027-02-26",
         "status": "late",
         "reason": "It was overdue.",
+        "expected_date": "2027-03-01",
+        "days_late": 1,
+        "late": True,
     }
 
 

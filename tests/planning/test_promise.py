@@ -1,19 +1,23 @@
+import datetime as dt
+import itertools
+from collections import Counter
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks, MustShip
+from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine
+from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.outlook import outlook
 from foundryplanner.planning.dates.promise import Enquiry, accepted, heats_for, promise
 from foundryplanner.solver.problem.dispatch import dispatch
-from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
-from tests.solver.helpers import random_shop, run_here
+from tests.planning.shops import limited_shop, made_up_limit, plan_by_queue
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +48,7 @@ def test_a_backlog_comes_first_and_each_earlier_date_names_who_slips():
         (day(3), 0),
         (day(2), 1),
         (day(1), 2),
-        (day(0), 3),
+        (day(0), 2),
     ]
 
 
@@ -101,6 +105,7 @@ def test_accepting_adds_the_order_with_its_plan():
     project, enquiry = small_project(), Enquiry({"CAP": 7}, "NEW", "Dale")
     after = accepted(project, enquiry, promise(project, enquiry, 60)[0])
     assert after.book.orders[-1] == OrderLine("NEW", "CAP", 7, day(0), "Dale")
+    assert after.locks.must_ship == (MustShip("NEW", day(0), day(0)),)
     assert evaluate(Shop(after.book), after.plan).deliveries["NEW", day(0)].status == "on time"
 
 
@@ -111,21 +116,56 @@ def test_every_open_order_has_an_expected_date():
     assert sorted(dates.values()) == [day(0), day(0), day(1), day(1), day(2), day(2), day(67)]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_outlooks_keep_every_rule_and_a_promise_delays_nobody(seed):
-    shop = random_shop(seed)
-    plan = run_here(preview, shop)[0].plan
-    before = outlook(shop, plan, Locks())
-    assert evaluate(before.shop, before.plan).violations == ()
-    for key, outcome in evaluate(shop, plan).deliveries.items():
-        assert (
-            not outcome.completed
-            or shop.calendar.due_period(before.dates[key]) == shop.calendar.period_of[outcome.completed]
-        )
-    try:
-        offer = offers(Project(shop.book, plan), I1=3)[0]
-    except InputError:
-        return
-    after = evaluate(offer.outlook.shop, offer.outlook.plan)
-    assert after.valid and after.deliveries[offer.key].completed <= offer.date
-    assert all(offer.outlook.dates[key] <= max(date, key[1]) for key, date in before.dates.items() if date)
+def test_idle_time_that_late_orders_could_use_is_not_sold():
+    book = backlog().book
+    found = offers(Project(book, Plan()), CAP=1)
+    assert found[0].date >= day(3)
+    assert all(offer.displaced for offer in found[1:])
+
+
+def test_a_made_up_limit_spreads_the_order():
+    limit = made_up_limit({"CAP": {0: 1.0}}, 3)
+    offer = promise(small_project(), Enquiry({"CAP": 7}, "NEW"), 60, extra_limits=(limit,))[0]
+    poured = Counter()
+    for each, _item, pieces in heats_for(offer):
+        poured[each.date] += pieces
+    assert (offer.date, poured) == (day(3), {day(1): 3, day(2): 3, day(3): 1})
+
+
+def test_a_billion_pieces_are_refused_with_the_reason():
+    with pytest.raises(InputError, match="more than the furnaces can melt in five years"):
+        offers(small_project(), CAP=10**9)
+
+
+def test_a_search_that_runs_out_of_time_refuses(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr("foundryplanner.planning.dates.promise.time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    with pytest.raises(InputError, match="No date was found in 50 s"):
+        offers(small_project(), 50, CAP=20_000)
+    assert next(ticks) < 60
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_accepted_promise_is_kept_and_delays_just_the_orders_that_it_names(seed):
+    """The new item fits every furnace and makes a minimum charge by itself, so a date must be found."""
+    shop = limited_shop(seed)
+    shop = shop.with_book(replace(shop.book, changeovers=(), furnaces=_melting_anything(shop.book.furnaces)))
+    project = Project(shop.book, plan_by_queue(shop))
+    enquiry = Enquiry({"LID": 3}, "NEW", new_items=(Item("LID", "A", 19.0, finishing_days=seed % 4),))
+    if shop.alloys["A"].setup_loss_kg:
+        enquiry = replace(enquiry, new_items=(replace(enquiry.new_items[0], weight_kg=5.0),))
+    before = forecast(shop, project.plan).dates
+    found = promise(project, enquiry, 60, extra_limits=shop.extra_limits)
+    assert found[0].displaced == ()
+    for offer in found:
+        after = accepted(project, enquiry, offer)
+        later = shop.with_book(after.book)
+        assert evaluate(later, after.plan).violations == ()
+        dates = forecast(later, after.plan, after.locks).dates
+        assert dates[offer.key] <= offer.date
+        slipping = {key for key, date in before.items() if date and (dates[key] or dt.date.max) > max(date, key[1])}
+        assert slipping == {move.key for move in offer.displaced} or (offer.displaced and not slipping)
+
+
+def _melting_anything(furnaces):
+    return tuple(replace(furnace, alloys=(), min_charge_kg=min(furnace.min_charge_kg, 15)) for furnace in furnaces)

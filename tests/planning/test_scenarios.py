@@ -1,26 +1,22 @@
+import datetime as dt
 import threading
 from dataclasses import replace
 
-from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Scenario, revised
 from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import OrderLine, Supply
+from foundryplanner.model.tables import CalendarDay, Downtime, Holiday, Shift
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.advice import scenarios
-from foundryplanner.planning.advice.expedite import expedite
 from foundryplanner.planning.book import plant
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.problem.dispatch import dispatch
-from tests.books import day, heat, small_book, small_project
+from tests.books import day, small_book, small_project
 
 
 def test_the_usual_changes():
     book = small_book(start_date=day(4))
     assert Shop(plant.with_extra_day(book, day(5))).calendar.days == [day(4), day(5), day(7)]
     assert plant.with_more_heats(book, "F1", 2).supplies[0].minutes_per_day == 240
-    broken = Shop(plant.with_breakdown(book, "S1", day(5), 1))
-    assert [broken.calendar.minutes("S1", period) for period in range(2)] == [120, 0]
     assert checked_shop(plant.with_second_furnace(book, "F1", True)).furnaces["F1 (2)"].supply == "S1 (2)"
 
 
@@ -48,10 +44,36 @@ def test_more_capacity_never_costs_more(monkeypatch):
     assert less.evaluation.cost.total > usual.evaluation.cost.total
 
 
-def test_what_it_would_take_names_who_slips_and_the_cost():
-    orders = [OrderLine("big", "BODY", 3, day(0)), OrderLine("small", "CAP", 1, day(0))]
-    shop = Shop(small_book(orders=orders, supplies=[Supply("S1", 60.0)]))
-    plan = dispatch(shop, [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)])
-    found = expedite(shop, plan, Locks(), ("small", day(0)), seconds=60)
-    assert (found.date, round(found.extra_cost)) == (day(0), 80)
-    assert [(move.key[0], move.before, move.after) for move in found.moved] == [("big", day(0), day(1))]
+def with_shifts():
+    hours = [("Mon", 6, 12), ("Mon", 13, 16), ("Tue", 4, 10)]
+    shifts = [Shift("S1", weekday, dt.time(start), dt.time(end)) for weekday, start, end in hours]
+    return small_book(shifts=shifts, holidays=[Holiday(day(2))], horizon_days=3)
+
+
+def minutes(book, supply="S1"):
+    calendar = checked_shop(book).calendar
+    return [calendar.minutes_on(supply, date) for date in calendar.days]
+
+
+def test_shifts_are_lengthened_and_cut_at_their_end():
+    assert minutes(with_shifts()) == [540, 360, 0]
+    assert minutes(plant.with_more_heats(with_shifts(), "F1", 2)) == [660, 480, 0]
+    assert minutes(plant.with_more_heats(with_shifts(), "F1", -4)) == [300, 120, 0]
+    assert minutes(plant.with_more_heats(with_shifts(), "F1", -50)) == [0, 0, 0]
+    assert minutes(plant.with_share_of_time(with_shifts(), 0.5)) == [270, 180, 0]
+
+
+def test_no_day_grows_past_its_minutes_or_into_the_next_shift():
+    assert minutes(plant.with_more_heats(with_shifts(), "F1", 50)) == [1260, 1440, 0]
+    assert minutes(plant.with_more_heats(small_book(), "F1", 50)) == [1440, 1440]
+    assert minutes(plant.with_share_of_time(small_book(calendar=[CalendarDay(day(0), "S1", 900)]), 2)) == [1440, 240]
+
+
+def test_a_second_supply_a_saturday_and_a_worked_holiday_get_the_shifts_hours():
+    assert minutes(plant.with_second_furnace(with_shifts(), "F1", True), "S1 (2)") == [540, 360, 0]
+    assert minutes(plant.with_extra_day(with_shifts(), day(2))) == [540, 360, 540, 0]
+    assert Shop(plant.with_extra_day(with_shifts(), day(5))).calendar.minutes_on("S1", day(5)) == 540
+
+
+def test_a_breakdown_counts_working_days():
+    assert plant.with_breakdown(with_shifts(), "F1", day(1), 2).downtime == (Downtime("F1", day(1), day(3)),)

@@ -19,6 +19,7 @@ from tests.ui.driving import (
     press,
     press_ok,
     settle,
+    trigger,
 )
 
 
@@ -46,7 +47,7 @@ def test_a_heat_lists_its_orders_and_an_order_picks_out_its_heats(board):
 def test_dragging_a_heat_tells_the_cost_and_the_drop_can_be_undone(qtbot, small, board):
     view = board.gantt.viewport()
     with dragging(view, heat_point(board.gantt, 1), view, heat_point(board.gantt, 2, 1.5)):
-        qtbot.waitUntil(lambda: board.dragging.bubble.text() == "Allowed. It costs 96 more.")
+        qtbot.waitUntil(lambda: board.dragging.bubble.text() == "Allowed. It makes 4711 late. It costs 96 more.")
     settle(qtbot, small)
     assert layout(small) == [(0, "3 BODY"), (1, "4 RING"), (1, "3 CAP")]
     assert board.gantt.current.heat.pours[0].item == "CAP"
@@ -117,7 +118,7 @@ def test_the_preview_plans_around_a_locked_day(qtbot, small, board):
 def test_a_must_ship_date_is_set_from_the_list(small, board):
     click_cell(board.deliveries, cells(board.deliveries, 0).index("4712"))
     with answering(press_ok):
-        click(board.deliveries.buttons[1])
+        trigger(board.deliveries.menu, "Must ship by…")
     assert small.document.project.locks.must_ship == (MustShip("4712", day(1), day(1)),)
 
 

@@ -2,18 +2,19 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.project import Project, Scenario
+from foundryplanner.model.project import Project, Scenario, standing_plan
 from foundryplanner.model.row_edits import apply_edits, edits_between
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.validation import checked_shop
+from foundryplanner.planning.book.plant import with_share_of_time
+from foundryplanner.planning.dates.forecast import Forecast, forecast
+from foundryplanner.planning.editing.locking import in_force
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import Result, solve
 
@@ -29,29 +30,28 @@ def with_book(project: Project, scenario: Scenario, book: Book) -> Scenario:
     return replace(scenario, edits=edits_between(project.book, book), plan=None)
 
 
+def as_project(project: Project, scenario: Scenario) -> Project:
+    """The scenario's book and plan, under the project's locks."""
+    return Project(book_of(project, scenario), scenario.plan, locks=project.locks)
+
+
 def solve_scenario(project: Project, scenario: Scenario, options: Options, stop: threading.Event) -> Result:
-    shop, options = checked_shop(book_of(project, scenario)), replace(options, method=scenario.method)
-    return _solved(shop, options, project.locks, project.plan, stop)
+    """Plans it as the window would plan its book: under the locks, and departing from the standing plan."""
+    shop = checked_shop(book_of(project, scenario))
+    options = replace(options, method=scenario.method)
+    return _solved(shop, options, in_force(shop, project.locks), project.plan, standing_plan(project), stop)
 
 
-def _solved(shop: Shop, options: Options, locks: Locks, start: Plan | None, stop: threading.Event) -> Result:
+def _solved(
+    shop: Shop, options: Options, locks: Locks, start: Plan | None, previous: Plan | None, stop: threading.Event
+) -> Result:
     """A search that is too short for the book would make a change look bad, so it starts from a finished preview."""
     if options.method == "optimise":
-        preview = solve(shop, PREVIEW, locks=locks, stop=stop)
+        preview = solve(shop, PREVIEW, locks=locks, previous=previous, stop=stop)
         known = evaluate(shop, start) if start else None
         if not (known and known.valid and known.cost.total < preview.evaluation.cost.total):
             start = preview.plan
-    return solve(shop, options, locks=locks, start=start, stop=stop)
-
-
-def evaluations(project: Project) -> dict[str, Evaluation]:
-    """By name, for the scenarios that have a valid plan."""
-    found = {}
-    for scenario in project.scenarios:
-        with suppress(InputError):
-            if scenario.plan and (each := evaluate(checked_shop(book_of(project, scenario)), scenario.plan)).valid:
-                found[scenario.name] = each
-    return found
+    return solve(shop, options, locks=locks, start=start, previous=previous, stop=stop)
 
 
 def adopted(project: Project, scenario: Scenario) -> Project:
@@ -64,20 +64,16 @@ def adopted(project: Project, scenario: Scenario) -> Project:
 class SweepPoint:
     share: float
     evaluation: Evaluation
+    forecast: Forecast
 
 
 def sweep(book: Book, options: Options, stop: threading.Event) -> Iterator[SweepPoint]:
     """Plans the book, without locks, at each share of its melting time. Each plan starts from the one before."""
     plan = None
     for share in SWEEP:
-        supplies = (
-            replace(s, minutes_per_day=s.minutes_per_day * share, max_heats=s.max_heats and round(s.max_heats * share))
-            for s in book.supplies
-        )
-        days = (replace(day, minutes=day.minutes * share) for day in book.calendar)
-        shop = Shop(replace(book, supplies=tuple(supplies), calendar=tuple(days)))
-        result = _solved(shop, options, Locks(), plan, stop)
+        shop = Shop(with_share_of_time(book, share))
+        result = _solved(shop, options, Locks(), plan, None, stop)
         if stop.is_set():
             return
         plan = result.plan
-        yield SweepPoint(share, result.evaluation)
+        yield SweepPoint(share, result.evaluation, forecast(shop, plan))

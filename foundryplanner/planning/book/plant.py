@@ -1,22 +1,25 @@
 """The usual changes to a plant: another furnace, longer shifts, an extra day, a breakdown."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.tables import CalendarDay
+from foundryplanner.model.book import SETTINGS, Book
+from foundryplanner.model.calendar import DAY_MINUTES, Calendar, shift_span
+from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Shift
 
 
 def with_second_furnace(book: Book, like: str, own_supply: bool) -> Book:
+    """A supply of its own gets the hours of the first furnace's."""
     furnace = next(each for each in book.furnaces if each.furnace == like)
     furnace = replace(furnace, furnace=_unused(like, {each.furnace for each in book.furnaces}), last_alloy="")
     if own_supply:
         supply = next(each for each in book.supplies if each.supply == furnace.supply)
         name = _unused(supply.supply, {each.supply for each in book.supplies})
         days = [replace(day, supply=name) for day in book.calendar if day.supply == supply.supply]
-        book = replace(book, supplies=(*book.supplies, replace(supply, supply=name)), calendar=(*book.calendar, *days))
+        shifts = [replace(shift, supply=name) for shift in book.shifts if shift.supply == supply.supply]
+        supplies = (*book.supplies, replace(supply, supply=name))
+        book = replace(book, supplies=supplies, calendar=(*book.calendar, *days), shifts=(*book.shifts, *shifts))
         furnace = replace(furnace, supply=name)
     return replace(book, furnaces=(*book.furnaces, furnace))
 
@@ -28,17 +31,60 @@ def _unused(name: str, taken: set[str]) -> str:
 def with_more_heats(book: Book, furnace: str, heats: int) -> Book:
     """Lengthens the shift of the furnace's supply by so many of its heats."""
     row = next(each for each in book.furnaces if each.furnace == furnace)
-    supplies = (
-        replace(
-            supply,
-            minutes_per_day=max(0.0, supply.minutes_per_day + heats * row.heat_minutes),
-            max_heats=supply.max_heats and max(0, supply.max_heats + heats),
-        )
-        if supply.supply == row.supply
-        else supply
-        for supply in book.supplies
+    return _with_day_length(
+        book, row.supply, lambda minutes: minutes + heats * row.heat_minutes, lambda most: most + heats
     )
-    return replace(book, supplies=tuple(supplies))
+
+
+def with_share_of_time(book: Book, share: float) -> Book:
+    """Multiplies the melting time of every day."""
+    for supply in book.supplies:
+        book = _with_day_length(book, supply.supply, lambda minutes: minutes * share, lambda most: round(most * share))
+    days = (replace(day, minutes=_within_a_day(day.minutes * share, day.minutes)) for day in book.calendar)
+    return replace(book, calendar=tuple(days))
+
+
+def _within_a_day(minutes: float, before: float = 0.0) -> float:
+    """A day that the book already has too long grows no further."""
+    return max(0.0, min(minutes, max(before, DAY_MINUTES)))
+
+
+def _with_day_length(book: Book, name: str, minutes: Callable[[float], float], heats: Callable[[int], int]) -> Book:
+    """Changes the usual days of a supply, and its limit of heats."""
+    own = [shift for shift in book.shifts if shift.supply == name]
+    shifts = [shift for weekday in WEEKDAYS for shift in _resized(own, weekday, minutes)]
+    supplies = []
+    for supply in book.supplies:
+        if supply.supply == name:
+            usual = _within_a_day(minutes(supply.minutes_per_day), supply.minutes_per_day)
+            if own:  # its minutes a day count only once it has no shift left
+                usual = supply.minutes_per_day if shifts else 0.0
+            most = supply.max_heats and max(0, heats(supply.max_heats))
+            supply = replace(supply, minutes_per_day=usual, max_heats=most)
+        supplies.append(supply)
+    others = (shift for shift in book.shifts if shift.supply != name)
+    return replace(book, supplies=tuple(supplies), shifts=(*others, *shifts))
+
+
+def _resized(week: list[Shift], weekday: str, minutes: Callable[[float], float]) -> list[Shift]:
+    """The weekday's shifts, cut from their end, or with the last one running on until the next begins at most."""
+    day = sorted((shift for shift in week if shift.weekday == weekday), key=shift_span)
+    left = round(minutes(sum(end - start for start, end in map(shift_span, day))))
+    found = []
+    for shift in day:
+        start, end = shift_span(shift)
+        latest = min(shift_span(day[0])[0] + DAY_MINUTES, _next_start(week, weekday)) if shift is day[-1] else end
+        length = min(left, max(end, latest) - start)
+        if length > 0:
+            found.append(replace(shift, end=dt.time(*divmod((start + length) % DAY_MINUTES, 60))))
+        left -= length
+    return found
+
+
+def _next_start(week: list[Shift], weekday: str) -> int:
+    """When the next day's first shift begins, in minutes from this day's midnight."""
+    following = WEEKDAYS[(WEEKDAYS.index(weekday) + 1) % len(WEEKDAYS)]
+    return DAY_MINUTES + min((shift_span(each)[0] for each in week if each.weekday == following), default=DAY_MINUTES)
 
 
 def with_minutes(book: Book, dates: list[dt.date], minutes: Mapping[str, float | None]) -> Book:
@@ -49,15 +95,30 @@ def with_minutes(book: Book, dates: list[dt.date], minutes: Mapping[str, float |
 
 
 def with_extra_day(book: Book, date: dt.date) -> Book:
-    """Works a day off. If that is within the plan, the plan gains a day, so that it still ends when it did."""
+    """Works a day off or a holiday. If that is within the plan, the plan gains a day, so that it ends when it did."""
     calendar = Calendar(book)
-    if not calendar.is_working(date) and book.settings.start_date <= date:
-        inside = date < calendar.after(calendar.days[-1])
-        book = replace(book, settings=replace(book.settings, horizon_days=book.settings.horizon_days + inside))
-    return with_minutes(book, [date], {supply.supply: supply.minutes_per_day for supply in book.supplies})
+    if not calendar.is_working(date) and book.settings.start_date <= date < calendar.after(calendar.days[-1]):
+        days = min(book.settings.horizon_days + 1, int(SETTINGS.columns["horizon_days"].maximum))
+        book = replace(book, settings=replace(book.settings, horizon_days=days))
+    book = replace(book, holidays=tuple(row for row in book.holidays if row.date != date))
+    calendar = Calendar(book)
+    idle = (supply.supply for supply in book.supplies if not calendar.minutes_on(supply.supply, date))
+    return with_minutes(book, [date], {name: _full_day(book, name) for name in idle})
 
 
-def with_breakdown(book: Book, supply: str, first: dt.date, days: int) -> Book:
+def _full_day(book: Book, supply: str) -> float:
+    """The melting minutes of its longest usual day."""
+    days = dict.fromkeys(WEEKDAYS, 0.0)
+    for shift in book.shifts:
+        if shift.supply == supply:
+            start, end = shift_span(shift)
+            days[shift.weekday] += end - start
+    usual = next(row.minutes_per_day for row in book.supplies if row.supply == supply)
+    return _within_a_day(max(days.values()) or usual)
+
+
+def with_breakdown(book: Book, furnace: str, first: dt.date, days: int) -> Book:
+    """The furnace is down for so many working days."""
     calendar = Calendar(book)
     first = calendar.after(first - dt.timedelta(1))
-    return with_minutes(book, [calendar.after(first, n) for n in range(days)], {supply: 0.0})
+    return replace(book, downtime=(*book.downtime, Downtime(furnace, first, calendar.after(first, days - 1))))

@@ -1,199 +1,370 @@
-"""Melts a queue of moulds, first come first served, around heats that stay. It is quick, keeps every rule and seeks
-no optimum. Dates beyond the horizon, and the dates promised to new orders, rest on it."""
+"""Melts a queue of moulds around heats that stay. It is quick, keeps every rule and seeks no optimum.
 
-import datetime as dt
+This is serial schedule generation: each entry in turn takes the earliest room there is, so that none takes furnace
+time, or room under a limit, from one ahead of it. Dates beyond the horizon, promises and remedies rest on it.
+"""
+
 import math
-from collections import defaultdict
-from collections.abc import Iterable
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
+from operator import itemgetter
 
+from foundryplanner.model.limits import Workload
 from foundryplanner.model.plan import Heat, Locks, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
-from foundryplanner.planning.explain.operations import spare_moulds
+from foundryplanner.planning.explain.room import free_start
 
-_PATIENCE = 45  # periods in which nothing could be poured, after which the rest of the queue is given up
+# So many periods after the last heat are tried in vain: a week, or longer while limits keep a charge too small.
+_PATIENCE = 6
+_PATIENCE_WITH_LIMITS = 45
+_MOST_HEATS = 30_000  # what is left then gets no date
 
 
 @dataclass(eq=False)
 class Waiting:
+    """Moulds of one item that wait for a heat. A `Floor` counts them down as it places them."""
+
     item: str
     moulds: int
-    earliest: int = 0  # period
+    earliest: int = 0  # the first period in which they may be poured
+    last: int = 0  # the period of the latest that has been placed
 
 
 @dataclass(eq=False)
 class _Melt:
+    """A heat that is being loaded."""
+
     period: int
-    furnace: Furnace
     start: float
+    furnace: Furnace
     alloy: str
-    pieces: dict[str, int] = field(default_factory=dict)
+    capacity: float = 0.0  # after setup loss
     kg: float = 0.0
-    locked: bool = False
+    pieces: Counter[str] = field(default_factory=Counter)
+    placed: Counter[Waiting] = field(default_factory=Counter)  # the moulds that came from the queue
 
 
-def fill(shop: Shop, heats: Iterable[Heat], queue: Iterable[Waiting], locks: Locks) -> list[Heat]:
-    """`heats` with their spare room used, and new heats after them. What cannot be melted is left out."""
-    floor = _Floor(shop, heats, queue, locks)
-    idle = 0
-    for period, date in enumerate(shop.calendar.periods):
-        if not floor.queue or idle > _PATIENCE:
-            break
-        before = floor.placed
-        if date not in locks.days:
-            floor.work(period)
-        later = date in locks.days or any(entry.earliest > period for entry in floor.queue)
-        idle = 0 if floor.placed > before or later or floor.busy_after(period) else idle + 1
-    return floor.heats()
+def _when(melt: _Melt) -> tuple[int, float]:
+    return melt.period, melt.start
 
 
-class _Floor:
-    def __init__(self, shop: Shop, heats: Iterable[Heat], queue: Iterable[Waiting], locks: Locks) -> None:
-        self._shop, self.placed = shop, 0
-        self.queue = [Waiting(entry.item, entry.moulds, entry.earliest) for entry in queue if entry.moulds > 0]
-        self._by_alloy: dict[str, list[Waiting]] = defaultdict(list)
-        for entry in self.queue:
-            self._by_alloy[shop.items[entry.item].alloy].append(entry)
-        self._melts: dict[int, list[_Melt]] = defaultdict(list)  # by period, in time order
-        self._minutes: dict[tuple[str, int], float] = defaultdict(float)  # by operation and period
+def carry_on() -> None:
+    """The pulse of work that is never cut short."""
+
+
+class Floor:
+    """The melt shop's heats as they grow. `pulse` is called for each new heat, and may raise to end the work."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        heats: Iterable[Heat],
+        queue: Iterable[Waiting],
+        locks: Locks,
+        pulse: Callable[[], None] = carry_on,
+    ) -> None:
+        self._shop = shop
+        self._pulse = pulse
+        self._workload = Workload(limits_of(shop))
+        self._locked_periods = {shop.calendar.period_of.get(date) for date in locks.days}
+        self._queue: dict[str, list[Waiting]] = defaultdict(list)  # by alloy
+        self._lightest: dict[str, float] = defaultdict(lambda: math.inf)  # mould of each alloy
+        for entry in queue:
+            alloy = shop.items[entry.item].alloy
+            self._queue[alloy].append(entry)
+            self._lightest[alloy] = min(self._lightest[alloy], self._mould_kg(entry.item))
+        self._melts: list[_Melt] = []  # in the order in which they were opened
+        self._on_furnace: dict[str, list[_Melt]] = defaultdict(list)  # in time order, like the next two
+        self._taken: dict[tuple[str, int], list[tuple[float, Furnace]]] = defaultdict(list)  # by supply and period
+        self._with_room: dict[str, list[_Melt]] = defaultdict(list)  # by alloy
+        self._full_until: dict[str, dict[int, int]] = defaultdict(dict)  # furnace → a full period → a later one to try
+        self._blocked_until: dict[str, dict[int, int]] = defaultdict(dict)  # likewise for an item under the limits
+        self._first_free: dict[tuple[str, int], float] = {}  # by furnace and period: no earlier minute is free
+        self._last_busy = 0
+        self._patience = _PATIENCE  # with the entry in hand
+        self._undercharged = False  # whether a heat for that entry stayed under the minimum charge
         locked = set(locks.heats)
-        for heat in sorted(heats, key=lambda heat: heat.start_minute):
+        for heat in heats:
             period = shop.calendar.period_of[heat.date]
-            melt = _Melt(period, shop.furnaces[heat.furnace], heat.start_minute, heat.alloy, locked=heat in locked)
-            self._melts[period].append(melt)
+            melt = _Melt(period, heat.start_minute, shop.furnaces[heat.furnace], heat.alloy)
+            self._insert(melt)
+            self._keep(melt, may_grow=bool(heat.pours) and heat not in locked and period not in self._locked_periods)
             for pour in heat.pours:
-                self._pour(melt, pour.item, pour.quantity)
+                self._pour(melt, pour.item, pour.quantity // shop.items[pour.item].cavities)
 
     def heats(self) -> list[Heat]:
-        dates: list[dt.date] = self._shop.calendar.periods
+        """In time order."""
+        dates = self._shop.calendar.periods
         return [
-            Heat(dates[period], m.furnace.furnace, m.start, m.alloy, tuple(Pour(*p) for p in m.pieces.items() if p[1]))
-            for period in sorted(self._melts)
-            for m in self._melts[period]
+            Heat(
+                dates[melt.period],
+                melt.furnace.furnace,
+                melt.start,
+                melt.alloy,
+                tuple(Pour(*pour) for pour in melt.pieces.items() if pour[1]),
+            )
+            for melt in sorted(self._melts, key=lambda melt: (*_when(melt), melt.furnace.furnace))
         ]
 
-    def busy_after(self, period: int) -> bool:
-        return any(melts for later, melts in self._melts.items() if later > period)
+    def place(self, entries: Iterable[Waiting]) -> None:
+        """Places these entries of the queue in turn. The rest of the queue only makes up minimum charges."""
+        stuck: list[Waiting] = []
+        for entry in entries:
+            known = len(self._melts)
+            if not self._place(entry):
+                stuck.append(entry)
+            elif stuck and len(self._melts) > known:
+                stuck = [each for each in stuck if not (self._makes_way(self._melts[-1], each) and self._place(each))]
 
-    def work(self, period: int) -> None:
-        for melt in self._melts[period]:
-            if not melt.locked:
-                self._commit(melt, self._load(melt))
-        while self._open_heat(period):
-            pass
+    def _makes_way(self, melt: _Melt, entry: Waiting) -> bool:
+        """Whether the heat lifts a forbidden change or a setup loss that stood in the entry's way."""
+        alloy = self._shop.items[entry.item].alloy
+        before = self._neighbours(melt)[0]
+        capacities = [
+            0.0 if self._shop.forbidden(last, alloy) else self._shop.heat_capacity(melt.furnace, last, alloy)
+            for last in (before, melt.alloy)
+        ]
+        return capacities[0] < self._mould_kg(entry.item) - TOLERANCE <= capacities[1]
 
-    def _open_heat(self, period: int) -> bool:
-        """A heat for the first alloy in the queue that can have one, or else a wash heat that makes way for it."""
+    def _place(self, entry: Waiting) -> bool:
+        self._undercharged = False
+        self._patience = _PATIENCE
+        self._scan(entry, borrowing=False)
+        if entry.moulds and self._undercharged:
+            self._scan(entry, borrowing=True)
+        return not entry.moulds
+
+    def _scan(self, entry: Waiting, borrowing: bool) -> None:
+        """Goes through the periods in which a heat has room or a furnace has time."""
         shop = self._shop
-        self.queue = [entry for entry in self.queue if entry.moulds]
-        free = {f: start for f in shop.furnaces.values() if (start := self._free_from(f, period)) is not None}
-        alloys = dict.fromkeys(shop.items[e.item].alloy for e in self.queue if free and e.earliest <= period)
-        for alloy in alloys:
-            trials = [_Melt(period, furnace, start, alloy) for furnace, start in free.items()]
-            loads = [(melt, load) for melt in trials if self._may_run(melt) and (load := self._load(melt))]
-            if loads:
-                melt, load = max(loads, key=lambda trial: (self._kg(trial[1]), -trial[0].furnace.capacity_kg))
-                self._melts[period].append(melt)
-                self._commit(melt, load)
-                return True
-        for furnace, start in free.items():
-            for wash in (name for name, alloy in shop.alloys.items() if alloy.wash):
-                melt = _Melt(period, furnace, start, wash)
-                before = self._neighbours(melt)[0]
-                barred = (a for a in alloys if shop.forbidden(before, a) and not shop.forbidden(wash, a))
-                if self._may_run(melt) and any(shop.may_melt(furnace, alloy) for alloy in barred):
-                    self._melts[period].append(melt)
+        alloy = shop.items[entry.item].alloy
+        kg = self._mould_kg(entry.item) - TOLERANCE
+        furnaces = [each for each in shop.furnaces.values() if shop.may_melt(each, alloy) and each.capacity_kg >= kg]
+        period = entry.earliest
+        idle = 0
+        while entry.moulds and idle <= self._patience:
+            period = self._next_allowed(entry.item, period)
+            if period >= shop.horizon:
+                break
+            free = [self._next_free(furnace, period) for furnace in furnaces]
+            opening = min(free, default=shop.horizon)
+            melt = self._next_with_room(alloy, kg, period, opening)
+            soonest = melt.period if melt else opening
+            if soonest > period and (soonest >= shop.horizon or self._workload.is_limited(entry.item)):
+                period = soonest
+            elif melt:
+                period = soonest
+                self._take(melt, entry, self._fitting(melt, entry.item, entry.moulds))
+            else:
+                period = soonest
+                ready = [furnace for furnace, first in zip(furnaces, free, strict=True) if first == period]
+                if not self._open(entry, ready, period, borrowing):
+                    idle += period > self._last_busy
+                    period += 1
+
+    def _next_with_room(self, alloy: str, kg: float, first: int, last: int) -> _Melt | None:
+        melts = self._with_room[alloy]
+        index = bisect_left(melts, (first, -math.inf), key=_when)
+        while index < len(melts) and (melt := melts[index]).period <= last:
+            if melt.capacity - melt.kg >= kg:
+                return melt
+            if melt.capacity - melt.kg < self._lightest[alloy] - TOLERANCE:
+                del melts[index]
+            else:
+                index += 1
+        return None
+
+    def _next_allowed(self, item: str, period: int) -> int:
+        """The first period from this one on in which the limits allow a mould of the item."""
+        if not self._workload.is_limited(item):
+            return period
+        return self._skip(self._blocked_until[item], period, lambda each: self._workload.room(item, each)[0] >= 1)
+
+    def _next_free(self, furnace: Furnace, period: int) -> int:
+        """The first period from this one on in which the furnace has time for another heat."""
+        if len(self._melts) >= _MOST_HEATS:
+            return self._shop.horizon
+        return self._skip(
+            self._full_until[furnace.furnace], period, lambda each: self._start(furnace, each) is not None
+        )
+
+    def _skip(self, jumps: dict[int, int], period: int, will_do: Callable[[int], bool]) -> int:
+        """A period that will not do is remembered in `jumps` and never tried again, as room only shrinks."""
+        passed = []
+        while period < self._shop.horizon and (period in jumps or not will_do(period)):
+            passed.append(period)
+            period = jumps.get(period, period + 1)
+        for each in passed:
+            jumps[each] = period
+        return period
+
+    def _start(self, furnace: Furnace, period: int) -> float | None:
+        if period in self._locked_periods:
+            return None
+        place = furnace.furnace, period
+        taken = self._taken[furnace.supply, period]
+        start = free_start(self._shop, furnace, period, taken, self._first_free.get(place, -math.inf))
+        if start is not None:
+            self._first_free[place] = start
+        return start
+
+    def _open(self, entry: Waiting, furnaces: Sequence[Furnace], period: int, borrowing: bool) -> bool:
+        """A new heat: in the smallest furnace that holds all that waits for the alloy, or else in the largest."""
+        self._pulse()
+        shop = self._shop
+        alloy = shop.items[entry.item].alloy
+        if len(furnaces) > 1:
+            enough = self._waiting_kg(alloy, max(furnace.capacity_kg for furnace in furnaces))
+            furnaces = sorted(furnaces, key=lambda each: (-min(each.capacity_kg, enough), each.capacity_kg))
+        if any(self._run(entry, furnace, period, borrowing) for furnace in furnaces):
+            return True
+        for furnace in furnaces:
+            for wash in self._washes(furnace, alloy, period, entry.earliest):
+                self._insert(wash)
+                if self._run(entry, furnace, period, borrowing, wash):
                     return True
+                self._remove(wash)
         return False
 
-    def _free_from(self, furnace: Furnace, period: int) -> float | None:
-        """When a further heat could start, after all the others on its supply."""
+    def _washes(self, furnace: Furnace, alloy: str, period: int, earliest: int) -> Iterator[_Melt]:
+        """The wash heats that could make way for the alloy, on the day before if that has time."""
         shop = self._shop
-        melts = [melt for melt in self._melts[period] if melt.furnace.supply == furnace.supply]
-        start = 0.0
-        if melts:
-            switch = 0.0 if melts[-1].furnace is furnace else shop.supplies[furnace.supply].switch_minutes
-            start = melts[-1].start + melts[-1].furnace.heat_minutes + switch
-        in_time = start + furnace.heat_minutes <= shop.calendar.minutes(furnace.supply, period) + TOLERANCE
-        return start if in_time and len(melts) < shop.max_heats(furnace.supply, period) else None
+        for name in (name for name, row in shop.alloys.items() if row.wash and shop.may_melt(furnace, name)):
+            for when in range(max(earliest, period - 1), period + 1):
+                if (start := self._start(furnace, when)) is not None:
+                    wash = _Melt(when, start, furnace, name)
+                    before = self._neighbours(wash)[0]
+                    if (shop.forbidden(before, alloy) or name == alloy != before) and self._may_run(wash):
+                        yield wash
+
+    def _run(self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, wash: _Melt | None = None) -> bool:
+        start = self._start(furnace, period)
+        if start is None:
+            return False
+        melt = _Melt(period, start, furnace, self._shop.items[entry.item].alloy)
+        if not self._may_run(melt):
+            return False
+        self._insert(melt)
+        if not self._charge(melt, entry, borrowing):
+            self._remove(melt)
+            return False
+        if wash:
+            self._keep(wash, may_grow=False)
+        self._keep(melt, may_grow=True)
+        return True
+
+    def _charge(self, melt: _Melt, entry: Waiting, borrowing: bool) -> bool:
+        """Loads the entry, and what makes up the minimum charge: from the queue, or if `borrowing` from other heats."""
+        if not (own := self._fitting(melt, entry.item, entry.moulds)):
+            return False
+        steps = [(melt, entry, own)]
+        lasts = {entry: entry.last}
+        self._take(*steps[0])
+        waiting = ((None, each) for each in self._queue[melt.alloy] if each.moulds)
+        lenders = (each for each in reversed(self._melts) if each.alloy == melt.alloy) if borrowing else ()
+        for lender, other in chain(waiting, ((each, other) for each in lenders for other in reversed(each.placed))):
+            lacking = melt.furnace.min_charge_kg - melt.kg
+            if lacking <= TOLERANCE:
+                break
+            if other.earliest > melt.period:
+                continue
+            kg = self._mould_kg(other.item)
+            most = min(math.ceil((lacking - TOLERANCE) / kg), lender.placed[other] if lender else other.moulds)
+            lasts.setdefault(other, other.last)
+            if lender:
+                spare = lender.kg - max(lender.furnace.min_charge_kg - TOLERANCE, TOLERANCE)
+                most = max(0, min(most, int(spare // kg)))
+                self._take(lender, other, -most)
+            moulds = self._fitting(melt, other.item, most)
+            self._take(melt, other, moulds)
+            steps.append((melt, other, moulds))
+            if lender:
+                self._take(lender, other, most - moulds)
+                steps.append((lender, other, -moulds))
+        if melt.kg >= melt.furnace.min_charge_kg - TOLERANCE:
+            return True
+        self._undercharged = True
+        if any(each.moulds and self._workload.room(each.item, melt.period)[0] < 1 for each in lasts):
+            self._patience = _PATIENCE_WITH_LIMITS
+        for place, other, moulds in steps:
+            self._take(place, other, -moulds)
+            other.last = lasts[other]
+        return False
+
+    def _fitting(self, melt: _Melt, item: str, most: int) -> int:
+        """How many of so many moulds the heat and the limits have room for."""
+        by_weight = (melt.capacity - melt.kg + TOLERANCE) / self._mould_kg(item) + 1e-12
+        return max(0, int(min(most, by_weight, self._workload.room(item, melt.period)[0])))
+
+    def _waiting_kg(self, alloy: str, enough: float) -> float:
+        queue = self._queue[alloy] = [entry for entry in self._queue[alloy] if entry.moulds]
+        kg = self._shop.alloys[alloy].setup_loss_kg
+        for entry in queue:
+            kg += self._mould_kg(entry.item) * entry.moulds
+            if kg >= enough:
+                break
+        return kg
 
     def _neighbours(self, melt: _Melt) -> tuple[str, _Melt | None]:
         """The alloy that its furnace melts before it, and the heat that follows it."""
-        before, now = melt.furnace.last_alloy, (melt.period, melt.start)
-        for period in sorted(self._melts):
-            for other in self._melts[period]:
-                if other.furnace is melt.furnace and other is not melt:
-                    if (period, other.start) > now:
-                        return before, other
-                    before = other.alloy
-        return before, None
+        melts = self._on_furnace[melt.furnace.furnace]
+        index = bisect_left(melts, _when(melt), key=_when)
+        after = next((each for each in melts[index : index + 2] if each is not melt), None)
+        return melts[index - 1].alloy if index else melt.furnace.last_alloy, after
 
     def _may_run(self, melt: _Melt) -> bool:
-        shop, (before, after) = self._shop, self._neighbours(melt)
-        if not shop.may_melt(melt.furnace, melt.alloy) or shop.forbidden(before, melt.alloy):
+        shop = self._shop
+        before, after = self._neighbours(melt)
+        if shop.forbidden(before, melt.alloy):
             return False
         return after is None or not (
             shop.forbidden(melt.alloy, after.alloy)
             or after.kg > shop.heat_capacity(melt.furnace, melt.alloy, after.alloy) + TOLERANCE
         )
 
-    def _load(self, melt: _Melt) -> dict[Waiting, int]:
-        """The moulds that this heat would take, or none if it would stay under the minimum charge."""
-        entries = self._by_alloy[melt.alloy] = [entry for entry in self._by_alloy[melt.alloy] if entry.moulds]
-        if not entries:
-            return {}
-        room = self._shop.heat_capacity(melt.furnace, self._neighbours(melt)[0], melt.alloy) - melt.kg
-        load: dict[Waiting, int] = {}
-        minutes: dict[str, float] = defaultdict(float)
-        for entry in entries:
-            kg = self._mould_kg(entry.item)
-            if entry.earliest <= melt.period and kg <= room + TOLERANCE:
-                most = min(entry.moulds, (room + TOLERANCE) // kg, self._moulds_in_time(entry.item, melt, minutes))
-                if most > 0:
-                    load[entry], room = int(most), room - most * kg
-                    for operation, each in self._shop.routings.get(entry.item, {}).items():
-                        minutes[operation] += each * most * self._shop.items[entry.item].cavities
-        self._leave_a_charge(melt, load, entries)
-        return load if melt.kg + self._kg(load) >= melt.furnace.min_charge_kg - TOLERANCE else {}
+    def _insert(self, melt: _Melt) -> None:
+        """Gives the heat its time, on trial."""
+        before, after = self._neighbours(melt)
+        melt.capacity = self._shop.heat_capacity(melt.furnace, before, melt.alloy)
+        if after:
+            after.capacity = self._shop.heat_capacity(melt.furnace, melt.alloy, after.alloy)
+        insort(self._on_furnace[melt.furnace.furnace], melt, key=_when)
+        insort(self._taken[melt.furnace.supply, melt.period], (melt.start, melt.furnace), key=itemgetter(0))
 
-    def _leave_a_charge(self, melt: _Melt, load: dict[Waiting, int], entries: list[Waiting]) -> None:
-        """Holds moulds back when the rest of the alloy would be too little for a heat of its own."""
-        least = min(f.min_charge_kg for f in self._shop.furnaces.values() if self._shop.may_melt(f, melt.alloy))
-        if not least:
-            return
-        rest = self._kg({entry: entry.moulds for entry in entries}) - self._kg(load)
-        spare = melt.kg + self._kg(load) - melt.furnace.min_charge_kg
-        for entry in reversed(list(load)):
-            kg = self._mould_kg(entry.item)
-            if TOLERANCE < rest < least - TOLERANCE:
-                held = int(max(0, min(load[entry], math.ceil((least - rest) / kg), (spare + TOLERANCE) // kg)))
-                load[entry] -= held
-                rest, spare = rest + held * kg, spare - held * kg
-                if not load[entry]:
-                    del load[entry]
+    def _remove(self, melt: _Melt) -> None:
+        before, after = self._neighbours(melt)
+        if after:
+            after.capacity = self._shop.heat_capacity(melt.furnace, before, after.alloy)
+        melts = self._on_furnace[melt.furnace.furnace]
+        del melts[bisect_left(melts, _when(melt), key=_when)]
+        self._taken[melt.furnace.supply, melt.period].remove((melt.start, melt.furnace))
+        for name in self._shop.furnaces:
+            self._first_free.pop((name, melt.period), None)
 
-    def _moulds_in_time(self, item: str, melt: _Melt, pending: dict[str, float]) -> float:
-        shop = self._shop
-        if item not in shop.routings:
-            return math.inf
-        used = {name: self._minutes[name, melt.period] + pending[name] for name in shop.operations}
-        return spare_moulds(shop, item, used, melt.period)[0]
+    def _keep(self, melt: _Melt, may_grow: bool) -> None:
+        self._melts.append(melt)
+        self._last_busy = max(self._last_busy, melt.period)
+        if may_grow:
+            insort(self._with_room[melt.alloy], melt, key=_when)
 
     def _mould_kg(self, item: str) -> float:
-        return self._shop.items[item].weight_kg * self._shop.items[item].cavities
+        row = self._shop.items[item]
+        return row.weight_kg * row.cavities
 
-    def _kg(self, load: dict[Waiting, int]) -> float:
-        return sum(self._mould_kg(entry.item) * moulds for entry, moulds in load.items())
+    def _take(self, melt: _Melt, entry: Waiting, moulds: int) -> None:
+        """Negative moulds go back to the entry."""
+        entry.moulds -= moulds
+        melt.placed[entry] += moulds
+        self._pour(melt, entry.item, moulds)
+        if moulds > 0:
+            entry.last = max(entry.last, melt.period)
 
-    def _commit(self, melt: _Melt, load: dict[Waiting, int]) -> None:
-        for entry, moulds in load.items():
-            entry.moulds -= moulds
-            self.placed += moulds
-            self._pour(melt, entry.item, moulds * self._shop.items[entry.item].cavities)
-
-    def _pour(self, melt: _Melt, item: str, pieces: int) -> None:
-        melt.pieces[item] = melt.pieces.get(item, 0) + pieces
-        melt.kg += self._shop.weight(item) * pieces
-        for operation, minutes in self._shop.routings.get(item, {}).items():
-            self._minutes[operation, melt.period] += minutes * pieces
+    def _pour(self, melt: _Melt, item: str, moulds: int) -> None:
+        melt.pieces[item] += moulds * self._shop.items[item].cavities
+        melt.kg += moulds * self._mould_kg(item)
+        self._workload.add(item, melt.period, moulds)

@@ -2,15 +2,13 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 
-from foundryplanner.i18n import _
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.i18n import _, day_name
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.outlook import Outlook, outlook
-from foundryplanner.planning.explain.reasons import reasons
-
-NO_LOCKS = Locks()
+from foundryplanner.planning.explain.reasons import NO_LOCKS, reasons
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,24 +24,43 @@ class Forecast:
     deliveries: dict[DeliveryKey, Expectation]  # lines on hold are in no delivery
     outlook: Outlook  # the long plan that the dates rest on, which the evaluator has passed, with its shop
 
-    @property
+    @cached_property
     def late(self) -> frozenset[DeliveryKey]:
         """The deliveries that are expected late, or never."""
         return frozenset(key for key, expected in self.deliveries.items() if expected.late)
 
     @property
+    def on_time(self) -> int:
+        """How many deliveries are."""
+        return len(self.deliveries) - len(self.late)
+
+    @property
+    def days_late(self) -> int:
+        """Of all deliveries together."""
+        return sum(expected.days_late for expected in self.deliveries.values())
+
+    @property
     def dates(self) -> dict[DeliveryKey, dt.date | None]:
-        return {key: expected.date for key, expected in self.deliveries.items()}
+        return self.outlook.dates
+
+    def broken_promises(self) -> list[str]:
+        """A sentence for each must-ship date that is not kept, within the horizon or after it."""
+        found = []
+        for lock in self.outlook.missed:
+            if date := self.dates[lock.order, lock.due_date]:
+                text = _("Order {order} must ship by {day}, and is expected on {date}.")
+            else:
+                text = _("Order {order} must ship by {day}, and cannot be made.")
+            found.append(text.format(order=lock.order, day=day_name(lock.by), date=date and day_name(date)))
+        return found
 
 
 def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
     """Carries the plan on until every order is made. The plan must be valid for the shop."""
     ahead = outlook(shop, plan, locks)
-    why = reasons(ahead.shop, ahead.plan, evaluate(ahead.shop, ahead.plan))
-    calendar = shop.calendar
-    deliveries = {}
-    for key, date in ahead.dates.items():
-        days = max(0, calendar.day_number(date) - calendar.day_number(key[1])) if date else 0
-        late = date is None or days > 0
-        deliveries[key] = Expectation(date, days, late, why.get(key, _("No date was found.")) if late else "")
+    late = [key for key in ahead.dates if ahead.is_late(key)]
+    why = reasons(ahead.shop, ahead.plan, ahead.evaluation, locks, late)
+    deliveries = {
+        key: Expectation(date, ahead.days_late(key), key in why, why.get(key, "")) for key, date in ahead.dates.items()
+    }
     return Forecast(deliveries, ahead)

@@ -1,106 +1,162 @@
-"""When every open order can be expected: the plan as it stands, and after it the rest in order of due date."""
+"""The plan as it stands, carried on by pour-by day until every open order is made."""
 
 import datetime as dt
+import logging
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from foundryplanner.model.allocation import Netting
-from foundryplanner.model.book import Book
-from foundryplanner.model.plan import Heat, Locks, Plan, Shipment, pieces_poured
-from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
-from foundryplanner.planning.dates.filling import Waiting, fill
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Assembly, Heat, Locks, MustShip, Plan, Shipment
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
+from foundryplanner.planning.dates.filling import Floor, carry_on
 from foundryplanner.planning.dates.reserving import Parcel, Reservations
 
-FURTHEST_DAYS = 1300  # working days: five years
+# A must-ship order that misses its date in its turn goes first, starting so many periods before its pour-by day.
+# Only at the last step does it start at once, and take the stock of other orders.
+_HEAD_STARTS = (0, 4, math.inf)
+_LONGEST_WAIT_IN_STOCK = 260  # working days; a later shipment keeps its pieces, and does not lengthen the outlook
 
 
 @dataclass(frozen=True)
 class Outlook:
     shop: Shop  # with a horizon that holds the whole plan
     plan: Plan
-    parcels: tuple[Parcel, ...]  # as they were served, each with the period it was given; last, those that were not
+    evaluation: Evaluation  # of that plan, which is valid
     dates: dict[DeliveryKey, dt.date | None]  # None for what cannot be made
+    missed: tuple[MustShip, ...]  # the must-ship dates that it does not keep
+
+    def days_late(self, key: DeliveryKey) -> int:
+        """In working days; 0 without a date."""
+        date = self.dates[key]
+        calendar = self.shop.calendar
+        return calendar.day_number(date) - calendar.day_number(key[1]) if date and date > key[1] else 0
+
+    def is_late(self, key: DeliveryKey) -> bool:
+        """Also if it cannot be made."""
+        return (self.dates[key] or dt.date.max) > key[1]
 
 
-def stretched(book: Book, days: int = FURTHEST_DAYS) -> Shop:
-    """The book over a longer horizon of whole cycles, with no order left to wait."""
-    days = -(-days // book.settings.period_days) * book.settings.period_days
-    return Shop(replace(book, settings=replace(book.settings, horizon_days=days, lookahead_days=10**6)))
+@dataclass(frozen=True)
+class Shipped:
+    """A long plan that is still to be checked."""
+
+    plan: Plan
+    periods: dict[DeliveryKey, float]  # in which each delivery is complete; infinite for never
+    horizon: int
 
 
-def outlook(shop: Shop, plan: Plan, locks: Locks, free_from: int | None = None) -> Outlook:
+def outlook(
+    shop: Shop, plan: Plan, locks: Locks, free_from: int | None = None, pulse: Callable[[], None] = carry_on
+) -> Outlook:
     """The plan must be valid for the shop. Nothing is added before the period `free_from`, by default its horizon."""
     first = shop.horizon if free_from is None else free_from
-    far = stretched(shop.book)
-    parcels = parcels_of(far, plan, first)
-    queue = [replace(entry, earliest=first) for entry in unpoured(far, plan.heats, parcels)]
-    return served(far, fill(far, plan.heats, queue, locks), parcels, plan, first)
+    far = stretched(shop)
+    planned = planned_parcels(far, plan)
+    parcels = open_parcels(far, plan, locks, first)
+    unshipped = {parcel.delivery.key: parcel.not_before for parcel in parcels}
+    promised = {
+        key: max(far.calendar.due_period(lock.by), unshipped[key])
+        for lock in locks.must_ship
+        if (key := (lock.order, lock.due_date)) in unshipped
+    }
+
+    def attempt(head_starts: Mapping[DeliveryKey, float]) -> Shipped:
+        rushed = [
+            replace(parcel, not_before=promised[key], wanted=promised[key])
+            for parcel in parcels
+            if (key := parcel.delivery.key) in head_starts
+        ]
+        rushed.sort(key=lambda parcel: parcel.wanted)
+        all_out = [parcel for parcel in rushed if head_starts[parcel.delivery.key] == math.inf]
+        others = [parcel for parcel in parcels if parcel.delivery.key not in head_starts]
+        in_turn = sorted([*others, *(each for each in rushed if each not in all_out)], key=lambda each: each.wanted)
+        found = lacks(far, plan.heats, [*planned, *all_out, *in_turn])
+        queue = [
+            lack.waiting(int(max(first, lack.pour_by - head_starts.get(lack.key, math.inf))))
+            for lack in sorted(found, key=lambda lack: lack.key not in head_starts)
+        ]
+        floor = Floor(far, plan.heats, queue, locks, pulse)
+        floor.place(queue)
+        return shipped(far, floor.heats(), [*planned, *rushed, *others], plan.assemblies, first)
+
+    found = _checked(far, _keeping_promises(attempt, promised), locks)
+    if not found.evaluation.valid:
+        logging.getLogger(__name__).error("An outlook was rejected: %s", found.evaluation.violations[0].message)
+        return _checked(far, shipped(far, plan.heats, [*planned, *parcels], plan.assemblies, first), locks)
+    return found
 
 
-def parcels_of(far: Shop, plan: Plan, first: int) -> list[Parcel]:
-    """The plan's shipments, and then what it leaves of each delivery, the earliest due and the dearest first."""
-    planned: dict[tuple[int, DeliveryKey], Counter[str]] = defaultdict(Counter)
-    left = {key: Counter({line.item: line.quantity for line in each.lines}) for key, each in far.deliveries.items()}
-    for row in plan.shipments:
-        planned[far.calendar.period_of[row.date], (row.order, row.due_date)][row.item] += row.quantity
-        left[row.order, row.due_date][row.item] -= row.quantity
-    parcels = [Parcel(far.deliveries[key], planned[period, key], period) for period, key in sorted(planned)]
-    for delivery in sorted(far.deliveries.values(), key=lambda each: (each.due_date, -_urgency(far, each))):
-        if rest := +left[delivery.key]:
-            parcels.append(Parcel(delivery, rest, first if far.settings.ship_early else max(first, delivery.due)))
-    return parcels
+def _keeping_promises(
+    attempt: Callable[[Mapping[DeliveryKey, float]], Shipped], promised: Mapping[DeliveryKey, int]
+) -> Shipped:
+    """Gives each must-ship order that misses its period a longer head start, until none does or none is left."""
+    steps: dict[DeliveryKey, int] = {}
+    tried = [attempt({})]
+    for round_ in range(len(_HEAD_STARTS) + 1):
+        behind = [key for key, period in promised.items() if tried[-1].periods[key] > period]
+        further = {key: max(round_, steps.get(key, -1) + 1) for key in behind}
+        further = {key: min(step, len(_HEAD_STARTS) - 1) for key, step in further.items()}
+        if further.items() <= steps.items():
+            break
+        steps |= further
+        tried.append(attempt({key: _HEAD_STARTS[step] for key, step in steps.items()}))
+
+    def overrun(each: Shipped) -> tuple[int, float]:
+        late = [min(each.periods[key] - period, 1e9) for key, period in promised.items() if each.periods[key] > period]
+        return len(late), sum(late)
+
+    return min(tried, key=overrun)
 
 
-def _urgency(shop: Shop, delivery: Delivery) -> float:
-    kg = sum(shop.weight(line.item) * line.quantity for line in delivery.lines)
-    return sum(line.late_cost for line in delivery.lines) / (kg or 1)
-
-
-def unpoured(far: Shop, heats: Iterable[Heat], parcels: Iterable[Parcel]) -> list[Waiting]:
-    """The moulds that the parcels need, in their order, beyond the stock and these heats."""
-    poured, netting, good, queue = pieces_poured(heats), Netting(far), Counter[str](), []
-    for code, count in (line for parcel in parcels for line in parcel.contents.items()):
-        for item, more in netting.take(code, count):
-            good[item] += more
-            if (pieces := far.pieces_to_pour(item, good[item]) - poured[item]) > 0:
-                poured[item] += pieces
-                queue.append(Waiting(item, pieces // far.items[item].cavities))
-    return queue
-
-
-def served(far: Shop, heats: Sequence[Heat], parcels: Iterable[Parcel], kept: Plan, first: int = 0) -> Outlook:
-    """Ships the parcels from these heats. The assemblies of `kept` stand, and others start in the period `first`."""
+def shipped(
+    far: Shop, heats: Sequence[Heat], parcels: Iterable[Parcel], assemblies: Sequence[Assembly], first: int
+) -> Shipped:
+    """Ships the parcels from these heats. The `assemblies` stand, and others start in the period `first`."""
     calendar = far.calendar
-    busy_until = max([first, *(calendar.period_of[row.date] for row in kept.assemblies)])
-    shop = stretched(far.book, _periods_needed(far, heats, busy_until) * far.settings.period_days)
-    reservations = Reservations(shop, heats)
-    for row in kept.assemblies:
+    horizon = _periods_needed(far, heats, max([first, *(calendar.period_of[row.date] for row in assemblies)]))
+    reservations = Reservations(stretched(far, horizon * calendar.period_days), heats, first)
+    for row in assemblies:
         reservations.assemble(row.product, calendar.period_of[row.date], row.quantity)
-    last: dict[DeliveryKey, float] = {}
-    given, unserved, shipments = [], [], []
+    longest = min(far.horizon, horizon + calendar.periods_for(_LONGEST_WAIT_IN_STOCK))
+    periods: dict[DeliveryKey, float] = {}
+    shipments = []
     for parcel in parcels:
-        key, period = parcel.delivery.key, reservations.reserve(parcel, first)
-        last[key] = max(last.get(key, 0), math.inf if period is None else period)
-        if period is None:
-            unserved.append(parcel)
-            continue
-        given.append(replace(parcel, not_before=period))
-        if period < shop.horizon:
-            shipments += [Shipment(calendar.periods[period], *key, *line) for line in parcel.contents.items()]
-    dates = {key: None if period == math.inf else _date(far, key, int(period)) for key, period in last.items()}
-    return Outlook(shop, Plan(tuple(heats), reservations.assemblies(), tuple(shipments)), (*given, *unserved), dates)
+        key = parcel.delivery.key
+        parts = reservations.reserve(parcel)
+        periods[key] = max(periods.get(key, 0), parts[-1][0] if parts else math.inf)
+        for period, part in parts or ():
+            if period < longest:
+                horizon = max(horizon, period + 1)
+                shipments += [Shipment(calendar.periods[period], *key, *row) for row in part.contents.items() if row[1]]
+    return Shipped(Plan(tuple(heats), reservations.assemblies(), tuple(shipments)), periods, horizon)
 
 
-def _date(far: Shop, key: DeliveryKey, period: int) -> dt.date:
-    """A cycle's work is only sure by its last day."""
-    return far.calendar.days_in(period)[-1] if period < far.horizon else key[1]
+def _checked(far: Shop, found: Shipped, locks: Locks) -> Outlook:
+    shop = stretched(far, found.horizon * far.settings.period_days)
+    dates = {key: _date(far, key, found.periods[key]) for key in far.deliveries}
+    missed = (
+        lock
+        for lock in locks.must_ship
+        if found.periods.get((lock.order, lock.due_date), -math.inf) > far.calendar.due_period(lock.by)
+    )
+    return Outlook(shop, found.plan, evaluate(shop, found.plan), dates, tuple(missed))
+
+
+def _date(far: Shop, key: DeliveryKey, period: float) -> dt.date | None:
+    """A cycle's work is sure by its last day, but is taken to be in time for a due date within the cycle."""
+    if period >= far.horizon:
+        return None if period == math.inf else key[1]
+    days = far.calendar.days_in(int(period))
+    return max((day for day in days if day <= key[1]), default=days[-1])
 
 
 def _periods_needed(far: Shop, heats: Sequence[Heat], first: int) -> int:
+    period_of = far.calendar.period_of
     ready = [first, *(period for lots in far.on_hand.values() for period in lots)]
-    ready += [far.calendar.period_of[h.date] + far.finishing_periods(p.item) for h in heats for p in h.pours]
-    ready += [far.calendar.period_of[heat.date] for heat in heats]
+    ready += [period_of[heat.date] + far.finishing_periods(pour.item) for heat in heats for pour in heat.pours]
+    ready += [period_of[heat.date] for heat in heats]
     units = sum(far.need[code] for code in far.products)
     return min(far.horizon, max(ready) + 1 + math.ceil(units / (far.assembly_capacity(0) or math.inf)))

@@ -1,30 +1,33 @@
 """The earliest date for a new order that makes no other order later, and what each earlier date would displace.
 
-An order is displaced when it would be complete after both its expected date and its due or must-ship date.
+An order is displaced when it would be complete after both its expected date and its due or must-ship date. Each offer
+is judged by the outlook of the project that accepting it gives, so the planner then sees the dates that were offered.
 """
 
 import datetime as dt
 import threading
 import time
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, number
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.limits import Limit
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.problems import InputError
-from foundryplanner.model.project import Project
+from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import Item, OrderLine
 from foundryplanner.model.validation import checked_shop, validate
-from foundryplanner.planning.dates.filling import Waiting, fill
-from foundryplanner.planning.dates.outlook import Outlook, outlook, served, stretched, unpoured
+from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
+from foundryplanner.planning.dates.filling import Waiting
+from foundryplanner.planning.dates.inserting import Insertion, inserted, plan_from, split_at
+from foundryplanner.planning.dates.outlook import Outlook, outlook, shipped
 from foundryplanner.planning.dates.reserving import Parcel
-from foundryplanner.planning.editing.refitting import reshipped, within_need
-from foundryplanner.planning.explain.comparing import Move, moves
+from foundryplanner.planning.editing.locking import in_force, with_must_ship
+from foundryplanner.planning.explain.comparing import Dates, Move, moves
 from foundryplanner.planning.explain.obstacles import standing_obstacle
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.locks import keepable
@@ -32,8 +35,8 @@ from foundryplanner.solver.solve import solve
 
 SECONDS = 2.5
 _LEAST_SOLVE_SECONDS = 0.8
-_MOST_SOLVE_PERIODS = 40
-_FURTHER_PERIODS = 10  # for the optimiser to use when the queue found no date
+_LEAST_SECONDS = 1.0  # for the first date, however short the time limit
+_LEAST_OUTLOOKS = 12  # likewise, as a multiple of the time that the book's own outlook takes
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,14 @@ class Enquiry:
 @dataclass(frozen=True)
 class Offer:
     date: dt.date
-    key: DeliveryKey  # of the new order in `outlook`
-    outlook: Outlook
+    key: DeliveryKey  # of the new order
+    plan: Plan  # for the book with the new order
+    outlook: Outlook  # of that plan
     displaced: tuple[Move, ...]
+
+
+class _OutOfTimeError(Exception):
+    pass
 
 
 def unused_order_number(book: Book) -> str:
@@ -62,140 +70,45 @@ def unused_order_number(book: Book) -> str:
 
 
 def promise(
-    project: Project, enquiry: Enquiry, seconds: float = SECONDS, stop: threading.Event | None = None
+    project: Project,
+    enquiry: Enquiry,
+    seconds: float = SECONDS,
+    stop: threading.Event | None = None,
+    extra_limits: tuple[Limit, ...] = (),
 ) -> list[Offer]:
     """First the date to promise, which displaces nothing, and then ever earlier dates. Raises InputError if none."""
-    deadline, stop = time.monotonic() + seconds, stop or threading.Event()
-    shop = checked_shop(project.book)
-    if any(line.order == enquiry.order for line in project.book.orders):
-        raise InputError(_("There is already an order {order}.").format(order=enquiry.order))
-    book = enquiry.added_to(project.book, shop.calendar.days[0])
-    _check(book)
-    far, key = stretched(book), (enquiry.order, shop.calendar.days[0])
-    if obstacle := standing_obstacle(far, far.deliveries[key]):
-        raise InputError(obstacle)
-    locks = replace(keepable(shop, project.locks)[0], must_ship=project.locks.must_ship)  # those beyond the horizon too
-    search = _Search(far, key, _baseline(shop, project.plan, locks, seconds, stop), locks)
-    for count, found in enumerate(search.candidates()):
-        search.consider(found)
-        if stop.is_set() or (count and time.monotonic() > deadline):
-            break
-    if (left := deadline - time.monotonic()) > _LEAST_SOLVE_SECONDS and not stop.is_set():
-        search.optimise(left - 0.4, stop)
-    if not (offers := search.offers()) or offers[0].displaced:
+    deadline = time.monotonic() + seconds
+    stop = stop or threading.Event()
+    shop = Shop(checked_shop(project.book).book, extra_limits)
+    _check(shop, enquiry)
+    locks = replace(project.locks, heats=keepable(shop, project.locks)[0].heats)
+    plan = project.plan
+    if plan is None or not evaluate(shop, plan).valid:
+        plan = solve(
+            shop,
+            Options("preview", seconds / 2),
+            locks=in_force(shop, locks),
+            previous=standing_plan(project),
+            stop=stop,
+        ).plan
+    search = _Search(shop, plan, locks, enquiry, deadline, stop)
+    try:
+        search.run()
+    except _OutOfTimeError:
+        if not search.promised:
+            text = _("No date was found in {seconds} s. Ask for fewer pieces at a time.")
+            raise InputError(text.format(seconds=number(seconds))) from None
+    if not search.promised:
         raise InputError(
-            _("No date was found: the minimum charge, the setup loss or a forbidden changeover is in the way.")
+            _("No date was found within five years: the order is too large, or cannot be charged into a heat.")
         )
-    return offers
+    return search.offers()
 
 
 def accepted(project: Project, enquiry: Enquiry, offer: Offer) -> Project:
-    """The order is added, due on the offered date, and the plan behind that date becomes the plan."""
-    book = enquiry.added_to(project.book, offer.date)
-    shop, far_plan = Shop(book), offer.outlook.plan
-    shipments = [replace(s, due_date=offer.date) if s.order == enquiry.order else s for s in far_plan.shipments]
-    heats = within_need(shop, (heat for heat in far_plan.heats if heat.date in shop.calendar.period_of))
-    plan = reshipped(shop, heats, project.locks, replace(far_plan, shipments=tuple(shipments)))
-    # Without the orders beyond the look-ahead a heat may be too small; the old plan then stays, out of date.
-    return replace(project, book=book, plan=plan if evaluate(shop, plan).valid else project.plan)
-
-
-def _check(book: Book) -> None:
-    """A fault in the enquiry is named by its cause alone, as it stands in no row that the planner can see."""
-    if faults := [problem.message for problem in validate(book) if not problem.warning]:
-        raise InputError("\n".join(dict.fromkeys(faults)))
-
-
-def _baseline(shop: Shop, plan: Plan | None, locks: Locks, seconds: float, stop: threading.Event) -> Outlook:
-    if plan is None or not evaluate(shop, plan).valid:
-        plan = solve(shop, Options("preview", seconds * 0.8), locks=locks, stop=stop).plan
-    unplanned = set(plan.heats) <= set(locks.heats) and not plan.shipments
-    return outlook(shop, plan, locks, 0 if unplanned else None)
-
-
-class _Search:
-    def __init__(self, far: Shop, key: DeliveryKey, baseline: Outlook, locks: Locks) -> None:
-        self._far, self._key, self._baseline, self._locks = far, key, baseline, locks
-        self._new = Parcel(far.deliveries[key], {line.item: line.quantity for line in far.deliveries[key].lines}, 0)
-        forced = {(lock.order, lock.due_date): min(lock.by, lock.due_date) for lock in locks.must_ship}
-        self._limits = {each: max(date, forced.get(each, each[1])) for each, date in baseline.dates.items() if date}
-        self._best: dict[dt.date, Offer] = {}
-
-    def offers(self) -> list[Offer]:
-        """An offer that is later than another, and displaces no less, is of no use."""
-        useful: list[Offer] = []
-        for date in sorted(self._best):
-            if not useful or _harm(self._best[date]) < _harm(useful[-1]):
-                useful.append(self._best[date])
-        return useful[::-1]
-
-    def consider(self, outlooks: list[Outlook]) -> None:
-        for found in outlooks:
-            if date := found.dates[self._key]:
-                slips = (m for m in moves(self._baseline.dates, found.dates) if m.later)
-                displaced = tuple(m for m in slips if (m.after or dt.date.max) > self._limits[m.key])
-                offer = Offer(date, self._key, found, displaced)
-                better = date not in self._best or _harm(offer) < _harm(self._best[date])
-                if better and evaluate(found.shop, found.plan).valid:
-                    self._best[date] = offer
-
-    def candidates(self) -> Iterator[list[Outlook]]:
-        """The order in spare room only; ahead of everything; and then ahead of the work from each day on."""
-        far, heats = self._far, self._baseline.plan.heats
-        yield self._ahead_of(far.horizon)
-        last = max((far.calendar.period_of[heat.date] for heat in heats), default=0)
-        periods = sorted(range(last + 1), key=lambda period: -(period & -period) if period else -far.horizon)
-        for period in periods:  # coarsely first, in case the time runs out
-            if not (promised := self._promised()) or far.calendar.periods[period] <= promised.date:
-                yield self._ahead_of(period)
-
-    def _promised(self) -> Offer | None:
-        return next((offer for offer in self.offers() if not offer.displaced), None)
-
-    def _ahead_of(self, period: int) -> list[Outlook]:
-        far, base, locked = self._far, self._baseline, set(self._locks.heats)
-        stay = [h for h in base.plan.heats if far.calendar.period_of[h.date] < period or h in locked]
-        moved = [h for h in base.plan.heats if far.calendar.period_of[h.date] >= period and h not in locked]
-        pours = [Waiting(p.item, p.quantity // far.items[p.item].cavities, period) for h in moved for p in h.pours]
-        old = unpoured(far, base.plan.heats, base.parcels)
-        new = unpoured(far, base.plan.heats, (*base.parcels, self._new))[len(old) :]
-        heats = fill(far, stay, (*new, *pours, *old), self._locks)
-        in_turn = served(far, heats, (*base.parcels, self._new), Plan() if moved else base.plan)
-        if not moved:
-            return [in_turn]
-        # The same with the new order first in line for stock too, and the rest by how long each can wait.
-        by_slack = sorted(base.parcels, key=lambda parcel: self._limits.get(parcel.delivery.key, dt.date.max))
-        first = len(unpoured(far, stay, [self._new]))
-        queue = unpoured(far, stay, (self._new, *by_slack))
-        queue[first:] = [replace(entry, earliest=period) for entry in queue[first:]]
-        return [in_turn, served(far, fill(far, stay, queue, self._locks), (self._new, *by_slack), Plan())]
-
-    def optimise(self, seconds: float, stop: threading.Event) -> None:
-        """Lets the optimiser look for a rearrangement that the queue cannot find."""
-        far, promised = self._far, self._promised()
-        start = promised.outlook if promised else self._baseline
-        periods = start.shop.horizon + (0 if promised else _FURTHER_PERIODS)
-        if periods > _MOST_SOLVE_PERIODS or (promised and promised.date <= self._soonest()):
-            return
-        book = stretched(far.book, periods * far.settings.period_days).book
-        weight = 10 * sum(line.late_cost for each in far.deliveries.values() for line in each.lines) + 1e4
-        orders = (replace(line, late_cost=weight) if line.order == self._key[0] else line for line in book.orders)
-        shop = Shop(replace(book, orders=tuple(orders)))
-        must_ship = tuple(MustShip(*key, date) for key, date in self._limits.items())
-        locks = replace(self._locks, must_ship=must_ship)
-        plan = solve(shop, Options(seconds=seconds), locks=locks, start=start.plan, stop=stop).plan
-        self.consider([outlook(shop, plan, self._locks)])
-
-    def _soonest(self) -> dt.date:
-        """No plan can have the order ready before its own finishing is over, unless the stock covers it."""
-        far = self._far
-        short = [code for code, count in self._new.contents.items() if count > far.on_hand.get(code, Counter()).total()]
-        periods = (far.finishing_periods(code) for code in short if code in far.items)
-        return far.calendar.days_in(max(periods, default=0))[-1]
-
-
-def _harm(offer: Offer) -> tuple[int, int]:
-    return len(offer.displaced), sum(move.days for move in offer.displaced)
+    """The order is added, due on the offered date and bound to ship by it, with the plan behind that date."""
+    locks = with_must_ship(project.locks, MustShip(*offer.key, offer.date))
+    return replace(project, book=enquiry.added_to(project.book, offer.date), plan=offer.plan, locks=locks)
 
 
 def heats_for(offer: Offer) -> list[tuple[Heat, str, int]]:
@@ -207,3 +120,208 @@ def heats_for(offer: Offer) -> list[tuple[Heat, str, int]]:
         for share in own
         if share.delivery and share.delivery.key == offer.key
     ]
+
+
+def _check(shop: Shop, enquiry: Enquiry) -> None:
+    """A fault in the enquiry is named by its cause alone, as it stands in no row that the planner can see."""
+    if any(line.order == enquiry.order for line in shop.book.orders):
+        raise InputError(_("There is already an order {order}.").format(order=enquiry.order))
+    today = shop.calendar.days[0]
+    book = enquiry.added_to(shop.book, today)
+    if faults := [problem.message for problem in validate(book) if not problem.warning]:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    far = stretched(shop.with_book(book))
+    if obstacle := standing_obstacle(far, far.deliveries[enquiry.order, today]):
+        raise InputError(obstacle)
+
+
+class _Search:
+    """Tries pairs of a list of heats and a period in which the new order is due."""
+
+    def __init__(
+        self, shop: Shop, plan: Plan, locks: Locks, enquiry: Enquiry, deadline: float, stop: threading.Event
+    ) -> None:
+        self._shop = shop
+        self._plan = plan
+        self._locks = locks
+        self._enquiry = enquiry
+        self._stop = stop
+        self._deadline = deadline
+        began = time.monotonic()
+        self._expected = outlook(shop, plan, locks)
+        allowance = max(_LEAST_SECONDS, _LEAST_OUTLOOKS * (time.monotonic() - began))
+        self._first_deadline = max(deadline, began + allowance)
+        # Time that the plan leaves idle is not for sale while a late order could use it.
+        self._possible = outlook(shop, plan, locks, free_from=0)
+        self._idle_time_is_needed = bool(self._slips(self._possible.dates, self._expected.dates))
+        today = shop.calendar.days[0]
+        self._far = stretched(shop.with_book(enquiry.added_to(shop.book, today)))
+        parcels = open_parcels(self._far, plan, locks, 0)
+        self._new = next(parcel for parcel in parcels if parcel.delivery.order == enquiry.order)
+        self._others = [*planned_parcels(self._far, plan), *(each for each in parcels if each is not self._new)]
+        self._backlog = lacks(self._far, plan.heats, self._others)
+        # No plan has it sooner than its own finishing allows, even with all the stock.
+        self._soonest = max((self._far.finishing_periods(each.item) for each in self._own((), [], 0)), default=0)
+        self._best: dict[dt.date, Offer] = {}
+        self._tried: dict[tuple[tuple[Heat, ...], int], Offer | None] = {}
+        self._trial_seconds = 0.0
+
+    @property
+    def promised(self) -> Offer | None:
+        """The earliest offer so far that displaces nothing."""
+        return next((offer for _date, offer in sorted(self._best.items()) if not offer.displaced), None)
+
+    def offers(self) -> list[Offer]:
+        """An offer that is later than another, and displaces no less, is of no use."""
+        useful: list[Offer] = []
+        for date in sorted(self._best):
+            if not useful or _harm(self._best[date]) < _harm(useful[-1]):
+                useful.append(self._best[date])
+        return useful[::-1]
+
+    def run(self) -> None:
+        """The likeliest ways come first, in case the time runs out."""
+        self._behind_everything()
+        horizon = self._shop.horizon
+        self._insert(0, ahead=False)
+        self._bisect()
+        for period in sorted(range(horizon), key=lambda period: -(period & -period) if period else -horizon):
+            self._insert(period, ahead=True)
+            self._insert(period, ahead=False)
+        self._optimise()
+
+    def _behind_everything(self) -> None:
+        """The plan stays. The order is due when it is ready at the end of the queue, or later until none slips."""
+        far = self._far
+        own = self._own(self._plan.heats, self._others, self._shop.horizon)
+        ready = inserted(far, self._expected.plan.heats, self._locks, own, (), (), self._pulse).ready
+        if ready is None:  # it needs the moulds of others to make up a charge
+            ready = self._expected.shop.horizon
+        step = 1
+        while ready < far.horizon and not self.promised:
+            offer = self._try(self._plan.heats, ready)
+            if offer is None and ready > 2 * self._expected.shop.horizon + self._soonest:
+                return
+            ready += step
+            step *= 2
+
+    def _bisect(self) -> None:
+        """The plan stays, and the order is due as early as the work after the horizon allows."""
+        low = self._soonest
+        high = self._period(self.promised.date) if self.promised else low
+        if low < high:
+            self._try(self._plan.heats, low)
+        while low + 1 < high:
+            middle = (low + high) // 2
+            offer = self._try(self._plan.heats, middle)
+            if offer and not offer.displaced:
+                high = middle
+            else:
+                low = middle
+
+    def _insert(self, period: int, ahead: bool) -> None:
+        """Pours the order from that period on: in spare room, or ahead of the work that is planned there."""
+        if self.promised and self._period(self.promised.date) <= period + self._soonest:
+            return
+        far = self._far
+        for found in self._insertions(period, ahead):
+            complete = shipped(far, found.heats, [self._new], (), 0).periods[self._new.delivery.key]
+            if found.ready is not None and complete < far.horizon:
+                self._try(found.heats, max(found.ready, int(complete)))
+
+    def _insertions(self, period: int, ahead: bool) -> Iterator[Insertion]:
+        far = self._far
+        heats = self._plan.heats
+        staying, moving = split_at(far, heats, self._locks, period if ahead else far.horizon)
+        own = self._own(heats, self._others, period)
+        yield inserted(far, staying, self._locks, own, moving, self._backlog, self._pulse)
+        if not ahead:
+            return
+        # The same with the order first in line for stock too, and the rest by how long each can wait.
+        limits = self._limits(self._expected.dates)
+        patient = [
+            replace(parcel, wanted=self._period(limits[parcel.delivery.key]))
+            for parcel in self._others
+            if parcel.delivery.key in limits
+        ]
+        found = lacks(far, staying, [self._new, *sorted(patient, key=lambda parcel: parcel.wanted)])
+        rest = [lack.waiting(period) for lack in found if lack.key != self._new.delivery.key]
+        yield inserted(far, staying, self._locks, self._own(staying, [], period), rest, (), self._pulse)
+
+    def _own(self, heats: Sequence[Heat], ahead: Sequence[Parcel], earliest: int) -> list[Waiting]:
+        """The moulds that the order needs once the parcels `ahead` have had the stock and these heats."""
+        found = lacks(self._far, heats, [*ahead, self._new])
+        return [lack.waiting(earliest) for lack in found if lack.key == self._new.delivery.key]
+
+    def _optimise(self) -> None:
+        """Lets the optimiser look for a rearrangement that the queue cannot find."""
+        seconds = self._deadline - time.monotonic() - 2 * self._trial_seconds
+        soonest = self._soonest
+        promised = self.promised
+        if seconds < _LEAST_SOLVE_SECONDS or (promised and self._period(promised.date) <= soonest):
+            return
+        date = self._far.calendar.days_in(soonest)[-1]
+        book = self._enquiry.added_to(self._shop.book, date)
+        weight = 10 * sum(line.late_cost for each in self._far.deliveries.values() for line in each.lines) + 1e4
+        order = self._enquiry.order
+        lines = (replace(line, late_cost=weight) if line.order == order else line for line in book.orders)
+        shop = self._shop.with_book(replace(book, orders=tuple(lines)))
+        must_ship = tuple(MustShip(*key, limit) for key, limit in self._limits(self._expected.dates).items())
+        locks = replace(self._locks, must_ship=must_ship)
+        plan = solve(shop, Options(seconds=seconds - 0.4), locks=locks, start=self._plan, stop=self._stop).plan
+        if complete := outlook(shop, plan, self._locks, pulse=self._pulse).dates[order, date]:
+            others = tuple(row for row in plan.shipments if row.order != order)
+            self._try(plan.heats, self._period(complete), replace(plan, shipments=others))
+
+    def _try(self, heats: Sequence[Heat], period: int, like: Plan | None = None) -> Offer | None:
+        """The offer of the period's last day with these heats, or None if they do not keep that date."""
+        within = tuple(heat for heat in heats if heat.date in self._shop.calendar.period_of)
+        if (within, period) not in self._tried:
+            self._pulse(self._trial_seconds)
+            began = time.monotonic()
+            offer = self._tried[within, period] = self._offer(within, period, like or self._plan)
+            self._trial_seconds = time.monotonic() - began
+            if offer and (offer.date not in self._best or _harm(offer) < _harm(self._best[offer.date])):
+                self._best[offer.date] = offer
+        return self._tried[within, period]
+
+    def _offer(self, heats: Sequence[Heat], period: int, like: Plan) -> Offer | None:
+        date = self._far.calendar.days_in(period)[-1]
+        key = self._enquiry.order, date
+        shop = self._shop.with_book(self._enquiry.added_to(self._shop.book, date))
+        locks = with_must_ship(self._locks, MustShip(*key, date))
+        if period >= shop.horizon and set(heats) == set(like.heats):
+            plan: Plan | None = Plan(like.heats, like.assemblies, like.shipments)
+        else:
+            plan = plan_from(shop, heats, locks, like, key, period)
+        if plan is None:
+            return None
+        ahead = outlook(shop, plan, locks, pulse=self._pulse)
+        if ahead.is_late(key):
+            return None
+        displaced = self._slips(self._expected.dates, ahead.dates)
+        if self._idle_time_is_needed and not displaced:
+            displaced = self._slips(self._possible.dates, outlook(shop, plan, locks, 0, self._pulse).dates)
+        return Offer(date, key, plan, ahead, tuple(displaced))
+
+    def _limits(self, dates: Dates) -> dict[DeliveryKey, dt.date]:
+        """The date after which each order counts as displaced."""
+        forced = {(lock.order, lock.due_date): min(lock.by, lock.due_date) for lock in self._locks.must_ship}
+        return {key: max(date, forced.get(key, key[1])) for key, date in dates.items() if date}
+
+    def _slips(self, before: Dates, after: Dates) -> list[Move]:
+        limits = self._limits(before)
+        return [move for move in moves(before, after) if move.later and (move.after or dt.date.max) > limits[move.key]]
+
+    def _period(self, date: dt.date) -> int:
+        return self._far.calendar.due_period(date)
+
+    def _pulse(self, needed: float = 0.0) -> None:
+        """Ends the search if fewer seconds than are `needed` are left."""
+        deadline = self._deadline if self.promised else self._first_deadline
+        if self._stop.is_set() or time.monotonic() + needed > deadline:
+            raise _OutOfTimeError
+
+
+def _harm(offer: Offer) -> tuple[int, int]:
+    return len(offer.displaced), sum(move.days for move in offer.displaced)

@@ -1,6 +1,7 @@
 """Changes that a planner makes to a plan by hand. Each is tried first: is it allowed, and what does it cost?"""
 
 import datetime as dt
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.planning.editing.refitting import reshipped
 from foundryplanner.planning.explain.comparing import cost_in_words
+from foundryplanner.planning.explain.room import workload_of
 from foundryplanner.solver.problem.locks import missed
 
 
@@ -24,12 +26,13 @@ class Trial:
     swapped: bool = False
     valid: bool = True  # an out-of-date plan may keep some of its broken rules
     heat: Heat | None = None  # the moved or changed heat, as it stands in `plan`
+    effects: str = ""  # on the orders
 
     def __str__(self) -> str:
         if self.plan is None:
             return _("Not allowed. {reason}").format(reason=self.refusal)
         lead = _("Allowed: the two heats change places.") if self.swapped else _("Allowed.")
-        return f"{lead} {cost_in_words(self.extra_cost)}"
+        return " ".join(filter(None, (lead, self.effects, cost_in_words(self.extra_cost))))
 
 
 @dataclass(frozen=True)
@@ -63,24 +66,30 @@ class Editor:
         facts = next((facts for facts in self.evaluation.heats if facts.heat == target), None)
         if facts and (row := self.shop.items.get(item)):
             moulds = (facts.capacity_kg - facts.kg + TOLERANCE) // (row.weight_kg * row.cavities)
-            pieces = max(1, min(-(-pieces // row.cavities), int(moulds))) * row.cavities
+            without = [_with_pieces(heat, item, -pieces) if heat == source else heat for heat in self.plan.heats]
+            allowed = workload_of(self.shop, without).room(item, facts.period)[0]
+            pieces = max(1, int(min(-(-pieces // row.cavities), moulds, allowed))) * row.cavities
         new = [_with_pieces(target, item, pieces)] if target else []
         if source and ((rest := _with_pieces(source, item, -pieces)).pours or self._is_wash(source)):
             new.append(rest)
         return self._tried([heat for heat in (source, target) if heat], new)[0]
 
-    def suggested_pours(self, alloy: str, furnace: str) -> tuple[Pour, ...]:
-        """A load for a new heat: the unplanned pieces that are due first."""
-        shop, pieces = self.shop, Counter[str]()
+    def suggested_pours(self, alloy: str, furnace: str, period: int) -> tuple[Pour, ...]:
+        """A load for a new heat: the unplanned pieces that are needed first, as far as the limits allow."""
+        shop = self.shop
+        pieces: Counter[str] = Counter()
+        workload = workload_of(shop, self.plan.heats)
         room = shop.furnaces[furnace].capacity_kg - shop.alloys[alloy].setup_loss_kg
-        for share in sorted(
-            unplanned(shop, self.plan), key=lambda s: s.delivery.due_date if s.delivery else dt.date.max
-        ):
+        shares = [share for share in unplanned(shop, self.plan) if shop.items[share.item].alloy == alloy]
+        shares.sort(key=lambda each: (each.delivery.due if each.delivery else 0) - shop.finishing_periods(each.item))
+        for share in shares:
             item = shop.items[share.item]
-            if item.alloy == alloy:
-                moulds = min(share.quantity // item.cavities, (room + TOLERANCE) // (item.weight_kg * item.cavities))
-                pieces[item.item] += max(0, int(moulds)) * item.cavities
-                room -= max(0, moulds) * item.cavities * item.weight_kg
+            kg = item.weight_kg * item.cavities
+            most = min(share.quantity // item.cavities, (room + TOLERANCE) // kg, workload.room(item.item, period)[0])
+            moulds = max(0, int(most))
+            pieces[item.item] += moulds * item.cavities
+            room -= moulds * kg
+            workload.add(item.item, period, moulds)
         return tuple(Pour(*pour) for pour in (+pieces).items())
 
     def _is_wash(self, heat: Heat) -> bool:
@@ -126,7 +135,7 @@ class Editor:
         return self.shop.furnaces[heat.furnace].supply if heat.furnace in self.shop.furnaces else ""
 
     def _timed(self, heats: Iterable[Heat]) -> dict[Heat, Heat]:
-        """Each heat starts as soon as its supply is free. A locked one keeps its time, and the others go round it."""
+        """Each heat starts as soon as its supply is free, going round breaks, downtime and locked heats."""
         timed: dict[Heat, Heat] = {}
         ordered = sorted((heat for heat in heats if self._supply(heat)), key=lambda heat: heat.start_minute)
         locked = [heat for heat in ordered if heat in self.locks.heats]
@@ -134,15 +143,25 @@ class Editor:
         for heat in ordered:
             lane = self._supply(heat), heat.date
             if heat not in locked:
-                moved = replace(heat, start_minute=self._after(last[lane], heat) if lane in last else 0.0)
+                moved = self._started(heat, self._after(last[lane], heat) if lane in last else -math.inf)
                 for fixed in (each for each in locked if (self._supply(each), each.date) == lane):
                     clear = self._after(moved, fixed) <= fixed.start_minute + TOLERANCE
                     if not clear and moved.start_minute < self._after(fixed, moved):
-                        moved = replace(heat, start_minute=self._after(fixed, moved))
+                        moved = self._started(heat, self._after(fixed, moved))
                 last[lane] = timed[heat] = moved
             elif lane not in last or last[lane].start_minute < heat.start_minute:
                 last[lane] = heat
         return timed
+
+    def _started(self, heat: Heat, free_from: float) -> Heat:
+        """Where no stretch holds it, it goes into the last, so that the evaluator says what is lacking."""
+        furnace = self.shop.furnaces[heat.furnace]
+        period = self.shop.calendar.period_of.get(heat.date, 0)
+        start = self.shop.earliest_start(furnace, period, free_from)
+        if start is None:
+            stretches = self.shop.calendar.stretches(furnace.supply, period)
+            start = max(free_from, stretches[-1].start if stretches else 0.0)
+        return replace(heat, start_minute=start)
 
     def _after(self, earlier: Heat, heat: Heat) -> float:
         furnace = self.shop.furnaces[earlier.furnace]

@@ -12,6 +12,7 @@ from foundryplanner.model.shop import DeliveryKey
 
 Dates = Mapping[DeliveryKey, dt.date | None]  # None where the delivery is not completed
 _NEVER_DAYS = 10_000
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,14 @@ class Move:
     @property
     def later(self) -> bool:
         return (self.after or dt.date.max) > (self.before or dt.date.max)
+
+    @property
+    def was_late(self) -> bool:
+        return (self.before or dt.date.max) > self.key[1]
+
+    @property
+    def is_late(self) -> bool:
+        return (self.after or dt.date.max) > self.key[1]
 
     @property
     def days(self) -> int:
@@ -49,6 +58,26 @@ def cost_in_words(extra: float) -> str:
 def slips_in_words(found: Iterable[Move]) -> str:
     count = sum(move.later for move in found)
     return ngettext("{count} other delivery slips.", "{count} other deliveries slip.", count).format(count=count)
+
+
+def effects_in_words(found: Iterable[Move]) -> str:
+    """Which orders a change helps, which it makes late, and which it makes later still."""
+    found = list(found)
+    late = [move for move in found if move.later and move.is_late]
+    groups = (
+        (_("It helps {orders}."), [move for move in found if not move.later and move.was_late]),
+        (_("It makes {orders} late."), [move for move in late if not move.was_late]),
+        (_("It makes {orders} later still."), [move for move in late if move.was_late]),
+    )
+    sentences = [text.format(orders=_named(group)) for text, group in groups if group]
+    return " ".join(sentences) or _("It helps no order and makes none late.")
+
+
+def _named(found: Iterable[Move]) -> str:
+    orders = list(dict.fromkeys(move.key[0] for move in found))
+    named = ", ".join(orders[:_MOST_NAMED])
+    more = len(orders) - _MOST_NAMED
+    return _("{orders} and {count} more").format(orders=named, count=number(more)) if more > 0 else named
 
 
 def heats_in_words(before: Plan, after: Plan, dates: Iterable[dt.date]) -> list[str]:

@@ -1,50 +1,115 @@
-"""The question "What would it take?" about one late delivery."""
+"""Asks what it would take to ship a late delivery sooner, and lets the planner adopt a remedy."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from foundryplanner.i18n import _, day_name
+from foundryplanner.i18n import _, day_name, ngettext, number
 from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import DeliveryKey
-from foundryplanner.planning.advice.expedite import expedite
-from foundryplanner.planning.explain.comparing import cost_in_words, slips_in_words
-from foundryplanner.ui.common.dialogs import run_dialog, tell, wait_for
-from foundryplanner.ui.common.moves import MovesDialog
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.advice.remedies import Kind, Remedy, remedies
+from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.explain.comparing import cost_in_words, effects_in_words
+from foundryplanner.ui.common.dialogs import allow_ok, button_box, run_dialog, tell, wait_for
+from foundryplanner.ui.common.moves import MovesView, signed
+from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.widgets import column, label, panel, splitter
 from foundryplanner.ui.state.document import Document
 
 
 def ask_what_it_takes(parent: QWidget, document: Document, key: DeliveryKey) -> None:
-    if not (editor := document.settled().editor) or key not in editor.shop.deliveries:
+    """An adopted remedy is one undo step."""
+    analysis = document.settled()
+    editor = analysis.editor
+    if not (editor and analysis.forecast and key in analysis.forecast.deliveries):
         return
-    first_day = editor.shop.calendar.periods[0]
-    if editor.evaluation.deliveries[key].completed == first_day:
+    expected = analysis.forecast.deliveries[key]
+    if expected.date == editor.shop.calendar.days_in(0)[-1]:
         tell(parent, _("Order {order} already ships on the first day of the plan.").format(order=key[0]))
         return
     try:
         found = wait_for(
             parent,
             _("Planning around this order…"),
-            lambda stop, _report: expedite(editor.shop, editor.plan, editor.locks, key, stop=stop),
+            lambda stop, _report: remedies(editor.shop, editor.plan, editor.locks, key, stop=stop),
             cancellable=True,
         )
     except InputError as error:
         tell(parent, _("No plan can make it.") + f" {error}")
         return
-    if found is None:
-        return
-    if found.date is None:
-        text = _("Even ahead of every other order, no plan was found that completes order {order} by {day}.")
-        tell(parent, text.format(order=key[0], day=day_name(editor.shop.calendar.days[-1])))
-        return
-    if found.date <= found.wanted:
-        lead = _("Order {order} can ship on {day}.")
+    if found == []:
+        text = _("Neither going first, overtime, a Saturday nor shipping in part brings order {order} forward.")
+        tell(parent, f"{text.format(order=key[0])} {expected.reason}")
+    elif found:
+        dialog = RemediesDialog(parent, editor.shop, key, expected, found)
+        if run_dialog(dialog) and dialog.remedy:
+            document.edit(
+                _("Bring order {order} forward").format(order=key[0]), dialog.remedy.adopted(document.project)
+            )
+
+
+class RemediesDialog(QDialog):
+    """The remedies side by side, and every order that the selected one moves."""
+
+    def __init__(
+        self, parent: QWidget, shop: Shop, key: DeliveryKey, expected: Expectation, found: Sequence[Remedy]
+    ) -> None:
+        super().__init__(parent)
+        self._shop = shop
+        self._key = key
+        self._found = found
+        self.setWindowTitle(_("What would it take?"))
+        text = _("Order {order} is due on {due}, and is expected on {day}.")
+        if expected.date is None:
+            text = _("Order {order} is due on {due}, and has no date.")
+        text = text.format(order=key[0], due=day_name(key[1]), day=expected.date and day_name(expected.date))
+        self.choices = RowsView([_("Remedy"), _("Complete on"), _("Made later"), _("Extra hours"), _("Extra cost"), ""])
+        self.text = label(wrap=True)
+        self.moves = MovesView()
+        self.buttons = button_box(self, _("Use this plan"))
+        moved = panel(self.text, label(_("Orders that move, against the plan on your screen"), bold=True), self.moves)
+        body = splitter("remedies", {self.choices: 1, moved: 2}, vertical=True)
+        self.setLayout(column(label(text, bold=True, wrap=True), label(expected.reason, wrap=True), body, self.buttons))
+        self.resize(820, 580)
+        self.choices.picked.connect(self._show_remedy)
+        self.choices.show_rows([Row(index, _cells(remedy)) for index, remedy in enumerate(found)])
+        self.choices.pick(0)
+
+    @property
+    def remedy(self) -> Remedy | None:
+        return None if self.choices.key is None else self._found[self.choices.key]
+
+    def _show_remedy(self) -> None:
+        remedy = self.remedy
+        allow_ok(self.buttons, remedy is not None)
+        self.text.setText(_in_words(remedy, self._shop, self._key) if remedy else "")
+        self.moves.show_moves(self._shop, remedy.moved if remedy else ())
+
+
+def _cells(remedy: Remedy) -> tuple[object, ...]:
+    count = len(remedy.days)
+    names = {
+        Kind.FIRST: _("Pour it first"),
+        Kind.OVERTIME: ngettext("Overtime on {count} day", "Overtime on {count} days", count),
+        Kind.SATURDAY: ngettext("Work {count} Saturday", "Work {count} Saturdays", count),
+        Kind.IN_PART: _("Ship in part"),
+    }
+    hours = remedy.minutes / 60 or None
+    return names[remedy.kind].format(count=count), remedy.date, remedy.harms, hours, signed(remedy.extra_cost), None
+
+
+def _in_words(remedy: Remedy, shop: Shop, key: DeliveryKey) -> str:
+    facts = {"order": key[0], "day": day_name(remedy.date)}
+    if remedy.first_part:
+        date, pieces = remedy.first_part
+        total = sum(line.quantity for line in shop.deliveries[key].lines)
+        text = _("{pieces} of the {total} pieces of order {order} ship on {first}, and the last on {day}.")
+        sentences = [text.format(pieces=number(pieces), total=number(total), first=day_name(date), **facts)]
     else:
-        lead = _("No plan was found that ships order {order} by {wanted}. The earliest found is {day}.")
-    lead = lead.format(order=key[0], day=day_name(found.date), wanted=day_name(found.wanted))
-    text, title = f"{lead} {slips_in_words(found.moved)} {cost_in_words(found.extra_cost)}", _("What would it take?")
-    if found.rebased:
-        text += "\n" + _("This is compared with an optimised plan, which the one on your screen is not.")
-    if run_dialog(MovesDialog(parent, title, text, editor.shop, found.moved, _("Use this plan"))):
-        label = _("Bring order {order} forward").format(order=key[0])
-        document.edit(label, replace(document.project, plan=found.plan, locks=found.locks))
+        sentences = [_("Order {order} can ship on {day}.").format(**facts)]
+    if remedy.days:
+        text = _("That takes {hours} h more of melting on {days}, whose wages are not in the cost.")
+        sentences.append(text.format(hours=number(remedy.minutes / 60, 1), days=", ".join(map(day_name, remedy.days))))
+    if any(move.was_late or move.is_late for move in remedy.moved):
+        sentences.append(effects_in_words(remedy.moved))
+    return " ".join([*sentences, cost_in_words(remedy.extra_cost)])

@@ -1,14 +1,21 @@
 """The list of deliveries, and what can be done to one."""
 
+import datetime as dt
+from collections import defaultdict
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QToolButton
 
-from foundryplanner.i18n import _, short_date
-from foundryplanner.model.evaluation import Status
+from foundryplanner.i18n import _, ngettext, short_date
 from foundryplanner.model.plan import MustShip
 from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.tables import OrderLine
+from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.editing.holding import with_lines_changed
 from foundryplanner.planning.editing.locking import with_must_ship, without_must_ship
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.advice.expediting import ask_what_it_takes
@@ -19,76 +26,149 @@ from foundryplanner.ui.common.widgets import DateField, label
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 
-_BEHIND = (Status.LATE, Status.UNMET)
+LAST_COLUMN = 6
 
 
 class Deliveries(RowsView):
-    """Late and unmet ones come first. The last column is the reason, or is left for the owner to draw in."""
+    """Late ones come first, and held ones next. The last column is the reason, or is left for the owner to draw in."""
 
     def __init__(self, document: Document, planner: Planner, last_column: str = "") -> None:
-        headers = [_("Order"), _("Customer"), _("Due date"), _("Status"), _("Expected"), last_column]
+        headers = [_("Order"), _("Customer"), _("Due date"), _("Status"), _("Expected"), _("Days late"), last_column]
         super().__init__(headers, _("No deliveries."))
-        self._document, self._planner, self._with_reasons = document, planner, bool(last_column)
-        self.what_if = action(self, _("What would it take?"), lambda: ask_what_it_takes(self, document, self.key))
-        self.must_ship = action(self, _("Must ship by…"), self._ask_date)
-        self.release = action(self, _("Remove the must-ship date"), self._release)
+        self._document = document
+        self._planner = planner
+        self._with_reasons = bool(last_column)
+        self._lines: dict[DeliveryKey, list[OrderLine]] = {}
+        command = partial(action, self)
+        self.what_if = command(_("What would it take?"), lambda: ask_what_it_takes(self, document, self.key))
+        self.must_ship = command(_("Must ship by…"), self._ask_must_ship)
+        self.free_date = command(_("Remove the must-ship date"), self._remove_must_ship)
+        self.hold = self._setter(_("Put on hold"), hold=True)
+        self.hold_order = self._setter(_("Put the whole order on hold"), whole_order=True, hold=True)
+        self.release = self._setter(_("Release from hold"), hold=False)
+        self.release_order = self._setter(_("Release the whole order"), whole_order=True, hold=False)
+        self.release_date = command(_("Pour nothing before…"), self._ask_release_date)
+        self.no_release_date = self._setter(_("Remove the release date"), release_date=None)
+        self.menu = QMenu(self)
+        self.menu.addActions(self.actions()[1:])
+        more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setText(_("This order") + " ")
+        more.setMenu(self.menu)
+        self.buttons = [QToolButton(), more]
+        self.buttons[0].setDefaultAction(self.what_if)
         self.reason = label(wrap=True)
         self.reason.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.buttons = [QToolButton(), QToolButton()]
-        for each, command in zip(self.buttons, (self.what_if, self.must_ship), strict=True):
-            each.setDefaultAction(command)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        action(self, _("Clear the selection"), self.clearSelection, "Esc")
+        command(_("Clear the selection"), self.clearSelection, "Esc")
         self.picked.connect(self._refresh)
         planner.state_changed.connect(self._refresh)
 
     def show_analysis(self, analysis: Analysis) -> None:
-        rows = []
-        if (shop := analysis.shop) and analysis.evaluation:
-            outcomes, words = analysis.evaluation.deliveries, {status: _(status) for status in Status}
-            undated = _("no date") if analysis.expected else ""
-            for key in sorted(outcomes, key=lambda key: (outcomes[key].status not in _BEHIND, key[1], key[0])):
-                status, expected = (
-                    words[outcomes[key].status],
-                    analysis.expected.get(key, outcomes[key].completed) or undated,
-                )
-                reason = analysis.reasons.get(key) if self._with_reasons else None
-                rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], status, expected, reason)))
-        self.setColumnHidden(1, bool(rows) and not any(row.cells[1] for row in rows))
+        self._lines = defaultdict(list)
+        for line in analysis.project.book.orders if analysis.shop else ():
+            self._lines[line.order, line.due_date].append(line)
+        expected = analysis.forecast.deliveries if analysis.forecast else {}
+        late = analysis.forecast.late if analysis.forecast else frozenset()
+        held = {key for key, lines in self._lines.items() if all(line.hold for line in lines)}
         marked = {(lock.order, lock.due_date) for lock in analysis.project.locks.must_ship}
-        self.show_rows([Row(r.key, (f"{r.cells[0]} ★", *r.cells[1:])) if r.key in marked else r for r in rows])
+        rows = []
+        for key in sorted(self._lines, key=lambda key: (key not in late, key not in held, key[1], key[0])):
+            order = f"{key[0]} ★" if key in marked else key[0]
+            customer = next((line.customer for line in self._lines[key] if line.customer), "")
+            state = (_("on hold"), None, None) if key in held else _state(expected.get(key))
+            note = self._note(key, expected.get(key)) if self._with_reasons else None
+            rows.append(Row(key, (order, customer, key[1], *state, note)))
+        self.setColumnHidden(1, bool(rows) and not any(row.cells[1] for row in rows))
+        self.show_rows(rows)
         self._refresh()
+
+    def _note(self, key: DeliveryKey, expected: Expectation | None) -> str:
+        """Its reason for being late, and what the planner has laid down for it."""
+        lines = self._lines.get(key, [])
+        texts = [expected.reason] if expected and expected.reason else []
+        if 0 < (held := sum(line.hold for line in lines)) < len(lines):
+            text = ngettext("{count} of its lines is on hold.", "{count} of its lines are on hold.", held)
+            texts.append(text.format(count=held))
+        if release := _release_date(lines):
+            texts.append(_("Nothing is poured for it before {day}.").format(day=short_date(release)))
+        return " ".join(texts)
 
     def _lock(self) -> MustShip | None:
         key = self.key
         return next((m for m in self._document.project.locks.must_ship if (m.order, m.due_date) == key), None)
 
     def _refresh(self) -> None:
-        analysis, key, lock = self._document.analysis, self.key, self._lock()
+        ahead = self._document.analysis.forecast
+        key = self.key
+        lock = self._lock()
+        expected = ahead.deliveries.get(key) if ahead else None
+        lines = self._lines.get(key, [])
+        others = [line for each in self._of_order() if each != key for line in self._lines[each]]
         free = key is not None and not self._planner.searching
-        self.what_if.setEnabled(free and key in analysis.reasons)
-        self.must_ship.setEnabled(free)
-        self.release.setEnabled(free and lock is not None)
-        texts = [
-            "★ " + _("It must ship by {day}.").format(day=short_date(lock.by)) if lock else None,
-            analysis.reasons.get(key),
-        ]
-        self.reason.setText(" ".join(filter(None, texts)))
-        self.reason.setVisible(any(texts))
+        self.what_if.setEnabled(free and expected is not None and expected.late)
+        self.buttons[1].setEnabled(free)
+        for command, applies in (
+            (self.must_ship, not all(line.hold for line in lines)),
+            (self.free_date, lock is not None),
+            (self.hold, not all(line.hold for line in lines)),
+            (self.hold_order, not all(line.hold for line in others)),
+            (self.release, any(line.hold for line in lines)),
+            (self.release_order, any(line.hold for line in others)),
+            (self.release_date, bool(lines)),
+            (self.no_release_date, _release_date(lines) is not None),
+        ):
+            command.setVisible(applies)
+            command.setEnabled(free and applies)
+        must_ship = "★ " + _("It must ship by {day}.").format(day=short_date(lock.by)) if lock else ""
+        self.reason.setText(f"{must_ship} {self._note(key, expected)}".strip())
+        self.reason.setVisible(bool(self.reason.text()))
 
-    def _ask_date(self) -> None:
-        key: DeliveryKey = self.key
-        shop, lock = self._document.settled().shop, self._lock()
+    def _of_order(self) -> list[DeliveryKey]:
+        """All the deliveries of the selected order."""
+        key = self.key
+        return [each for each in self._lines if key and each[0] == key[0]]
+
+    def _ask_date(self, caption: str, usual: dt.date) -> dt.date | None:
+        shop = self._document.settled().shop
         if shop is None:
-            return
-        first = shop.calendar.days[0]
-        usual = lock.by if lock else max(first, key[1])
-        field = DateField(usual, earliest=first)
-        if ask_form(self, _("Order {order}").format(order=key[0]), {_("Must ship by"): field}):
+            return None
+        field = DateField(max(usual, shop.calendar.days[0]), earliest=shop.calendar.days[0])
+        return field.day if ask_form(self, _("Order {order}").format(order=self.key[0]), {caption: field}) else None
+
+    def _ask_must_ship(self) -> None:
+        key: DeliveryKey = self.key
+        lock = self._lock()
+        if date := self._ask_date(_("Must ship by"), lock.by if lock else key[1]):
             project = self._document.project
-            locks = with_must_ship(project.locks, MustShip(*key, field.day))
+            locks = with_must_ship(project.locks, MustShip(*key, date))
             self._document.edit(_("Must ship by"), replace(project, locks=locks))
 
-    def _release(self) -> None:
+    def _remove_must_ship(self) -> None:
         project = self._document.project
-        self._document.edit(self.release.text(), replace(project, locks=without_must_ship(project.locks, self.key)))
+        self._document.edit(self.free_date.text(), replace(project, locks=without_must_ship(project.locks, self.key)))
+
+    def _ask_release_date(self) -> None:
+        if date := self._ask_date(_("Release date"), _release_date(self._lines[self.key]) or dt.date.min):
+            self._change(_("Release date"), [self.key], release_date=date)
+
+    def _setter(self, text: str, whole_order: bool = False, **cells: Any) -> QAction:
+        """A command that sets these cells on the selected lines."""
+        return action(self, text, lambda: self._change(text, self._of_order() if whole_order else [self.key], **cells))
+
+    def _change(self, undo_label: str, keys: list[DeliveryKey], **cells: Any) -> None:
+        if self._document.settled().shop:
+            project = with_lines_changed(self._document.project, keys, **cells)
+            self._document.edit(undo_label, project, out_of_date=project.plan is not None)
+
+
+def _state(expected: Expectation | None) -> tuple[str | None, dt.date | None, int | None]:
+    """Its status, its expected date and its days late."""
+    if expected is None:
+        return None, None, None
+    if expected.date is None:
+        return _("cannot be made"), None, None
+    return _("late") if expected.late else _("on time"), expected.date, expected.days_late or None
+
+
+def _release_date(lines: list[OrderLine]) -> dt.date | None:
+    return max((line.release_date for line in lines if line.release_date), default=None)

@@ -20,7 +20,9 @@ from foundryplanner.ui.state.document import Document
 class HeatCommands(QObject):
     def __init__(self, document: Document, gantt: Gantt, steering: Steering) -> None:
         super().__init__(gantt)
-        self._document, self._gantt, self._steering = document, gantt, steering
+        self._document = document
+        self._gantt = gantt
+        self._steering = steering
         command = partial(action, gantt)
         self.add = command(_("Add a heat…"), partial(self._edit, new=True), "Ins")
         self.change = command(_("Change the heat…"), partial(self._edit, new=False), "Return; Enter")
@@ -46,10 +48,12 @@ class HeatCommands(QObject):
         gantt.customContextMenuRequested.connect(lambda point: self.menu.popup(gantt.viewport().mapToGlobal(point)))
         gantt.opened.connect(lambda: (self.change if gantt.current else self.add).trigger())
         gantt.selected.connect(self.refresh)
+        gantt.selected.connect(steering.withdraw_refusal)
         self.menu.aboutToShow.connect(self.refresh)
 
     def refresh(self) -> None:
-        gantt, locks = self._gantt, self._document.project.locks
+        gantt = self._gantt
+        locks = self._document.project.locks
         editable = gantt.movable and gantt.isVisible() and bool(gantt.timeline and gantt.timeline.lanes)
         for command in (self.change, self.remove, self.lock, *self._moves):
             command.setEnabled(editable and gantt.current is not None)
@@ -60,10 +64,12 @@ class HeatCommands(QObject):
         self.lock_day.setChecked(gantt.place is not None and gantt.place.date in locks.days)
 
     def _edit(self, new: bool) -> None:
-        analysis, gantt = self._document.settled(), self._gantt
+        analysis = self._document.settled()
+        gantt = self._gantt
         if not (analysis.editor and analysis.shop and analysis.shop.alloys):
             return
-        shop, place = analysis.shop, gantt.place
+        shop = analysis.shop
+        place = gantt.place
         if not (place and place.date in shop.calendar.period_of and place.furnace in shop.furnaces):
             place = Place(shop.calendar.periods[0], next(iter(shop.furnaces)), 0)
         dialog = HeatDialog(
@@ -71,6 +77,8 @@ class HeatCommands(QObject):
         )
         if run_dialog(dialog):
             self._steering.attempt(dialog.change(), dialog.windowTitle())
+        else:
+            self._steering.forget()
 
     def _remove(self) -> None:
         if bar := self._gantt.current:
@@ -84,9 +92,12 @@ class HeatCommands(QObject):
             )
 
     def _shift(self, days: int, lanes: int) -> None:
-        bar, timeline = self._gantt.current, self._gantt.timeline
+        bar = self._gantt.current
+        timeline = self._gantt.timeline
         if bar and timeline:
-            dates, period, lane = timeline.shop.calendar.periods, bar.facts.period + days, bar.lane + lanes
+            dates = timeline.shop.calendar.periods
+            period = bar.facts.period + days
+            lane = bar.lane + lanes
             if 0 <= period < len(dates) and 0 <= lane < len(timeline.lanes):
                 self._move(Place(dates[period], timeline.lanes[lane].furnace, bar.heat.start_minute + bar.minutes / 2))
 
@@ -103,7 +114,8 @@ class HeatCommands(QObject):
             self._steering.lock(label, toggled_heat(locks, bar.heat))
 
     def _lock_day(self) -> None:
-        project, place = self._document.project, self._gantt.place
+        project = self._document.project
+        place = self._gantt.place
         if place and project.plan:
             label = _("Unlock the day") if place.date in project.locks.days else _("Lock the day")
             self._steering.lock(label, toggled_day(project.locks, project.plan, place.date))

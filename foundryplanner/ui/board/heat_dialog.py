@@ -1,7 +1,7 @@
 """Adds a heat, or changes its day, furnace, alloy and pours."""
 
+import math
 from collections import Counter
-from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
 
@@ -49,22 +49,12 @@ class HeatDialog(QDialog):
         self._list_items()
 
     def heat(self) -> Heat:
-        shop, place = self._editor.shop, self._place
+        """As the fields have it. On another day or furnace it goes last."""
+        date = self._editor.shop.calendar.periods[self.day.currentIndex()]
+        furnace = self.furnace.currentText()
+        minute = self._place.minute if (date, furnace) == (self._place.date, self._place.furnace) else math.inf
         pours = tuple(Pour(item, field.value()) for item, field in self.pieces.items() if field.value())
-        heat = Heat(
-            shop.calendar.periods[self.day.currentIndex()],
-            self.furnace.currentText(),
-            0,
-            self.alloy.currentText(),
-            pours,
-        )
-        stays = (heat.date, heat.furnace) == (place.date, place.furnace)
-        return replace(
-            heat,
-            start_minute=place.minute
-            if stays
-            else shop.calendar.minutes(shop.furnaces[heat.furnace].supply, self.day.currentIndex()),
-        )
+        return Heat(date, furnace, minute, self.alloy.currentText(), pours)
 
     def change(self) -> Change:
         old, new = self._old, self.heat()
@@ -73,7 +63,9 @@ class HeatDialog(QDialog):
     def _list_items(self) -> None:
         shop, alloy, old = self._editor.shop, self.alloy.currentText(), self._old
         pours = (
-            old.pours if old and old.alloy == alloy else self._editor.suggested_pours(alloy, self.furnace.currentText())
+            old.pours
+            if old and old.alloy == alloy
+            else self._editor.suggested_pours(alloy, self.furnace.currentText(), self.day.currentIndex())
         )
         poured = {pour.item: pour.quantity for pour in pours}
         items = [shop.items[c] for c in dict.fromkeys((*poured, *self._unplanned)) if c in shop.items]

@@ -3,21 +3,23 @@
 import datetime as dt
 
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
 from foundryplanner.i18n import _, day_name
+from foundryplanner.model.allocation import allocate
 from foundryplanner.model.shop import DeliveryKey
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.ui.board.deliveries import Deliveries
+from foundryplanner.ui.board.deliveries import LAST_COLUMN, Deliveries
 from foundryplanner.ui.common.rows import Index
-from foundryplanner.ui.common.theme import STATUS_COLOURS
+from foundryplanner.ui.common.theme import GREEN, ORANGE
 from foundryplanner.ui.common.widgets import column, label, row, search_box
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner
 
-_TIME_COLUMN = 5
+_FEW_PERIODS = 10
+_MOST_DAYS = 60  # that the bars span after the plan's own
 
 
 class OrdersPage(Page):
@@ -27,12 +29,12 @@ class OrdersPage(Page):
         super().__init__(document)
         self.deliveries = view = Deliveries(document, planner)
         self.spans = _Spans(view)
-        view.setItemDelegateForColumn(_TIME_COLUMN, self.spans)
+        view.setItemDelegateForColumn(LAST_COLUMN, self.spans)
         self._days = _Days(self.spans, view)
         view.setHorizontalHeader(self._days)
         view.setSortingEnabled(True)
         view.doubleClicked.connect(lambda: self.located.emit(view.key))
-        key = label(_("Bar: first pour to shipment, hatched if it ends after the plan.  ◆ due date"), quiet=True)
+        key = label(_("Bar: first pour to shipment, pale after the plan's last day.  ◆ due date"), quiet=True)
         top = row(search_box(_("Search"), view.search), *view.buttons, None, key)
         self.setLayout(column(top, view, view.reason))
 
@@ -42,22 +44,35 @@ class OrdersPage(Page):
         self._days.viewport().update()
 
 
+def _ticks(dates: list[dt.date]) -> list[int]:
+    """The periods that get a line and a date: all of a few, or else the first of each week."""
+    weeks = [date.isocalendar().week for date in dates]
+    return [n for n, week in enumerate(weeks) if len(dates) <= _FEW_PERIODS or not n or week != weeks[n - 1]]
+
+
 class _Spans(QStyledItemDelegate):
     """The column has a slot for each period, with one before them for the past and one after for the future."""
 
     def __init__(self, view: Deliveries) -> None:
         super().__init__(view)
-        self._view, self._analysis = view, Analysis()
+        self._view = view
+        self._analysis = Analysis()
         self.dates: list[dt.date] = []
         self.first_pour: dict[DeliveryKey, int] = {}
 
     def show_analysis(self, analysis: Analysis) -> None:
-        self._analysis, self.first_pour = analysis, {}
-        self.dates = analysis.shop.calendar.periods if analysis.shop else []
-        for facts in analysis.evaluation.heats if analysis.evaluation else ():
-            for share in analysis.shares[facts.heat]:
+        self._analysis = analysis
+        self.first_pour = {}
+        self.dates = []
+        if not (analysis.shop and analysis.forecast):
+            return
+        ahead = analysis.forecast.outlook
+        calendar = ahead.shop.calendar
+        self.dates = calendar.periods[: analysis.shop.horizon + calendar.periods_for(_MOST_DAYS)]
+        for heat, shares in allocate(ahead.shop, ahead.plan).items():
+            for share in shares:
                 if share.delivery:
-                    self.first_pour.setdefault(share.delivery.key, facts.period)
+                    self.first_pour.setdefault(share.delivery.key, calendar.period_of[heat.date])
 
     def slot(self, area: QRect, period: int) -> QRectF:
         width = area.width() / (len(self.dates) + 2)
@@ -67,20 +82,27 @@ class _Spans(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        shop, evaluation, area = self._analysis.shop, self._analysis.evaluation, option.rect
+        shop = self._analysis.shop
+        ahead = self._analysis.forecast
+        area = option.rect
         key = self._view.rows.shown[index.row()].key
-        if not (shop and evaluation and key in shop.deliveries):
+        if not (shop and ahead):
             return
         painter.save()
         painter.setPen(option.palette.mid().color())
-        for period in range(0, shop.horizon + 1, 1 + shop.horizon // 30):
+        for period in _ticks(self.dates):
             painter.drawLine(QLineF(self.slot(area, period).topLeft(), self.slot(area, period).bottomLeft()))
-        outcome = evaluation.deliveries[key]
-        last = shop.calendar.period_of[outcome.completed] if outcome.completed else shop.horizon
-        span = self.slot(area, min(last, self.first_pour.get(key, last))).united(self.slot(area, last))
-        style = Qt.BrushStyle.SolidPattern if outcome.completed else Qt.BrushStyle.DiagCrossPattern
-        painter.fillRect(span.adjusted(3, 5, -3, -5), QBrush(QColor(STATUS_COLOURS[outcome.status]), style))
-        due = self.slot(area, shop.deliveries[key].due)
+        expected = ahead.deliveries.get(key)
+        if expected and expected.date:
+            last = shop.calendar.due_period(expected.date)
+            first = min(last, self.first_pour.get(key, last))
+            span = self.slot(area, first).united(self.slot(area, last)).adjusted(1, 5, -1, -5)
+            colour = QColor(ORANGE if expected.late else GREEN)
+            painter.fillRect(span, QColor(colour.red(), colour.green(), colour.blue(), 110))
+            span.setRight(min(span.right(), self.slot(area, shop.horizon).left()))
+            if first < shop.horizon:
+                painter.fillRect(span, colour)
+        due = self.slot(area, shop.calendar.due_period(key[1]))
         centre = QPointF(due.right() - min(10, due.width() / 2), due.center().y())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(option.palette.base().color())
@@ -101,12 +123,14 @@ class _Days(QHeaderView):
         painter.save()
         super().paintSection(painter, rect, section)
         painter.restore()
-        if section != _TIME_COLUMN or not self._spans.dates:
+        if section != LAST_COLUMN or not self._spans.dates:
             return
         painter.setPen(self.palette().text().color())
         free_from = 0.0
-        for period, text in enumerate([_("earlier"), *map(day_name, self._spans.dates), _("later")], -1):
-            slot, width = self._spans.slot(rect, period), self.fontMetrics().horizontalAdvance(text)
+        for period in _ticks(self._spans.dates):
+            text = day_name(self._spans.dates[period])
+            slot = self._spans.slot(rect, period)
+            width = self.fontMetrics().horizontalAdvance(text)
             if slot.left() >= free_from and slot.left() + width < rect.right():
                 painter.drawText(slot.adjusted(3, 0, width, 0), Qt.AlignmentFlag.AlignVCenter, text)
                 free_from = slot.left() + width + 4

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Project
+from foundryplanner.planning.advice.effects import with_effects
 from foundryplanner.planning.editing.edits import Editor, Trial
 from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.ui.common.background import Latest
@@ -20,10 +21,17 @@ Change = Callable[[Editor], Trial]
 class Steering(QObject):
     judged = Signal(object)  # the Trial of the latest change, whether it was only tried or made
     made = Signal(object)  # its Trial, just before the document changes
+    told = Signal(str)  # the verdict on it, and nothing once that no longer applies
 
     def __init__(self, document: Document, planner: Planner, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._planner, self._worker = document, planner, Latest(self)
+        self._document = document
+        self._planner = planner
+        self._worker = Latest(self)
+        self._refused = False
+        self.judged.connect(self._tell)
+        document.changed.connect(self.withdraw)
+        planner.state_changed.connect(self.withdraw_refusal)
         self._worker.finished.connect(self._land)
 
     @property
@@ -32,11 +40,16 @@ class Steering(QObject):
 
     def attempt(self, change: Change, label: str = "") -> None:
         """With a label for the undo list the change is made, if it is allowed; without one it is only judged."""
-        project, earlier = self._document.project, self._document.analysis
+        project = self._document.project
+        earlier = self._document.analysis
 
         def work() -> tuple[Project, str, Trial]:
-            editor = analyse(project, earlier).editor
-            return project, label, change(editor) if editor else Trial(refusal=_("No plan yet."))
+            analysis = analyse(project, earlier)
+            editor = analysis.editor
+            trial = change(editor) if editor else Trial(refusal=_("No plan yet."))
+            if editor and analysis.forecast:
+                trial = with_effects(trial, editor, analysis.forecast.outlook)
+            return project, label, trial
 
         if self._planner.searching:
             self.judged.emit(Trial(refusal=_("Wait for Optimise to finish, or stop it.")))
@@ -44,7 +57,22 @@ class Steering(QObject):
             self._worker.submit(work)
 
     def forget(self) -> None:
+        """Drops a change that was only being tried, with its verdict."""
         self._worker.cancel()
+        self.withdraw()
+
+    def withdraw(self) -> None:
+        self._refused = False
+        self.told.emit("")
+
+    def withdraw_refusal(self) -> None:
+        """For when the planner has turned to something else."""
+        if self._refused:
+            self.withdraw()
+
+    def _tell(self, trial: Trial) -> None:
+        self._refused = trial.plan is None
+        self.told.emit(str(trial))
 
     def lock(self, label: str, locks: Locks) -> None:
         self._document.edit(label, replace(self._document.project, locks=locks))

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, number
 from foundryplanner.model.shop import Shop
 from foundryplanner.planning.explain.comparing import Move
 from foundryplanner.ui.common.dialogs import button_box
-from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import column, label
 
 
 class MovesView(RowsView):
     def __init__(self) -> None:
-        headers = [_("Order"), _("Due date"), _("Moves"), _("From"), _("To"), _("Customer")]
+        headers = [_("Order"), _("Due date"), _("Moves"), _("From"), _("To"), _("Status"), _("Customer")]
         super().__init__(headers, _("No other order moves."))
 
     def show_moves(self, shop: Shop, moves: Sequence[Move]) -> None:
-        beyond = _("after the plan")
+        beyond = _("no date")
         customers = {key: delivery.customer for key, delivery in shop.deliveries.items()}
         rows = [
             Row(
@@ -28,12 +28,18 @@ class MovesView(RowsView):
                     _("later") if move.later else _("earlier"),
                     move.before or beyond,
                     move.after or beyond,
+                    _("late") if move.is_late else _("on time"),
                     customers.get(move.key, ""),
                 ),
             )
             for move in moves
         ]
         self.show_rows(rows, refit=True)
+
+
+def signed(value: float) -> Figure:
+    """A cell for a difference."""
+    return Figure(value, "+" * (value >= 0.5) + number(value, 0))
 
 
 class MovesDialog(QDialog):
@@ -44,7 +50,9 @@ class MovesDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.text, self.moves, self.buttons = label(text, wrap=True), MovesView(), button_box(self, verb or _("OK"))
+        self.text = label(text, wrap=True)
+        self.moves = MovesView()
+        self.buttons = button_box(self, verb or _("OK"))
         self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setVisible(bool(verb))
         self.moves.show_moves(shop, moves)
         self.setLayout(column(self.text, self.moves, self.buttons))

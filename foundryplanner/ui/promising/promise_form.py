@@ -10,7 +10,6 @@ from foundryplanner.i18n import _, long_date, number
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.cells import parse_cell
-from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
@@ -74,7 +73,7 @@ class PromiseForm(QDialog):
 
     def _add_line(self) -> None:
         line = LineFields(
-            QLineEdit(), QSpinBox(minimum=1, maximum=10**6), QComboBox(), QLineEdit(), QSpinBox(maximum=260)
+            QLineEdit(), QSpinBox(minimum=1, maximum=10**9), QComboBox(), QLineEdit(), QSpinBox(maximum=260)
         )
         line.item.setCompleter(self._completer([*self._shop.items, *self._shop.products]))
         line.alloy.addItems(list(self._shop.alloys))
@@ -150,11 +149,11 @@ class PromiseForm(QDialog):
         if offer is None:
             self.gantt.show_timeline(None)
             return
-        shop, plan = offer.outlook.shop, offer.outlook.plan
-        self.moves.show_moves(shop, offer.displaced)
-        evaluation = evaluate(shop, plan)
-        del evaluation.deliveries[offer.key]  # it has no due date yet, so it is not late
-        self.gantt.show_timeline(Timeline(shop, evaluation, allocate(shop, plan), self._project.locks))
+        ahead = offer.outlook
+        self.moves.show_moves(ahead.shop, offer.displaced)
+        late = [key for key in ahead.dates if ahead.is_late(key)]
+        shares = allocate(ahead.shop, ahead.plan)
+        self.gantt.show_timeline(Timeline(ahead.shop, ahead.evaluation, shares, self._project.locks, late))
         self.gantt.select(None)
         self.gantt.highlight(offer.key)
 

@@ -40,12 +40,11 @@ def extra_day(parent: QWidget, book: Book) -> Book | None:
 
 
 def breakdown(parent: QWidget, book: Book) -> Book | None:
-    names = [each.supply for each in book.supplies]
-    supply = combo([f"{name} ({', '.join(f.furnace for f in book.furnaces if f.supply == name)})" for name in names])
-    first, days = DateField(book.settings.start_date), QSpinBox(minimum=1, maximum=260)
-    if ask_form(parent, _("A breakdown"), {_("Supply"): supply, _("From"): first, _("Working days lost"): days}):
-        date = first.day
-        return plant.with_breakdown(book, names[supply.currentIndex()], date, days.value())
+    furnace = combo([each.furnace for each in book.furnaces])
+    first = DateField(book.settings.start_date)
+    days = QSpinBox(minimum=1, maximum=260)
+    if ask_form(parent, _("A breakdown"), {_("Furnace"): furnace, _("From"): first, _("Working days lost"): days}):
+        return plant.with_breakdown(book, furnace.currentText(), first.day, days.value())
     return None
 
 

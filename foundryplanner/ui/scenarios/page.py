@@ -6,21 +6,20 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
-from foundryplanner.i18n import _, number
+from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluation import Evaluation, Status
-from foundryplanner.model.plan import Plan
-from foundryplanner.model.project import Scenario
+from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.validation import validate
-from foundryplanner.planning.advice.scenarios import adopted, book_of, evaluations, with_book
+from foundryplanner.planning.advice.scenarios import adopted, as_project, book_of, with_book
 from foundryplanner.planning.book.changes import describe
-from foundryplanner.planning.explain.comparing import Move, completions, moves, proof
-from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.planning.explain.comparing import Move, moves, proof
+from foundryplanner.planning.views.analysis import Analysis, analyse
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
+from foundryplanner.ui.board.gantt import Gantt
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.dialogs import ask_form, run_dialog, tell
-from foundryplanner.ui.common.moves import MovesView
+from foundryplanner.ui.common.moves import MovesView, signed
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 from foundryplanner.ui.scenarios import changing
@@ -29,7 +28,17 @@ from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner
 
-_STATUSES = (Status.EARLY, Status.ON_TIME, Status.LATE, Status.UNMET)
+
+def _analysed(project: Project, earlier: dict[str, Analysis]) -> dict[str, Analysis]:
+    """A scenario loses its plan when its book or the locks change, so the same plan has the same analysis."""
+    found = {}
+    for scenario in project.scenarios:
+        known = earlier.get(scenario.name)
+        if scenario.plan and not (known and known.project.plan is scenario.plan):
+            known = analyse(as_project(project, scenario))
+        if scenario.plan and known and known.forecast:
+            found[scenario.name] = known
+    return found
 
 
 class ScenariosPage(Page):
@@ -37,18 +46,26 @@ class ScenariosPage(Page):
         super().__init__(document)
         self.options: Callable[[], Options] = Options
         self.solver = ScenarioSolver(document, planner, lambda: self.options(), self)
-        self._evaluator, self._evaluations = Latest(self), dict[str, Evaluation]()
-        figures = [
+        self._analyst = Latest(self)
+        self._analyses: dict[str, Analysis] = {}  # by name, of the scenarios that have a valid plan
+        self._figures = [
+            _("Orders on time"),
+            _("Late orders"),
+            _("Days late"),
+            _("Furnace fill"),
             _("Cost"),
             _("Against the plan"),
-            *(_(s).capitalize() for s in _STATUSES),
-            _("Unused kg"),
             _("Moved"),
         ]
-        self.table = RowsView([_("Scenario"), *figures, _("Method")])
-        self.changes, self.moves = RowsView([_("Change")], _("Nothing is changed.")), MovesView()
-        self.new, self.change = button(_("New scenario…"), self._add), QPushButton(_("Try a change"))
-        self.delete, self.adopt = button(_("Delete"), self._delete), button(_("Adopt"), self._adopt)
+        self.table = RowsView([_("Scenario"), *self._figures, _("Method")])
+        self.changes = RowsView([_("Change")], _("Nothing is changed."))
+        self.moves = MovesView()
+        self.gantt = Gantt()
+        self.gantt.placeholder = _("The heats of the selected scenario appear here.")
+        self.new = button(_("New scenario…"), self._add)
+        self.change = QPushButton(_("Try a change"))
+        self.delete = button(_("Delete"), self._delete)
+        self.adopt = button(_("Adopt"), self._adopt)
         self.sweep = button(_("Capacity sweep…"), self._sweep)
         self.change.setMenu(self._change_menu())
         hint = label(_("A scenario is a copy of the plan in which you can try anything."), quiet=True)
@@ -56,10 +73,13 @@ class ScenariosPage(Page):
             panel(label(_("What the scenario changes"), bold=True), self.changes): 1,
             panel(label(_("Orders that move"), bold=True), self.moves): 1,
         }
-        body = splitter("scenarios", {self.table: 1, splitter("scenario", details): 1}, vertical=True)
+        body = splitter(
+            "scenario parts", {self.table: 2, self.gantt: 3, splitter("scenario", details): 3}, vertical=True
+        )
         self.setLayout(column(row(self.new, self.change, self.delete, self.adopt, hint, None, self.sweep), body))
         self.table.picked.connect(self._show_details)
-        self._evaluator.finished.connect(self._show_evaluations)
+        self.moves.picked.connect(self.gantt.highlight)
+        self._analyst.finished.connect(self._show_analyses)
         self.solver.state_changed.connect(self.redraw)
         planner.state_changed.connect(self.redraw)
 
@@ -83,44 +103,59 @@ class ScenariosPage(Page):
 
     def show_analysis(self, analysis: Analysis) -> None:
         self._show_details()
-        self._evaluator.submit(partial(evaluations, analysis.project))
+        self._analyst.submit(partial(_analysed, analysis.project, self._analyses))
         self.solver.go_on()
 
-    def _show_evaluations(self, found: dict[str, Evaluation]) -> None:
-        self._evaluations, analysis, project = found, self.document.analysis, self.document.project
-        rows = [self._row("", _("The plan"), analysis.evaluation, None if project.out_of_date else project.plan, "")]
+    def _show_analyses(self, found: dict[str, Analysis]) -> None:
+        self._analyses = found
+        project = self.document.project
+        rows = [self._row("", _("The plan"), self.document.analysis, "")]
         for each in project.scenarios:
             state = _("Planning…") if each == self.solver.running else "" if each.plan else _("Waiting…")
             note = self.solver.notes.get(replace(each, plan=None), state)
-            rows.append(self._row(each.name, each.name, found.get(each.name), each.plan, note))
+            rows.append(self._row(each.name, each.name, found.get(each.name, Analysis()), note))
         self.table.show_rows(rows, refit=True)
         if self.scenario is None and project.scenarios and self.table.key is None:
             self.table.pick(project.scenarios[-1].name)
         self._show_details()
 
-    def _row(self, key: str, name: str, evaluation: Evaluation | None, plan: Plan | None, note: str) -> Row:
-        if evaluation is None:
-            return Row(key, (name, *[None] * (len(_STATUSES) + 4), note))
-        cost, base = evaluation.cost.total, self.document.analysis.evaluation
-        extra = cost - base.cost.total if base and key else None
-        difference = None if extra is None else Figure(extra, "+" * (extra >= 0.5) + number(extra, 0))
-        method = _(METHODS[plan.method].label) if plan and plan.method in METHODS else ""
-        method = " · ".join(filter(None, (method, proof(evaluation, plan.lower_bound if plan else None))))
-        counts, moved = map(evaluation.count, _STATUSES), len(self._moves(evaluation)) if key else None
-        return Row(key, (name, round(cost), difference, *counts, round(evaluation.unused_kg), moved, note or method))
-
-    def _moves(self, evaluation: Evaluation | None) -> list[Move]:
+    def _row(self, key: str, name: str, analysis: Analysis, note: str) -> Row:
+        plan = analysis.project.plan
+        evaluation = analysis.evaluation
+        ahead = analysis.forecast
+        if not (plan and evaluation and ahead):
+            return Row(key, (name, *[None] * len(self._figures), note))
         base = self.document.analysis.evaluation
-        return moves(completions(base), completions(evaluation)) if base and evaluation else []
+        method = _(METHODS[plan.method].label) if plan.method in METHODS else ""
+        bound = None if analysis.project.out_of_date else plan.lower_bound
+        figures = (
+            ahead.on_time,
+            len(ahead.late),
+            ahead.days_late,
+            Figure(evaluation.fill, percent(evaluation.fill)),
+            round(evaluation.cost.total),
+            signed(evaluation.cost.total - base.cost.total) if base and key else None,
+            len(self._moves(analysis)) if key else None,
+        )
+        return Row(key, (name, *figures, note or " · ".join(filter(None, (method, proof(evaluation, bound))))))
+
+    def _moves(self, analysis: Analysis) -> list[Move]:
+        base = self.document.analysis.forecast
+        return moves(base.dates, analysis.forecast.dates) if base and analysis.forecast else []
 
     def _show_details(self) -> None:
-        scenario, shop = self.scenario, self.document.analysis.shop
+        scenario = self.scenario
+        shop = self.document.analysis.shop
+        shown = self._analyses.get(scenario.name, Analysis()) if scenario else self.document.analysis
         self.changes.show_rows([Row(None, (str(describe(edit)),)) for edit in (scenario.edits if scenario else ())])
         if shop:
-            self.moves.show_moves(shop, self._moves(self._evaluations.get(scenario.name)) if scenario else [])
+            self.moves.show_moves(shop, self._moves(shown))
+        if shown.timeline is not self.gantt.timeline:
+            self.gantt.show_timeline(shown.timeline)
+            self.gantt.select(None)
         for command in (self.change, self.delete):
             command.setEnabled(scenario is not None)
-        self.adopt.setEnabled(scenario is not None and scenario.plan is not None and scenario.name in self._evaluations)
+        self.adopt.setEnabled(scenario is not None and scenario.plan is not None and scenario.name in self._analyses)
         self.new.setEnabled(shop is not None)
         self.sweep.setEnabled(bool(shop and shop.furnaces))
 

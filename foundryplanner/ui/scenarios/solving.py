@@ -25,9 +25,8 @@ class ScenarioSolver(QObject):
         self._document, self._planner, self._options = document, planner, options
         self._background, self._given = Background(self), Project()
         self.running: Scenario | None = None
-        self.notes: dict[
-            Scenario, str
-        ] = {}  # by the scenario without its plan: why it failed, or what it could not keep
+        # By the scenario without its plan: why it failed, or what it could not keep.
+        self.notes: dict[Scenario, str] = {}
         self._background.finished.connect(self._land)
         self._background.failed.connect(self._land)
         document.changed.connect(self._drop_stale)

@@ -9,12 +9,11 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluation import Status
 from foundryplanner.planning.advice import scenarios
 from foundryplanner.planning.advice.scenarios import SweepPoint
 from foundryplanner.solver.job import Options
 from foundryplanner.ui.common.background import Background
-from foundryplanner.ui.common.theme import BLUE, STATUS_COLOURS
+from foundryplanner.ui.common.theme import BLUE, GREEN, ORANGE
 from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.overview.charts import Chart
 from foundryplanner.ui.overview.series import Series
@@ -57,10 +56,10 @@ class SweepDialog(QDialog):
         self._draw()
 
     def _draw(self) -> None:
-        names, results = [percent(share) for share in scenarios.SWEEP], [point.evaluation for point in self.points]
-        to_come = [0] * (len(names) - len(results))
-        groups = ((Status.ON_TIME, Status.EARLY), (Status.LATE,), (Status.UNMET,))
-        series = [Series(_(g[0]), [each.count(*g) for each in results] + to_come, STATUS_COLOURS[g[0]]) for g in groups]
-        self._service.bars(names, series)
-        self._cost.curve(names, [each.cost.total for each in results], BLUE)
+        names = [percent(share) for share in scenarios.SWEEP]
+        to_come = [0] * (len(names) - len(self.points))
+        on_time = [point.forecast.on_time for point in self.points] + to_come
+        late = [len(point.forecast.late) for point in self.points] + to_come
+        self._service.bars(names, [Series(_("on time"), on_time, GREEN), Series(_("late"), late, ORANGE)])
+        self._cost.curve(names, [point.evaluation.cost.total for point in self.points], BLUE)
         self._status.setText(_("Planning…") if to_come else "")

@@ -1,0 +1,25 @@
+"""Puts order lines on hold, releases them, and gives them a release date."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.editing.locking import keeps
+from foundryplanner.planning.editing.refitting import reshipped, within_limits
+
+
+def with_lines_changed(project: Project, keys: Collection[DeliveryKey], **cells: Any) -> Project:
+    """Sets these cells on the deliveries' lines. The plan drops what it may no longer pour, if that keeps it valid."""
+    lines = (replace(line, **cells) if (line.order, line.due_date) in keys else line for line in project.book.orders)
+    changed = replace(project, book=replace(project.book, orders=tuple(lines)))
+    shop = Shop(changed.book)
+    plan = project.plan
+    if plan is None or evaluate(shop, plan).valid or not evaluate(Shop(project.book), plan).valid:
+        return changed
+    refitted = reshipped(shop, within_limits(shop, plan.heats)[0], project.locks, plan)
+    if keeps(refitted, project.locks) and evaluate(shop, refitted).valid:
+        return replace(changed, plan=replace(refitted, method=plan.method, engine=plan.engine))
+    return changed

@@ -1,0 +1,186 @@
+"""What kept an item from being poured in time: a limit, downtime, a locked day, or the heats of other orders."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+from foundryplanner.i18n import _, day_name, number
+from foundryplanner.model.allocation import Allocation
+from foundryplanner.model.evaluation import Evaluation, HeatFacts
+from foundryplanner.model.limits import Limit
+from foundryplanner.model.plan import Heat, Locks, pieces_poured
+from foundryplanner.model.shop import TOLERANCE, Delivery, Shop
+from foundryplanner.model.tables import Furnace
+from foundryplanner.planning.explain.room import free_start, workload_of
+
+_NAMED_ORDERS = 3
+
+
+class Bottlenecks:
+    """Looks into one plan for many deliveries."""
+
+    def __init__(
+        self, shop: Shop, evaluation: Evaluation, shares: Mapping[Heat, list[Allocation]], locks: Locks
+    ) -> None:
+        self._shop = shop
+        self._evaluation = evaluation
+        self._shares = shares
+        self._locks = locks
+        heats = [facts.heat for facts in evaluation.heats]
+        self._workload = workload_of(shop, heats)
+        self._pieces = pieces_poured(heats)
+        self._heats_of: dict[str, list[HeatFacts]] = defaultdict(list)  # by alloy
+        self._room: dict[tuple[str, int], float] = defaultdict(float)  # the most in one heat, by alloy and period
+        self._taken: dict[tuple[str, int], list[tuple[float, Furnace]]] = defaultdict(list)  # by supply and period
+        for facts in evaluation.heats:
+            furnace = shop.furnaces[facts.heat.furnace]
+            place = facts.heat.alloy, facts.period
+            self._heats_of[facts.heat.alloy].append(facts)
+            self._room[place] = max(self._room[place], facts.capacity_kg - facts.kg)
+            self._taken[furnace.supply, facts.period].append((facts.heat.start_minute, furnace))
+        self._free: dict[tuple[str, int], bool] = {}
+        self._left_kg: dict[str, float] = {}
+        self._rivals: dict[tuple[str | None, int], list[tuple[str, int]]] = {}
+
+    def cause(self, delivery: Delivery, code: str, pour_by: int, poured: float) -> str:
+        """Why the item is not all poured by the period `pour_by`, but in the period `poured`, which may be never."""
+        if poured == math.inf and self.is_left_over(code):
+            alloy = self._shop.items[code].alloy
+            text = _("the {kg} kg of {alloy} that the plan leaves are under the minimum charge of {least} kg.")
+            return text.format(kg=number(self._left_kg[alloy], 0), alloy=alloy, least=number(self._least_charge(code)))
+        if poured < math.inf:  # the question is whether one of its late moulds could move forward
+            self._workload.add(code, int(poured), -1)
+        blocked = {period: limit for period in range(pour_by + 1) if (limit := self._blocking(code, period))}
+        sentences = []
+        unblocked = [period for period in range(pour_by + 1) if period not in blocked]
+        if not any(self._can_melt(code, period) for period in unblocked):
+            telling = [period for period in blocked if not unblocked or self._can_melt(code, period)]
+            if telling:
+                sentences.append(self._full(code, blocked[telling[-1]], telling[-1], poured))
+        if poured < math.inf:
+            self._workload.add(code, int(poured), 1)
+        if unblocked:
+            sentences += self._melting(delivery, code, unblocked)
+        return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
+
+    def is_left_over(self, code: str) -> bool:
+        """Whether all that the plan leaves of the item's alloy is too little for a heat."""
+        shop = self._shop
+        alloy = shop.items[code].alloy
+        if alloy not in self._left_kg:
+            items = (name for name in shop.need if name in shop.items and shop.items[name].alloy == alloy)
+            left = {name: shop.pieces_to_pour(name, shop.need[name]) - self._pieces[name] for name in items}
+            self._left_kg[alloy] = sum(shop.weight(name) * max(0, pieces) for name, pieces in left.items())
+        return self._left_kg[alloy] < self._least_charge(code) - TOLERANCE
+
+    def _least_charge(self, code: str) -> float:
+        return min((furnace.min_charge_kg for furnace in self._furnaces(code)), default=0.0)
+
+    def _furnaces(self, code: str) -> list[Furnace]:
+        shop = self._shop
+        item = shop.items[code]
+        kg = item.weight_kg * item.cavities - TOLERANCE
+        return [each for each in shop.furnaces.values() if shop.may_melt(each, item.alloy) and each.capacity_kg >= kg]
+
+    def _blocking(self, code: str, period: int) -> Limit | None:
+        moulds, limit = self._workload.room(code, period)
+        return limit if moulds < 1 else None
+
+    def _full(self, code: str, limit: Limit, period: int, poured: float) -> str:
+        """The limit's own words, up to the last period for which they hold."""
+        while (
+            period + 1 < min(poured, self._shop.horizon)
+            and self._blocking(code, period + 1) is limit
+            and not (limit.cumulative and limit.capacity(period + 1) > limit.capacity(period))
+        ):
+            period += 1
+        calendar = self._shop.calendar
+        day = calendar.days_in(period)[-1]
+        capacity = number(limit.capacity(period))
+        return _(limit.full).format(
+            name=limit.name, capacity=capacity, day=day_name(day), date=day_name(calendar.after(day))
+        )
+
+    def _can_melt(self, code: str, period: int) -> bool:
+        item = self._shop.items[code]
+        has_room = self._room.get((item.alloy, period), 0.0) >= item.weight_kg * item.cavities - TOLERANCE
+        return has_room or any(self._has_time(furnace, period) for furnace in self._furnaces(code))
+
+    def _has_time(self, furnace: Furnace, period: int) -> bool:
+        if (furnace.furnace, period) not in self._free:
+            start = free_start(self._shop, furnace, period, self._taken[furnace.supply, period])
+            locked = self._shop.calendar.periods[period] in self._locks.days
+            self._free[furnace.furnace, period] = start is not None and not locked
+        return self._free[furnace.furnace, period]
+
+    def _melting(self, delivery: Delivery, code: str, periods: list[int]) -> list[str]:
+        """What became of the furnaces in these periods."""
+        shop = self._shop
+        alloy = shop.items[code].alloy
+        last = periods[-1]
+        day = day_name(shop.calendar.periods[last])
+        furnaces = self._furnaces(code)
+        free = [furnace for furnace in furnaces if any(self._has_time(furnace, period) for period in periods)]
+        sentences = [] if free else self._stoppages(furnaces, periods)
+        heats = self._heats_of[alloy]
+        if in_time := [facts for facts in heats if facts.period <= last]:
+            kg = sum(facts.kg for facts in in_time)
+            room = sum(facts.capacity_kg for facts in in_time) - kg
+            text = _("the heats of {alloy} up to {day} pour {kg} kg and leave {room} kg of room.")
+            sentences.append(text.format(alloy=alloy, day=day, kg=number(kg, 0), room=number(room, 0)))
+            return sentences + self._coming_first(delivery, alloy, last)
+        if heats:
+            text = _("{alloy} has no heat before {day}.")
+            sentences.append(text.format(alloy=alloy, day=day_name(heats[0].heat.date)))
+        else:
+            sentences.append(_("{alloy} has no heat up to {day}.").format(alloy=alloy, day=day))
+        if not free:
+            return sentences + self._coming_first(delivery, None, last)
+        if not heats and (barred := self._barred_after(free, alloy)):
+            return [*sentences, _("{alloy} may not follow {before}").format(alloy=alloy, before=barred) + "."]
+        cost = min(furnace.heat_cost for furnace in free) + shop.alloys[alloy].setup_cost
+        lateness = self._evaluation.deliveries[delivery.key].lateness
+        if lateness > cost:
+            return [*sentences, _("{furnace} has time for one.").format(furnace=free[0].furnace)]
+        text = _("A furnace has time; a heat with its setup costs {cost}, and this lateness {lateness}.")
+        return [*sentences, text.format(cost=number(cost, 0), lateness=number(lateness, 0))]
+
+    def _barred_after(self, furnaces: list[Furnace], alloy: str) -> str:
+        """The alloys that the plan leaves in these furnaces, if the alloy may follow none of them."""
+        left = {furnace.furnace: furnace.last_alloy for furnace in furnaces}
+        left |= {each.heat.furnace: each.heat.alloy for each in self._evaluation.heats if each.heat.furnace in left}
+        barred = all(self._shop.forbidden(before, alloy) for before in left.values())
+        return ", ".join(dict.fromkeys(left.values())) if barred else ""
+
+    def _stoppages(self, furnaces: list[Furnace], periods: list[int]) -> list[str]:
+        """The furnaces that are down in these periods, and the first locked day."""
+        dates = self._shop.calendar.periods
+        found = []
+        for furnace in furnaces:
+            if down := [period for period in periods if self._is_down(furnace, period)]:
+                last = down[-1]
+                while last + 1 < len(dates) and self._is_down(furnace, last + 1):
+                    last += 1
+                text = _("{furnace} is down until {day}.")
+                found.append(text.format(furnace=furnace.furnace, day=day_name(dates[last])))
+        locked = [dates[period] for period in periods if dates[period] in self._locks.days]
+        return found + [_("{day} is locked.").format(day=day_name(date)) for date in locked[:1]]
+
+    def _is_down(self, furnace: Furnace, period: int) -> bool:
+        stretches = self._shop.calendar.stretches(furnace.supply, period)
+        return any(furnace.furnace not in stretch.furnaces for stretch in stretches)
+
+    def _coming_first(self, delivery: Delivery, alloy: str | None, last: int) -> list[str]:
+        """The other orders that get the most metal, of this alloy or of any."""
+        if (alloy, last) not in self._rivals:
+            kg: Counter[str] = Counter()
+            for facts in self._heats_of[alloy] if alloy else self._evaluation.heats:
+                if facts.period > last:
+                    break
+                for share in self._shares[facts.heat]:
+                    if share.delivery and share.item in self._shop.items:
+                        kg[share.delivery.order] += round(share.quantity * self._shop.weight(share.item))
+            self._rivals[alloy, last] = kg.most_common(_NAMED_ORDERS + 1)
+        rivals = [row for row in self._rivals[alloy, last] if row[0] != delivery.order]
+        named = ", ".join(f"{order} ({number(kg)} kg)" for order, kg in rivals[:_NAMED_ORDERS])
+        return [_("These orders come first: {orders}.").format(orders=named)] if named else []

@@ -1,0 +1,42 @@
+"""The plan's cost, part by part, with what each part stands for."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
+
+from foundryplanner.i18n import N_, _, number
+from foundryplanner.model.evaluation import COST_LABELS, Cost
+from foundryplanner.ui.common.widgets import column, label
+
+_MEANINGS = {
+    "lateness": N_("Each late line's late cost, for every evening that it waits. A blank one is its weight in kg."),
+    "holding": N_("Finished pieces that wait in stock, for every evening."),
+    "changeover": N_("Changing a furnace from one alloy to another."),
+    "heats": N_("Each furnace's heat cost, for every heat."),
+    "assembly": N_("Setting up and assembling products."),
+    "carry": N_("A charge for work that is left to later plans, or a credit for stock that is made for them."),
+}
+
+
+class CostDetail(QDialog):
+    def __init__(self, parent: QWidget, cost: Cost) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(_("The plan's cost"))
+        text = _(
+            "The cost is a score by which plans of one order book are compared: the lower, the better. "
+            "It is money only if every cost in your tables is."
+        )
+        parts = [
+            (name, _(caption)) for name, caption in COST_LABELS.items() if getattr(cost, name) or name == "lateness"
+        ]
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(18)
+        grid.setColumnStretch(2, 1)
+        for row, (name, caption) in enumerate([*parts, ("total", _("Total cost"))]):
+            figure = label(number(getattr(cost, name), 0), bold=name == "total")
+            grid.addWidget(label(caption, bold=name == "total"), row, 0)
+            grid.addWidget(figure, row, 1, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(label(_(_MEANINGS[name]) if name in _MEANINGS else "", quiet=True, wrap=True), row, 2)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(label(text, wrap=True), grid, None, buttons))
+        self.setMinimumWidth(720)

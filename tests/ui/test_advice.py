@@ -1,0 +1,150 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QLabel
+
+from foundryplanner.model.plan import Locks, MustShip
+from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item, OrderLine, Supply
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.ui.common.widgets import DateField
+from tests.books import day, heat, small_book
+from tests.ui.driving import (
+    PATIENCE,
+    answering,
+    cells,
+    click,
+    click_cell,
+    open_project,
+    press,
+    press_ok,
+    settle,
+    trigger,
+)
+
+
+def crowded():
+    """One heat a day and two weeks of finishing: the small order will be a day late, long after the plan ends."""
+    items = [Item("BODY", "GG25", 30.0, finishing_days=10), Item("CAP", "CF8M", 10.0, finishing_days=10)]
+    orders = [OrderLine("big", "BODY", 3, day(14)), OrderLine("small", "CAP", 1, day(14))]
+    book = small_book(items=items, orders=orders, supplies=[Supply("S1", 60.0)], objective="rolling")
+    plan = dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)])
+    return Project(book, replace(plan, method="optimise"))
+
+
+@pytest.fixture
+def deliveries(qtbot, window):
+    open_project(qtbot, window, crowded())
+    return window.workspace.board.deliveries
+
+
+def figures(window):
+    headline = window.workspace.headline
+    return [each.text() for each in (headline.on_time, headline.late, headline.days_late, headline.fill)]
+
+
+def test_an_order_that_will_be_late_is_late_in_the_headline_and_the_list(window, deliveries):
+    assert figures(window) == ["1 / 2", "1", "1", "50%"]
+    assert cells(deliveries, 0, 3, 4, 5) == [
+        ("small", "late", "16 Mar 2027", "1"),
+        ("big", "on time", "15 Mar 2027", ""),
+    ]
+    click_cell(deliveries, 0)
+    assert "These orders come first: big" in deliveries.reason.text()
+
+
+def test_the_cost_is_a_detail_that_explains_itself(window, deliveries):
+    def read(dialog):
+        texts = [each.text() for each in dialog.findChildren(QLabel)]
+        assert "score" in texts[0] and {"Lateness", "Total cost"} <= set(texts)
+        dialog.reject()
+
+    with answering(read):
+        click(window.workspace.headline.cost)
+
+
+def test_a_promise_that_the_plan_does_not_keep_is_told(qtbot, window):
+    open_project(qtbot, window, replace(crowded(), locks=Locks(must_ship=(MustShip("small", day(14), day(14)),))))
+    assert "small must ship by Mon 15 Mar, and is expected on Tue 16 Mar" in window.workspace.notice.text()
+
+
+def test_the_remedies_are_compared_and_one_is_adopted_in_one_step(qtbot, window, deliveries):
+    def choose_overtime(dialog):
+        assert cells(dialog.choices, 0, 1, 2, 3) == [
+            ("Pour it first", "15 Mar 2027", "1", ""),
+            ("Overtime on 1 day", "15 Mar 2027", "0", "1.0"),
+        ]
+        assert "Order small can ship on Mon 15 Mar. It makes big late. It costs 80 more." in dialog.text.text()
+        assert cells(dialog.moves, 0, 2) == [("big", "later")]
+        click_cell(dialog.choices, 1)
+        assert cells(dialog.moves, 0) == []
+        press_ok(dialog)
+
+    before = window.document.project
+    click_cell(deliveries, 0)
+    with answering(choose_overtime):
+        click(deliveries.buttons[0])
+    settle(qtbot, window)
+    assert figures(window)[:3] == ["2 / 2", "0", "0"]
+    press(window, "Ctrl+Z")
+    assert window.document.project is before
+
+
+def test_a_held_order_stays_listed_and_out_of_the_late_count(qtbot, window, deliveries):
+    click_cell(deliveries, 0)
+    trigger(deliveries.menu, "Put on hold")
+    settle(qtbot, window)
+    assert cells(deliveries, 0, 3) == [("small", "on hold"), ("big", "on time")]
+    assert figures(window)[:3] == ["1 / 1", "0", "0"]
+    assert not deliveries.hold.isVisible()
+    trigger(deliveries.menu, "Release from hold")
+    settle(qtbot, window)
+    assert cells(deliveries, 0, 3)[0] == ("small", "late")
+
+
+def test_a_release_date_is_set_from_the_orders_menu(qtbot, window, deliveries):
+    def two_days_on(dialog):
+        field = dialog.findChild(DateField)
+        field.setDate(field.date().addDays(2))
+        press_ok(dialog)
+
+    click_cell(deliveries, 0)
+    with answering(two_days_on):
+        trigger(deliveries.menu, "Pour nothing before…")
+    settle(qtbot, window)
+    assert cells(deliveries, 0, 4)[0] == ("small", "17 Mar 2027")
+    assert "not released yet, so it can be poured from Wed 3 Mar" in deliveries.reason.text()
+
+
+def test_a_refusal_clears_when_it_no_longer_applies(qtbot, window, deliveries):
+    board = window.workspace.board
+    said = []
+    board.steering.told.connect(said.append)
+    for keys in ("L", "Del"):
+        press(board.gantt, keys)
+        settle(qtbot, window)
+    assert said[-1].startswith("Not allowed")
+    press(board.gantt, "L")
+    assert said[-1] == ""
+
+
+def test_a_scenario_has_its_dates_and_its_gantt_and_is_adopted_in_one_step(qtbot, window, deliveries):
+    page = window.workspace.scenarios
+    page.options = lambda: Options(seconds=5)
+    window.workspace.tabs.setCurrentWidget(page)
+    with answering(press_ok):
+        click(page.new)
+    qtbot.waitUntil(page.change.isEnabled)
+    with answering(press_ok):
+        trigger(page.change.menu(), "More heats a day…")
+    qtbot.waitUntil(lambda: cells(page.table, 2) == ["1", "0"], timeout=PATIENCE)
+    assert cells(page.moves, 0, 2) == [("small", "earlier")]
+    assert cells(page.changes, 0) == ["Supplies S1 (changed): Minutes a day 60 → 180"]
+    assert [bar.heat.date for bar in page.gantt.timeline.bars] == [day(0), day(0)]
+    before = window.document.project
+    click(page.adopt)
+    assert not window.document.settled().forecast.late
+    press(window, "Ctrl+Z")
+    assert window.document.project is before
