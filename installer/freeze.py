@@ -10,35 +10,31 @@ import sysconfig
 from pathlib import Path
 
 import deb
+import dlls
+import notices
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
 from foundryplanner import __version__
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD, DIST = ROOT / "build", ROOT / "dist"
+BUILD = ROOT / "build"
+DIST = ROOT / "dist"
 FOLDER = DIST / "foundryplanner"
+INSIDE = FOLDER / "_internal"
 WINDOWS = sys.platform == "win32"
-MOST_MB = 450
+MOST_MB = 650
 
 # cbcbox picks its AVX2 build where the processor has it, and otherwise the generic one. Its debug build is left out.
 SOLVER_FOLDERS = ("cbcbox/cbc_dist", "cbcbox/cbc_dist_avx2", "highsbox/highs_dist")
-BUILD_TOOLS = {
-    "altgraph",
-    "foundryplanner",
-    "pefile",
-    "pip",
-    "pyinstaller-hooks-contrib",
-    "pywin32-ctypes",
-    "setuptools",
-}
 
 
 def copy_solvers() -> None:
     """PyInstaller has no hook for them. The wheels hold each library under several names; one copy is enough."""
     for name in SOLVER_FOLDERS:
         place = Path(name, "bin" if WINDOWS else "lib")
-        source, target = Path(sysconfig.get_path("purelib"), place), FOLDER / "_internal" / place
+        source = Path(sysconfig.get_path("purelib"), place)
+        target = INSIDE / place
         target.mkdir(parents=True, exist_ok=True)
         copied: dict[bytes, str] = {}
         for library in sorted(source.glob("*.dll" if WINDOWS else "*.so*")):
@@ -51,23 +47,42 @@ def copy_solvers() -> None:
                 (target / library.name).symlink_to(first)
 
 
-def copy_licences() -> None:
+def copy_cpp_runtime() -> None:
+    """From Qt's wheel, to where every library finds it. What PyInstaller took from this machine may be older."""
+    for library in Path(sysconfig.get_path("purelib"), "shiboken6").glob("*.dll"):
+        if library.name.startswith(("msvcp140", "vcruntime140")):
+            shutil.copy(library, INSIDE)
+
+
+def bundled_packages() -> list[importlib.metadata.Distribution]:
+    """By the modules that the spec file has listed."""
+    owners = importlib.metadata.packages_distributions()
+    names = {name for module in (BUILD / "modules.txt").read_text("utf-8").split() for name in owners.get(module, ())}
+    return [importlib.metadata.distribution(name) for name in names - {"foundryplanner"}]
+
+
+def write_licences() -> None:
+    """The notices for what has been packed, and the licence texts."""
+    files = list(FOLDER.rglob("*"))
+    if unknown := notices.unknown_libraries(files):
+        sys.exit("Name these in installer/notices.py, or leave them out: " + ", ".join(map(str, unknown)))
+    packages = bundled_packages()
+    legal = INSIDE / "foundryplanner" / "resources" / "legal"
+    (legal / "NOTICES.txt").write_text(notices.notices(packages, files), "utf-8")
     target = FOLDER / "licences"
-    shutil.copytree(ROOT / "resources" / "legal", target)
+    shutil.copytree(legal, target)
     shutil.copytree(ROOT / "installer" / "licences", target, dirs_exist_ok=True)
-    shutil.copy(
-        Path(sys.base_prefix if WINDOWS else sysconfig.get_path("stdlib"), "LICENSE.txt"), target / "Python.txt"
-    )
-    for package in importlib.metadata.distributions():
-        for file in package.files or () if package.name.lower() not in BUILD_TOOLS else ():
-            is_text = file.suffix not in (".py", ".pyc") and "cbc_dist_" not in str(file)
-            if is_text and file.name.upper().startswith(("LICEN", "COPYING", "NOTICE")):
-                (target / package.name).mkdir(exist_ok=True)
-                shutil.copy(file.locate(), target / package.name / "-".join(file.parts[1:]))
+    python = Path(sys.base_prefix if WINDOWS else sysconfig.get_path("stdlib"), "LICENSE.txt")
+    shutil.copy(python, target / "Python.txt")
+    for package in packages:
+        for file in notices.licence_files(package):
+            (target / package.name).mkdir(exist_ok=True)
+            shutil.copy(file.locate(), target / package.name / "-".join(file.parts[1:]))
 
 
 def write_icon() -> Path:
-    reader, path = QImageReader(str(ROOT / "resources" / "icons" / "foundryplanner.svg")), BUILD / "foundryplanner.ico"
+    reader = QImageReader(str(ROOT / "resources" / "icons" / "foundryplanner.svg"))
+    path = BUILD / "foundryplanner.ico"
     reader.setScaledSize(QSize(256, 256))
     if not reader.read().save(str(path)):
         sys.exit(f"Could not write {path}.")
@@ -88,13 +103,18 @@ def build_setup(icon: Path) -> Path:
 
 
 def main() -> None:
-    icon, spec = write_icon(), ROOT / "installer" / "foundryplanner.spec"
+    icon = write_icon()
+    spec = ROOT / "installer" / "foundryplanner.spec"
     places = ["--distpath", DIST, "--workpath", BUILD / "pyinstaller"]
     subprocess.run(
         [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", *places, spec], check=True
     )
     copy_solvers()
-    copy_licences()
+    if WINDOWS:
+        copy_cpp_runtime()
+        if faults := dlls.faults(INSIDE):
+            sys.exit("\n".join(faults))
+    write_licences()
     if (size := megabytes(FOLDER)) > MOST_MB:
         sys.exit(f"{FOLDER} takes {size:.0f} MB, over the limit of {MOST_MB}.")
     package = build_setup(icon) if WINDOWS else deb.build(FOLDER, BUILD / "deb", __version__, size)

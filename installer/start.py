@@ -1,4 +1,4 @@
-"""Sets FoundryPlanner up in `.venv` and runs it. Needs only Python 3.11 or later.
+"""Sets FoundryPlanner up in `.venv` and runs it. Needs only Python 3.11 to 3.14.
 
 python installer/start.py               open the sample foundry
 python installer/start.py test [ARGS]   run the tests; ARGS go to pytest
@@ -26,6 +26,7 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 CONSTRAINTS = ROOT / "installer" / "constraints.txt"
 STAMP = VENV / "installed.txt"
 OLDEST_PYTHON = (3, 11)
+NEWEST_PYTHON = (3, 14)  # for which every pinned dependency has a wheel
 
 # What Qt links to and its wheels do not bring, with the Debian package of each.
 LIBRARIES = {
@@ -101,14 +102,16 @@ def root_prefix() -> list[str] | None:
 def install_system_libraries() -> None:
     """Only the window and the PDF need them, so the program is started whether or not this works."""
     missing = missing_on_system()
-    if missing and (prefix := root_prefix()) is not None:
+    prefix = root_prefix() if missing else None
+    if prefix is not None:
         for command in install_commands(missing):
             say("Installing Qt's system libraries: " + shlex.join(prefix + command))
             succeeds(prefix + command, env={**os.environ, "DEBIAN_FRONTEND": "noninteractive"})
         missing = missing_on_system()
     if missing:
         say("The window and the PDF need these, which are missing: " + ", ".join(missing))
-        if commands := install_commands(missing):
+        commands = install_commands(missing)
+        if commands:
             say("Install them with:\n  " + " && ".join(shlex.join(["sudo", *command]) for command in commands))
 
 
@@ -138,9 +141,21 @@ def hand_over(arguments: list[str]) -> None:
     sys.exit(subprocess.call(command))
 
 
+def check_python() -> None:
+    """Stops with a plain message, where pip would try to compile the dependencies and fail."""
+    version = tuple(sys.version_info[:2])
+    bits = 64 if sys.maxsize > 2**32 else 32
+    if not OLDEST_PYTHON <= version <= NEWEST_PYTHON or bits != 64:
+        oldest, newest, this = (".".join(map(str, each)) for each in (OLDEST_PYTHON, NEWEST_PYTHON, version))
+        command = f"py -{newest}" if os.name == "nt" else f"python{newest}"
+        sys.exit(
+            f"FoundryPlanner needs a 64-bit Python from {oldest} to {newest}, and this is a {bits}-bit Python {this}.\n"
+            f"Install one beside it, and start with that: {command} installer/start.py"
+        )
+
+
 def main(arguments: list[str]) -> None:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"FoundryPlanner needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    check_python()
     for_tests = arguments[:1] == ["test"]
     if sys.platform == "linux":
         install_system_libraries()

@@ -40,6 +40,7 @@ def _run(_args: argparse.Namespace) -> int:
         checks = _Checks(Path(folder))
         steps: dict[str, Callable[[], bool]] = {
             _("Sample, icons and translations"): checks.resources,
+            _("Public holidays"): checks.holidays,
             "CBC": partial(checks.solver, "cbc"),
             "HiGHS": partial(checks.solver, "highs"),
             _("Excel workbook"): checks.excel,
@@ -59,13 +60,20 @@ def _run(_args: argparse.Namespace) -> int:
 
 class _Checks:
     def __init__(self, folder: Path) -> None:
-        self._folder, self._project = folder, Project()
+        self._folder = folder
+        self._project = Project()
 
     def resources(self) -> bool:
         book = sample_book()
         self._project = Project(replace(book, orders=book.orders[:_LINES]))
         files = (("icons", "foundryplanner.svg"), ("legal", "LICENSE.txt"), ("legal", "NOTICES.txt"))
         return all(resource(*parts).is_file() for parts in files) and bool(translations("pt_BR"))
+
+    def holidays(self) -> bool:
+        import holidays
+
+        names = (holidays.country_holidays("BR", language=code).get("2027-12-25") for code in ("pt_BR", "en_US"))
+        return tuple(names) == ("Natal", "Christmas Day")
 
     def solver(self, name: Literal["cbc", "highs"]) -> bool:
         result = solve(Shop(self._project.book), Options(seconds=20, solver=name))

@@ -6,13 +6,14 @@ from pathlib import Path
 
 def self_test(**more):
     env = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and name != "QT_QPA_PLATFORM"}
-    command, root = [sys.executable, "-m", "foundryplanner", "self-test"], Path(__file__).parents[2]
+    command = [sys.executable, "-m", "foundryplanner", "self-test"]
+    root = Path(__file__).parents[2]
     return subprocess.run(command, cwd=root, env=env | more, capture_output=True, text=True)
 
 
 def test_a_whole_installation_passes():
     done = self_test()
-    assert (done.returncode, done.stdout.count(": OK")) == (0, 7), done.stdout + done.stderr
+    assert (done.returncode, done.stdout.count(": OK")) == (0, 8), done.stdout + done.stderr
 
 
 def test_a_missing_solver_is_named():

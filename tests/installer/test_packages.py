@@ -1,19 +1,9 @@
 import shutil
 import subprocess
-import tomllib
-from pathlib import Path
 
 import pytest
 
 from installer import deb
-
-ROOT = Path(__file__).parents[2]
-
-
-def test_the_notices_name_every_dependency():
-    pins = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
-    notices = (ROOT / "resources/legal/NOTICES.txt").read_text("utf-8")
-    assert [pin for pin in pins if pin.split("==")[0] not in notices] == []
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")

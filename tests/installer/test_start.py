@@ -1,6 +1,8 @@
 """The set-up script, with every command that it would run recorded instead."""
 
+import sys
 import tomllib
+from types import SimpleNamespace
 
 import pytest
 
@@ -71,3 +73,16 @@ def test_every_dependency_is_pinned():
     indirect = start.CONSTRAINTS.read_text().splitlines()[1:]
     pins = project["dependencies"] + project["optional-dependencies"]["dev"] + indirect
     assert [pin for pin in pins if "==" not in pin] == []
+
+
+@pytest.mark.parametrize(("version", "largest"), [((3, 10), 2**63), ((3, 15), 2**63), ((3, 12), 2**31)])
+def test_a_python_without_wheels_is_told_the_range(commands, monkeypatch, version, largest):
+    monkeypatch.setattr(start, "sys", SimpleNamespace(version_info=version, maxsize=largest - 1, exit=sys.exit))
+    with pytest.raises(SystemExit, match=rf"64-bit Python from 3.11 to 3.14, and this is .* 3.{version[1]}"):
+        start.main([])
+    assert commands == []
+
+
+def test_pip_knows_the_same_range():
+    project = tomllib.loads((start.ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert project["requires-python"] == f">=3.{start.OLDEST_PYTHON[1]},<3.{start.NEWEST_PYTHON[1] + 1}"

@@ -1,5 +1,6 @@
 """The version, the licence and the third-party notices."""
 
+from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTabWidget, QWidget
 
 from foundryplanner import __version__
@@ -15,9 +16,12 @@ class About(QDialog):
         self.title = label(f"FoundryPlanner {__version__}", bold=True, scale=1.6)
         tabs = QTabWidget()
         for caption, name in ((_("Licence"), "LICENSE.txt"), (_("Third-party notices"), "NOTICES.txt")):
-            tabs.addTab(QPlainTextEdit(resource("legal", name).read_text("utf-8"), readOnly=True), caption)
+            text = QPlainTextEdit(resource("legal", name).read_text("utf-8"), readOnly=True)
+            text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+            text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+            tabs.addTab(text, caption)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         words = label(_("Heat planning for small make-to-order foundries. It makes no network connection."))
         self.setLayout(column(self.title, words, tabs, buttons))
-        self.resize(760, 520)
+        self.resize(900, 560)

@@ -117,6 +117,7 @@ class Menus:
         self.promise = command(_("Promise a date…"), routine.promise, "F8", "promise")
         menu = self._window.menuBar().addMenu(_("&Plan"))
         _add(menu, self.preview, self.optimise, self.stop, None, self.promise, self.close_day, self.reopen_day, None)
+        _add(menu, *routine.actions, None)
         menu.addMenu(self.advanced)
 
     def _view_menu(self) -> None:

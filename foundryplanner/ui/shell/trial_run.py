@@ -9,6 +9,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.ui.common.storage import keep_files_in
 from foundryplanner.ui.common.theme import icon
 from foundryplanner.ui.shell import app
+from foundryplanner.ui.shell.guide import guide_path
 from foundryplanner.ui.shell.window import MainWindow
 
 
@@ -35,4 +36,4 @@ def shows_every_page(project: Project, folder: Path) -> bool:
     if errors:
         raise errors[0]
     drawn = not icon("save").pixmap(16).isNull() and bool(window.workspace.overview.titles)
-    return shown and drawn
+    return shown and drawn and guide_path().is_file()
