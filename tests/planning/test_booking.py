@@ -139,7 +139,12 @@ def test_real_scrap_and_finishing_time_can_be_adopted():
     assert experience(project, Shop(project.book))[0].finishing_days is None
     project = close_day(replace(close_day(replace(project, plan=None)), plan=None))
     (found,) = experience(project, Shop(project.book))
-    assert (found.poured, found.scrapped, found.finishing_days) == (7, 1, pytest.approx((4 * 4 + 2 * 2) / 6))
+    assert (found.poured, found.scrapped, found.finished, found.finishing_days) == (
+        7,
+        1,
+        6,
+        pytest.approx((4 * 4 + 2 * 2) / 6),
+    )
     (item,) = adopt(project.book, [found]).items
     assert (item.scrap_percent, item.finishing_days) == (14.3, 3)
 

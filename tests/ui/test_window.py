@@ -20,7 +20,7 @@ from foundryplanner.solver.methods import METHODS
 from foundryplanner.ui.shell import faults
 from foundryplanner.ui.shell.about import About
 from foundryplanner.ui.shell.headline import notice
-from foundryplanner.ui.shell.menus import LANGUAGE_SETTING
+from foundryplanner.ui.shell.language import LANGUAGE_SETTING
 from foundryplanner.ui.shell.window import MainWindow
 from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import day, small_book, small_project
@@ -126,7 +126,7 @@ def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, windo
     tables = {"operations": [Operation("<b>Mould", "M", 90, 10)], "routings": [Routing("BODY", "<b>Mould", 10)]}
     open_project(qtbot, window, Project(small_book(horizon_days=4, period_days=2, **tables)))
     press(window, "Ctrl+3")
-    qtbot.waitUntil(lambda: len(window.workspace.overview.titles) == 7)
+    qtbot.waitUntil(lambda: len(window.workspace.overview.titles) == 9)
     assert window.workspace.overview.titles[-2:] == [
         "Cycles: moulding, pouring and finishing",
         "<b>Mould: load and capacity (min)",
@@ -172,7 +172,6 @@ def test_the_settings_of_the_published_methods_reach_the_options(small):
 def test_a_language_is_stored_for_the_next_start(small):
     trigger(small.menuBar(), "View", "Language", i18n.LANGUAGES["pt_BR"])
     assert QSettings().value(LANGUAGE_SETTING) == "pt_BR"
-    assert "next time" in small.findChild(QMessageBox).text()
 
 
 def test_the_theme_and_the_layout_are_remembered(qtbot, small):

@@ -21,6 +21,7 @@ class Experience:
     item: Item
     poured: int
     scrapped: int  # at the pour or later, also by the customer
+    finished: int  # good pieces that have left finishing
     finishing_days: float | None  # working days, averaged over the pieces that are ready; None before the first
 
     @property
@@ -55,7 +56,7 @@ def experience(project: Project, shop: Shop) -> list[Experience]:
         ]
         ready_pieces = sum(pieces for pieces, _days in finished)
         days = sum(pieces * days for pieces, days in finished) / ready_pieces if finished else None
-        found.append(Experience(shop.items[code], poured[code], scrapped[code], days))
+        found.append(Experience(shop.items[code], poured[code], scrapped[code], ready_pieces, days))
     return found
 
 

@@ -33,6 +33,7 @@ class Figure(NamedTuple):
 
 
 _NUMBERS = (int, float, Figure)
+_ROWS_SAMPLED = 200  # to see whether a column holds numbers
 
 
 def cell_text(value: Any) -> str:
@@ -90,7 +91,8 @@ class RowsModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or not 0 <= section < len(self._headers):
             return None
         if role == ALIGNMENT:
-            return RIGHT if any(isinstance(row.cells[section], _NUMBERS) for row in self.shown[:5]) else None
+            cells = (row.cells[section] for row in self._all[:_ROWS_SAMPLED])
+            return RIGHT if any(isinstance(cell, _NUMBERS) for cell in cells) else None
         return f" {self._headers[section]} " if role == DISPLAY else None
 
     def data(self, index: Index, role: int = DISPLAY) -> object:

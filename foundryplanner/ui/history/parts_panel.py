@@ -15,7 +15,7 @@ _FEW_PIECES = 20  # below this, one casting moves the scrap by more than five po
 
 
 class PartsPanel(Page):
-    """“Adopt all” leaves out the parts of which too few were poured to judge by."""
+    """“Adopt all” leaves out the parts of which too few are finished to judge by."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -36,7 +36,7 @@ class PartsPanel(Page):
         self._enable()
 
     def _well_founded(self) -> list[Experience]:
-        return [each for each in self._differing.values() if each.poured >= _FEW_PIECES]
+        return [each for each in self._differing.values() if not _too_few(each)]
 
     def _enable(self) -> None:
         self.adopt.setEnabled(self.parts.key in self._differing)
@@ -47,10 +47,14 @@ class PartsPanel(Page):
         self.document.edit(_("Adopt the real figures"), replace(project, book=adopt(project.book, figures)))
 
 
+def _too_few(each: Experience) -> bool:
+    return each.finished + each.scrapped < _FEW_PIECES
+
+
 def _row(each: Experience) -> Row:
     item = each.item
     scrap = (Figure(share, percent(share / 100, 1)) for share in (each.scrap_percent, item.scrap_percent))
-    note = _("Few pieces to judge by.") if each.poured < _FEW_PIECES else ""
+    note = _("Few finished pieces to judge by.") if _too_few(each) else ""
     return Row(
         item.item, (item.item, each.poured, each.scrapped, *scrap, each.finishing_days, item.finishing_days, note)
     )
