@@ -79,7 +79,7 @@ class MainWindow(QMainWindow):
         self.setLocale(QLocale())
         self.document.analysis = Analysis()  # it holds messages in the old language
         self._build()
-        self.menus.advanced.options = options
+        self.menus.advanced.choose(options)
         self.document.opened.emit()
         self.document.settled()
         self.workspace.tabs.setCurrentIndex(page)
