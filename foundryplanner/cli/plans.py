@@ -38,7 +38,8 @@ class Outputs:
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     plan = commands.add_parser("plan", help=_("plan the heats"))
     add_input_arguments(plan)
-    usual, add = Options(), plan.add_argument
+    usual = Options()
+    add = plan.add_argument
     add("--method", choices=list(METHODS), default=usual.method, metavar="NAME", help=", ".join(METHODS))
     add("--solver", choices=("cbc", "highs", "both"), default=usual.solver, help=_("with both, they share the work"))
     add("--seconds", type=seconds, default=usual.seconds, metavar="N", help=_("time for the whole solve"))

@@ -49,7 +49,9 @@ def allocate(shop: Shop, plan: Plan) -> dict[Heat, list[Allocation]]:
     for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
         shares: Counter[tuple[str, DeliveryKey | None]] = Counter()
         for pour in heat.pours:
-            item, left, queue = pour.item, pour.quantity, claims[pour.item]
+            item = pour.item
+            left = pour.quantity
+            queue = claims[pour.item]
             while left > 0 and queue:
                 # Deliveries may share a mould; only the last takes what rounding to whole moulds adds.
                 good = served[item] + queue[0].quantity

@@ -37,6 +37,7 @@ def test_a_solver_process_loads_nothing_by_importing_the_command():
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [
         b"foundryplanner",
         b"foundryplanner.__main__",
+        b"foundryplanner.cpp_runtime",
     ]
 
 

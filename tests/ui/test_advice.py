@@ -25,11 +25,13 @@ from tests.ui.driving import (
 )
 
 
-def crowded():
+def crowded(weeks=2):
     """One heat a day and two weeks of finishing: the small order will be a day late, long after the plan ends."""
-    items = [Item("BODY", "GG25", 30.0, finishing_days=10), Item("CAP", "CF8M", 10.0, finishing_days=10)]
-    orders = [OrderLine("big", "BODY", 3, day(14)), OrderLine("small", "CAP", 1, day(14))]
-    book = small_book(items=items, orders=orders, supplies=[Supply("S1", 60.0)], objective="rolling")
+    items = [Item("BODY", "GG25", 30.0, finishing_days=5 * weeks), Item("CAP", "CF8M", 10.0, finishing_days=5 * weeks)]
+    orders = [OrderLine("big", "BODY", 3, day(7 * weeks)), OrderLine("small", "CAP", 1, day(7 * weeks))]
+    book = small_book(
+        items=items, orders=orders, supplies=[Supply("S1", 60.0)], objective="rolling" if weeks else "horizon"
+    )
     plan = dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)])
     return Project(book, replace(plan, method="optimise"))
 
@@ -75,6 +77,7 @@ def test_the_remedies_are_compared_and_one_is_adopted_in_one_step(qtbot, window,
         assert cells(dialog.choices, 0, 1, 2, 3) == [
             ("Pour it first", "15 Mar 2027", "1", ""),
             ("Overtime on 1 day", "15 Mar 2027", "0", "1.0"),
+            ("Work 1 Saturday", "15 Mar 2027", "0", "1.0"),
         ]
         assert "Order small can ship on Mon 15 Mar. It makes big late. It costs 80 more." in dialog.text.text()
         assert cells(dialog.moves, 0, 2) == [("big", "later")]
@@ -120,19 +123,18 @@ def test_a_release_date_is_set_from_the_orders_menu(qtbot, window, deliveries):
 
 def test_a_refusal_clears_when_it_no_longer_applies(qtbot, window, deliveries):
     board = window.workspace.board
-    said = []
-    board.steering.told.connect(said.append)
     for keys in ("L", "Del"):
         press(board.gantt, keys)
         settle(qtbot, window)
-    assert said[-1].startswith("Not allowed")
+    assert board.verdict.text().startswith("Not allowed")
     press(board.gantt, "L")
-    assert said[-1] == ""
+    assert board.verdict.text() == ""
 
 
-def test_a_scenario_has_its_dates_and_its_gantt_and_is_adopted_in_one_step(qtbot, window, deliveries):
+def test_a_scenario_has_its_dates_and_its_gantt_and_is_adopted_in_one_step(qtbot, window):
+    open_project(qtbot, window, crowded(weeks=0))
     page = window.workspace.scenarios
-    page.options = lambda: Options(seconds=5)
+    page.options = lambda: Options(seconds=30)
     window.workspace.tabs.setCurrentWidget(page)
     with answering(press_ok):
         click(page.new)

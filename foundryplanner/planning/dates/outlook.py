@@ -13,6 +13,7 @@ from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.filling import Floor, carry_on
 from foundryplanner.planning.dates.reserving import Parcel, Reservations
+from foundryplanner.planning.editing.locking import in_force
 
 # A must-ship order that misses its date in its turn goes first, starting so many periods before its pour-by day.
 # Only at the last step does it start at once, and take the stock of other orders.
@@ -59,7 +60,7 @@ def outlook(
     unshipped = {parcel.delivery.key: parcel.not_before for parcel in parcels}
     promised = {
         key: max(far.calendar.due_period(lock.by), unshipped[key])
-        for lock in locks.must_ship
+        for lock in in_force(shop, locks).must_ship
         if (key := (lock.order, lock.due_date)) in unshipped
     }
 

@@ -55,7 +55,9 @@ class PiecesView(RowsView):
         super().keyPressEvent(event)
 
     def _end_drag(self) -> bool:
-        dragging, self._dragging, self._pressed = self._dragging, False, None
+        dragging = self._dragging
+        self._dragging = False
+        self._pressed = None
         self.viewport().unsetCursor()
         return dragging
 
@@ -64,7 +66,11 @@ class Dragging(QObject):
     def __init__(self, board: QWidget, gantt: Gantt, steering: Steering, pours: PiecesView, pool: PiecesView) -> None:
         """`pours` lists the selected heat's pieces, and `pool` the unplanned ones."""
         super().__init__(board)
-        self._board, self._gantt, self._steering, self._pours, self._pool = board, gantt, steering, pours, pool
+        self._board = board
+        self._gantt = gantt
+        self._steering = steering
+        self._pours = pours
+        self._pool = pool
         self.bubble = label(wrap=True)
         self.bubble.setParent(board)
         self.bubble.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -87,7 +93,8 @@ class Dragging(QObject):
         return self._gantt.target_at(self._gantt.viewport().mapFromGlobal(point))
 
     def _heat_change(self, point: QPoint) -> Change | None:
-        bar, place = self._gantt.current, self._target(point).place
+        bar = self._gantt.current
+        place = self._target(point).place
         if not (bar and place):
             return None
         return lambda editor: editor.move(bar.heat, place.date, place.furnace, place.minute)
@@ -95,14 +102,17 @@ class Dragging(QObject):
     def _pieces_change(self, point: QPoint, view: PiecesView) -> Change | None:
         share: Allocation | None = view.key
         source: Heat | None = self._gantt.current.heat if view is self._pours and self._gantt.current else None
-        bar, side = self._target(point).bar, self._pool.parentWidget()
+        bar = self._target(point).bar
+        side = self._pool.parentWidget()
         to_pool = source is not None and side is not None and side.rect().contains(side.mapFromGlobal(point))
         if share is None or not (to_pool or (bar and bar.heat != source)):
             return None
         return lambda editor: editor.pour(share.item, share.quantity, source, bar.heat if bar else None)
 
     def _drag(self, point: QPoint, change_at: Callable[[QPoint], Change | None]) -> None:
-        change, target, shown = change_at(point), self._target(point), self._gantt.target
+        change = change_at(point)
+        target = self._target(point)
+        shown = self._gantt.target
         place = target.place
         question = change is not None, target.bar, place and (place.date, place.furnace, place.minute // 10)
         self._active = True
@@ -117,7 +127,8 @@ class Dragging(QObject):
         self._asked = question
 
     def _drop(self, change: Change | None, undo_label: str) -> None:
-        self._active, self._asked = False, None
+        self._active = False
+        self._asked = None
         self._steering.forget()
         self._gantt.show_target(None)
         self.bubble.hide()

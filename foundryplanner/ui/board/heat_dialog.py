@@ -20,22 +20,29 @@ class HeatDialog(QDialog):
         super().__init__(parent)
         editor = analysis.editor
         assert editor
-        self._editor, self._steering, self._old, self._place = editor, steering, old, place
+        self._editor = editor
+        self._steering = steering
+        self._old = old
+        self._place = place
         self._unplanned: Counter[str] = Counter()
         for share in analysis.unplanned:
             self._unplanned[share.item] += share.quantity
         shop = editor.shop
         self.setWindowTitle(_("Change the heat") if old else _("Add a heat"))
         self.day = combo(map(day_name, shop.calendar.periods), shop.calendar.period_of[place.date])
-        self.furnace, self.alloy = combo(shop.furnaces, list(shop.furnaces).index(place.furnace)), combo(shop.alloys)
+        self.furnace = combo(shop.furnaces, list(shop.furnaces).index(place.furnace))
+        self.alloy = combo(shop.alloys)
         urgent = min(analysis.unplanned, key=lambda share: share.delivery.due if share.delivery else 0, default=None)
         self.alloy.setCurrentText(old.alloy if old else shop.items[urgent.item].alloy if urgent else "")
-        self.table, self.pieces = QTableWidget(0, 5), dict[str, QSpinBox]()
+        self.table = QTableWidget(0, 5)
+        self.pieces = dict[str, QSpinBox]()
         self.table.setHorizontalHeaderLabels([_("Item"), _("Description"), _("kg each"), _("Unplanned"), _("Pieces")])
         self.table.verticalHeader().hide()
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self._load, self.verdict, self.buttons = label(bold=True), label(wrap=True), button_box(self, _("OK"))
+        self._load = label(bold=True)
+        self.verdict = label(wrap=True)
+        self.buttons = button_box(self, _("OK"))
         form = QFormLayout(self)
         for caption, field in ((_("Day"), self.day), (_("Furnace"), self.furnace), (_("Alloy"), self.alloy)):
             form.addRow(caption, field)
@@ -57,11 +64,14 @@ class HeatDialog(QDialog):
         return Heat(date, furnace, minute, self.alloy.currentText(), pours)
 
     def change(self) -> Change:
-        old, new = self._old, self.heat()
+        old = self._old
+        new = self.heat()
         return lambda editor: editor.change(old, new)
 
     def _list_items(self) -> None:
-        shop, alloy, old = self._editor.shop, self.alloy.currentText(), self._old
+        shop = self._editor.shop
+        alloy = self.alloy.currentText()
+        old = self._old
         pours = (
             old.pours
             if old and old.alloy == alloy
@@ -85,11 +95,10 @@ class HeatDialog(QDialog):
         self._judge()
 
     def _judge(self) -> None:
-        shop, heat = self._editor.shop, self.heat()
-        kg, capacity = (
-            sum(shop.weight(p.item) * p.quantity for p in heat.pours),
-            shop.furnaces[heat.furnace].capacity_kg,
-        )
+        shop = self._editor.shop
+        heat = self.heat()
+        kg = sum(shop.weight(p.item) * p.quantity for p in heat.pours)
+        capacity = shop.furnaces[heat.furnace].capacity_kg
         self._load.setText(_("{kg} of {capacity} kg").format(kg=number(kg, 1), capacity=number(capacity)))
         allow_ok(self.buttons, False)
         self._steering.attempt(self.change())

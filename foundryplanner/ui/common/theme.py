@@ -12,7 +12,12 @@ THEMES = {"system": N_("As the system"), "light": N_("Light"), "dark": N_("Dark"
 THEME_SETTING = "view/theme"
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-BLUE, SKY, GREEN, ORANGE, RED, GREY = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#8c939b"
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+RED = "#d55e00"
+GREY = "#8c939b"
 STATUS_COLOURS = {
     Status.EARLY: SKY,
     Status.ON_TIME: GREEN,
@@ -20,8 +25,10 @@ STATUS_COLOURS = {
     Status.UNMET: RED,
     Status.NOT_YET_DUE: GREY,
 }
-ERROR_TINT, WARNING_TINT = QColor(220, 50, 50, 80), QColor(230, 160, 0, 80)
-HEADER_TINT, NEW_TINT = QColor(60, 130, 220, 70), QColor(40, 170, 80, 80)
+ERROR_TINT = QColor(220, 50, 50, 80)
+WARNING_TINT = QColor(230, 160, 0, 80)
+HEADER_TINT = QColor(60, 130, 220, 70)
+NEW_TINT = QColor(40, 170, 80, 80)
 
 # Paul Tol's light scheme, which is colour-blind safe and made for black text.
 _ALLOYS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#cccccc")

@@ -38,19 +38,27 @@ class LineFields:
 class PromiseForm(QDialog):
     def __init__(self, parent: QWidget, project: Project, shop: Shop) -> None:
         super().__init__(parent)
-        self._project, self._shop, self._offers = project, shop, list[Offer]()
+        self._project = project
+        self._shop = shop
+        self._offers = list[Offer]()
         self.setWindowTitle(_("Promise a date"))
-        self.order, self.customer = QLineEdit(unused_order_number(project.book)), QLineEdit()
+        self.order = QLineEdit(unused_order_number(project.book))
+        self.customer = QLineEdit()
         self.customer.setCompleter(self._completer(sorted({line.customer for line in project.book.orders})))
-        form, self._grid, self.lines = QFormLayout(), QGridLayout(), list[LineFields]()
+        form = QFormLayout()
+        self._grid = QGridLayout()
+        self.lines = list[LineFields]()
         form.addRow(_("Order"), self.order)
         form.addRow(_("Customer"), self.customer)
         for position, caption in enumerate((_("Item"), _("Quantity"), _("Alloy"), _("kg each"), _("Finishing days"))):
             self._grid.addWidget(label(caption, quiet=True), 0, position)
         self._grid.setColumnStretch(0, 1)
-        self.look, self.answer = button(_("Find the date"), self._find), label(bold=True, scale=1.3, wrap=True)
+        self.look = button(_("Find the date"), self._find)
+        self.answer = label(bold=True, scale=1.3, wrap=True)
         self.dates = RowsView([_("Date"), _("Effect on other orders")], _("Enter the order, then press Find the date."))
-        self.moves, self.gantt, self.buttons = MovesView(), Gantt(), button_box(self, _("Add the order with this date"))
+        self.moves = MovesView()
+        self.gantt = Gantt()
+        self.buttons = button_box(self, _("Add the order with this date"))
         self.gantt.placeholder = _("The plan behind the date appears here.")
         lines = scrolling(panel(self._grid, None, margin=4))
         asking = panel(form, lines, row(button(_("Add a line"), self._add_line), None, self.look))
@@ -106,7 +114,8 @@ class PromiseForm(QDialog):
         self._forget()
 
     def enquiry(self) -> Enquiry:
-        quantities, new_items = Counter[str](), {}
+        quantities = Counter[str]()
+        new_items = {}
         for line in self.lines:
             if code := line.item.text().strip():
                 quantities[code] += line.quantity.value()
@@ -126,7 +135,8 @@ class PromiseForm(QDialog):
         self._show_offer()
 
     def _find(self) -> None:
-        enquiry, project = self.enquiry(), self._project
+        enquiry = self.enquiry()
+        project = self._project
         self._forget()
         try:
             if not enquiry.lines:

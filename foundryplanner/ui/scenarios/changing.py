@@ -17,7 +17,8 @@ from foundryplanner.ui.tables.page import TablesPage
 
 
 def second_furnace(parent: QWidget, book: Book) -> Book | None:
-    like, own = combo([each.furnace for each in book.furnaces]), QCheckBox(_("On a power supply of its own"))
+    like = combo([each.furnace for each in book.furnaces])
+    own = QCheckBox(_("On a power supply of its own"))
     own.setChecked(True)
     if ask_form(parent, _("Another furnace"), {_("The same as"): like, "": own}):
         return plant.with_second_furnace(book, like.currentText(), own.isChecked())
@@ -25,7 +26,8 @@ def second_furnace(parent: QWidget, book: Book) -> Book | None:
 
 
 def more_heats(parent: QWidget, book: Book) -> Book | None:
-    furnace, heats = combo([each.furnace for each in book.furnaces]), QSpinBox(minimum=-50, maximum=50, value=2)
+    furnace = combo([each.furnace for each in book.furnaces])
+    heats = QSpinBox(minimum=-50, maximum=50, value=2)
     if ask_form(parent, _("More heats a day"), {_("Furnace"): furnace, _("More heats a day"): heats}):
         return plant.with_more_heats(book, furnace.currentText(), heats.value())
     return None

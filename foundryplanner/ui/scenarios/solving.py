@@ -22,8 +22,11 @@ class ScenarioSolver(QObject):
 
     def __init__(self, document: Document, planner: Planner, options: Callable[[], Options], parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._planner, self._options = document, planner, options
-        self._background, self._given = Background(self), Project()
+        self._document = document
+        self._planner = planner
+        self._options = options
+        self._background = Background(self)
+        self._given = Project()
         self.running: Scenario | None = None
         # By the scenario without its plan: why it failed, or what it could not keep.
         self.notes: dict[Scenario, str] = {}
@@ -34,7 +37,8 @@ class ScenarioSolver(QObject):
     def _drop_stale(self) -> None:
         project = self._document.project
         if project.book is not self._given.book or project.locks != self._given.locks:
-            self.notes, self._given = {}, project
+            self.notes = {}
+            self._given = project
         elif self.running in project.scenarios:
             return
         self._background.cancel()
@@ -44,12 +48,16 @@ class ScenarioSolver(QObject):
         project = self._document.project
         waiting = next((each for each in project.scenarios if each.plan is None and each not in self.notes), None)
         if waiting and not (self.running or self._planner.background.busy):
-            self.running, self._given, options = waiting, project, self._options()
+            self.running = waiting
+            self._given = project
+            options = self._options()
             self._background.start(lambda stop, _report: solve_scenario(project, waiting, options, stop))
             self.state_changed.emit()
 
     def _land(self, outcome: Result | Exception) -> None:
-        scenario, self.running, project = self.running, None, self._document.project
+        scenario = self.running
+        self.running = None
+        project = self._document.project
         assert scenario
         if isinstance(outcome, Result):
             if outcome.messages:

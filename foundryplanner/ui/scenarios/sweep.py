@@ -26,7 +26,9 @@ class SweepDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(_("Capacity sweep"))
         self.points: list[SweepPoint] = []
-        self._service, self._cost, self._status = Chart(), Chart(), label(quiet=True)
+        self._service = Chart()
+        self._cost = Chart()
+        self._status = label(quiet=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         charts = [
