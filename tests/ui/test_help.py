@@ -102,6 +102,8 @@ def test_the_guides_pictures_and_links_need_no_network(qtbot, window, code):
     text = window.findChild(Guide).text
     links = re.findall(r"\]\(([^)#]+)", guide_path().read_text("utf-8"))
     assert links and text.verticalScrollBar().value() == 0 and not text.horizontalScrollBar().maximum()
+    blocks = map(text.document().findBlockByNumber, range(text.document().blockCount()))
+    assert all(text.document().documentLayout().blockBoundingRect(block).height() for block in blocks)
     for link in links:
         if link.endswith(".md"):
             text.anchorClicked.emit(QUrl(link))

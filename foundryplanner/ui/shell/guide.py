@@ -56,17 +56,28 @@ class _Browser(QTextBrowser):
 
     def open(self, path: Path, heading: str) -> None:
         self.path = path
-        self.setMarkdown(path.read_text("utf-8"))
-        self.document().setDocumentMargin(_MARGIN)
-        self._space_out()
-        headings = (block for block in self._blocks() if block.blockFormat().headingLevel())
+        document = QTextDocument(self)
+        document.setDefaultFont(self.font())
+        document.setMarkdown(path.read_text("utf-8"))
+        document.setDocumentMargin(_MARGIN)
+        for block in _headings(document):  # before it is shown, as Qt skips blocks if a layout is under way
+            look = block.blockFormat()
+            look.setTopMargin(_MARGIN)
+            look.setBottomMargin(_MARGIN / 3)
+            QTextCursor(block).setBlockFormat(look)
+        self.setDocument(document)
+        for old in self.findChildren(QTextDocument):
+            if old is not document:
+                old.deleteLater()
         wanted = _words(heading)
-        found = next((block for block in headings if _words(block.text())[: len(wanted)] == wanted), None)
-        block = found or self.document().begin()
-        self.setTextCursor(QTextCursor(block))
-        self.document().size()  # lays all of it out
-        top = self.document().documentLayout().blockBoundingRect(block).top()
-        self.verticalScrollBar().setValue(round(top) - _MARGIN)
+        found = next((each for each in _headings(document) if _words(each.text())[: len(wanted)] == wanted), None)
+        cursor = QTextCursor(found or document.begin())
+        if found and wanted:  # marked, as a heading near the end cannot come to the top
+            cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        self.setTextCursor(cursor)
+        document.size()  # lays all of it out
+        top = document.documentLayout().blockBoundingRect(cursor.block()).top()
+        self.verticalScrollBar().setValue(round(top) - _MARGIN if found and wanted else 0)
 
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         if kind != QTextDocument.ResourceType.ImageResource.value:
@@ -78,18 +89,10 @@ class _Browser(QTextBrowser):
             picture.setDevicePixelRatio(ratio)
         return picture
 
-    def _space_out(self) -> None:
-        for block in self._blocks():
-            if (look := block.blockFormat()).headingLevel():
-                look.setTopMargin(_MARGIN)
-                look.setBottomMargin(_MARGIN / 3)
-                QTextCursor(block).setBlockFormat(look)
 
-    def _blocks(self) -> Iterator[QTextBlock]:
-        block = self.document().begin()
-        while block.isValid():
-            yield block
-            block = block.next()
+def _headings(document: QTextDocument) -> Iterator[QTextBlock]:
+    blocks = map(document.findBlockByNumber, range(document.blockCount()))
+    return (block for block in blocks if block.blockFormat().headingLevel())
 
 
 def _words(text: str) -> list[str]:
