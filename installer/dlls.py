@@ -8,10 +8,10 @@ import pefile
 
 # What every Windows 10 from version 1809 has. The C++ runtime is not among it.
 _SYSTEM = re.compile(
-    r"(api-ms-win-.*|advapi32|authz|bcrypt|bcryptprimitives|comctl32|comdlg32|crypt32|d2d1|d3d9|d3d11|d3d12|dbghelp"
-    r"|dcomp|dwmapi|dwrite|dxgi|gdi32|icu|icuin|icuuc|imm32|iphlpapi|kernel32|mpr|mscms|msvcrt|netapi32|ntdll|ole32"
-    r"|oleaut32|opengl32|propsys|psapi|rpcrt4|secur32|setupapi|shcore|shell32|shlwapi|ucrtbase|uiautomationcore|user32"
-    r"|userenv|uxtheme|version|winmm|winspool|ws2_32|wtsapi32)\.(dll|drv)"
+    r"(api-ms-win-.*|advapi32|authz|bcrypt|bcryptprimitives|comctl32|comdlg32|crypt32|d2d1|d3d9|d3d1[12]|d3dcompiler_47"
+    r"|dbghelp|dcomp|dwmapi|dwrite|dxgi|gdi32|icu|icuin|icuuc|imm32|iphlpapi|kernel32|mpr|mscms|msvcrt|netapi32"
+    r"|ntdll|ole32|oleaut32|opengl32|propsys|psapi|rpcrt4|secur32|setupapi|shcore|shell32|shlwapi|ucrtbase"
+    r"|uiautomationcore|user32|userenv|uxtheme|version|winmm|winspool|ws2_32|wtsapi32)\.(dll|drv)"
 )
 _CPP_RUNTIME = re.compile(r"(msvcp|vcruntime)140.*")
 

@@ -53,7 +53,11 @@ _PARTS = (
     Part("Python", "PSF-2.0; Python Software Foundation", r"python3"),
     Part("OpenSSL", "Apache-2.0; the OpenSSL Project", r"crypto|ssl"),
     Part("libffi", "MIT; Anthony Green and others", r"ffi|_cffi_backend"),
-    Part("Microsoft C and C++ runtime", "Microsoft's terms for redistributable code", r"msvcp|vcruntime|ucrt|api-ms-"),
+    Part(
+        "Microsoft C and C++ runtime",
+        "Microsoft's terms for redistributable code",
+        r"msvcp|vc\w+140|concrt|ucrt|api-ms-",
+    ),
 )
 
 _TEXT = """\
