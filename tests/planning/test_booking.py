@@ -196,3 +196,10 @@ def test_every_piece_of_every_heat_is_somewhere_whatever_is_booked(seed):
             found[each.source.item, each.source.date] += each.source.quantity
         assert found == poured
     assert project.bookings
+
+
+def test_a_customers_scrap_leaves_the_same_heats_pieces_in_stock_traced():
+    book = small_book(orders=[OrderLine("A", "BODY", 2, day(0)), OrderLine("B", "BODY", 1, day(1))])
+    project = close_day(planned(Project(book), heat(0, 0, "GG25", BODY=3)))
+    booked = book_count(book_scrap(project, lot(project, "A", Stage.SHIPPED), 2, CUSTOMER), "BODY", 2)
+    assert lot(booked, "A", Stage.STOCK).source == Source("BODY", 2, day(0), "F1", 1)

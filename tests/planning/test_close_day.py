@@ -11,7 +11,7 @@ from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.history import Source
 from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.problems import InputError
-from foundryplanner.model.project import Project
+from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Alloy, FinishingLot, Furnace, Item, OrderLine, Part, Product, Supply
 from foundryplanner.model.validation import checked_shop
@@ -195,3 +195,48 @@ def test_the_rest_of_a_plan_still_holds_after_its_first_day(seed):
     tomorrow = checked_shop(closed.book)
     faults = evaluate(tomorrow, dispatch(tomorrow, within_need(tomorrow, closed.locks.heats))).violations
     assert [fault for fault in faults if fault.rule is not Rule.MIN_CHARGE] == []
+
+
+def test_scrap_does_not_go_into_finishing():
+    project = small_project(items=[Item("BODY", "GG25", 30.0, finishing_days=2), *small_book().items[1:]])
+    closed = close_day(project, reported(project, 0, pours=(ActualPour("BODY", 3, 1),)))
+    assert closed.book.finishing == (FinishingLot("BODY", 2, day(2)),)
+    assert closed.history[0].overdue == 2  # 4711 was due today
+
+
+def test_a_cycle_is_closed_whole():
+    items = [Item("BODY", "GG25", 30.0, finishing_days=3), *small_book().items[1:]]
+    book = small_book(horizon_days=4, period_days=2, items=items)
+    closed = close_day(Project(book, dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3)])))
+    assert (closed.book.settings.start_date, closed.book.finishing) == (day(2), (FinishingLot("BODY", 3, day(4)),))
+
+
+def test_assembled_products_enter_stock_as_far_as_the_parts_go():
+    orders = [OrderLine("1", "PUMP", 3, day(1))]
+    project = small_project(products=[Product("PUMP")], parts=[Part("PUMP", "BODY", 1)], orders=orders)
+    closed = close_day(project, replace(reported(project, 0), assembled={"PUMP": 2}))
+    assert (closed.book.products[0].stock, stock(closed)["BODY"]) == (2, 1)
+    with pytest.raises(InputError, match="4 are assembled, but the parts in stock make 3"):
+        close_day(project, replace(reported(project, 0), assembled={"PUMP": 4}))
+
+
+def test_more_than_was_ordered_and_a_pour_of_another_alloy_are_refused():
+    project = small_project()
+    actuals = replace(reported(project, 1, alloy="GG25"), shipped={("4713", day(-3), "BODY"): 2})
+    with pytest.raises(InputError, match=r"CAP is poured from CF8M\n.*2 of BODY are shipped, but only 1 are on order"):
+        close_day(project, actuals)
+
+
+def test_tomorrows_locks_stay_and_what_belonged_to_todays_plan_goes():
+    project = small_project()
+    locks = Locks(project.plan.heats[2:], (day(1),))
+    scenarios = (Scenario("More", plan=project.plan),)
+    closed = close_day(replace(project, locks=locks, scenarios=scenarios, taken_off=project.book.orders[:1]))
+    assert (closed.locks, closed.scenarios, closed.taken_off) == (locks, (Scenario("More"),), ())
+    assert closed.standing == project.plan
+
+
+def test_only_the_first_heat_after_a_change_of_alloy_is_recorded_with_its_loss():
+    book = small_book(alloys=[Alloy("GG25", setup_loss_kg=10), Alloy("CF8M")])
+    plan = dispatch(Shop(book), [heat(0, 0, "GG25", BODY=2), heat(0, 60, "GG25", BODY=1)])
+    assert [each.capacity_kg for each in close_day(Project(book, plan)).history[0].heats] == [90, 100]

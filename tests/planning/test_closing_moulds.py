@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
+from foundryplanner.model.actuals import ActualHeat, ActualPour
 from foundryplanner.model.evaluation import Rule
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.limits import Workload
@@ -50,6 +51,8 @@ def test_the_moulds_made_can_be_corrected_and_those_of_a_skipped_heat_remain():
     assert on_hand(close_day(project, told(project, moulded={"BODY": 1}))) == {"BODY": 1}
     assert on_hand(close_day(project, told(project, moulded={"BODY": 0}))) == {}
     assert on_hand(close_day(project, told(project, heats=()))) == {"BODY": 5}
+    spoilt = ActualHeat("F1", 1, "GG25", (ActualPour("BODY", 3, 2),))
+    assert on_hand(close_day(project, told(project, heats=(spoilt,)))) == {"BODY": 3}
     with pytest.raises(InputError, match="Moulds made: the book has no LID"):
         close_day(project, told(project, moulded={"LID": 1}))
 

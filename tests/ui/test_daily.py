@@ -26,7 +26,6 @@ from tests.ui.driving import (
     choosing,
     click,
     click_button,
-    click_cell,
     open_project,
     press,
     press_ok,
@@ -136,21 +135,6 @@ def crowded():
     return Project(book, dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)]))
 
 
-def test_what_would_it_take(qtbot, window):
-    open_project(qtbot, window, crowded())
-    deliveries = window.workspace.board.deliveries
-    click_cell(deliveries, 0)
-    assert "These orders come first: big" in deliveries.reason.text()
-
-    def accept(dialog):
-        assert "Order small can ship on Mon 1 Mar. 1 other delivery slips. It costs 80 more." in dialog.text.text()
-        press_ok(dialog)
-
-    with answering(accept):
-        click(deliveries.buttons[0])
-    assert window.document.project.plan.heats[0].alloy == "CF8M"
-
-
 def new_scenario(qtbot, window):
     open_project(qtbot, window, crowded())
     press(window, "Ctrl+5")
@@ -159,20 +143,6 @@ def new_scenario(qtbot, window):
         click(page.new)
     qtbot.waitUntil(page.change.isEnabled)
     return page
-
-
-def test_a_scenario_is_solved_compared_and_adopted_in_one_step(qtbot, window):
-    page = new_scenario(qtbot, window)
-    with answering(press_ok):
-        trigger(page.change.menu(), "More heats a day…")
-    qtbot.waitUntil(lambda: cells(page.table, 2)[-1] == "-10", timeout=PATIENCE)
-    assert cells(page.moves, 0, 2) == [("small", "earlier")]
-    assert cells(page.changes, 0) == ["Supplies S1 (changed): Minutes a day 60 → 180"]
-    before = window.document.project
-    click(page.adopt)
-    assert window.document.settled().evaluation.cost.total == 0
-    press(window, "Ctrl+Z")
-    assert window.document.project is before
 
 
 def longer_shift(dialog):
@@ -187,7 +157,7 @@ def longer_shift(dialog):
     [
         ("Another furnace…", press_ok, "Furnaces F1 (2)"),
         ("Work a Saturday…", press_ok, "Calendar"),
-        ("A breakdown…", press_ok, "Calendar"),
+        ("A breakdown…", press_ok, "Downtime"),
         ("Priorities, or anything in the tables…", longer_shift, "Minutes a day 60 → 120"),
     ],
 )

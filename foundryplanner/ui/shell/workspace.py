@@ -99,6 +99,7 @@ class Workspace(QWidget):
         if plan and project.out_of_date and not busy:
             quality = "⚠ " + _("This plan is out of date")
         self.headline.show_plan(analysis.evaluation, origin, quality)
+        self.headline.show_forecast(analysis.forecast)
         self.progress.setVisible(busy)
         self.progress.setRange(0, 100 if self.planner.searching else 0)
         if not busy:
