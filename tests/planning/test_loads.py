@@ -19,7 +19,7 @@ def test_every_limit_is_charted_and_the_fullest_is_the_bottleneck():
     sand = Limit("sand", "Tonnes of {name}", "", {"BODY": {5: 1.0}}, ((0, 8.0),))
     shop = Shop(small_book(items=items, flasks=[Flask("large", 2)]), (sand,))
     assert shares(shop, DAILY) == {
-        "F1, melting time": [0.5, 0.1, 0, 0],
+        "F1, melting time": [0.3, 0.06, 0, 0],  # one of two heats a day, which the flasks keep 60% full
         "large flasks": [1, 0.2, 0, 0],
         "Tonnes of sand": [0, 0.25, 0.05, 0],
     }

@@ -44,18 +44,18 @@ def weekly_hours(book: Book, supply: str) -> list[Hours]:
 def with_weekly_hours(book: Book, supply: str, week: Mapping[int, Hours]) -> Book:
     """`week` has every working weekday. Days that are all alike and unbroken from `shift_start` need no Shifts rows."""
     shifts = [Shift(supply, WEEKDAYS[day], *times) for day, hours in sorted(week.items()) for times in hours]
-    longest = max((sum(_minutes(row) for row in shifts if row.weekday == name) for name in WEEKDAYS), default=0)
+    longest = _longest_day(shifts)
     alike = len({tuple(hours) for hours in week.values()}) == 1
     if alike and all(row.start == book.settings.shift_start for row in shifts) and len(shifts) == len(week):
         shifts = []
-    supplies = (replace(row, minutes_per_day=float(longest)) if row.supply == supply else row for row in book.supplies)
+    supplies = (replace(row, minutes_per_day=longest) if row.supply == supply else row for row in book.supplies)
     others = (row for row in book.shifts if row.supply != supply)
     return replace(book, supplies=tuple(supplies), shifts=(*others, *shifts))
 
 
-def _minutes(shift: Shift) -> int:
-    start, end = shift_span(shift)
-    return end - start
+def _longest_day(shifts: Sequence[Shift]) -> float:
+    spans = ([shift_span(row) for row in shifts if row.weekday == name] for name in WEEKDAYS)
+    return float(max(sum(end - start for start, end in day) for day in spans))
 
 
 def with_holidays(book: Book, names: Mapping[dt.date, str]) -> Book:
@@ -78,12 +78,12 @@ def with_full_days(book: Book, dates: Collection[dt.date]) -> Book:
     """Works these dates in full, be they holidays, weekends or short days."""
     book = with_usual_days(book, dates)
     calendar = Calendar(book)
-    longer = (
-        CalendarDay(date, row.supply, row.minutes_per_day)
-        for date in dates
-        for row in book.supplies
-        if calendar.minutes_on(row.supply, date) < row.minutes_per_day
-    )
+    longer: list[CalendarDay] = []
+    for row in book.supplies:
+        full = _longest_day([shift for shift in book.shifts if shift.supply == row.supply]) or row.minutes_per_day
+        longer += [
+            CalendarDay(date, row.supply, full) for date in dates if calendar.minutes_on(row.supply, date) < full
+        ]
     return replace(book, calendar=(*book.calendar, *longer))
 
 

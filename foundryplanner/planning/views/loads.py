@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Netting
-from foundryplanner.model.limits import Workload
+from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat, Plan, pieces_poured
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.shop_limits import limits_of
@@ -58,7 +58,13 @@ def weekly_loads(weeks: Weeks, heats: Sequence[Heat]) -> list[Load]:
     for heat in heats:
         if heat.furnace in shop.furnaces:
             by_period[shop.calendar.due_period(heat.date)].append(heat)
-    loads = [*_furnace_loads(weeks, by_period), *_limit_loads(weeks, by_period)]
+    limits = [limit for limit in limits_of(shop) if not limit.cumulative]
+    workload = Workload(limits)
+    for period, own in by_period.items():
+        for item, pieces in pieces_poured(own).items():
+            if item in shop.items:
+                workload.add(item, period, pieces / shop.items[item].cavities)
+    loads = [*_furnace_loads(weeks, by_period, workload), *(_limit_load(weeks, each, workload) for each in limits)]
     count = max([_FEWEST_WEEKS, *(week + 1 for load in loads for week, taken in enumerate(load.taken) if taken)])
     return [Load(load.name, load.taken[:count], load.capacity[:count]) for load in loads]
 
@@ -74,11 +80,11 @@ def bottleneck(loads: Sequence[Load]) -> tuple[Load, float] | None:
     def share(load: Load) -> float:
         return sum(load.taken[week] for week in busy) / (sum(load.capacity[week] for week in busy) or math.inf)
 
-    fullest = max(reversed(loads), key=share)  # a limit that is as full as the furnaces keeps their heats small
+    fullest = max(loads, key=share)
     return fullest, share(fullest)
 
 
-def _furnace_loads(weeks: Weeks, heats: dict[int, list[Heat]]) -> Iterator[Load]:
+def _furnace_loads(weeks: Weeks, heats: dict[int, list[Heat]], workload: Workload) -> Iterator[Load]:
     """In minutes. Time too short for one more heat is no capacity."""
     shop = weeks.shop
     for furnaces in _furnaces_by_supply(shop):
@@ -86,9 +92,19 @@ def _furnace_loads(weeks: Weeks, heats: dict[int, list[Heat]]) -> Iterator[Load]
         taken, capacity = [], []
         for periods in weeks.periods:
             used = [[minutes[heat.furnace] for heat in heats[t] if heat.furnace in minutes] for t in periods]
-            taken.append(sum(map(sum, used)))
+            own = ((heat, t) for t in periods for heat in heats[t] if heat.furnace in minutes)
+            taken.append(sum(minutes[heat.furnace] * _needed_share(shop, heat, t, workload) for heat, t in own))
             capacity.append(sum(_melting_time(shop, furnaces, *each) for each in zip(periods, used, strict=True)))
         yield Load(_("{name}, melting time").format(name=" + ".join(minutes)), taken, capacity)
+
+
+def _needed_share(shop: Shop, heat: Heat, period: int, workload: Workload) -> float:
+    """A heat that another limit keeps small counts by its fill, or the furnace would pass for the bottleneck."""
+    pours = [pour for pour in heat.pours if pour.item in shop.items]
+    if all(workload.room(pour.item, period)[0] for pour in pours):
+        return 1.0
+    kg = sum(shop.weight(pour.item) * pour.quantity for pour in pours)
+    return min(1.0, kg / shop.furnaces[heat.furnace].capacity_kg)
 
 
 def _melting_time(shop: Shop, furnaces: Sequence[Furnace], period: int, used: Sequence[float]) -> float:
@@ -107,7 +123,7 @@ def _best_run(shop: Shop, furnaces: Sequence[Furnace], period: int, worth: Seque
             for furnace, each in zip(furnaces, worth, strict=True)
             if furnace.furnace in stretch.furnaces
         )
-        heats += max(runs, key=lambda run: sum(run), default=[])
+        heats += max(runs, key=math.fsum, default=[])
     return sum(sorted(heats, reverse=True)[: int(min(len(heats), shop.max_heats(supply, period)))])
 
 
@@ -118,19 +134,10 @@ def _furnaces_by_supply(shop: Shop) -> list[list[Furnace]]:
     return list(found.values())
 
 
-def _limit_loads(weeks: Weeks, heats: dict[int, list[Heat]]) -> Iterator[Load]:
-    shop = weeks.shop
-    limits = [limit for limit in limits_of(shop) if not limit.cumulative]
-    workload = Workload(limits)
-    for period, own in heats.items():
-        for item, pieces in pieces_poured(own).items():
-            if item in shop.items:
-                workload.add(item, period, pieces / shop.items[item].cavities)
-    for limit in limits:
-        taken = [sum(workload.taken(limit, t) + limit.committed.get(t, 0.0) for t in week) for week in weeks.periods]
-        capacity = [sum(map(limit.capacity, week)) for week in weeks.periods]
-        facts = {"name": limit.name, "capacity": "", "day": "", "date": ""}
-        yield Load(_(limit.label).format(**facts), taken, capacity)
+def _limit_load(weeks: Weeks, limit: Limit, workload: Workload) -> Load:
+    taken = [sum(workload.taken(limit, t) + limit.committed.get(t, 0.0) for t in week) for week in weeks.periods]
+    capacity = [sum(map(limit.capacity, week)) for week in weeks.periods]
+    return Load(_(limit.label).format(name=limit.name, capacity="", day="", date=""), taken, capacity)
 
 
 @dataclass(frozen=True, slots=True)
