@@ -10,7 +10,7 @@ from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.dates.backlog import lacks, open_parcels
-from foundryplanner.planning.dates.filling import Floor
+from foundryplanner.planning.dates.filling import fill
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day
 from tests.solver.helpers import random_shop
@@ -66,6 +66,4 @@ def plan_by_queue(shop):
     """The horizon filled by pour-by day."""
     parcels = [parcel for parcel in open_parcels(shop, Plan(), Locks(), 0) if not parcel.delivery.waits]
     queue = [lack.waiting(0) for lack in lacks(shop, (), parcels)]
-    floor = Floor(shop, (), queue, Locks())
-    floor.place(queue)
-    return dispatch(shop, floor.heats())
+    return dispatch(shop, fill(shop, (), queue, Locks()))

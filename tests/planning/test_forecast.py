@@ -5,7 +5,7 @@ import pytest
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import Downtime, Flask, Furnace, Holiday, Item, OrderLine, Supply
+from foundryplanner.model.tables import Alloy, Changeover, Downtime, Flask, Furnace, Holiday, Item, OrderLine, Supply
 from foundryplanner.planning.dates.forecast import Expectation, forecast
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book
@@ -121,6 +121,23 @@ def test_an_impossible_order_has_its_reason_and_holds_up_no_other(quantity, chan
     found = expected(orders=[OrderLine("1", "BODY", quantity, day(0)), OrderLine("2", "CAP", 1, day(2))], **changes)
     assert (found["1"].date, found["1"].late, found["2"]) == (None, True, Expectation(day(2)))
     assert reason in found["1"].reason
+
+
+def test_an_alloy_that_may_not_follow_another_is_melted_before_it():
+    orders = [OrderLine("1", "BODY", 1, day(2)), OrderLine("2", "CAP", 1, day(9))]
+    found = dates(orders=orders, changeovers=[Changeover("GG25", "CF8M", forbidden=True)])
+    assert found == {"1": day(2), "2": day(9)}
+
+
+def test_a_mould_that_the_setup_loss_keeps_out_is_named():
+    found = expected(orders=[OrderLine("1", "BODY", 1, day(2))], alloys=[Alloy("GG25", "", 0, 80), Alloy("CF8M")])
+    assert "with the setup loss, its mould of 30 kg" in found["1"].reason
+
+
+def test_orders_that_share_an_impossible_mould_both_have_the_reason():
+    orders = [OrderLine(order, "BODY", 1, day(2)) for order in "12"]
+    found = expected(items=[Item("BODY", "GG25", 60.0, cavities=2)], orders=orders)
+    assert ["takes 120 kg" in each.reason for each in found.values()] == [True, True]
 
 
 def test_a_heat_longer_than_every_shift_is_named():

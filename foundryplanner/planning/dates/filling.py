@@ -8,7 +8,7 @@ import math
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from operator import itemgetter
 
@@ -55,6 +55,23 @@ def _when(melt: _Melt) -> tuple[int, float]:
 
 def carry_on() -> None:
     """The pulse of work that is never cut short."""
+
+
+def fill(
+    shop: Shop, heats: Sequence[Heat], queue: Sequence[Waiting], locks: Locks, pulse: Callable[[], None] = carry_on
+) -> list[Heat]:
+    """`heats` and the whole queue. What finds no heat, as after a forbidden change, is tried once more at the front."""
+    results = []
+    for _round in range(2):
+        entries = [replace(entry) for entry in queue]
+        floor = Floor(shop, heats, entries, locks, pulse)
+        floor.place(entries)
+        stuck = {entry for entry, rest in zip(queue, entries, strict=True) if rest.moulds}
+        results.append((len(stuck), floor.heats()))
+        if not stuck or len(results[-1][1]) >= _MOST_HEATS:
+            break
+        queue = sorted(queue, key=stuck.__contains__, reverse=True)
+    return min(results, key=itemgetter(0))[1]
 
 
 class Floor:
@@ -288,13 +305,18 @@ class Floor:
                 steps.append((lender, other, -moulds))
         if melt.kg >= melt.furnace.min_charge_kg - TOLERANCE:
             return True
-        self._undercharged = True
-        if any(each.moulds and self._workload.room(each.item, melt.period)[0] < 1 for each in lasts):
-            self._patience = _PATIENCE_WITH_LIMITS
         for place, other, moulds in steps:
             self._take(place, other, -moulds)
             other.last = lasts[other]
+        self._undercharged = True
+        if any(self._gains_room(each, melt.period) for each in lasts):
+            self._patience = _PATIENCE_WITH_LIMITS
         return False
+
+    def _gains_room(self, entry: Waiting, period: int) -> bool:
+        """Whether the limits hold some of its moulds back now, and fewer later on."""
+        now = self._workload.room(entry.item, period)[0]
+        return now < entry.moulds and now < self._workload.room(entry.item, period + _PATIENCE_WITH_LIMITS)[0]
 
     def _fitting(self, melt: _Melt, item: str, most: int) -> int:
         """How many of so many moulds the heat and the limits have room for."""
@@ -358,6 +380,8 @@ class Floor:
 
     def _take(self, melt: _Melt, entry: Waiting, moulds: int) -> None:
         """Negative moulds go back to the entry."""
+        if not moulds:
+            return
         entry.moulds -= moulds
         melt.placed[entry] += moulds
         self._pour(melt, entry.item, moulds)

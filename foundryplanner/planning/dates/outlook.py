@@ -11,7 +11,7 @@ from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Heat, Locks, MustShip, Plan, Shipment
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
-from foundryplanner.planning.dates.filling import Floor, carry_on
+from foundryplanner.planning.dates.filling import carry_on, fill
 from foundryplanner.planning.dates.reserving import Parcel, Reservations
 from foundryplanner.planning.editing.locking import in_force
 
@@ -66,7 +66,7 @@ def outlook(
 
     def attempt(head_starts: Mapping[DeliveryKey, float]) -> Shipped:
         rushed = [
-            replace(parcel, not_before=promised[key], wanted=promised[key])
+            replace(parcel, not_before=min(promised[key], max(first, parcel.delivery.due)), wanted=promised[key])
             for parcel in parcels
             if (key := parcel.delivery.key) in head_starts
         ]
@@ -79,9 +79,8 @@ def outlook(
             lack.waiting(int(max(first, lack.pour_by - head_starts.get(lack.key, math.inf))))
             for lack in sorted(found, key=lambda lack: lack.key not in head_starts)
         ]
-        floor = Floor(far, plan.heats, queue, locks, pulse)
-        floor.place(queue)
-        return shipped(far, floor.heats(), [*planned, *rushed, *others], plan.assemblies, first)
+        heats = fill(far, plan.heats, queue, locks, pulse)
+        return shipped(far, heats, [*planned, *rushed, *others], plan.assemblies, first)
 
     found = _checked(far, _keeping_promises(attempt, promised), locks)
     if not found.evaluation.valid:

@@ -44,10 +44,8 @@ class Bottlenecks:
 
     def cause(self, delivery: Delivery, code: str, pour_by: int, poured: float) -> str:
         """Why the item is not all poured by the period `pour_by`, but in the period `poured`, which may be never."""
-        if poured == math.inf and self.is_left_over(code):
-            alloy = self._shop.items[code].alloy
-            text = _("the {kg} kg of {alloy} that the plan leaves are under the minimum charge of {least} kg.")
-            return text.format(kg=number(self._left_kg[alloy], 0), alloy=alloy, least=number(self._least_charge(code)))
+        if poured == math.inf and (dead_end := self._dead_end(code)):
+            return dead_end
         if poured < math.inf:  # the question is whether one of its late moulds could move forward
             self._workload.add(code, int(poured), -1)
         blocked = {period: limit for period in range(pour_by + 1) if (limit := self._blocking(code, period))}
@@ -62,6 +60,27 @@ class Bottlenecks:
         if unblocked:
             sentences += self._melting(delivery, code, unblocked)
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
+
+    def _dead_end(self, code: str) -> str:
+        """Why no heat could follow this plan's to pour the item, if that is so."""
+        shop = self._shop
+        item = shop.items[code]
+        kg = item.weight_kg * item.cavities
+        furnaces = self._furnaces(code)
+        last = {furnace.furnace: furnace.last_alloy for furnace in furnaces}
+        last |= {each.heat.furnace: each.heat.alloy for each in self._evaluation.heats if each.heat.furnace in last}
+        allowed = [furnace for furnace in furnaces if not shop.forbidden(last[furnace.furnace], item.alloy)]
+        if self.is_left_over(code):
+            text = _("the {kg} kg of {alloy} that the plan leaves are under the minimum charge of {least} kg.")
+            least = number(self._least_charge(code))
+            return text.format(kg=number(self._left_kg[item.alloy], 0), alloy=item.alloy, least=least)
+        if furnaces and not allowed:
+            before = ", ".join(dict.fromkeys(last.values()))
+            return _("{alloy} may not follow {before}").format(alloy=item.alloy, before=before) + "."
+        if allowed and all(shop.heat_capacity(f, last[f.furnace], item.alloy) < kg - TOLERANCE for f in allowed):
+            text = _("with the setup loss, its mould of {kg} kg fits only straight after another heat of {alloy}.")
+            return text.format(kg=number(kg), alloy=item.alloy)
+        return ""
 
     def is_left_over(self, code: str) -> bool:
         """Whether all that the plan leaves of the item's alloy is too little for a heat."""
@@ -136,21 +155,15 @@ class Bottlenecks:
             sentences.append(_("{alloy} has no heat up to {day}.").format(alloy=alloy, day=day))
         if not free:
             return sentences + self._coming_first(delivery, None, last)
-        if not heats and (barred := self._barred_after(free, alloy)):
-            return [*sentences, _("{alloy} may not follow {before}").format(alloy=alloy, before=barred) + "."]
         cost = min(furnace.heat_cost for furnace in free) + shop.alloys[alloy].setup_cost
         lateness = self._evaluation.deliveries[delivery.key].lateness
+        if not heats and (least := self._least_charge(code)) > shop.weight(code) * shop.items[code].cavities:
+            text = _("A furnace has time, and needs a minimum charge of {least} kg.")
+            return [*sentences, text.format(least=number(least))]
         if lateness > cost:
             return [*sentences, _("{furnace} has time for one.").format(furnace=free[0].furnace)]
         text = _("A furnace has time; a heat with its setup costs {cost}, and this lateness {lateness}.")
         return [*sentences, text.format(cost=number(cost, 0), lateness=number(lateness, 0))]
-
-    def _barred_after(self, furnaces: list[Furnace], alloy: str) -> str:
-        """The alloys that the plan leaves in these furnaces, if the alloy may follow none of them."""
-        left = {furnace.furnace: furnace.last_alloy for furnace in furnaces}
-        left |= {each.heat.furnace: each.heat.alloy for each in self._evaluation.heats if each.heat.furnace in left}
-        barred = all(self._shop.forbidden(before, alloy) for before in left.values())
-        return ", ".join(dict.fromkeys(left.values())) if barred else ""
 
     def _stoppages(self, furnaces: list[Furnace], periods: list[int]) -> list[str]:
         """The furnaces that are down in these periods, and the first locked day."""

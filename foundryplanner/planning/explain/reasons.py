@@ -49,10 +49,15 @@ class _Facts:
             if share.delivery:
                 self._short[share.delivery.key][share.item] += share.quantity
                 self._poured[share.delivery.key][share.item] = math.inf
+        self._lacking = {code for codes in self._short.values() for code in codes}
 
     def reason(self, delivery: Delivery) -> str:
         shop = self._shop
         completed = self._evaluation.deliveries[delivery.key].completed
+        if not completed and not self._short[delivery.key]:  # it shares an unpoured mould with another delivery
+            for code in filter(self._lacking.__contains__, castings(shop, delivery)):
+                self._short[delivery.key][code] = shop.items[code].cavities
+                self._poured[delivery.key][code] = math.inf
         for code, pieces in self._short[delivery.key].items():
             if obstacle := self._obstacles.of_pour(code, pieces):
                 return obstacle
@@ -72,7 +77,7 @@ class _Facts:
             return self._not_the_melt(delivery, wanted)
         code = max(behind, key=lambda code: behind[code])
         item = shop.items[code]
-        pour_by = wanted - shop.finishing_periods(code)
+        pour_by = max(0, delivery.due) - shop.finishing_periods(code)
         sentences = []
         if pour_by < 0 and (poured[code] < math.inf or not self._bottlenecks.is_left_over(code)):
             text = ngettext(
@@ -85,7 +90,8 @@ class _Facts:
             lead = _("It waits for {item}: {cause}")
             if len(behind) == 1 and any(shop.items[other].alloy != item.alloy for other in castings(shop, delivery)):
                 lead = _("It waits for one line in another alloy, {item}: {cause}")
-            cause = self._bottlenecks.cause(delivery, code, max(0, pour_by), poured[code])
+            last = max(0, pour_by) if poured[code] < math.inf else shop.horizon - 1
+            cause = self._bottlenecks.cause(delivery, code, last, poured[code])
             sentences.append(lead.format(item=code, cause=cause))
         return " ".join(sentences)
 

@@ -110,6 +110,8 @@ def _in_words(remedy: Remedy, shop: Shop, key: DeliveryKey) -> str:
     if remedy.days:
         text = _("That takes {hours} h more of melting on {days}, whose wages are not in the cost.")
         sentences.append(text.format(hours=number(remedy.minutes / 60, 1), days=", ".join(map(day_name, remedy.days))))
+    if remedy.kind is Kind.SATURDAY:
+        sentences.append(_("Moulding and finishing work then too."))
     if any(move.was_late or move.is_late for move in remedy.moved):
         sentences.append(effects_in_words(remedy.moved))
     return " ".join([*sentences, cost_in_words(remedy.extra_cost)])

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from foundryplanner.i18n import _, ngettext, short_date
@@ -81,6 +81,12 @@ class Deliveries(RowsView):
         self.setColumnHidden(1, bool(rows) and not any(row.cells[1] for row in rows))
         self.show_rows(rows)
         self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The reason appears below the list, and must not cover the row that it is for."""
+        super().resizeEvent(event)
+        if event.size().height() < event.oldSize().height() and self.key is not None:
+            self.scrollTo(self.currentIndex())
 
     def _note(self, key: DeliveryKey, expected: Expectation | None) -> str:
         """Its reason for being late, and what the planner has laid down for it."""

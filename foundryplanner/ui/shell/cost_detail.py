@@ -8,7 +8,7 @@ from foundryplanner.model.evaluation import COST_LABELS, Cost
 from foundryplanner.ui.common.widgets import column, label
 
 _MEANINGS = {
-    "lateness": N_("Each late line's late cost, for every evening that it waits. A blank one is its weight in kg."),
+    "lateness": N_("Each line's late cost (its kg, if blank), for every evening of the plan that it is overdue."),
     "holding": N_("Finished pieces that wait in stock, for every evening."),
     "changeover": N_("Changing a furnace from one alloy to another."),
     "heats": N_("Each furnace's heat cost, for every heat."),
