@@ -1,12 +1,13 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import Item, OrderLine, Supply
+from foundryplanner.model.tables import Item, OrderLine, PartDefault, Supply
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.common.widgets import DateField
@@ -119,6 +120,27 @@ def test_a_release_date_is_set_from_the_orders_menu(qtbot, window, deliveries):
     settle(qtbot, window)
     assert cells(deliveries, 0, 4)[0] == ("small", "17 Mar 2027")
     assert "not released yet, so it can be poured from Wed 3 Mar" in deliveries.reason.text()
+
+
+def test_a_new_part_is_promised_with_the_usual_finishing_and_bound_to_its_date(qtbot, window):
+    project = crowded()
+    defaults = (PartDefault(finishing_days=15, cooling_days=1),)
+    open_project(qtbot, window, replace(project, book=replace(project.book, part_defaults=defaults)))
+
+    def enquire(form):
+        QTest.keyClicks(form.lines[0].item, "LID")
+        QTest.keyClicks(form.lines[0].alloy, "CF")
+        QTest.keyClicks(form.lines[0].weight, "5")
+        assert form.lines[0].finishing.value() == 15
+        click(form.look)
+        assert form.answer.text() == "You can promise Tuesday 23 March 2027."
+        press_ok(form)
+
+    with answering(enquire):
+        press(window, "F8")
+    settle(qtbot, window)
+    assert window.document.project.book.items[-1] == Item("LID", "CF8M", 5.0, finishing_days=15, cooling_days=1)
+    assert cells(window.workspace.board.deliveries, 0, 3, 4)[-1] == ("NEW-1 ★", "on time", "23 Mar 2027")
 
 
 def test_a_refusal_clears_when_it_no_longer_applies(qtbot, window, deliveries):

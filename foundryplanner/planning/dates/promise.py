@@ -15,6 +15,7 @@ from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.limits import Limit
+from foundryplanner.model.part_defaults import ITEM_COLUMNS, defaults_for
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, standing_plan
@@ -62,6 +63,12 @@ class Offer:
 
 class _OutOfTimeError(Exception):
     pass
+
+
+def new_item(book: Book, code: str, alloy: str, kg: float) -> Item:
+    """With the days and the flask that the book's part defaults give it."""
+    cells = defaults_for(book.part_defaults, alloy, kg)
+    return Item(code, alloy, kg, **{name: cells[name] for name in ITEM_COLUMNS if name in cells})
 
 
 def unused_order_number(book: Book) -> str:

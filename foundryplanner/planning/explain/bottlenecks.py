@@ -48,18 +48,33 @@ class Bottlenecks:
             return dead_end
         if poured < math.inf:  # the question is whether one of its late moulds could move forward
             self._workload.add(code, int(poured), -1)
-        blocked = {period: limit for period in range(pour_by + 1) if (limit := self._blocking(code, period))}
+        blocked, unblocked = self._look_back(code, pour_by)
         sentences = []
-        unblocked = [period for period in range(pour_by + 1) if period not in blocked]
-        if not any(self._can_melt(code, period) for period in unblocked):
-            telling = [period for period in blocked if not unblocked or self._can_melt(code, period)]
-            if telling:
-                sentences.append(self._full(code, blocked[telling[-1]], telling[-1], poured))
+        if not (unblocked and self._can_melt(code, unblocked[0])):
+            telling = (period for period in blocked if not unblocked or self._can_melt(code, period))
+            if (period := next(telling, None)) is not None:
+                sentences.append(self._full(code, blocked[period], period, poured))
         if poured < math.inf:
             self._workload.add(code, int(poured), 1)
         if unblocked:
             sentences += self._melting(delivery, code, unblocked)
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
+
+    def _look_back(self, code: str, last: int) -> tuple[dict[int, Limit], list[int]]:
+        """The periods that a limit blocks, latest first, and the others, back to one with room for the item."""
+        blocked: dict[int, Limit] = {}
+        unblocked: list[int] = []
+        limit = None
+        for period in range(last, -1, -1):
+            if not (limit and limit.cumulative):  # such a limit blocks all earlier periods too
+                limit = self._blocking(code, period)
+            if limit:
+                blocked[period] = limit
+                continue
+            unblocked.insert(0, period)
+            if self._can_melt(code, period):
+                break
+        return blocked, unblocked
 
     def _dead_end(self, code: str) -> str:
         """Why no heat could follow this plan's to pour the item, if that is so."""
@@ -107,10 +122,10 @@ class Bottlenecks:
 
     def _full(self, code: str, limit: Limit, period: int, poured: float) -> str:
         """The limit's own words, up to the last period for which they hold."""
-        while (
-            period + 1 < min(poured, self._shop.horizon)
-            and self._blocking(code, period + 1) is limit
-            and not (limit.cumulative and limit.capacity(period + 1) > limit.capacity(period))
+        while period + 1 < min(poured, self._shop.horizon) and (
+            limit.capacity(period + 1) <= limit.capacity(period)
+            if limit.cumulative
+            else self._blocking(code, period + 1) is limit
         ):
             period += 1
         calendar = self._shop.calendar

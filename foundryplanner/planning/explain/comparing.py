@@ -39,10 +39,6 @@ class Move:
         return abs((self.after - self.before).days) if self.after and self.before else _NEVER_DAYS
 
 
-def completions(evaluation: Evaluation) -> Dates:
-    return {key: outcome.completed for key, outcome in evaluation.deliveries.items()}
-
-
 def moves(before: Dates, after: Dates) -> list[Move]:
     """Of the deliveries in both, those whose date differs; the ones that slip come first."""
     found = [Move(key, date, after[key]) for key, date in before.items() if after.get(key, date) != date]

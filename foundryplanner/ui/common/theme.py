@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.evaluation import Status
 from foundryplanner.paths import resource
 
 THEMES = {"system": N_("As the system"), "light": N_("Light"), "dark": N_("Dark")}
@@ -18,13 +17,6 @@ GREEN = "#009e73"
 ORANGE = "#e69f00"
 RED = "#d55e00"
 GREY = "#8c939b"
-STATUS_COLOURS = {
-    Status.EARLY: SKY,
-    Status.ON_TIME: GREEN,
-    Status.LATE: ORANGE,
-    Status.UNMET: RED,
-    Status.NOT_YET_DUE: GREY,
-}
 ERROR_TINT = QColor(220, 50, 50, 80)
 WARNING_TINT = QColor(230, 160, 0, 80)
 HEADER_TINT = QColor(60, 130, 220, 70)

@@ -1,7 +1,7 @@
 """The form for promising a date: the new order's lines, the dates on offer, and the plan behind each."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGridLayout, QLineEdit, QSpinBox, QWidget
@@ -14,7 +14,7 @@ from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item
-from foundryplanner.planning.dates.promise import Enquiry, Offer, promise, unused_order_number
+from foundryplanner.planning.dates.promise import Enquiry, Offer, new_item, promise, unused_order_number
 from foundryplanner.planning.explain.comparing import slips_in_words
 from foundryplanner.planning.views.timeline import Timeline
 from foundryplanner.ui.board.gantt import Gantt
@@ -24,6 +24,7 @@ from foundryplanner.ui.common.rows import Row, RowsView
 from foundryplanner.ui.common.widgets import button, column, label, panel, row, scrolling, splitter
 
 _WEIGHT = TABLES["Items"].columns["weight_kg"]
+_SUGGESTED = "suggested"  # a property of the field for finishing days
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ class PromiseForm(QDialog):
             line.weight.textEdited,
         ):
             signal.connect(self._forget)
+        for signal in (line.alloy.currentIndexChanged, line.weight.textEdited):
+            signal.connect(lambda: self._suggest_finishing(line))
         self._describe(line)
         line.item.setFocus()
 
@@ -111,7 +114,26 @@ class PromiseForm(QDialog):
         line.alloy.setCurrentIndex(line.alloy.findText(item.alloy) if item else -1)
         line.weight.setText(number(item.weight_kg) if item else "")
         line.finishing.setValue(item.finishing_days if item else 0)
+        self._suggest_finishing(line)
         self._forget()
+
+    def _new_item(self, line: LineFields) -> Item:
+        """A weight that is no number is kept, for the search to refuse."""
+        kg = parse_cell(_WEIGHT, line.weight.text())
+        weight = kg if isinstance(kg, int | float) else 0.0
+        return replace(
+            new_item(self._shop.book, line.item.text().strip(), line.alloy.currentText(), weight), weight_kg=kg
+        )
+
+    def _suggest_finishing(self, line: LineFields) -> None:
+        """The part defaults' days, unless the planner has put in others."""
+        if self._is_new(line.item.text().strip()) and line.finishing.value() in (
+            0,
+            line.finishing.property(_SUGGESTED),
+        ):
+            days = self._new_item(line).finishing_days
+            line.finishing.setValue(days)
+            line.finishing.setProperty(_SUGGESTED, days)
 
     def enquiry(self) -> Enquiry:
         quantities = Counter[str]()
@@ -120,8 +142,7 @@ class PromiseForm(QDialog):
             if code := line.item.text().strip():
                 quantities[code] += line.quantity.value()
             if self._is_new(code):
-                kg = parse_cell(_WEIGHT, line.weight.text())
-                new_items[code] = Item(code, line.alloy.currentText(), kg, finishing_days=line.finishing.value())
+                new_items[code] = replace(self._new_item(line), finishing_days=line.finishing.value())
         return Enquiry(quantities, self.order.text().strip(), self.customer.text().strip(), tuple(new_items.values()))
 
     @property
