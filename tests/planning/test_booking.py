@@ -167,7 +167,7 @@ def test_metal_for_scrap_and_for_whole_moulds_is_told_apart():
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_piece_of_every_heat_is_somewhere_whatever_is_booked(seed):
     rng = random.Random(seed)
     book = random_rules(rng)

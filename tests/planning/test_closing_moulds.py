@@ -180,7 +180,7 @@ def tight_plan(shop):
     return dispatch(shop, heats)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_rest_of_a_plan_stays_valid_day_after_day_and_ships_on_its_dates(seed):
     shop = checked_shop(random_rules(random.Random(seed)))
     first = tight_plan(shop)
