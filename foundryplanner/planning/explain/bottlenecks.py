@@ -7,13 +7,19 @@ from collections.abc import Mapping
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
-from foundryplanner.model.limits import Limit
+from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat, Locks, pieces_poured
 from foundryplanner.model.shop import TOLERANCE, Delivery, Shop
+from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.planning.explain.room import free_start, workload_of
 
 _NAMED_ORDERS = 3
+
+
+def _blocking(workload: Workload, code: str, period: int) -> Limit | None:
+    moulds, limit = workload.room(code, period)
+    return limit if moulds < 1 else None
 
 
 class Bottlenecks:
@@ -27,7 +33,9 @@ class Bottlenecks:
         self._shares = shares
         self._locks = locks
         heats = [facts.heat for facts in evaluation.heats]
-        self._workload = workload_of(shop, heats)
+        limits = limits_of(shop)
+        self._daily = workload_of(shop, heats, (limit for limit in limits if not limit.cumulative))
+        self._cumulative = workload_of(shop, heats, (limit for limit in limits if limit.cumulative))
         self._pieces = pieces_poured(heats)
         self._heats_of: dict[str, list[HeatFacts]] = defaultdict(list)  # by alloy
         self._room: dict[tuple[str, int], float] = defaultdict(float)  # the most in one heat, by alloy and period
@@ -46,28 +54,30 @@ class Bottlenecks:
         """Why the item is not all poured by the period `pour_by`, but in the period `poured`, which may be never."""
         if poured == math.inf and (dead_end := self._dead_end(code)):
             return dead_end
-        if poured < math.inf:  # the question is whether one of its late moulds could move forward
-            self._workload.add(code, int(poured), -1)
+        self._add(code, poured, -1)  # the question is whether one of its late moulds could move forward
         blocked, unblocked = self._look_back(code, pour_by)
         sentences = []
         if not (unblocked and self._can_melt(code, unblocked[0])):
             telling = (period for period in blocked if not unblocked or self._can_melt(code, period))
             if (period := next(telling, None)) is not None:
                 sentences.append(self._full(code, blocked[period], period, poured))
-        if poured < math.inf:
-            self._workload.add(code, int(poured), 1)
+        self._add(code, poured, 1)
         if unblocked:
             sentences += self._melting(delivery, code, unblocked)
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
+
+    def _add(self, code: str, period: float, moulds: int) -> None:
+        for workload in (self._daily, self._cumulative) if period < math.inf else ():
+            workload.add(code, int(period), moulds)
 
     def _look_back(self, code: str, last: int) -> tuple[dict[int, Limit], list[int]]:
         """The periods that a limit blocks, latest first, and the others, back to one with room for the item."""
         blocked: dict[int, Limit] = {}
         unblocked: list[int] = []
-        limit = None
+        limit = _blocking(self._cumulative, code, last)
         for period in range(last, -1, -1):
             if not (limit and limit.cumulative):  # such a limit blocks all earlier periods too
-                limit = self._blocking(code, period)
+                limit = _blocking(self._daily, code, period) or _blocking(self._cumulative, code, period)
             if limit:
                 blocked[period] = limit
                 continue
@@ -116,16 +126,12 @@ class Bottlenecks:
         kg = item.weight_kg * item.cavities - TOLERANCE
         return [each for each in shop.furnaces.values() if shop.may_melt(each, item.alloy) and each.capacity_kg >= kg]
 
-    def _blocking(self, code: str, period: int) -> Limit | None:
-        moulds, limit = self._workload.room(code, period)
-        return limit if moulds < 1 else None
-
     def _full(self, code: str, limit: Limit, period: int, poured: float) -> str:
         """The limit's own words, up to the last period for which they hold."""
         while period + 1 < min(poured, self._shop.horizon) and (
             limit.capacity(period + 1) <= limit.capacity(period)
             if limit.cumulative
-            else self._blocking(code, period + 1) is limit
+            else _blocking(self._daily, code, period + 1) is limit
         ):
             period += 1
         calendar = self._shop.calendar

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
-from foundryplanner.model.limits import Workload
+from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.shop_limits import limits_of
@@ -30,9 +30,9 @@ def free_start(
     return shop.earliest_start(furnace, period, free_from)
 
 
-def workload_of(shop: Shop, heats: Iterable[Heat]) -> Workload:
-    """Days and items that the book does not have are passed over."""
-    workload = Workload(limits_of(shop))
+def workload_of(shop: Shop, heats: Iterable[Heat], limits: Iterable[Limit] | None = None) -> Workload:
+    """Of all the shop's limits, by default. Days and items that the book does not have are passed over."""
+    workload = Workload(limits_of(shop) if limits is None else limits)
     for heat in heats:
         period = shop.calendar.period_of.get(heat.date)
         for pour in heat.pours:
