@@ -4,35 +4,18 @@ import datetime as dt
 import re
 import unicodedata
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from foundryplanner.i18n import LANGUAGES, _, language, translations
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.tables import WEEKDAYS
+from foundryplanner.words import entries, folded, meanings, words_for
 
-_WEEKDAYS = {
-    name: day
-    for names in (" ".join(WEEKDAYS).lower(), "seg ter qua qui sex sab dom", "lun mar mie jue vie sab dom")
-    for day, name in enumerate(names.split())
-}
-_MONTHS = {
-    name[:length]: month
-    for names in (
-        "january february march april may june july august september october november december",
-        "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
-        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    )
-    for month, name in enumerate(names.split(), 1)
-    for length in range(3, len(name) + 1)
-}
-_DATE_FILLERS = {"de", "del", "of", "the", "st", "nd", "rd", "th", "o", "feira", "at", "as"}
 _TIME_OF_DAY = re.compile(
     r"(?i)(?:(?<=\d)T|\s)\s*\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?"
     r"\s*(?:[ap]\.? ?m\b\.?)?\s*(?:(?-i:[A-Z]{1,4})\b)?\s*(?:[+-]\d\d(?::?\d\d)?)?"
 )
-_YES_NO = dict.fromkeys(("yes", "y", "true", "sim", "si", "s", "x", "verdadeiro", "verdadero", "1"), True)
-_YES_NO |= dict.fromkeys(("no", "n", "false", "nao", "falso", "0"), False)
-_CHOICES = {"completa": "complete", "completo": "complete", "total": "complete"}
 _NUMBERS = {
     decimal: re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{decimal}]\d*)?|[{decimal}]\d+)")
     for decimal, group in (".,", ",.")
@@ -40,9 +23,22 @@ _NUMBERS = {
 _SCIENTIFIC = re.compile(r"[+-]?\d+(?:[.,]\d+)?[eE][+-]?\d+")
 
 
-def folded(text: str) -> str:
-    """Lower-case words without accents or punctuation."""
-    return " ".join(re.findall("[a-z0-9]+", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).lower())))
+@cache
+def _day_numbers() -> dict[str, int]:
+    lists = (text.split() for key, text in entries("calendar") if key == "weekdays")
+    return {folded(name): day for names in lists for day, name in enumerate(names)}
+
+
+@cache
+def month_numbers() -> dict[str, int]:
+    """By every language's name for a month, cut to any length that leaves no doubt."""
+    found: dict[str, set[int]] = {}
+    for names in (text.split() for key, text in entries("calendar") if key == "months"):
+        for month, spellings in enumerate(names, 1):
+            for name in map(folded, spellings.split(",")):
+                for length in range(3, len(name) + 1):
+                    found.setdefault(name[:length], set()).add(month)
+    return {name: months.pop() for name, months in found.items() if len(months) == 1}
 
 
 def parse_number(text: str, decimal: str) -> float | None:
@@ -59,9 +55,10 @@ def parse_date(text: str, day_first: bool) -> dt.date | None:
     text = _TIME_OF_DAY.sub(" ", unicodedata.normalize("NFKC", text))
     if not re.fullmatch(r"[\w\s/.,°'–-]+", text):
         return None
-    parts = [part for part in re.findall(r"\d+|[a-z]+", folded(text)) if part not in _DATE_FILLERS]
+    fillers = words_for("marks", "date_filler")
+    parts = [part for part in re.findall(r"\d+|[a-z]+", folded(text)) if part not in fillers]
     names, numbers = [part for part in parts if part.isalpha()], [part for part in parts if not part.isalpha()]
-    if len(parts) == 4 and (weekday := next((name for name in names if name[:3] in _WEEKDAYS), None)):
+    if len(parts) == 4 and (weekday := next((name for name in names if name[:3] in _day_numbers()), None)):
         names.remove(weekday)
     if len(numbers) == 1 and len(digits := numbers[0]) == 8 and not names:
         year_first = digits[:2] in ("19", "20") and int(digits[4:6]) <= 12
@@ -70,9 +67,9 @@ def parse_date(text: str, day_first: bool) -> dt.date | None:
         year, month, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         if len(numbers[0]) != 4 and not day_first:
             day, month = month, day
-    elif len(numbers) == 2 and len(names) == 1 and names[0] in _MONTHS:
+    elif len(numbers) == 2 and len(names) == 1 and names[0] in month_numbers():
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        month = str(_MONTHS[names[0]])
+        month = str(month_numbers()[names[0]])
     else:
         return None
     with suppress(ValueError, OverflowError):
@@ -97,13 +94,13 @@ def parse_cell(column: Column, text: str) -> Any:
             case Kind.TIME:
                 return _time(text)
             case Kind.YES_NO:
-                return _YES_NO[folded(text)]
+                return meanings("answers")[folded(text)] == "yes"
             case Kind.CHOICE:
                 return _choice(column, text)
             case Kind.CODES:
                 return tuple(filter(None, map(str.strip, re.split("[,;]", text))))
             case Kind.WEEKDAYS:
-                return _weekdays(text)
+                return parse_weekdays(text)
     return text
 
 
@@ -111,17 +108,18 @@ def _choice(column: Column, text: str) -> str:
     """A choice may be named in any of the program's languages."""
     word = folded(text)
     if column.choices == WEEKDAYS:
-        return WEEKDAYS[_WEEKDAYS[word[:3]]] if re.fullmatch("[a-z]+( feira)?", word) else text
+        return WEEKDAYS[_day_numbers()[word[:3]]] if re.fullmatch("[a-z]+( feira)?", word) else text
     for choice in column.choices:
         if word in (folded(translations(code).get(choice, choice)) for code in LANGUAGES):
             return choice
-    return _CHOICES.get(word, text.lower())
+    return meanings("choices").get(word, text.lower())
 
 
-def _weekdays(text: str) -> tuple[int, ...]:
+def parse_weekdays(text: str) -> tuple[int, ...]:
+    """The days of `Mon-Thu, Sat`. Raises KeyError for a word that names none."""
     days: set[int] = set()
     for first, last in re.findall(r"(\w+)(?:(?:\s*[-–]\s*| (?:a|to) )(\w+))?", text.replace("-feira", "")):
-        start, end = (_WEEKDAYS[folded(name)[:3]] for name in (first, last or first))
+        start, end = (_day_numbers()[folded(name)[:3]] for name in (first, last or first))
         days |= {(start + step) % 7 for step in range((end - start) % 7 + 1)}
     return tuple(sorted(days))
 

@@ -3,11 +3,19 @@
 import argparse
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
 from foundryplanner.i18n import _
+from foundryplanner.model.book import TABLES
 
 WEIGHT_UNITS = ("kg", "g", "t", "lb")
+STATUSES = ("open", "closed", "hold")
+MOST_FINISHING_DAYS = int(TABLES["Items"].columns["finishing_days"].maximum)
+USUAL_FINISHING_DAYS = 10  # what the window proposes where the project's own parts say nothing
+NEAREST = "nearest"
+PAIRED = ("statuses", "alloys")  # the options that hold an answer for each of several texts, as `text=answer`
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,24 @@ class ImportOptions:
     columns: tuple[str, ...] = ()  # `field=header`, `field=D` or `field=Sheet!D`
     choices: Mapping[str, SheetChoice] = field(default_factory=dict)  # by sheet name
     remembered: Mapping[str, SheetChoice] = field(default_factory=dict)  # by the signature of a header row
+    statuses: tuple[str, ...] = ()  # `C=closed`
+    alloys: tuple[str, ...] = ()  # `CF-8M=CF8M`; an alloy that is given as itself stays apart
+    year: str | None = None  # of the dates that have none, or NEAREST
+    weight_per: str | None = None  # "piece" or "line"
+    priority: str | None = None  # "rank" or "multiplier"
+    scrap: str | None = None  # "percent", "fraction" or "pieces"
+    finishing_days: int | None = None  # of new parts
+    proposed_days: int | None = None  # stand in for them, where the file raises that question
+    answers: Path | None = None  # a file that remembers the answers for each layout
+
+    def pairs(self, option: str) -> dict[str, str]:
+        """One of the PAIRED options, by its text in any case. A later answer replaces an earlier one."""
+        split = (each.rpartition("=") for each in getattr(self, option))
+        return {text.strip().casefold(): answer.strip() for text, _equals, answer in split}
+
+    def with_answer(self, option: str, value: Any) -> "ImportOptions":
+        changes: dict[str, Any] = {option: (*getattr(self, option), value) if option in (*PAIRED, "columns") else value}
+        return replace(self, **changes)
 
 
 def add_import_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +84,26 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FIELD=HEADER",
         help=_("the header or letter of a field's column, such as quantity=E; may be repeated"),
     )
+    add(
+        "--status",
+        action="append",
+        type=_status,
+        metavar="STATUS=MEANING",
+        help=_("what a status means: open, closed or hold, such as C=closed; may be repeated"),
+    )
+    add(
+        "--same-alloy",
+        action="append",
+        type=_spelling,
+        metavar="SPELLING=ALLOY",
+        help=_("reads a spelling as this alloy, or keeps it apart if both are the same; may be repeated"),
+    )
+    add("--year", type=_year, help=_("the year of dates and weeks that have none, or nearest"))
+    add("--weight-per", choices=("piece", "line"), help=_("whether the weight is one piece's or the whole line's"))
+    add("--priority", choices=("rank", "multiplier"), help=_("whether priority 1 comes first, or the highest number"))
+    add("--scrap", choices=("percent", "fraction", "pieces"), help=_("what the numbers under Scrap are"))
+    add("--finishing-days", type=_days, metavar="N", help=_("working days from pouring to shipping, for new parts"))
+    add("--answers", type=Path, metavar="FILE", help=_("keeps these answers and the totals for the next such file"))
 
 
 def import_options(args: argparse.Namespace) -> ImportOptions:
@@ -72,6 +118,14 @@ def import_options(args: argparse.Namespace) -> ImportOptions:
         sheets=tuple(args.sheet or ()),
         header_row=args.header_row,
         columns=tuple(args.column or ()),
+        statuses=tuple(args.status or ()),
+        alloys=tuple(args.same_alloy or ()),
+        year=args.year,
+        weight_per=args.weight_per,
+        priority=args.priority,
+        scrap=args.scrap,
+        finishing_days=args.finishing_days,
+        answers=args.answers,
     )
 
 
@@ -90,6 +144,32 @@ def _percent(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(_("“{value}” is not a percentage above 1 and up to 100").format(value=text))
+
+
+def _status(text: str) -> str:
+    status, _equals, meaning = text.rpartition("=")
+    if not status or meaning not in STATUSES:
+        raise argparse.ArgumentTypeError(_("“{value}” does not end in =open, =closed or =hold").format(value=text))
+    return text
+
+
+def _spelling(text: str) -> str:
+    if not all(map(str.strip, text.rpartition("="))):
+        raise argparse.ArgumentTypeError(_("“{value}” is not of the form CF-8M=CF8M").format(value=text))
+    return text
+
+
+def _year(text: str) -> str:
+    if text != NEAREST and not (text.isdecimal() and 1950 <= int(text) <= 2200):
+        raise argparse.ArgumentTypeError(_("“{value}” is neither a year nor “nearest”").format(value=text))
+    return text
+
+
+def _days(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= MOST_FINISHING_DAYS):
+        message = _("“{value}” is not a whole number from {least} to {most}")
+        raise argparse.ArgumentTypeError(message.format(value=text, least=0, most=MOST_FINISHING_DAYS))
+    return int(text)
 
 
 def _row(text: str) -> int:

@@ -10,7 +10,6 @@ from foundryplanner.exchange.importing.findings import Finding, Spot
 from foundryplanner.exchange.importing.records import Record
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.cells import folded
 from foundryplanner.model.columns import Table
 from foundryplanner.model.tables import Alloy
 from foundryplanner.model.validation import validate
@@ -39,8 +38,10 @@ class _Spellings:
         return code if code in self._exact else self._first.setdefault(_same(code), code)
 
 
-def assemble(records: Records, flat: bool, plant: Book, need_plant: bool | None) -> tuple[Book, list[Finding]]:
-    """`flat` says that the order lines describe their items."""
+def assemble(
+    records: Records, flat: bool, plant: Book, need_plant: bool | None
+) -> tuple[Book, list[Finding], dict[str, frozenset[str]]]:
+    """Also gives the columns that the file filled for each item. `flat` says that the lines describe their items."""
     findings: list[Finding] = []
     records = dict(records)
     # A file with both items and alloys is a whole catalogue; any other adds to the plant's.
@@ -67,7 +68,8 @@ def assemble(records: Records, flat: bool, plant: Book, need_plant: bool | None)
             about = sources.get(record.values.get("item", ""), []) if problem.table == "Items" else [record]
             lines = tuple(each.line for each in about) if problem.table in ("Orders", "Items") else ()
             findings.append(Finding(problem.message, record.spot(problem.column), problem.warning, lines))
-    return book, findings
+    stated = {each.values["item"]: frozenset(each.values) for each in records.get("Items", ())}
+    return book, findings, stated
 
 
 def _row(table: Table, values: dict[str, Any]) -> Any:
@@ -79,7 +81,8 @@ class _Catalogue:
     """Gathers what the part master and the order lines say of each item."""
 
     def __init__(self, book: Book, master: list[Record], findings: list[Finding]) -> None:
-        self._book, self._findings = book, findings
+        self._book = book
+        self._findings = findings
         self._listed = {record.line for record in master}
         self._codes = _Spellings([*(each.values.get("item") for each in master), *(each.item for each in book.items)])
         self._alloys = _Spellings(alloy.alloy for alloy in book.alloys)
@@ -97,14 +100,17 @@ class _Catalogue:
         if self._listed and not listed and not described:
             return
         code = self._codes.meet(code)
-        item = self._items.setdefault(code, Record(record.line, {"item": code}, dict(record.spots)))
+        if code not in self._items:
+            self._items[code] = Record(record.line, {"item": code}, dict(record.spots), record.columns)
+        item = self._items[code]
         self._sources.setdefault(code, []).append(record)
         for name in ITEMS.columns.keys() & record.values.keys() - {"item"}:
             value, first = record.values[name], item.values.get(name)
             if name == "alloy" and value:
                 value = self._alloys.meet(value)
             if first is None:
-                item.values[name], item.spots[name] = value, record.spot(name)
+                item.values[name] = value
+                item.spots[name] = record.spot(name)
             elif value is not None and name != "description" and not _equal(value, first):
                 self._clashes.append((code, _clash(item, name, value, record.spot(name))))
 
@@ -118,25 +124,10 @@ class _Catalogue:
             items.append(replace(known.pop(code), **given) if code in known else _row(ITEMS, given))
         book = replace(self._book, items=(*items, *known.values()))
         if derive_alloys:
-            book = replace(book, alloys=(*book.alloys, *self._new_alloys(book)))
+            have = {alloy.alloy for alloy in book.alloys}
+            new = dict.fromkeys(item.alloy for item in items if item.alloy and item.alloy not in have)
+            book = replace(book, alloys=(*book.alloys, *map(Alloy, new)))
         return book, list(self._items.values()), self._sources
-
-    def _new_alloys(self, book: Book) -> list[Alloy]:
-        have = {alloy.alloy for alloy in book.alloys}
-        alike = {_bare(code): code for code in have if code}
-        new = []
-        for item, record in zip(book.items, self._items.values(), strict=False):
-            if item.alloy and item.alloy not in have:
-                have.add(item.alloy)
-                new.append(Alloy(item.alloy))
-                if (other := alike.setdefault(_bare(item.alloy), item.alloy)) != item.alloy:
-                    text = _("“{alloy}” and “{other}” are read as two alloys.").format(alloy=item.alloy, other=other)
-                    self._findings.append(Finding(text, record.spot("alloy"), warning=True))
-        return new
-
-
-def _bare(code: str) -> str:
-    return folded(code).replace(" ", "") or code
 
 
 def _equal(one: Any, other: Any) -> bool:

@@ -1,5 +1,6 @@
 """What the import has to say about a file: faults, warnings and questions, each with its place."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,6 +11,13 @@ from foundryplanner.i18n import _
 from foundryplanner.model.problems import Problem
 
 _MOST_RUNS = 50
+_FLAGS = {
+    "yield_percent": "yield",
+    "sheets": "sheet",
+    "columns": "column",
+    "statuses": "status",
+    "alloys": "same-alloy",
+}
 
 
 class Spot(NamedTuple):
@@ -49,18 +57,19 @@ class Question:
     spot: Spot
     choices: tuple[tuple[str, str], ...]  # the option's value, and what it means; none where a number is wanted
     answered: bool = False
+    optional: bool = False  # the file can be read without an answer
 
     def problem(self) -> Problem:
         """The question as the command line puts it."""
-        flag = {"yield_percent": "--yield", "sheets": "--sheet", "columns": "--column"}.get(self.option)
-        flag = flag or "--" + self.option.replace("_", "-")
+        flag = "--" + _FLAGS.get(self.option, self.option.replace("_", "-"))
         ways = [f"{flag} {_quoted(value)} ({meaning})" for value, meaning in self.choices if value]
-        advice = _("Give {option}.").format(option=_(" or ").join(ways) or f"{flag} {_('PERCENT')}")
-        return Problem(f"{self.text} {advice}", place=str(self.spot))
+        amount = _("PERCENT") if self.option == "yield_percent" else "N"
+        advice = _("Give {option}.").format(option=_(" or ").join(ways) or f"{flag} {amount}")
+        return Problem(f"{self.text} {advice}", warning=self.optional, place=str(self.spot))
 
 
 def _quoted(value: str) -> str:
-    return f'"{value}"' if " " in value else value
+    return value if re.fullmatch(r"[\w.,=/-]+|\w+=\w+![A-Z]+", value) else f'"{value}"'
 
 
 def row_list(rows: Iterable[int]) -> str:

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import threading
 import unicodedata
+from bisect import bisect
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -56,6 +57,7 @@ class Sheet:
     merged: tuple[tuple[int, int, int, int], ...]  # top, left, bottom, right
     epoch_1904: bool
     delimited: bool  # from text, where a stray separator shifts the rest of its row
+    doubtful_zeros: frozenset[tuple[int, int]] = frozenset()  # formulas that may never have been calculated
 
     def row(self, row: int) -> dict[int, Cell]:
         """The filled cells of a row, by column."""
@@ -63,6 +65,18 @@ class Sheet:
             return {}
         cells = zip(self._columns, self._cells[self.grid.index.get_loc(row)], strict=True)
         return {column: cell for column, cell in cells if cell is not None}
+
+    def column(self, column: int, below: int, most: int | None = None) -> dict[int, Cell]:
+        """A column's cells by row, blank ones too, under the row `below`."""
+        if column not in self._columns:
+            return {}
+        start = bisect(self._rows, below)
+        rows = slice(start, most and start + most)
+        return dict(zip(self._rows[rows], self._cells[rows, self._columns.index(column)].tolist(), strict=True))
+
+    @cached_property
+    def _rows(self) -> list[int]:
+        return list(map(int, self.grid.index))
 
     @cached_property
     def _cells(self) -> Any:
@@ -97,7 +111,11 @@ class SheetBuilder:
     """Collects the cells that a format's reader finds."""
 
     def __init__(self, name: str, budget: Budget, *, hidden: bool = False, epoch_1904: bool = False) -> None:
-        self.name, self.hidden, self.epoch_1904 = name, hidden, epoch_1904
+        self.name = name
+        self.hidden = hidden
+        self.epoch_1904 = epoch_1904
+        self.zero_results: list[tuple[int, int]] = []  # the formulas whose stored result is 0
+        self.calculated: set[int] = set()  # the columns in which a formula has another result
         self.hidden_rows: set[int] = set()
         self.merged: list[tuple[int, int, int, int]] = []
         self._budget = budget
@@ -111,6 +129,14 @@ class SheetBuilder:
             self._rows[row] = {}
         self._budget.spend(1)
         self._rows[row][column] = cell
+
+    def note_formula(self, row: int, column: int) -> None:
+        """Some libraries store 0 for every formula, and leave it to the spreadsheet to calculate on opening."""
+        cell = self._rows.get(row, {}).get(column)
+        if (cell.value if isinstance(cell, Shown) else cell) in (0, "0"):
+            self.zero_results.append((row, column))
+        elif cell is not None and not isinstance(cell, ErrorCell):
+            self.calculated.add(column)
 
     def clear(self, row: int, column: int) -> None:
         self._rows.get(row, {}).pop(column, None)
@@ -129,7 +155,8 @@ class SheetBuilder:
         cells = [list(map(self._rows[row].get, columns)) for row in rows]
         grid = pd.DataFrame(cells, index=rows, columns=columns, dtype=object)
         hidden_rows = frozenset(self.hidden_rows & self._rows.keys())
-        return Sheet(self.name, grid, self.hidden, hidden_rows, tuple(self.merged), self.epoch_1904, delimited)
+        zeros = frozenset(place for place in self.zero_results if place[1] not in self.calculated)
+        return Sheet(self.name, grid, self.hidden, hidden_rows, tuple(self.merged), self.epoch_1904, delimited, zeros)
 
 
 def _cell(value: Any) -> Cell:
@@ -146,7 +173,8 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, dt.datetime):
         return value.date()
     if isinstance(value, dt.timedelta):
-        return (dt.datetime.min + value).time() if value.days == 0 else str(value)
+        minutes = round(value.total_seconds() / 60)
+        return dt.time(*divmod(minutes, 60)) if 0 <= minutes < 1440 else f"{minutes // 60}:{minutes % 60:02}"
     cell: Cell = value
     return cell
 

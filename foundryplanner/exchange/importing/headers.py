@@ -5,11 +5,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from foundryplanner.exchange.importing.dates import names_a_day
 from foundryplanner.exchange.importing.grid import TOP_ROWS, Cell, Sheet, cell_text
 from foundryplanner.exchange.importing.vocabulary import is_known, meaning
-from foundryplanner.model.cells import folded
+from foundryplanner.words import folded
 
-_NO_GROUP = frozenset(("other", "total", "stock", "delivered"))  # under these, `Qty` is not the quantity
+_NO_GROUP = frozenset(
+    ("other", "total", "stock", "delivered", "invoiced", "money", "mould", "cancelled")
+)  # under these, `Qty` is not the quantity
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,9 @@ class Header:
 
     @property
     def signature(self) -> str:
-        """The same for the next file with these headers in these columns."""
-        texts = sorted((column, " ".join(each[0].casefold().split())) for column, each in self.texts.items())
+        """The same for the next file with these headers in these columns, though its weeks or dates have moved on."""
+        named = {column: each[0] for column, each in self.texts.items() if not names_a_day(each[0])}
+        texts = sorted((column, " ".join(text.casefold().split())) for column, text in named.items())
         return hashlib.sha256(repr(texts).encode()).hexdigest()[:24]
 
 

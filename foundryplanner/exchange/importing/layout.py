@@ -1,20 +1,21 @@
-"""How one sheet is laid out as one table: its header, and the column of each field."""
+"""How one sheet is laid out as one table."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from typing import NamedTuple
 
-from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.dates import looks_like_date
-from foundryplanner.exchange.importing.fields import ITEMS, LOOSE, ORDERS, fields_of, fits
-from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Sheet, cell_text, column_number
-from foundryplanner.exchange.importing.headers import Header, headers_ending_at, possible_headers
-from foundryplanner.model.cells import folded
-from foundryplanner.model.columns import Kind, Table
+from foundryplanner.exchange.importing.fields import WEIGHTS
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
+from foundryplanner.exchange.importing.grid import Cell, Sheet, letters
+from foundryplanner.exchange.importing.headers import Header
+from foundryplanner.exchange.importing.vocabulary import meaning
+from foundryplanner.model.columns import Table
 
-_SAMPLE = 60  # cells of a column that tell what it holds
-_WEIGHTS = ("weight_kg", "net_weight")
+
+class Labelled(NamedTuple):
+    """A value in a heading, and the column that it stands in."""
+
+    cell: Cell
+    column: int
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,37 @@ class Layout:
     columns: dict[str, int]
     guessed: frozenset[str] = frozenset()  # the fields whose header fits only loosely
     rivals: dict[str, tuple[int, ...]] = field(default_factory=dict)  # columns that fit a field equally well
+    chosen: frozenset[str] = frozenset()  # the fields that the user gave a column, or none
     remembered: bool = False
+    headings: dict[int, dict[str, Labelled]] = field(default_factory=dict)  # by row, what holds for the lines below
+    spread: dict[int, Cell] = field(default_factory=dict)  # the due date of each column that holds one date's pieces
+    scales: dict[str, float] = field(default_factory=dict)  # what a field's bare numbers are multiplied by
+    ranked: bool = False  # priority 1 comes first
+    questions: tuple[Question, ...] = ()
+    notes: tuple[Finding, ...] = ()
+
+    @property
+    def fields(self) -> set[str]:
+        """All that the lines have, in a column or otherwise."""
+        found = set(self.columns).union(*self.headings.values())
+        return found | {"quantity", "due_date"} if self.spread else found
+
+    @property
+    def weight(self) -> str | None:
+        """The field that the poured weight comes from."""
+        return next((name for name in WEIGHTS if name in self.columns), None)
+
+    @property
+    def is_net(self) -> bool:
+        """Whether the weights lack gates and risers."""
+        return self.weight == "net_weight" or (self.weight == "line_weight" and "net" in self.concepts("line_weight"))
 
     @property
     def missing(self) -> list[str]:
-        have = {*self.columns, *(["weight_kg"] if "net_weight" in self.columns else [])}
+        have = self.fields
+        have |= {"weight_kg"} if self.weight else set()
+        have |= {"quantity"} if "open_kg" in have else set()
+        have |= {"order"} if self.spread else set()  # a customer's schedule has no order numbers
         return [name for name, column in self.table.columns.items() if column.required and name not in have]
 
     @property
@@ -37,129 +64,30 @@ class Layout:
         required = sum(column.required for column in self.table.columns.values()) - len(self.missing)
         return 10 * required + len(self.columns) - 0.5 * len(self.guessed) - 0.1 * len(self.rivals)
 
+    @property
+    def canonical(self) -> bool:
+        """The sheet is as the exporter writes it, so nothing about it needs a guess."""
+        return is_canonical(self.sheet, self.table, self.header)
 
-def find_layout(sheet: Sheet, table: Table, options: ImportOptions) -> Layout:
-    choice = options.choices.get(sheet.name)
-    row = choice.header_row if choice else options.header_row if table is ORDERS else None
-    headers = list(possible_headers(sheet) if row is None else headers_ending_at(sheet, row))
-    picked = dict(choice.columns or {}) if choice else {}
-    for header in headers:
-        known = options.remembered.get(header.signature) if header.texts else None
-        if known and known.table == table.name:
-            kept = {name: at for name, at in (known.columns or {}).items() if at not in picked.values()}
-            columns = {name: at for name, at in (kept | picked).items() if at and name in fields_of(table.name)}
-            return Layout(sheet, table, header, _needed(columns), remembered=True)
-    best = None
-    for header in headers:
-        named = named_columns(sheet, table, header, options.columns) | picked
-        if row is None and best and len(_candidates(table, header)) + len(named) < 2:
-            continue
-        layout = _mapped(sheet, table, header, named)
-        if not best or layout.score > best.score or (layout.score == best.score and _extends(header, best.header)):
-            best = layout
-    return best or Layout(sheet, table, Header((), {}), {})
+    def title(self, name: str) -> str:
+        """The header of a field's column."""
+        return self.header.text(self.columns.get(name, 0))
+
+    def concepts(self, name: str) -> frozenset[str]:
+        return meaning(self.title(name)).concepts
+
+    def header_spot(self, column: int) -> Spot:
+        return Spot(self.sheet.name, self.header.last_row, column)
+
+    def pick(self, name: str, column: int) -> str:
+        """The `--column` option that gives a field this column, or none for 0."""
+        sheet = "" if self.table.name == "Orders" or not column else f"{self.sheet.name}!"
+        return f"{name}={sheet}{letters(column)}"
+
+    def short_title(self, column: int) -> str:
+        return shortened(self.header.text(column)) or letters(column)
 
 
 def is_canonical(sheet: Sheet, table: Table, header: Header) -> bool:
-    """The sheet is as the exporter writes it, so nothing about it needs a guess."""
     named = all(texts[0] in table.columns for texts in header.texts.values())
     return named and header.rows == (1,) and sheet.name == table.name
-
-
-def _extends(header: Header, other: Header) -> bool:
-    return len(other.rows) == 1 and len(header.rows) == 2 and other.last_row in header.rows
-
-
-def named_columns(sheet: Sheet, table: Table, header: Header, wishes: Iterable[str]) -> dict[str, int]:
-    """The `--column` options that apply here. Column 0 stands for none."""
-    found = {}
-    for wish in wishes:
-        name, _equals, wanted = map(str.strip, wish.partition("="))
-        if name not in fields_of(table.name):
-            continue
-        key = folded(wanted) or wanted
-        titled = [at for at, texts in header.texts.items() if key in (folded(text) or text for text in texts)]
-        letter = wanted.removeprefix(f"{sheet.name}!")
-        if titled or not wanted:
-            found[name] = titled[0] if wanted else 0
-        elif re.fullmatch("[A-Z]{1,3}", letter) and (table is ORDERS or letter != wanted):
-            found |= {name: column_number(letter)} if column_number(letter) in sheet.grid.columns else {}
-    return found
-
-
-def _candidates(table: Table, header: Header) -> dict[str, dict[int, float]]:
-    """For each field, the rank of each column whose header could name it."""
-    found: dict[str, dict[int, float]] = {}
-    for column, texts in header.texts.items():
-        for index, text in enumerate(texts):
-            here = fits(table.name, text)
-            for fit in here:
-                ranks = found.setdefault(fit.field, {})
-                ranks[column] = min(fit.rank + 0.1 * index, ranks.get(column, 99))
-            if any(fit.rank < LOOSE and fit.field != "order" for fit in here):
-                break
-    return found
-
-
-def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int]) -> Layout:
-    @cache
-    def cells(column: int) -> list[Cell]:
-        if column not in sheet.grid.columns:
-            return []
-        below = sheet.grid[column].loc[header.last_row + 1 :]
-        return [cell for cell in below.iloc[:2000] if cell is not None and cell not in header.texts.get(column, ())]
-
-    candidates = _candidates(table, header)
-    if table in (ORDERS, ITEMS) and not is_canonical(sheet, table, header):
-        spare_material = len(candidates.get("alloy", ())) > 1 or not candidates.keys() & set(_WEIGHTS)
-        for name, ranks in candidates.items():
-            judged = {at: _judged(name, rank, cells(at)[:_SAMPLE], spare_material) for at, rank in ranks.items()}
-            candidates[name] = {at: rank for at, rank in judged.items() if rank is not None}
-    columns = {name: column for name, column in named.items() if column}
-    guessed, rivals = set(), {}
-    for name, column in fields_of(table.name).items():
-        ranks = {at: rank for at, rank in candidates.get(name, {}).items() if at not in columns.values()}
-        if name in named or not ranks:
-            continue
-        best = min(ranks, key=lambda at: (ranks[at], at))
-        columns[name] = best
-        if ranks[best] >= LOOSE:
-            guessed.add(name)
-        close = [at for at, rank in ranks.items() if _rivals(name, rank, ranks[best]) and cells(at) != cells(best)]
-        if close and (column.required or name in ("alloy", *_WEIGHTS)):
-            rivals[name] = (best, *close)
-    return Layout(sheet, table, header, _needed(columns), frozenset(guessed), rivals)
-
-
-def _rivals(name: str, rank: float, best: float) -> bool:
-    """A header that may be the open balance, the poured weight or a revised date is not passed over unasked."""
-    if LOOSE <= rank < LOOSE + 1 and best < LOOSE:
-        return name == "due_date" or (name in ("quantity", "weight_kg") and best > 1)
-    return rank - best < (0.15 if name == "item" and best > 4 else 0.01)
-
-
-def _judged(name: str, rank: float, cells: list[Cell], spare_material: bool) -> float | None:
-    """The header's rank, corrected by what stands under it. None where that cannot be the field."""
-    if not cells:
-        return rank + 5 if name in ("order", "item", "quantity", "due_date", "alloy", *_WEIGHTS) else rank
-    texts = list(map(cell_text, cells))
-    wordy = sum(not re.search(r"\d", text) or text.count(" ") > 1 for text in texts) > len(texts) / 2
-    if name == "due_date" and not any(map(looks_like_date, cells)):
-        return rank + 5 if rank < 1 else None
-    if name == "delivery":
-        return rank if any(folded(text)[:4] in ("comp", "part", "parc") for text in texts) else None
-    if name == "item" and 0 < rank < 4:
-        if all(text.isdecimal() and len(text) <= 4 for text in texts) and min(map(int, texts)) <= 10:
-            return rank + (3.5 if spare_material else 2.3)  # it may only number the lines of each order
-        return rank + 2.2 if wordy else rank
-    if name == "description" and rank >= 3:
-        return rank if wordy else None
-    numeric = fields_of(ORDERS.name)[name].kind in (Kind.INTEGER, Kind.NUMBER)
-    if numeric and not any(isinstance(cell, ErrorCell) or re.search(r"\d", cell_text(cell)) for cell in cells):
-        return rank + 5 if name in ("quantity", "delivered", *_WEIGHTS) else None
-    return rank
-
-
-def _needed(columns: dict[str, int]) -> dict[str, int]:
-    spare = {"net_weight", "yield"} if "weight_kg" in columns else set() if "net_weight" in columns else {"yield"}
-    return {name: column for name, column in columns.items() if name not in spare}

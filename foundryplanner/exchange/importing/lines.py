@@ -3,21 +3,31 @@
 import datetime as dt
 import enum
 import re
-from dataclasses import dataclass, field
-from functools import lru_cache
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from foundryplanner.exchange.importing.dates import looks_like_date
-from foundryplanner.exchange.importing.fields import ITEMS, ORDERS
+from foundryplanner.exchange.importing.dates import as_week, looks_like_date
+from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.findings import Spot
-from foundryplanner.exchange.importing.grid import MAX_LINES, Budget, Cell, ErrorCell, Shown, cell_text, too_many_lines
-from foundryplanner.exchange.importing.layout import Layout, is_canonical
-from foundryplanner.exchange.importing.numbers import written
-from foundryplanner.model.cells import folded
+from foundryplanner.exchange.importing.grid import (
+    MAX_LINES,
+    TOP_ROWS,
+    Budget,
+    Cell,
+    ErrorCell,
+    cell_text,
+    too_many_lines,
+)
+from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.numbers import amounts
+from foundryplanner.exchange.importing.vocabulary import is_total_label
+from foundryplanner.model.cells import parse_weekdays
+from foundryplanner.model.tables import WEEKDAYS
+from foundryplanner.words import folded, words_for
 
-_TOTAL = r"(sub[ -]?)?(total|totals|totais|totales|tot\.)|soma|somat[oó]rio|suma|sum"
-_TOTAL_LABEL = re.compile(rf"(?i)\W*(({_TOTAL})([\s:(].*|\W*)|.*\s({_TOTAL})\W*)", re.S)
-_DITTO = {'"', "''", "〃", "”", "idem", "Idem", "IDEM", "ditto", "Ditto"}
+_DITTO = {'"', "''", "〃", "”"}
+_NO_PIECES = (None, 0, "0", "-", "–", "—", ".")
 _OF_THE_ORDER = ("order", "customer", "due_date", "delivery", "priority")
 
 
@@ -37,11 +47,12 @@ class Skip(enum.Enum):
 class Line:
     row: int
     cells: dict[str, Cell]  # the filled ones, by field
-    taken_from: dict[str, int] = field(default_factory=dict)  # the row of each cell that stands further up
+    taken_from: dict[str, tuple[int, int]] = field(default_factory=dict)  # where a cell stands, if not in its place
 
     def take(self, name: str, above: "Line") -> None:
         if name in above.cells:
-            self.cells[name], self.taken_from[name] = above.cells[name], above.taken_from.get(name, above.row)
+            self.cells[name] = above.cells[name]
+            self.taken_from[name] = above.taken_from.get(name, (above.row, 0))
 
 
 @dataclass
@@ -53,10 +64,19 @@ class Lines:
     reordered: list[int] = field(default_factory=list)  # the rows that repeat the header in another order
 
     def spot(self, line: Line, name: str) -> Spot:
-        return Spot(self.layout.sheet.name, line.taken_from.get(name, line.row), self.layout.columns.get(name, 0))
+        row, column = line.taken_from.get(name, (line.row, 0))
+        return Spot(self.layout.sheet.name, row, column or self.layout.columns.get(name, 0))
+
+    def titles(self) -> list[tuple[Cell, Spot]]:
+        """The cells around the table: its titles first, then its notes and totals."""
+        sheet, header = self.layout.sheet, self.layout.header
+        rows = [int(row) for row in sheet.grid.index[:TOP_ROWS] if row < min(header.rows, default=0)]
+        rows += [row for row, skip in self.skipped.items() if skip in (Skip.NOTE, Skip.TOTAL)][-TOP_ROWS:]
+        return [(cell, Spot(sheet.name, row, at)) for row in rows for at, cell in sheet.row(row).items()]
 
 
 def find_lines(layout: Layout, budget: Budget) -> Lines:
+    """A row that has a column for each date gives a line for each date with pieces."""
     found = Lines(layout)
     rows = _rows(layout)
     sorter = _Sorter(layout)
@@ -66,9 +86,14 @@ def find_lines(layout: Layout, budget: Budget) -> Lines:
             found.skipped[line.row] = skip
     found.reordered = sorter.reordered
     _fill_merged(layout, rows, found.skipped)
+    _fill_from_headings(layout, rows, found.skipped)
     if layout.table is ORDERS:
         found.continued = _carry_down(rows, found.skipped, set(sorter.headings))
     found.lines = [line for line in rows if line.row not in found.skipped]
+    if layout.spread:
+        found.lines = [each for line in found.lines for each in _spread_out(layout, line)]
+    elif "weekday" in layout.columns:
+        found.lines = [each for line in found.lines for each in _by_weekday(line)]
     if len(found.lines) > MAX_LINES:
         raise too_many_lines(layout.sheet.name)
     return found
@@ -78,23 +103,58 @@ def _rows(layout: Layout) -> list[Line]:
     body = layout.sheet.grid.loc[layout.header.last_row + 1 :]
     present = {name: column for name, column in layout.columns.items() if column in body.columns}
     table = body[list(present.values())].to_numpy().tolist()
-    return [
+    lines = [
         Line(row, {name: cell for name, cell in zip(present, cells, strict=True) if cell is not None})
         for row, cells in zip(body.index.tolist(), table, strict=True)
     ]
+    for line in lines if "week" in layout.concepts("due_date") else ():
+        if "due_date" in line.cells:
+            line.cells["due_date"] = as_week(line.cells["due_date"])
+    for line in lines if layout.spread else ():
+        whole = layout.sheet.row(line.row)
+        pieces = [max(found) for at in layout.spread if (found := amounts(whole.get(at)))]
+        if line.cells.get("item") != layout.title("item") and (pieces or len(line.cells) > 1):
+            line.cells["quantity"] = sum(pieces)
+    return lines
 
 
-@lru_cache(maxsize=8192)
-def _is_total_label(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 120 and bool(_TOTAL_LABEL.fullmatch(cell))
+def _spread_out(layout: Layout, line: Line) -> list[Line]:
+    whole = layout.sheet.row(line.row)
+    if "order" not in layout.fields:
+        line.cells["order"] = line.cells.get("customer") or line.cells.get("item")
+    return [
+        Line(
+            line.row,
+            line.cells | {"quantity": whole[at], "due_date": due},
+            line.taken_from | {"quantity": (line.row, at), "due_date": (layout.header.last_row, at)},
+        )
+        for at, due in sorted(layout.spread.items())
+        if whole.get(at) not in _NO_PIECES
+    ]
 
 
-def _amounts(cell: Cell) -> set[float]:
-    if isinstance(cell, Shown):
-        return {cell.value}
-    if isinstance(cell, str):
-        return set(found.readings.values()) if (found := written(cell)) else set()
-    return {cell} if isinstance(cell, int | float) else set()
+def _by_weekday(line: Line) -> list[Line]:
+    """A shift for `Mon-Thu` is four."""
+    with suppress(KeyError):
+        if len(days := parse_weekdays(cell_text(line.cells["weekday"]))) > 1:
+            return [replace(line, cells=line.cells | {"weekday": WEEKDAYS[day]}) for day in days]
+    return [line]
+
+
+def _fill_from_headings(layout: Layout, rows: list[Line], skipped: dict[int, Skip]) -> None:
+    """A heading holds until the next of its kind, which also ends all that came after it."""
+    waiting = sorted(layout.headings, reverse=True)
+    current: list[int] = []
+    for line in rows if waiting else ():
+        while waiting and waiting[-1] < line.row:
+            row = waiting.pop()
+            alike = (n for n, each in enumerate(current) if layout.headings[each].keys() & layout.headings[row].keys())
+            current = [*current[: next(alike, len(current))], row]
+        for row in current if line.row not in skipped else ():
+            for name, (cell, column) in layout.headings[row].items():
+                if name not in line.cells:
+                    line.cells[name] = cell
+                    line.taken_from[name] = row, column
 
 
 def _is_code(cell: Cell) -> bool:
@@ -109,23 +169,25 @@ class _Sorter:
     def __init__(self, layout: Layout) -> None:
         self.headings: list[int] = []
         self.reordered: list[int] = []
-        self._layout, self._sheet = layout, layout.sheet
+        self._layout = layout
+        self._sheet = layout.sheet
         self._required = [name for name, column in layout.table.columns.items() if column.required]
-        self._amount = next((name for name in ("quantity", "weight_kg", "net_weight") if name in layout.columns), "")
+        self._amount = next((name for name in ("quantity", "open_kg", *WEIGHTS) if name in layout.fields), "")
         above = [int(row) for row in self._sheet.grid.index[:200] if row <= layout.header.last_row]
         self._headers = [self._texts(row) for row in layout.header.rows]
         self._titles = {self._shape(row) for row in above}
-        self._canonical = is_canonical(layout.sheet, layout.table, layout.header)
+        self._canonical = layout.canonical
         self._sums = [0.0, 0.0]  # of the quantities since the last total, and of all
         self._added = 0
 
     def sort(self, line: Line, following: Line | None) -> Skip | None:
         skip = self._skip(line, following)
         if skip is Skip.TOTAL:
-            self._sums[0], self._added = 0, 0
+            self._sums[0] = self._added = 0
         elif not skip:
-            amount = max(_amounts(line.cells.get(self._amount)), default=0)
-            self._sums, self._added = [each + amount for each in self._sums], self._added + 1
+            amount = max(amounts(line.cells.get(self._amount)), default=0)
+            self._sums = [each + amount for each in self._sums]
+            self._added += 1
         return skip
 
     def _texts(self, row: int) -> dict[int, str]:
@@ -136,8 +198,10 @@ class _Sorter:
 
     def _skip(self, line: Line, following: Line | None) -> Skip | None:
         cells = line.cells
-        counted = bool(_amounts(cells.get(self._amount)))
-        if counted and "item" in cells and not any(_is_total_label(cells.get(name)) for name in ("item", "order")):
+        if line.row in self._layout.headings:
+            return Skip.HEADER
+        counted = bool(amounts(cells.get(self._amount)))
+        if counted and "item" in cells and not any(is_total_label(cells.get(name)) for name in ("item", "order")):
             return None
         if self._canonical and (counted or not self._amount) and all(name in cells for name in self._required):
             return None
@@ -145,8 +209,8 @@ class _Sorter:
         if not counted and self._is_page_top(line, whole):
             return Skip.HEADER
         if self._layout.table not in (ORDERS, ITEMS):
-            keyed = any(name in cells for name in self._required)
-            labelled = _is_total_label(next(iter(whole.values()))) and not all(name in cells for name in self._required)
+            keyed = any(name in cells for name in self._required or cells)
+            labelled = is_total_label(next(iter(whole.values()))) and not all(name in cells for name in self._required)
             return Skip.TOTAL if labelled else None if keyed or len(cells) > 1 else Skip.NOTE
         if self._is_total(line, whole):
             return Skip.TOTAL
@@ -175,23 +239,24 @@ class _Sorter:
         cells = line.cells
         dated = looks_like_date(cells.get("due_date"))
         adds_up = any(
-            abs(each - total) < 1e-6 for each in _amounts(cells.get(self._amount)) for total in self._sums if total
+            abs(each - total) < 1e-6 for each in amounts(cells.get(self._amount)) for total in self._sums if total
         )
-        if _is_total_label(cells.get("item")):  # an item may be called Total, but then it has an alloy or a date
+        if is_total_label(cells.get("item")):  # an item may be called Total, but then it has an alloy or a date
             if "alloy" in cells:
                 return adds_up and not dated and self._added > 1
             sub = cell_text(cells["item"]).lower().startswith("sub")
             return sub or not dated or (adds_up and self._added > 1)
         if "item" in cells:  # a count of the lines may stand under the items
-            labelled = _is_total_label(cells.get("order")) and not dated and "alloy" not in cells
-            return labelled and (adds_up or bool(_amounts(cells["item"])))
-        labels = {column for column, cell in whole.items() if _is_total_label(cell)}
+            labelled = is_total_label(cells.get("order")) and not dated and "alloy" not in cells
+            return labelled and (adds_up or bool(amounts(cells["item"])))
+        labels = {column for column, cell in whole.items() if is_total_label(cell)}
         if dated and "order" in cells and labels == {self._layout.columns.get("customer")}:
             return False  # a customer called Total, on a line that lacks its item
         if labels:
             return True
         unnamed = not cells.keys() & {"due_date", "alloy", "description"} and ("order" not in cells or self._added > 1)
-        return unnamed and adds_up
+        headed = any("item" in heading for heading in self._layout.headings.values())
+        return unnamed and adds_up and not (headed and "order" in cells)
 
     def _is_heading(self, line: Line, following: Line | None) -> bool:
         """The order, customer and date on a row of their own, above the order's items."""
@@ -235,6 +300,7 @@ def _carry_down(rows: list[Line], skipped: dict[int, Skip], headings: set[int]) 
     ]
     # What some lines repeat is not written once for all, so there a blank is a gap.
     repeated = {name for line in repeats for name in line.cells}
+    ditto = _DITTO | {each for word in words_for("marks", "ditto") for each in (word, word.title(), word.upper())}
     continued = []
     above = None
     for line in rows:
@@ -242,7 +308,7 @@ def _carry_down(rows: list[Line], skipped: dict[int, Skip], headings: set[int]) 
             above = None if skipped[line.row] is Skip.TOTAL else above
             continue
         if above:
-            for name in [name for name, cell in line.cells.items() if cell in _DITTO]:
+            for name in [name for name, cell in line.cells.items() if cell in ditto]:
                 line.take(name, above)
             if "order" not in line.cells and "order" in above.cells and _continues(line, above, repeated):
                 continued.append(line.row)

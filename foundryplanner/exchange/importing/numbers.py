@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from foundryplanner.exchange.importing.findings import Question, Spot
-from foundryplanner.exchange.importing.grid import Cell
+from foundryplanner.exchange.importing.grid import Cell, Shown
 from foundryplanner.i18n import _, language
-from foundryplanner.model.cells import folded, parse_number
+from foundryplanner.model.cells import parse_number
+from foundryplanner.words import folded
 
-_PARTS = re.compile(r"(R\$|US\$|[$€£])? ?(\(?[+-]?[\d.,'’ ]*\d[.,]?(?:[eE][+-]?\d+)?\)?-?) ?(%|€|[^\W\d]+\.?)?")
+_PARTS = re.compile(r"(R\$|US\$|[$€£])? ?(\(?[+-]?[\d.,'’ ]*\d[.,]?(?:[eE][+-]?\d+)?\)?-?) ?(%|€|#|[^\W\d]+\.?)?")
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,27 @@ def written(text: str) -> Written | None:
     found = _PARTS.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-")) if len(text) < 60 else None
     if not found:
         return None
-    currency, digits, unit = found[1], found[2].strip(), found[3] or ""
+    currency, digits, unit = found[1], found[2].strip(), (found[3] or "").replace("#", "lb")
     if digits.endswith("-") or (digits.startswith("(") and digits.endswith(")")):  # as accounts write a negative
         digits = "-" + digits.removesuffix("-").strip("()")
     readings = {mark: value for mark in ".," if (value := parse_number(digits, mark)) is not None}
     return Written(readings, "$" if currency or unit == "€" else folded(unit) or unit) if readings else None
+
+
+def amounts(cell: Cell) -> set[float]:
+    """Every number that the cell could be."""
+    if isinstance(cell, Shown):
+        return {cell.value}
+    if isinstance(cell, str):
+        return set(found.readings.values()) if (found := written(cell)) else set()
+    return {cell} if isinstance(cell, int | float) else set()
+
+
+def amount(cell: Cell, mark: str | None) -> float | None:
+    """The cell's number, with this decimal separator where it has two readings."""
+    if isinstance(cell, str) and (found := written(cell)) and mark in found.readings:
+        return found.readings[mark]
+    return max(amounts(cell), key=abs, default=None)
 
 
 def proofs(cells: Iterable[Cell]) -> set[str]:

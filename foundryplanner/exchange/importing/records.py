@@ -1,37 +1,38 @@
 """A sheet's lines as records: values by field, each with its place, and the faults among them."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, fields_of, fits, is_balance
-from foundryplanner.exchange.importing.findings import Finding, Spot, shortened
+from foundryplanner.exchange.importing.fields import ITEMS, MASSES, ORDERS, fields_of, fits
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
 from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_text
-from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.lines import Line, Lines, Skip
-from foundryplanner.exchange.importing.numbers import written
+from foundryplanner.exchange.importing.numbers import amounts, written
+from foundryplanner.exchange.importing.owed import Owed
+from foundryplanner.exchange.importing.scales import multiplier
 from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
-from foundryplanner.exchange.importing.vocabulary import MASS_UNITS
+from foundryplanner.exchange.importing.vocabulary import CANCELLED, CLOSED, HOLD, OPEN, mass_units, meaning
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
-from foundryplanner.model.cells import folded, format_cell
+from foundryplanner.model.cells import format_cell
 from foundryplanner.model.columns import Column
 from foundryplanner.model.validation import cell_fault
+from foundryplanner.words import folded
 
-_CANCELLED = {"cancelled", "canceled", "cancelado", "cancelada", "anulado", "anulada"}
-_CLOSED = {"closed", "delivered", "shipped", "encerrado", "entregue", "faturado", "cerrado", "entregado", "facturado"}
+_ENDED = {CLOSED: Skip.CLOSED, CANCELLED: Skip.CANCELLED}
 
 
 @dataclass(slots=True)
 class Record:
     line: Spot
     values: dict[str, Any] = field(default_factory=dict)  # a blank has no entry, and a cell with a fault has None
-    spots: dict[str, Spot] = field(default_factory=dict)
+    spots: dict[str, Spot] = field(default_factory=dict)  # of the cells that are not in their column on this line
+    columns: Mapping[str, int] = field(default_factory=dict)
 
     def spot(self, name: str) -> Spot:
-        return self.spots.get(name, self.line)
+        return self.spots.get(name) or self.line._replace(column=self.columns.get(name, 0))
 
 
 def setting_cells(sheet: Sheet, findings: list[Finding]) -> Iterator[tuple[Column, Cell, Spot]]:
@@ -56,7 +57,8 @@ def settings_record(
         if value is not None and (cause := _fault(column, cell, value)):
             findings.append(Finding(cause, spot))
         elif value is not None:
-            record.values[column.name], record.spots[column.name] = value, spot
+            record.values[column.name] = value
+            record.spots[column.name] = spot
     return record
 
 
@@ -75,38 +77,60 @@ def _fault(column: Column, cell: Cell, value: Any) -> str | None:
 class RecordReader:
     """Reads one sheet. Lines that turn out to be closed or cancelled join its skipped rows."""
 
-    def __init__(self, lines: Lines, values: Values, options: ImportOptions) -> None:
-        self._lines, self._layout, self._options = lines, lines.layout, options
-        layout = lines.layout
-        self._columns = {name: each for name, each in fields_of(layout.table.name).items() if name in layout.columns}
-        self._balance = is_balance(layout.header.text(layout.columns.get("quantity", 0)))
-        if self._balance:
+    def __init__(self, lines: Lines, values: Values, options: ImportOptions, weight_unit: float) -> None:
+        """`weight_unit` is the kilograms of a weight that names no unit."""
+        self._lines = lines
+        self._layout = layout = lines.layout
+        self._owed = Owed(lines, options)
+        self._columns = {name: each for name, each in fields_of(layout.table.name).items() if name in layout.fields}
+        if self._owed.is_balance:
             self._columns.pop("delivered", None)
+        if layout.spread:
+            self._columns["order"] = ORDERS.columns["order"]
         self._values: dict[str, dict[Cell, Any]] = {}
         self._faults: dict[str, dict[Cell, str | None]] = {}
         self._scales = {}
-        weight_unit = options.weight_unit or _unit_in_title(layout)
         for name, column in self._columns.items():
-            self._scales[name] = header_scale(column, layout.header.text(layout.columns[name]), weight_unit)
+            if name in MASSES and layout.table in (ORDERS, ITEMS):
+                self._scales[name] = meaning(layout.title(name)).mass_unit or weight_unit
+            else:
+                self._scales[name] = layout.scales.get(name) or header_scale(column, layout.title(name))
             found = values.column(column, placed(lines, name), layout.sheet.epoch_1904, self._scales[name])
+            if name == "priority" and layout.ranked:
+                found |= {
+                    cell: multiplier(each) for cell, each in found.items() if isinstance(each, float) and amounts(cell)
+                }
             self._values[name] = found
             self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
-        self._weight = "weight_kg" if "weight_kg" in self._columns else "net_weight"
+        self._weight = layout.weight or ""
         self._shifted = _shifted_rows(lines)
 
     @property
     def subtracts_deliveries(self) -> bool:
         return "delivered" in self._columns
 
+    @property
+    def questions(self) -> list[Question]:
+        """Those that reading has raised."""
+        return self._owed.questions
+
     def read(self, findings: list[Finding], budget: Budget) -> list[Record]:
         records = []
         for line in self._lines.lines:
             budget.spend()
-            if skip := self._ended(line):
-                self._lines.skipped[line.row] = skip
+            cells = ((name, self._values[name][cell]) for name, cell in line.cells.items() if name in self._values)
+            values = {name: each for name, each in cells if each is not None}
+            spots = {name: self._lines.spot(line, name) for name in line.taken_from}
+            record = Record(Spot(self._layout.sheet.name, line.row), values, spots, self._layout.columns)
+            dummy = self._dummy_zero(line)
+            judged = self._layout.table is ORDERS and line.row not in self._shifted
+            status = self._owed.status(line, {} if dummy else record.values) if judged else OPEN
+            if status in _ENDED:
+                self._lines.skipped[line.row] = _ENDED[status]
                 continue
-            record = Record(Spot(self._layout.sheet.name, line.row))
-            for name, cause in self._fill(record, line):
+            if status == HOLD:
+                record.values["hold"] = True
+            for name, cause in self._check(record, line, dummy):
                 record.values[name] = None
                 findings.append(Finding(cause, record.spot(name), lines=self._removable(record)))
             records.append(record)
@@ -115,66 +139,49 @@ class RecordReader:
     def _removable(self, record: Record) -> tuple[Spot, ...]:
         return (record.line,) if self._layout.table in (ORDERS, ITEMS) else ()
 
-    def _value(self, line: Line, name: str) -> Any:
-        return self._values[name][line.cells[name]] if name in line.cells and name in self._values else None
+    def _dummy_zero(self, line: Line) -> str | None:
+        """The field in which a formula that may never have been calculated would close the line."""
+        zeros = self._layout.sheet.doubtful_zeros
+        names = ("quantity", "open_kg") if zeros and self._layout.table is ORDERS else ()
+        return next((name for name in names if (line.row, self._layout.columns.get(name)) in zeros), None)
 
-    def _ended(self, line: Line) -> Skip | None:
-        if self._layout.table is not ORDERS or line.row in self._shifted:
-            return None
-        status = folded(cell_text(line.cells["status"])) if "status" in line.cells else ""
-        if status in _CANCELLED:
-            return Skip.CANCELLED
-        quantity, delivered = self._value(line, "quantity"), self._value(line, "delivered")
-        if isinstance(quantity, int) and isinstance(delivered, int) and 0 < quantity <= delivered:
-            return Skip.CLOSED
-        if quantity == 0 or (self._balance and quantity in ("-", "–")) or (status in _CLOSED and not self._balance):
-            return Skip.CLOSED
-        return None
-
-    def _fill(self, record: Record, line: Line) -> Iterator[tuple[str, str]]:
-        """Puts the line's values in the record, and yields each field that has a fault, with the cause."""
+    def _check(self, record: Record, line: Line, dummy: str | None) -> Iterator[tuple[str, str]]:
+        """Completes the record, and yields each field that has a fault, with the cause."""
+        values = record.values
         for name, column in self._columns.items():
-            record.spots[name] = self._lines.spot(line, name)
-            if (value := self._value(line, name)) is not None:
-                record.values[name] = value
-                if cause := self._faults[name][line.cells[name]]:
+            if name == dummy:
+                yield (
+                    name,
+                    _("The formula has no stored result but a doubtful 0. Recalculate it, or type the number."),
+                )
+            elif name in values:
+                if name != "ordered" and name in line.cells and (cause := self._faults[name].get(line.cells[name])):
                     yield name, cause
             elif column.required and not (self._layout.table is ITEMS and name != "item"):
                 yield name, _("{column} is missing.").format(column=_(column.label))
         if line.row in self._shifted:
             record.spots["row"] = record.line._replace(column=self._shifted[line.row])
             yield "row", _("This row has more cells than the header. A separator inside a value needs quotes.")
-        values = record.values
         if values.get("quantity") and values.get("delivered"):
+            values.setdefault("ordered", values["quantity"])
             values["quantity"] -= values["delivered"]
-        if values.get("unit") and (unit := folded(values["unit"])) in MASS_UNITS:
-            if self._layout.columns["unit"] != self._layout.columns.get(self._weight, -1) + 1:
-                yield "unit", _("The quantity is in “{unit}”, not in pieces.").format(unit=values["unit"])
+        if values.get("unit") or values.get("weight_unit"):
+            self._apply_units(record, line)
+
+    def _apply_units(self, record: Record, line: Line) -> None:
+        """A unit column is the weight's if it says so or stands right after it, and otherwise the quantity's."""
+        values, columns = record.values, self._layout.columns
+        for name in ("weight_unit", "unit"):
+            if not (kilograms := mass_units().get(folded(values.get(name) or ""))):
+                continue
+            if name == "unit" and columns["unit"] != columns.get(self._weight, -1) + 1:
+                values["quantity_unit"] = kilograms
             elif values.get(self._weight) and not cell_text(line.cells[self._weight])[-1].isalpha():
-                values[self._weight] = _rounded(values[self._weight] / self._scales[self._weight] * MASS_UNITS[unit])
-        if self._weight == "net_weight" and "net_weight" in self._columns:
-            yield from self._gross_up(record)
-
-    def _gross_up(self, record: Record) -> Iterator[tuple[str, str]]:
-        values = record.values
-        record.spots["weight_kg"] = record.spots["net_weight"]
-        percent = values.get("yield") or self._options.yield_percent
-        if "net_weight" not in values:
-            return
-        if values["net_weight"] and not percent and "yield" in self._columns and "yield" not in values:
-            yield "yield", _("{column} is missing.").format(column=_(self._columns["yield"].label))
-        share = 1 if not percent else percent if percent <= 1 else percent / 100
-        values["weight_kg"] = values["net_weight"] and _rounded(values["net_weight"] / share)
+                values[self._weight] = rounded(values[self._weight] / self._scales[self._weight] * kilograms)
 
 
-def _unit_in_title(layout: Layout) -> str | None:
-    """As in `Pesos em gramas` above the header."""
-    titles = layout.sheet.grid.loc[: layout.header.last_row - 1].to_numpy().ravel()
-    found = re.findall(r"\b(?:pesos?|weights?) (?:are )?(?:em|en|in) (\w+)", folded(" ".join(map(cell_text, titles))))
-    return next((unit for unit in found if unit in MASS_UNITS), None)
-
-
-def _rounded(kg: float) -> float:
+def rounded(kg: float) -> float:
+    """Without the noise that a division leaves."""
     return float(f"{kg:.9g}")
 
 
@@ -184,7 +191,7 @@ def _shifted_rows(lines: Lines) -> dict[int, int]:
     grid = layout.sheet.grid
     if not layout.sheet.delimited or not layout.header.texts:
         return {}
-    last = max((*layout.header.texts, *layout.columns.values()))
+    last = max((*layout.header.texts, *layout.columns.values(), *layout.spread))
     beyond = grid.loc[layout.header.last_row + 1 :, last + 1 :].notna()
     beyond = beyond[beyond.any(axis="columns")]
     return dict(zip(beyond.index.tolist(), beyond.idxmax(axis="columns").tolist(), strict=True)) if len(beyond) else {}

@@ -4,9 +4,8 @@ import statistics
 from collections.abc import Iterator
 from itertools import islice
 
-from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.dates import half_converted
-from foundryplanner.exchange.importing.fields import ORDERS, fields_of
+from foundryplanner.exchange.importing.fields import fields_of
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
 from foundryplanner.exchange.importing.grid import cell_text, letters
 from foundryplanner.exchange.importing.layout import Layout
@@ -30,10 +29,6 @@ def column_name(layout: Layout, column: int) -> str:
     return f"{letters(column)} “{shortened(text)}”" if text else letters(column)
 
 
-def _header_spot(layout: Layout, column: int) -> Spot:
-    return Spot(layout.sheet.name, layout.header.last_row, column)
-
-
 def missing_column(layout: Layout, name: str, advise: bool) -> Finding:
     label = _(fields_of(layout.table.name)[name].label)
     text = _("No column was found for {column}.").format(column=label)
@@ -43,27 +38,24 @@ def missing_column(layout: Layout, name: str, advise: bool) -> Finding:
 
 
 def about_columns(layout: Layout) -> Iterator[Finding]:
+    yield from layout.notes
     for name, column in layout.columns.items():
         if name in layout.guessed:
             text = _("“{header}” was read as {column}.")
             text = text.format(header=layout.header.text(column), column=_(fields_of(layout.table.name)[name].label))
-            yield Finding(text, _header_spot(layout, column), warning=True)
-    if unread := [column for column in layout.header.texts if column not in layout.columns.values()]:
+            yield Finding(text, layout.header_spot(column), warning=True)
+    if unread := [column for column in layout.header.texts if column not in (*layout.columns.values(), *layout.spread)]:
         names = ", ".join(column_name(layout, column) for column in unread[:40]) + (", …" if unread[40:] else "")
         yield Finding(_("Columns not read: {columns}.").format(columns=names), Spot(layout.sheet.name), warning=True)
 
 
-def column_questions(layout: Layout, options: ImportOptions) -> Iterator[Question]:
+def column_questions(layout: Layout) -> Iterator[Question]:
     for name, columns in layout.rivals.items():
         if name in layout.columns:
-            sheet = "" if layout.table is ORDERS else f"{layout.sheet.name}!"
-            choices = tuple((f"{name}={sheet}{letters(each)}", shortened(layout.header.text(each))) for each in columns)
+            choices = tuple((layout.pick(name, each), layout.short_title(each)) for each in columns)
             text = _("Several columns could hold {column}.").format(column=_(fields_of(layout.table.name)[name].label))
-            yield Question("columns", text, _header_spot(layout, columns[0]), choices)
-    if "net_weight" in layout.columns and not layout.columns.keys() & {"weight_kg", "yield"}:
-        text = _("The file has net weights only. What is the yield: net weight as a percentage of the metal poured?")
-        spot = _header_spot(layout, layout.columns["net_weight"])
-        yield Question("yield_percent", text, spot, (), answered=options.yield_percent is not None)
+            yield Question("columns", text, layout.header_spot(columns[0]), choices)
+    yield from layout.questions
 
 
 def hidden_rows_question(sheet: str, rows: list[int], answered: bool) -> Question:
@@ -89,7 +81,14 @@ def about_rows(lines: Lines) -> Iterator[Finding]:
         yield Finding(text.format(count=number(len(lines.continued)), rows=row_list(lines.continued)), here, True)
     if half_converted([line.cells.get("due_date") for line in lines.lines]):
         text = _("Only days up to 12 are real dates here. Check that the spreadsheet did not swap their day and month.")
-        yield Finding(text, _header_spot(layout, layout.columns["due_date"]), warning=True)
+        yield Finding(text, layout.header_spot(layout.columns.get("due_date", 0)), warning=True)
+
+
+def held_rows(records: list[Record]) -> Iterator[Finding]:
+    if held := [record.line for record in records if record.values.get("hold") is True]:
+        text = _("Rows on hold, which stay in the book and are not planned ({count}): {rows}.")
+        rows = {line.row for line in held}
+        yield Finding(text.format(count=number(len(rows)), rows=row_list(rows)), Spot(held[0].sheet), warning=True)
 
 
 def outlying_dates(records: list[Record]) -> Iterator[Finding]:
@@ -103,7 +102,7 @@ def outlying_dates(records: list[Record]) -> Iterator[Finding]:
 
 def deliveries_subtracted(layout: Layout) -> Finding:
     text = _("The pieces already delivered were taken off the quantities.")
-    return Finding(text, _header_spot(layout, layout.columns["delivered"]), warning=True)
+    return Finding(text, layout.header_spot(layout.columns["delivered"]), warning=True)
 
 
 def _quoted_row(layout: Layout, row: int) -> str:

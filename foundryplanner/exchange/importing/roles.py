@@ -7,7 +7,8 @@ from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, fields_of, s
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.grid import Budget, Sheet, cell_text
 from foundryplanner.exchange.importing.headers import Header
-from foundryplanner.exchange.importing.layout import Layout, find_layout, named_columns
+from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.matching import find_layout, named_columns
 from foundryplanner.i18n import N_, _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES
 
@@ -87,7 +88,7 @@ def _guess(sheet: Sheet, options: ImportOptions) -> Layout | None:
     if named is SETTINGS:
         return _settings(sheet)
     by_name = find_layout(sheet, named, options) if named else None
-    if by_name and not by_name.missing and named is ORDERS:
+    if by_name and not by_name.missing and (named is ORDERS or by_name.canonical):
         return by_name
     for table in (ORDERS, ITEMS):
         layout = find_layout(sheet, table, options)

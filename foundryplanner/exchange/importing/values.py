@@ -4,40 +4,26 @@ import datetime as dt
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.dates import Dates
-from foundryplanner.exchange.importing.fields import fields_of
+from foundryplanner.exchange.importing.dates import Dates, dates_within
+from foundryplanner.exchange.importing.fields import WEIGHTS, fields_of
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Shown, cell_text
 from foundryplanner.exchange.importing.lines import Lines
 from foundryplanner.exchange.importing.numbers import Decimals, proofs, side_proofs, written
-from foundryplanner.exchange.importing.vocabulary import MASS_UNITS, meaning, words
+from foundryplanner.exchange.importing.scales import NAMED_PRIORITIES
+from foundryplanner.exchange.importing.shapes import OVERDUE
+from foundryplanner.exchange.importing.vocabulary import HOLD, mass_units, status_of, words
 from foundryplanner.i18n import _, short_date
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind
+from foundryplanner.words import folded, meanings, words_for
 
-_PIECES = {
-    "pc",
-    "pcs",
-    "pca",
-    "pcas",
-    "peca",
-    "pecas",
-    "pz",
-    "pza",
-    "pzas",
-    "pzs",
-    "pieza",
-    "piezas",
-    "piece",
-    "pieces",
-}
-_PIECES |= {"un", "und", "unid", "unidade", "unidades", "u", "ud", "uds", "unit", "units", "ea", "each", "x", "off"}
-_MINUTES = dict.fromkeys(("min", "mins", "minutes", "minutos"), 1.0) | dict.fromkeys(("h", "hours", "horas"), 60.0)
 _NUMBERS = (Kind.INTEGER, Kind.NUMBER)
-_NOTHING = ("-", "–", "—", "--", "null", "none", "n/a", "n/d")
+_DASHES = ("-", "–", "—", "--")
 _SIDE_SAMPLE = 2000
 Placed = list[tuple[Cell, Spot]]
 
@@ -50,29 +36,41 @@ class Unreadable:
 class Values:
     """Weighs the evidence of the whole file, and then reads its cells."""
 
-    def __init__(self, tables: list[Lines], loose: list[tuple[Column, Cell, Spot]], options: ImportOptions) -> None:
-        """`loose` are the cells that stand in no column, such as settings."""
+    def __init__(
+        self,
+        tables: list[Lines],
+        loose: list[tuple[Column, Cell, Spot]],
+        options: ImportOptions,
+        today: dt.date | None = None,
+    ) -> None:
+        """`loose` are the cells that stand in no column, such as settings. `today` is the project's first day."""
         columns = [(column, [(cell, spot)]) for column, cell, spot in loose]
         columns += [
             (column, placed(lines, name))
             for lines in tables
             for name, column in fields_of(lines.layout.table.name).items()
-            if name in lines.layout.columns and column.kind in (Kind.DATE, *_NUMBERS)
+            if name in lines.layout.fields and column.kind in (Kind.DATE, *_NUMBERS)
         ]
         others = [cells for lines in tables for cells in _other_columns(lines)]
-        dates = (each for column, cells in columns if column.kind is Kind.DATE for each in cells)
-        self._dates = Dates(dates, (cell for cells in others for cell in cells), options.date_order)
+        dates = [each for column, cells in columns if column.kind is Kind.DATE for each in cells]
+        self._today = today or dt.date.max
+        titled = next((day for lines in tables if (day := _day_of_report(lines))), None)
+        self._dates = Dates(dates, [cell for cells in others for cell in cells], options, titled, today)
         numbers = (cell for column, cells in columns if column.kind in _NUMBERS for cell, _spot in cells)
         self._decimals = Decimals(proofs(numbers), set().union(*map(side_proofs, others)), options.decimal)
 
     @property
     def questions(self) -> list[Question]:
-        return [each for each in (self._dates.question, self._decimals.question) if each]
+        return [*self._dates.questions, *filter(None, [self._decimals.question])]
 
     def column(self, column: Column, cells: Placed, epoch_1904: bool, scale: float = 1) -> dict[Cell, Any]:
         """The value of each distinct cell: None for a blank, and as text what is not of the column's kind."""
         mark = self._decimals.mark(cells, column.kind is Kind.INTEGER) if column.kind in _NUMBERS else None
-        return {cell: self._value(column, cell, mark, epoch_1904, scale) for cell, _spot in cells}
+        found = {cell: self._value(column, cell, mark, epoch_1904, scale) for cell, _spot in cells}
+        if column.kind is Kind.DATE and OVERDUE in found:  # arrears were due a week before the first date, at least
+            first = min((date for date in found.values() if isinstance(date, dt.date)), default=dt.date.today())
+            found[OVERDUE] = min(first - dt.timedelta(7), self._today)
+        return found
 
     def _value(self, column: Column, cell: Cell, mark: str | None, epoch_1904: bool, scale: float) -> Any:
         text = cell_text(cell)
@@ -87,8 +85,13 @@ class Values:
             return Unreadable(_("The spreadsheet has rounded this code to {value}.").format(value=text))
         if column.kind in (Kind.CODE, Kind.TEXT):
             return text
-        if text.lower() in _NOTHING and not column.required and column.name not in ("weight_kg", "net_weight"):
+        optional = not column.required and column.name not in WEIGHTS
+        if optional and isinstance(cell, str) and (text in _DASHES or folded(text) in words_for("marks", "nothing")):
             return None
+        if column.name == "priority" and folded(text) in meanings("priorities"):
+            return NAMED_PRIORITIES[meanings("priorities")[folded(text)]]
+        if column.name == "hold" and (status := status_of(text)):
+            return status == HOLD
         if column.kind is Kind.DATE:
             return self._dates.read(cell, epoch_1904) or Unreadable(
                 _("{column} “{value}” is not a possible date.").format(column=_(column.label), value=text)
@@ -107,37 +110,57 @@ def placed(lines: Lines, name: str) -> Placed:
     return [(cell, lines.spot(line, name)) for cell, line in sorted(first.items(), key=lambda each: each[1].row)]
 
 
+def _day_of_report(lines: Lines) -> Cell:
+    """The date in a title or a note. A year alone gives a day from which all of that year is near."""
+    cells = [lines.layout.sheet.name, *(cell for cell, _spot in lines.titles())]
+    dates = (each for cell in cells for each in (dates_within(cell) if isinstance(cell, str) else [cell]))
+    years = (found[0] for cell in cells if isinstance(cell, str) and (found := re.search(r"\b20[2-9]\d\b", cell)))
+    stated = (each for each in dates if isinstance(each, str | dt.date))
+    return next(stated, None) or next((dt.date(int(year), 5, 3) for year in years), None)
+
+
 def _other_columns(lines: Lines) -> Iterator[list[Cell]]:
     grid = lines.layout.sheet.grid
-    rest = grid.loc[[line.row for line in lines.lines[:_SIDE_SAMPLE]]]
+    rest = grid.loc[sorted({line.row for line in lines.lines[:_SIDE_SAMPLE]})]
     for _column, cells in rest.drop(columns=list(lines.layout.columns.values()), errors="ignore").items():
         yield cells.dropna().unique().tolist()
 
 
+@cache
+def _scales(*scales: tuple[str, float]) -> dict[str, float]:
+    return {word: scale for unit, scale in scales for word in words_for("units", unit)}
+
+
+def _is_minutes(column: Column) -> bool:
+    return column.unit == "min" or "minutes" in column.name
+
+
 def _units(column: Column) -> dict[str, float]:
     if column.unit == "kg":
-        return MASS_UNITS
-    if column.unit == "min" or "minutes" in column.name:
-        return _MINUTES
+        return mass_units()
+    if _is_minutes(column):
+        return _scales(("minutes", 1), ("hours", 60))
     if column.unit == "days":
-        return dict.fromkeys(("d", "day", "days", "dia", "dias"), 1.0)
-    return dict.fromkeys(_PIECES if column.kind is Kind.INTEGER else (column.unit or "$",), 1.0)
+        return _scales(("days", 1), ("weeks", 5))
+    return _scales(("pieces", 1)) if column.kind is Kind.INTEGER else {column.unit or "$": 1}
 
 
-def header_scale(column: Column, header: str, weight_unit: str | None) -> float:
+def header_scale(column: Column, header: str) -> float:
     """What a bare number under this header is multiplied by."""
-    if column.name in ("weight_kg", "net_weight"):
-        return meaning(header).mass_unit or MASS_UNITS[weight_unit or "kg"]
     return next((scale for word in words(header) if (scale := _units(column).get(word))), 1)
 
 
 def _number(column: Column, cell: Cell, mark: str | None, scale: float) -> float | None:
-    if isinstance(cell, Shown):
-        value = cell.value * (100 if column.unit == "%" and cell.text.endswith("%") else 1)
-    elif isinstance(cell, int | float):
-        value = cell
-    elif isinstance(cell, dt.time) and _units(column) is _MINUTES:
-        return 60.0 * cell.hour + cell.minute
+    if isinstance(cell, Shown) and column.unit == "%" and cell.text.endswith("%"):
+        value, scale = cell.value, 100
+    elif isinstance(cell, Shown) and (unit := cell.text.partition(" ")[2]):  # the number format names a unit
+        if unit not in _units(column):
+            return None
+        value, scale = cell.value, _units(column)[unit]
+    elif isinstance(cell, Shown | int | float):
+        value = cell.value if isinstance(cell, Shown) else cell
+    elif _is_minutes(column) and (time := re.fullmatch(r"(\d+):([0-5]\d)(:\d\d)?", cell_text(cell))):
+        return 60.0 * int(time[1]) + int(time[2])
     elif isinstance(cell, str) and (found := written(cell)) and (not found.unit or found.unit in _units(column)):
         value = found.readings[mark] if mark and mark in found.readings else max(found.readings.values(), key=abs)
         scale = _units(column).get(found.unit, scale)

@@ -1,85 +1,19 @@
-"""What the words of a header mean, in English, Portuguese and Spanish, abbreviated or mistyped."""
+"""What the words of a header or a status mean, abbreviated, compounded or mistyped."""
 
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from foundryplanner.model.cells import folded
+from foundryplanner.words import folded, meanings, words_for
 
-_SPELLINGS = {
-    "order": "order orders ord pedido pedidos ped orden ordem ordenes encomenda pv so ov",
-    "job": "job op os wo",
-    "po": "po oc purchase compra",
-    "number": "number numero num nro nr no n nbr",
-    "code": "code codigo cod cd id sku clave",
-    "customer": "customer client cliente clientes cli cust buyer comprador empresa company",
-    "name": "name nome nombre razao razon fantasia",
-    "item": "item itens items",
-    "part": "part peca pieza parte casting cast fundido pn",
-    "product": "product produto producto prod article artigo articulo",
-    "pattern": "pattern modelo model reference referencia ref drawing desenho dwg plano",
-    "pieces": "pieces pecas piezas parts pcs pzas pzs pz pc units unidades castings",
-    "material": "material mat",
-    "alloy": "alloy alloys liga ligas aleacion grade metal calidad",
-    "spec": "spec specification especificacao especificacion norma classe tipo type grau grado",
-    "weight": "weight wt wgt peso pesos mass massa masa",
-    "poured": "gross bruto poured pour pouring vazado vazamento colado colada vertido vaciado",
-    "net": "net liquido liq neto finished acabado limpo limpio",
-    "each": "unit unitario unitaria un und unid unidade unidad each ea piece um uom",
-    "quantity": "quantity qty qnty qtd qtde qtdade qde qt qte qnt quant quantidade cantidad cant ctd cantd",
-    "open": "open balance bal saldo sld aberto aberta abierto abierta pendente pendiente pend pending outstanding "
-    "remaining restante falta faltante faltam backlog backorder",
-    "make": "produzir producir fabricar fundir faturar facturar entregar expedir deliver produce make",
-    "ordered": "ordered pedida pedidas solicitada solicitado encomendada vendida ordenada",
-    "delivered": "delivered shipped invoiced entregue entregues entregada entregado faturada faturado facturada "
-    "atendida atendido expedida enviada despachada",
-    "date": "date data dt dta fecha fec fch",
-    "due": "due prazo plazo deadline vencimento vencimiento venc limite",
-    "delivery": "delivery deliv del entrega entr ent ship shipping shipment embarque expedicao despacho envio",
-    "promised": "promised promise prometida prometido promessa confirmed confirmada compromiso comprometida",
-    "expected": "expected required requested need needed request req previsao prevista previsto prev requerida "
-    "programada desejada necessidade estimada scheduled",
-    "revised": "revised new nova novo nueva revisada reprogramada renegociada",
-    "description": "description desc descr descricao descripcion denominacao denominacion designacao",
-    "yield": "yield rendimento rendimiento rend",
-    "status": "status situacao situacion estado sit",
-    "stock": "stock estoque existencia existencias inventario inventory",
-    "priority": "priority prioridade prioridad prio",
-    "cavities": "cavities cavity cavidades cavidade cav figuras impressions",
-    "scrap": "scrap refugo rechazo merma reject",
-    "total": "total tot totals totais",
-    "line": "line linha linea seq sequencia pos position posicao renglon",
-    # Words that make a header something else: `Data de Emissão` is no due date, `Saldo R$` no quantity.
-    "other": "price preco precio value valor vlr vl amount importe monto cost custo costo coste financeiro money "
-    "issue issued emissao emision entry entrada created criacao cadastro inclusao registro placed received "
-    "days dias hours horas late atraso payment pagamento pago invoice fatura factura nf nota lead "
-    "mould mold molde moldes moulds cacho arvore caixa box core macho machos conjunto machined usinado "
-    "produced produzida produzido producida cancelled cancelada cancelado reserved reservada min max minimo maximo "
-    "address endereco direccion local cidade city cnpj cpf phone email contact contato vendedor supplier fornecedor "
-    "lote lot batch heat corrida obs notes observacao observacoes original anterior previous old last ultima real "
-    "actual mode modo canal canais massalote massalotes gates gating riser risers",
-    "": "de da do dos das a o e em en el la por para com con c p the to of per by in for with and x sales venda vendas "
-    "venta social metalico medio sale production producao produccion fabricacao work servico trabajo "
-    "percent pct perc percentual",
-}
-_CONCEPTS = {word: concept for concept, words in _SPELLINGS.items() for word in words.split()}
-_FEEDERS = r"(e |and |y )?(cana[il]\w*|massalotes?|mazarotas?|gat(es?|ing)|risers?|runners?)"
-_LONG_WORDS = [word for word in _CONCEPTS if len(word) >= 4]
-
-MASS_UNITS = {
-    word: kilograms
-    for kilograms, words in (
-        (1.0, "kg kgs kgf kilo kilos quilo quilos kilogram kilograms quilogramas kilogramos"),
-        (0.001, "g gr grs gram grams grama gramas gramo gramos"),
-        (1000.0, "t tn ton tons tonne tonnes tonelada toneladas"),
-        (0.45359237, "lb lbs libra libras pound pounds"),
-        (0.028349523125, "oz"),
-    )
-    for word in words.split()
-}
+KILOGRAMS = {"kg": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237, "oz": 0.028349523125}
+OPEN, CLOSED, DELIVERED, CANCELLED, HOLD = "open", "closed", "delivered", "cancelled", "hold"
+_LONGEST_PHRASE = 3
+_LINKS = ("", "s", "n", "en", "es")  # between the parts of a German compound
 
 
 @dataclass(frozen=True)
@@ -89,25 +23,52 @@ class Meaning:
     mass_unit: float | None  # in kg
 
 
-def words(text: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).replace("#", " number ").replace("º", "o ")
+@cache
+def mass_units() -> dict[str, float]:
+    """Kilograms, by each word for a unit."""
+    return {word: KILOGRAMS[unit] for word, unit in meanings("mass_units").items()}
+
+
+@lru_cache(maxsize=8192)
+def words(text: str) -> tuple[str, ...]:
+    """Folded, with signs spelled out and `dueDate` taken apart."""
+    text = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200].replace("UoM", "uom"))
+        .replace("#", " number ")
+        .replace("º", "o ")
+    )
     text = re.sub(r"(?i)\bp/n\b", "pn", re.sub(r"R?\$|€|£", " money ", text))
-    text = re.sub(r"(?i)\b(?:dd?|mm?|yyyy|aaaa)[-/.](?:dd?|mm?)[-/.](?:dd|yy|aa)+\b", " date ", text)
-    text = folded(re.sub(r"\b([A-Za-z])\.([A-Za-z])\b\.?", r"\1\2 ", text))
-    text = re.sub(rf"\b(c|com|con|w|with|incl\w*)( {_FEEDERS})+", "gross", text)
-    return re.sub(rf"\b(s|sem|sin|without|excl\w*)( {_FEEDERS})+", "net", text).split()
+    text = re.sub(r"(?i)\b(?:dd?|mm?|tt|jj|yyyy|aaaa)[-/.](?:dd?|mm?)[-/.](?:dd|yy|aa|jj)+\b", " date ", text)
+    text = re.sub(r"(?i)[(\[]to[)\]]", " t ", text)
+    return tuple(folded(re.sub(r"\b([A-Za-z])\.([A-Za-z])\b\.?", r"\1\2 ", text)).split())
+
+
+def _phrases(found: tuple[str, ...], known: Mapping[str, str]) -> Iterator[str]:
+    """The words, with those that make a known phrase joined."""
+    at = 0
+    while at < len(found):
+        longest = min(_LONGEST_PHRASE, len(found) - at)
+        length = next((n for n in range(longest, 1, -1) if " ".join(found[at : at + n]) in known), 1)
+        yield " ".join(found[at : at + length])
+        at += length
 
 
 @lru_cache(maxsize=8192)
 def meaning(text: str) -> Meaning:
-    found = words(text)
-    units = [MASS_UNITS[word] for word in found if word in MASS_UNITS]
-    concepts = [each for word in found if word not in MASS_UNITS for each in _concepts(word)]
+    """What a header says."""
+    found = list(_phrases(words(text), meanings("concepts")))
+    concepts = [each for word in found for each in _concepts(word)]
     if found[:1] == ["of"] or found[-1:] == ["of"]:  # ordem de fabricação; between other words it is English
         concepts.append("job")
     if found[1:-1].count("del"):  # Spanish, unless it starts `Del. Date`
         concepts.remove("delivery")
-    return Meaning(frozenset(filter(None, concepts)), concepts.count(None), units[0] if units else None)
+    if "weight" in concepts and "#" in text:  # the American sign for pounds
+        concepts = [each for each in concepts if each != "number"] + ["lb"]
+    known = {each for each in concepts if each} - {"filler", "with", *KILOGRAMS}
+    if "feeders" in known and {"with", "without"} & set(concepts):
+        known = known - {"feeders", "without"} | {"net" if "without" in known else "poured"}
+    unit = next((KILOGRAMS[each] for each in concepts if each in KILOGRAMS), None)
+    return Meaning(frozenset(known - {"without"}), concepts.count(None) + ("without" in known), unit)
 
 
 def is_known(text: str) -> bool:
@@ -118,17 +79,84 @@ def is_known(text: str) -> bool:
     return len(found.concepts) + bool(found.mass_unit) > found.unknown
 
 
+def is_listed(word: str) -> bool:
+    """Whether a folded word, or each part of a compound, stands in the vocabulary just so."""
+    return word in _exact() or bool(_compound(word))
+
+
+@cache
+def _exact() -> dict[str, str]:
+    return meanings("concepts") | meanings("mass_units")
+
+
+@cache
+def _long_words(first_only: bool) -> list[str]:
+    return [word for word in meanings("concepts", first_only) if len(word) >= 4 and " " not in word]
+
+
 @lru_cache(maxsize=8192)
 def _concepts(word: str) -> tuple[str | None, ...]:
-    if word in _CONCEPTS:
-        return (_CONCEPTS[word],)
+    known = _exact()
+    if word in known:
+        return (known[word],)
     if len(word) < 3 or not word.isalpha():
         return (None,)
-    if len(begun := {_CONCEPTS[each] for each in _LONG_WORDS if each.startswith(word)}) == 1:
-        return (begun.pop(),)
-    for cut in range(2, len(word) - 1):  # `duedate`, `CODPECA`
-        if _CONCEPTS.get(word[:cut]) and (_CONCEPTS.get(word[cut:]) or word[cut:] in ("kg", "kgs")):
-            return _CONCEPTS[word[:cut]], _CONCEPTS.get(word[cut:], "")
-    near = process.extract(word, _LONG_WORDS, scorer=OSA.distance, score_cutoff=1 if len(word) < 9 else 2)
-    nearest = {_CONCEPTS[each] for each, distance, _index in near if distance == near[0][1] and each[0] == word[0]}
-    return (nearest.pop(),) if len(nearest) == 1 and len(word) >= 4 else (None,)
+    for first_only in (True, False) if len(word) > 3 else (True,):
+        if len(begun := {known[each] for each in _long_words(first_only) if each.startswith(word)}) == 1:
+            return (begun.pop(),)
+    if parts := _compound(word):
+        return parts
+    for first_only in (True, False) if len(word) > 3 else ():
+        most = 1 if len(word) < 9 else 2
+        near = process.extract(word, _long_words(first_only), scorer=OSA.distance, score_cutoff=most)
+        nearest = {known[each] for each, distance, _index in near if distance == near[0][1] and each[0] == word[0]}
+        if len(nearest) == 1:
+            return (nearest.pop(),)
+    return (None,)
+
+
+@lru_cache(maxsize=8192)
+def _compound(word: str) -> tuple[str, ...]:
+    """The concepts of `duedate`, `CODPECA` or `Auftragsnummer`."""
+    known = _exact()
+    for cut in range(min(len(word), 40) - 2, 1, -1):
+        if known.get(word[:cut], "filler") == "filler":
+            continue
+        for rest in (word[cut:].removeprefix(link) for link in (_LINKS if cut > 3 else ("",))):
+            if len(rest) > 1 and known.get(rest, "filler") != "filler":
+                return known[word[:cut]], known[rest]
+            if cut > 3 and (parts := _compound(rest)):
+                return known[word[:cut]], *parts
+    return ()
+
+
+@lru_cache(maxsize=4096)
+def status_of(text: str) -> str | None:
+    """OPEN, CLOSED, DELIVERED, CANCELLED or HOLD. None where a planner has to say."""
+    known = meanings("statuses")
+    found = [word for word in _phrases(words(text), known) if not word.isdecimal()]
+    kinds = {known.get(word) for word in found} - {"filler"}
+    if "not" in kinds:  # `not invoiced` is open, but `not released` may be held
+        return OPEN if kinds & {CLOSED, DELIVERED} or found == ["ready"] else None
+    if kinds & {CANCELLED, HOLD}:
+        firm = kinds - {None, OPEN} if HOLD in kinds else kinds - {None, CLOSED}
+        return firm.pop() if len(firm) == 1 and "released" not in found else None
+    if "partly" in kinds or kinds - {None} == {OPEN}:
+        return OPEN
+    return (CLOSED if CLOSED in kinds else DELIVERED) if kinds and kinds <= {CLOSED, DELIVERED} else None
+
+
+@lru_cache(maxsize=8192)
+def is_total_label(cell: object) -> bool:
+    """Whether the cell starts or ends with a word such as `Subtotal`."""
+    if not isinstance(cell, str) or len(cell) >= 120:
+        return False
+    spaced = " ".join(folded(word).replace(" ", "") for word in re.split(r"[\s:(]+", cell)).strip()
+    total = mark_pattern("total").replace(" ", " ?")
+    return bool(re.fullmatch(rf"(sub ?)?{total}( .*)?|.* {total}", spaced))
+
+
+@cache
+def mark_pattern(key: str) -> str:
+    """A regular expression for the folded words of one of the vocabulary's marks, such as `total`."""
+    return "(?:" + "|".join(sorted(words_for("marks", key), key=len, reverse=True)) + ")"

@@ -81,7 +81,12 @@ def flat(content, **options):
 
 
 def warnings(content, **options):
-    return "\n".join(map(str, read(content, **options).warnings))
+    """Those about the file's own sheets. The advice on the book as a whole has no place."""
+    return "\n".join(str(each) for each in read(content, **options).warnings if each.place)
+
+
+def advice(content, **options):
+    return "\n".join(str(each) for each in read(content, **options).warnings if not each.place)
 
 
 def faults(content, **options):

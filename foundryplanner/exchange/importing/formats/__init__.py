@@ -30,7 +30,9 @@ def open_source(path: Path, encoding: str | None = None, stop: threading.Event |
         raise
     except MemoryError as error:
         raise InputError([Problem(_("The file is too large for the memory."), place=str(path))]) from error
-    except Exception as error:  # the parsers raise many types
+    except BaseException as error:  # the parsers raise many types, and calamine's panic is no Exception
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         text = _("The file is damaged or truncated ({cause}). Save or copy it again.").format(cause=error)
         raise InputError([Problem(text, place=str(path))]) from error
     if all(sheet.grid.empty for sheet in sheets):

@@ -5,8 +5,10 @@ import re
 from contextlib import suppress
 
 from foundryplanner.exchange.importing.findings import Question, Spot, shortened
+from foundryplanner.exchange.importing.vocabulary import is_listed
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
+from foundryplanner.words import folded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp1250", "cp1251", "gbk", "big5", "shift_jis", "cp949")
+_LATIN = ("cp1252", "cp850", "mac_roman", "cp1254", "cp857")  # those of the languages that the vocabulary has
+_CODE_PAGES = (*_LATIN, "cp1250", "cp1251", "gbk", "big5", "shift_jis", "cp949")
 _LETTERS = "a-zA-Zà-öø-ÿÀ-ÖØ-Þßœ"
 # What cp1252 makes of other code pages: rare signs, signs inside words, capitals after small letters, runs of accents.
 _GARBLED = re.compile(
@@ -22,6 +25,7 @@ _GARBLED = re.compile(
     f"|[{_LETTERS}][¡¢£¥§©«±»¿€…•][{_LETTERS}]|[a-z][À-ÖØ-Þ][a-z]|[À-ÖØ-öø-ÿ]{{4}}|[¡-ÿ]{{4}}"
     "|(?<![a-zA-Z])[À-ÖØ-öø-ÿ][¡-¿]"
 )
+_TOP = 2000
 _STRAY = re.compile("[\udc80-\udcff]+")
 
 
@@ -35,6 +39,8 @@ def decode(data: bytes, chosen: str | None, declared: str | None, spot: Spot) ->
         with suppress(UnicodeError, LookupError):
             return data.decode(declared), None
     text = _western(data)
+    if not chosen and (proved := _proved_by_headers(data, text)):
+        return data.decode(proved, "replace"), None
     garbled = _GARBLED.search(text)
     question = _question(data, text, garbled.start(), spot, bool(chosen)) if garbled and not is_binary(text) else None
     try:
@@ -65,6 +71,19 @@ def _western(data: bytes) -> str:
     if not re.search("[ªº°À-ÿ]", text) and not data.startswith(codecs.BOM_UTF8):
         return data.decode("cp1252", "replace")
     return _STRAY.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
+
+
+def _proved_by_headers(data: bytes, western: str) -> str | None:
+    """The code page in which the most accented words at the top are known ones, if that is more than in `western`."""
+
+    def known(text: str) -> int:
+        found = (word for word in set(re.findall(r"[^\W\d_]{4,}", text[:_TOP])) if not word.isascii())
+        accented = (word for word in found if sum(map(str.isascii, word)) > 1)
+        return sum(len(folded(word)) >= len(word) and is_listed(folded(word)) for word in accented)
+
+    counts = {encoding: known(data[:_TOP].decode(encoding, "replace")) for encoding in _LATIN[1:]}
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] > known(western) else None
 
 
 def _question(data: bytes, text: str, at: int, spot: Spot, answered: bool) -> Question:

@@ -5,8 +5,9 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
+from foundryplanner.exchange.importing.formats.fixed_width import find_report
 from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder, too_many_lines
 from foundryplanner.exchange.importing.vocabulary import is_known
 
@@ -30,7 +31,7 @@ def text_cell(text: str) -> object:
 
 def read(name: str, text: str, budget: Budget) -> Sheet:
     sheet = SheetBuilder(name, budget)
-    text = text.rstrip("\x1a").replace("\x00", "")
+    text = text.rstrip("\x1a").replace("\x00", "").replace("\f", "")
     if max(map(text.count, "\r\n")) > _MOST_ROWS:
         raise too_many_lines(name)
     declared = re.match(r'"?sep=([^\r\n])"?[^\r\n]*(\r\n?|\n|$)', text, re.I)
@@ -38,11 +39,8 @@ def read(name: str, text: str, budget: Budget) -> Sheet:
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(top, each))
     if declared:
         text = "\n" + text[declared.end() :]
-    edges = None if declared or _fit(top, separator)[0] >= 2 else _aligned_columns(top)
-    if edges:
-        rows: Iterator[list[str]] = (_cut(line, edges) for line in io.StringIO(text, newline=None))
-    else:
-        rows = _rows(text, separator)
+    report = None if declared or _fit(top, separator)[0] >= 2 else find_report(top)
+    rows = map(report.cut, io.StringIO(text, newline=None)) if report else _rows(text, separator)
     for row, cells in enumerate(rows, 1):
         budget.spend()
         for column, cell in enumerate(cells, 1):
@@ -85,23 +83,3 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
             lines.seek(after)
             cells = _split(line, separator)
         yield cells
-
-
-def _aligned_columns(lines: list[str]) -> list[int] | None:
-    """Where the columns of a printed report start: in each gap between headers, where most lines are blank."""
-    for index, line in enumerate(lines):
-        headers = list(re.finditer(r"\S+(?: \S+)*", line))
-        if sum(is_known(header[0]) for header in headers) >= 4:
-            below = [each for each in lines[index + 1 :] if re.search(r"\w", each)]
-            gaps = (range(right.start() - 1, left.end() - 1, -1) for left, right in pairwise(headers))
-            return [max(gap, key=lambda at: sum(not each[at : at + 1].strip() for each in below)) for gap in gaps]
-    return None
-
-
-def _cut(line: str, edges: list[int]) -> list[str]:
-    """A word that runs over an edge stays whole, in the column where it starts."""
-    cuts = [0]
-    for edge in edges:
-        space = line.find(" ", max(edge, cuts[-1]))
-        cuts.append(len(line) if space < 0 else space)
-    return [line[start:end] for start, end in pairwise([*cuts, len(line)])]

@@ -7,15 +7,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from html.parser import HTMLParser
 
+from foundryplanner.exchange.importing.dates import names_a_day
 from foundryplanner.exchange.importing.formats import ods
 from foundryplanner.exchange.importing.formats.delimited import text_cell
-from foundryplanner.exchange.importing.formats.package import Attributes, XmlReader, unprefixed
-from foundryplanner.exchange.importing.formats.styles import formatter
-from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder
+from foundryplanner.exchange.importing.formats.package import Attributes, WorkbookReader, unprefixed
+from foundryplanner.exchange.importing.formats.styles import displayed, formatter, serial_date
+from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder, Shown
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
 
 _WIDEST_SPAN = 1000
+_NAMED_FORMATS = {"Percent": "0%", "Short Time": "h:mm", "Medium Time": "h:mm", "Long Time": "h:mm"}
+_NAMED_FORMATS |= dict.fromkeys(("General Date", "Short Date", "Medium Date", "Long Date"), "d/m/y")
+_DAY_ZERO = dt.datetime(1899, 12, 31)
 
 
 def unwrapped(data: bytes) -> tuple[bytes, str | None]:
@@ -34,9 +38,7 @@ def read(name: str, text: str, budget: Budget) -> list[Sheet]:
         return []
     body = re.sub(r"^<\?xml[^>]*>", "", text)
     if re.search(r"<(\w+:)?Workbook\s[^>]*office:spreadsheet", text[:4096]):
-        workbook = _Workbook2003(budget)
-        workbook.parse(_chunks(body, budget))
-        return workbook.sheets
+        return _Workbook2003(budget).read(_chunks(body, budget))
     if "<office:document" in text[:4096]:
         return ods.read(_chunks(body, budget), budget)
     if not re.search(r"<t[rd][\s>]", text, re.I):
@@ -79,7 +81,8 @@ class _Page(HTMLParser):
             self.open_tables += 1
             self._spanned.clear()
         elif tag == "tr":
-            self._row, self._next_column = self._row + 1, 1
+            self._row += 1
+            self._next_column = 1
             if "hidden" in facts or re.search(r"display\s*:\s*none", facts.get("style", "")):
                 self.sheet.hidden_rows.add(self._row)
         elif tag in ("td", "th"):
@@ -97,7 +100,8 @@ class _Page(HTMLParser):
         if rows > 1 or columns > 1:
             self.sheet.merged.append((self._row, self._column, self._row + rows - 1, self._next_column - 1))
             self._spanned |= dict.fromkeys(range(self._column, self._next_column), self._row + rows - 1)
-        self._pieces, self._number = [], facts.get("x:num") or facts.get("sdval")
+        self._pieces = []
+        self._number = facts.get("x:num", facts.get("sdval"))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("table", "tr", "td", "th"):
@@ -117,72 +121,85 @@ class _Page(HTMLParser):
             return
         text = " ".join("".join(self._pieces).split())
         value = text_cell(text)
-        if self._number and re.fullmatch(r"-?[\d., ]*[.,]\d*[1-9]|-?[1-9]\d{0,2}([., ]\d{3})+([.,]0+)?", text):
-            with suppress(ValueError):
-                value = float(self._number)  # the spreadsheet's own value, which needs no guess at separators
+        if self._number is not None and text:
+            with suppress(ValueError):  # a bare `x:num` says that the text is the value
+                value = _stored_number(float(self._number or text), text)
         self.sheet.put(self._row, self._column, value)
         self._pieces = None
 
 
-class _Workbook2003(XmlReader):
+def _stored_number(value: float, text: str) -> object:
+    """The spreadsheet's own value needs no guess at separators, rounded digits or the order of day and month."""
+    if re.fullmatch(r"\d+:\d\d(:\d\d)?", text) and 0 <= value < 1000:
+        return dt.timedelta(days=value)
+    if value > 10_000 and names_a_day(text) and not re.fullmatch(r"\d+([.,]\d+)?", text):
+        return serial_date(value, epoch_1904=False)
+    return Shown(value, text) if re.fullmatch(r"\d+([-/]\d+)+", text) else displayed(value, text)
+
+
+class _Workbook2003(WorkbookReader):
     def __init__(self, budget: Budget) -> None:
-        super().__init__()
-        self.sheets: list[Sheet] = []
-        self._budget = budget
-        self._sheet = SheetBuilder("", budget)
-        self._formats: dict[str, str] = {}
-        self._style = self._kind = ""
-        self._cell: Attributes = {}
-        self._row = self._column = self._more_rows = 0
-        self._comment = self._epoch_1904 = False
+        super().__init__(budget)
+        self._formats: dict[str, str] = {}  # by style
+        self._kind = ""
+        self._more_rows = 0
+        self._comment = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         facts = unprefixed(attributes)
         if tag == "Worksheet":
-            self._sheet = SheetBuilder(facts.get("Name", ""), self._budget, epoch_1904=self._epoch_1904)
-            self._row = self._more_rows = 0
+            self.start_sheet(facts.get("Name", ""))
+            self.row = self._more_rows = 0
         elif tag == "Row":
-            self._row, self._column = int(facts.get("Index", self._row + self._more_rows + 1)), 0
+            self.row = int(facts.get("Index", self.row + self._more_rows + 1))
+            self.column = 0
             self._more_rows = int(facts.get("Span", 0))
             if facts.get("Hidden") == "1":
-                self._sheet.hidden_rows.add(self._row)
+                self.sheet.hidden_rows.add(self.row)
         elif tag == "Cell":
-            self._cell, self._column = facts, int(facts.get("Index", self._column + 1))
+            self.cell = facts
+            self.column = int(facts.get("Index", self.column + 1))
             if "Formula" in facts:
-                self._sheet.put(self._row, self._column, ErrorCell())  # until its result follows
+                self.sheet.put(self.row, self.column, ErrorCell())  # until its result follows
         elif tag == "Comment":
             self._comment = True
         elif tag in ("Data", "Visible") and not self._comment:
-            self.text, self._kind = [], facts.get("Type", "")
+            self.text = []
+            self._kind = facts.get("Type", "")
         elif tag == "Date1904":
-            self._epoch_1904 = True
+            self.epoch_1904 = True
         elif tag == "Style":
-            self._style = facts.get("ID", "")
-        elif tag == "NumberFormat" and re.fullmatch(r"[0.]+%?", facts.get("Format", "")):
-            self._formats[self._style] = facts["Format"]
+            self.style = facts.get("ID", "")
+            self._formats[self.style] = self._formats.get(facts.get("Parent", ""), "")
+        elif tag == "NumberFormat":
+            code = facts.get("Format", "")
+            self._formats[self.style] = _NAMED_FORMATS.get(code, code if re.search(r"[0#:/]|yy", code) else "")
 
     def end(self, tag: str) -> None:
         if tag == "Data" and self.text is not None:
-            self._sheet.clear(self._row, self._column)
-            self._sheet.put(self._row, self._column, self._value("".join(self.text)))
+            self.sheet.clear(self.row, self.column)
+            self.sheet.put(self.row, self.column, self._value("".join(self.text)))
+            if "Formula" in self.cell:
+                self.sheet.note_formula(self.row, self.column)
             self.text = None
         elif tag == "Cell":
-            down, across = (int(self._cell.get(name, 0)) for name in ("MergeDown", "MergeAcross"))
+            down, across = (int(self.cell.get(name, 0)) for name in ("MergeDown", "MergeAcross"))
             if down or across:
-                self._sheet.merged.append((self._row, self._column, self._row + down, self._column + across))
-            self._column += across
+                self.sheet.merged.append((self.row, self.column, self.row + down, self.column + across))
+            self.column += across
         elif tag == "Comment":
             self._comment = False
         elif tag == "Visible":
-            self._sheet.hidden, self.text = "Hidden" in "".join(self.text or ()), None
+            self.sheet.hidden = "Hidden" in "".join(self.text or ())
+            self.text = None
         elif tag == "Worksheet":
-            self.sheets.append(self._sheet.build())
+            self.end_sheet()
 
     def _value(self, text: str) -> object:
         with suppress(ValueError):
             if self._kind == "Number":
-                return formatter(self._formats.get(self._cell.get("StyleID", ""), ""), False)(float(text))
+                return formatter(self._formats.get(self.cell.get("StyleID", ""), ""), self.epoch_1904)(float(text))
             if self._kind == "DateTime":
                 moment = dt.datetime.fromisoformat(text)
-                return moment.time() if moment.year < 1900 else moment
+                return moment.replace(tzinfo=None) - _DAY_ZERO if moment.year <= 1900 else moment
         return ErrorCell(text) if self._kind == "Error" else text

@@ -4,9 +4,9 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 
-from foundryplanner.exchange.importing.formats.package import Attributes, XmlReader, unprefixed
-from foundryplanner.exchange.importing.formats.styles import percentage, shown
-from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder
+from foundryplanner.exchange.importing.formats.package import Attributes, WorkbookReader, unprefixed
+from foundryplanner.exchange.importing.formats.styles import displayed, percentage
+from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet
 
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "frame", "custom-shape", "shapes")  # their paragraphs are not the cell's
@@ -14,24 +14,16 @@ _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
 def read(chunks: Iterable[bytes] | Iterable[str], budget: Budget) -> list[Sheet]:
-    reader = _Tables(budget)
-    reader.parse(chunks)
-    return reader.sheets
+    return _Tables(budget).read(chunks)
 
 
-class _Tables(XmlReader):
+class _Tables(WorkbookReader):
     def __init__(self, budget: Budget) -> None:
-        super().__init__()
-        self.sheets: list[Sheet] = []
-        self._budget = budget
-        self._sheet = SheetBuilder("", budget)
+        super().__init__(budget)
         self._hidden_styles: set[str] = set()
-        self._style = ""
-        self._epoch_1904 = False
-        self._row = self._column = self._repeats = 1
+        self._repeats = 1
         self._aside = 0
         self._hidden = False
-        self._cell: Attributes = {}
         self._pieces: list[str] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -40,25 +32,26 @@ class _Tables(XmlReader):
             return
         facts = unprefixed(attributes)
         if tag in _CELLS:
-            self._cell, self._pieces = facts, []
+            self.cell = facts
+            self._pieces = []
         elif tag == "p":
             self.text = self._pieces
             self.characters("\n" if self._pieces else "")
         elif tag in ("s", "tab", "line-break"):
             self.characters({"s": " " * min(int(facts.get("c", 1)), 100), "tab": "\t"}.get(tag, "\n"))
         elif tag == "table-row":
-            self._column, self._repeats = 1, int(facts.get("number-rows-repeated", 1))
+            self.column = 1
+            self._repeats = int(facts.get("number-rows-repeated", 1))
             self._hidden = facts.get("visibility", "visible") != "visible"
         elif tag == "table":
-            hidden = facts.get("style-name") in self._hidden_styles
-            self._sheet = SheetBuilder(facts.get("name", ""), self._budget, hidden=hidden, epoch_1904=self._epoch_1904)
-            self._row = 1
+            self.start_sheet(facts.get("name", ""), hidden=facts.get("style-name") in self._hidden_styles)
+            self.row = 1
         elif tag == "style":
-            self._style = facts.get("name", "")
+            self.style = facts.get("name", "")
         elif tag == "table-properties" and facts.get("display") == "false":
-            self._hidden_styles.add(self._style)
+            self._hidden_styles.add(self.style)
         elif tag == "null-date":
-            self._epoch_1904 = facts.get("date-value", "").startswith("1904")
+            self.epoch_1904 = facts.get("date-value", "").startswith("1904")
 
     def end(self, tag: str) -> None:
         if self._aside:
@@ -66,26 +59,28 @@ class _Tables(XmlReader):
         elif tag == "p":
             self.text = None
         elif tag in _CELLS:
-            self._put(_value(self._cell, "".join(self._pieces)))
+            self._put(_value(self.cell, "".join(self._pieces)))
         elif tag == "table-row":
-            self._row += self._repeats
+            self.row += self._repeats
         elif tag == "table":
-            self.sheets.append(self._sheet.build())
+            self.end_sheet()
 
     def _put(self, value: object) -> None:
-        top, left = self._row, self._column
-        self._column += int(self._cell.get("number-columns-repeated", 1))
+        top, left = self.row, self.column
+        self.column += int(self.cell.get("number-columns-repeated", 1))
         if value is None:
             return
-        rows, columns = (int(self._cell.get(f"number-{each}-spanned", 1)) for each in ("rows", "columns"))
+        rows, columns = (int(self.cell.get(f"number-{each}-spanned", 1)) for each in ("rows", "columns"))
         if rows > 1 or columns > 1:
-            self._sheet.merged.append((top, left, top + rows - 1, left + columns - 1))
-        self._sheet.expect(self._repeats)
+            self.sheet.merged.append((top, left, top + rows - 1, left + columns - 1))
+        self.sheet.expect(self._repeats)
         for row in range(top, top + self._repeats):
             if self._hidden:
-                self._sheet.hidden_rows.add(row)
-            for column in range(left, self._column):
-                self._sheet.put(row, column, value)
+                self.sheet.hidden_rows.add(row)
+            for column in range(left, self.column):
+                self.sheet.put(row, column, value)
+                if "formula" in self.cell:
+                    self.sheet.note_formula(row, column)
 
 
 def _value(cell: Attributes, text: str) -> object:
@@ -93,7 +88,7 @@ def _value(cell: Attributes, text: str) -> object:
     if kind == "error" or ("formula" in cell and _ERROR.fullmatch(text)):
         return ErrorCell(text or "#N/A")
     if kind in ("float", "currency") and "value" in cell:
-        return shown(float(cell["value"]), text.replace(",", "."))
+        return displayed(float(cell["value"]), text)
     if kind == "percentage" and "value" in cell:
         return percentage(float(cell["value"]))
     if kind == "date" and re.match(r"\d{4}-\d\d-\d\d", cell.get("date-value", "")):

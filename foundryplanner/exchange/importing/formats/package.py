@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from xml.parsers import expat
 
-from foundryplanner.exchange.importing.grid import LONGEST_TEXT, Budget
+from foundryplanner.exchange.importing.grid import LONGEST_TEXT, Budget, Sheet, SheetBuilder
 
 Attributes = dict[str, str]
 _CHUNK = 2**20
@@ -38,6 +38,30 @@ class XmlReader:
         for chunk in chunks:
             parser.Parse(chunk)
         parser.Parse(b"", True)
+
+
+class WorkbookReader(XmlReader):
+    """For the formats that hold all their sheets in one XML document."""
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__()
+        self.sheet = SheetBuilder("", budget)
+        self.row = self.column = 0
+        self.cell: Attributes = {}
+        self.style = ""  # the one being defined
+        self.epoch_1904 = False
+        self._budget = budget
+        self._sheets: list[Sheet] = []
+
+    def read(self, chunks: Iterable[bytes] | Iterable[str]) -> list[Sheet]:
+        self.parse(chunks)
+        return self._sheets
+
+    def start_sheet(self, name: str, hidden: bool = False) -> None:
+        self.sheet = SheetBuilder(name, self._budget, hidden=hidden, epoch_1904=self.epoch_1904)
+
+    def end_sheet(self) -> None:
+        self._sheets.append(self.sheet.build())
 
 
 def _refuse_entity(name: str, *_details: object) -> None:

@@ -38,8 +38,7 @@ def read(package: Package, main: str, budget: Budget) -> list[Sheet]:
             sheet = SheetBuilder(unescape(entry["name"]), budget, hidden=hidden, epoch_1904=epoch_1904)
             cells = _Cells(sheet, strings.found, formats)
             cells.parse(_filled(package.chunks(part), sheet, Budget(budget.stop)))
-            # Some libraries store 0 for every formula, and leave it to Excel to calculate on opening.
-            for row, column in cells.zero_results if uncalculated and not cells.has_results else ():
+            for row, column in sheet.zero_results if uncalculated and not sheet.calculated else ():
                 sheet.put(row, column, ErrorCell())
             sheets.append(sheet.build())
     return sheets
@@ -113,16 +112,20 @@ class _Cells(_Text):
         self._row = self._column = 0
         self._cell: Attributes = {}
         self._formula = self._stored = False
-        self.zero_results: list[tuple[int, int]] = []
-        self.has_results = False
+        self._inline = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
-            self._cell, self._formula, self._stored = attributes, False, False
+            self._cell = attributes
+            self._formula = self._stored = self._inline = False
             name = attributes.get("r", "").rstrip("0123456789")
             self._column = column_number(name) if name else self._column + 1
         elif tag == "v":
-            self.text, self._stored = self.pieces, True
+            self.text = None if self._inline else self.pieces
+            self._stored = True
+        elif tag == "is":  # some exporters write the same text in a `v` as well
+            self.pieces.clear()
+            self._inline = True
         elif tag == "f":
             self._formula = True
         elif tag == "row":
@@ -140,10 +143,8 @@ class _Cells(_Text):
         if tag == "c":
             text = self.take()
             self._sheet.put(self._row, self._column, self._value(text, self._cell.get("t", "n")))
-            if self._formula and text == "0":
-                self.zero_results.append((self._row, self._column))
-            elif self._formula and text:
-                self.has_results = True
+            if self._formula:
+                self._sheet.note_formula(self._row, self._column)
 
     def _value(self, text: str, kind: str) -> object:
         if not text:

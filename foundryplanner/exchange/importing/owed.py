@@ -1,0 +1,68 @@
+"""Whether an order line is still owed: its status, and the pieces that are left."""
+
+from typing import Any
+
+from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.dates import full_dates
+from foundryplanner.exchange.importing.fields import is_balance
+from foundryplanner.exchange.importing.findings import Question, shortened
+from foundryplanner.exchange.importing.grid import cell_text
+from foundryplanner.exchange.importing.lines import Line, Lines
+from foundryplanner.exchange.importing.vocabulary import CANCELLED, CLOSED, DELIVERED, HOLD, OPEN, status_of
+from foundryplanner.i18n import _
+from foundryplanner.words import folded, words_for
+
+_MOST_QUESTIONS = 20
+_DASHES = ("-", "–")
+
+
+class Owed:
+    """Judges the lines of one sheet, and gathers a question for each status that is not known."""
+
+    def __init__(self, lines: Lines, options: ImportOptions) -> None:
+        self._lines = lines
+        self._answers = options.pairs("statuses")
+        self._asked: dict[str, Question] = {}
+        layout = lines.layout
+        self.is_balance = is_balance(layout.title("quantity")) or "open_kg" in layout.columns
+
+    @property
+    def questions(self) -> list[Question]:
+        waiting = [each for each in self._asked.values() if not each.answered][:_MOST_QUESTIONS]
+        return [each for each in self._asked.values() if each.answered or each in waiting]
+
+    def status(self, line: Line, values: dict[str, Any]) -> str:
+        """OPEN, HOLD, CLOSED or CANCELLED. Of two statuses the one further from open holds."""
+        if self._nothing_left(values):
+            return CANCELLED if status_of(cell_text(line.cells.get("status"))) == CANCELLED else CLOSED
+        found = {self._meaning(line, name) for name in ("status", "order_status") if name in line.cells}
+        if (mark := line.cells.get("closed")) is not None:
+            text = folded(cell_text(mark))
+            found |= (
+                {CLOSED} if full_dates(mark) or text in words_for("answers", "yes") or mark in ("✓", "✔") else set()
+            )
+        if DELIVERED in found:  # beside a balance that has only fallen, `Invoiced` speaks of the part that has gone
+            left, first = values.get("quantity"), values.get("ordered")
+            partly = isinstance(left, int) and isinstance(first, int) and left < first
+            found.add(OPEN if self.is_balance and partly else CLOSED)
+        return next((each for each in (CANCELLED, CLOSED, HOLD) if each in found), OPEN)
+
+    def _nothing_left(self, values: dict[str, Any]) -> bool:
+        quantity, delivered = values.get("quantity"), values.get("delivered")
+        if isinstance(quantity, int) and isinstance(delivered, int) and 0 < quantity <= delivered:
+            return True
+        return quantity == 0 or values.get("open_kg") == 0 or (self.is_balance and quantity in _DASHES)
+
+    def _meaning(self, line: Line, name: str) -> str:
+        text = cell_text(line.cells[name])
+        key = text.casefold()
+        known = OPEN if text in _DASHES else status_of(text)
+        if not known and key not in self._asked:
+            asked = _("What does the status “{status}” mean?").format(status=shortened(text))
+            choices = (
+                (f"{text}={OPEN}", _("still owed")),
+                (f"{text}={CLOSED}", _("closed or cancelled")),
+                (f"{text}={HOLD}", _("on hold")),
+            )
+            self._asked[key] = Question("statuses", asked, self._lines.spot(line, name), choices, key in self._answers)
+        return self._answers.get(key) or known or OPEN
