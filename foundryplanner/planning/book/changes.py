@@ -29,14 +29,18 @@ class Change:
 
 
 def describe(edit: RowEdit) -> Change:
-    table, row = TABLES[edit.table], edit.after or edit.before
+    """A changed row by its changed cells, and a new or deleted one by those that it must have."""
+    table = TABLES[edit.table]
+    row = edit.after or edit.before
     naming = table.key or [name for name in ("order", "item") if name in table.columns]
-    name = " · ".join(_shown(table.columns[each], row) for each in naming)
+    name = " · ".join(filter(None, (format_cell(table.columns[each], getattr(row, each)) for each in naming)))
     if edit.before and edit.after:
         changed = (table.columns[each] for each in edit.columns())
         detail = "; ".join(f"{_(c.label)} {_shown(c, edit.before)} → {_shown(c, edit.after)}" for c in changed)
         return Change(ChangeKind.CHANGED, table.name, name, detail)
-    required = (column for column in table.columns.values() if column.required and column.name not in naming)
+    others = [column for column in table.columns.values() if column.name not in naming]
+    filled = (column for column in others if getattr(row, column.name) != column.default)
+    required = [column for column in others if column.required] or filled
     detail = "; ".join(f"{_(column.label)} {_shown(column, row)}" for column in required)
     return Change(ChangeKind.NEW if edit.after else ChangeKind.GONE, table.name, name, detail)
 

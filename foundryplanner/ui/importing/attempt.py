@@ -1,17 +1,22 @@
 """One reading of the file with the user's present choices. It runs on a worker thread."""
 
+import datetime as dt
+import statistics
 import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.arguments import USUAL_FINISHING_DAYS, ImportOptions
 from foundryplanner.exchange.importing.fields import ORDERS, table_named
 from foundryplanner.exchange.importing.formats import Source, open_source
+from foundryplanner.exchange.importing.memory import Memory
+from foundryplanner.exchange.importing.reader import read_as_remembered
 from foundryplanner.exchange.importing.reading import Reading, interpret
+from foundryplanner.exchange.importing.totals import Totals, totals_of
+from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project
-from foundryplanner.planning.book.changes import Change
 from foundryplanner.planning.book.merge import merge
-from foundryplanner.ui.importing.memory import Memory
+from foundryplanner.planning.book.merged import Merge
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,16 @@ class Attempt:
     options: ImportOptions
     source: Source
     reading: Reading
-    project: Project | None  # what accepting it gives; None while there is a fault or an open question
-    changes: tuple[Change, ...]
+    merge: Merge | None  # with the open project
+    last: Totals | None  # of the import before this one
+
+    @property
+    def project(self) -> Project | None:
+        """What accepting it gives. None while there is a fault or an open question."""
+        book = self.reading.book
+        if self.merge:
+            return self.merge.project
+        return Project(book, imported=book) if book else None
 
     @property
     def needs_furnace(self) -> bool:
@@ -39,20 +52,34 @@ class Attempt:
     def again(self, options: ImportOptions, stop: threading.Event) -> "Attempt":
         same = options.encoding == self.options.encoding
         source = self.source if same else open_source(self.path, options.encoding, stop)
-        return _attempt(self.path, self.into, options, source, stop)
+        reading = interpret(source, options, self.into.book if self.into else None, stop=stop)
+        return _attempt(self.path, self.into, options, source, reading, self.last)
 
 
 def first_attempt(path: Path, into: Project | None, memory: Memory, stop: threading.Event) -> Attempt:
-    attempt = _attempt(path, into, ImportOptions(remembered=memory.mappings()), open_source(path, stop=stop), stop)
-    answers = memory.answers(attempt.reading)
-    return attempt.again(replace(attempt.options, **answers), stop) if answers else attempt
+    plant = into.book if into else None
+    options = ImportOptions(proposed_days=_usual_finishing(into))
+    source, options, reading = read_as_remembered(path, options, memory, plant, stop=stop)
+    return _attempt(path, into, options, source, reading, memory.totals(reading))
+
+
+def _usual_finishing(into: Project | None) -> int:
+    days = [item.finishing_days for item in into.book.items if isinstance(item.finishing_days, int)] if into else []
+    return statistics.median_low(days) if any(days) else USUAL_FINISHING_DAYS
 
 
 def _attempt(
-    path: Path, into: Project | None, options: ImportOptions, source: Source, stop: threading.Event
+    path: Path, into: Project | None, options: ImportOptions, source: Source, reading: Reading, last: Totals | None
 ) -> Attempt:
-    reading = interpret(source, options, into.book if into else None, stop=stop)
-    if reading.book and into:
-        merged = merge(into, reading.book, reading.given)
-        return Attempt(path, into, options, source, reading, merged.project, merged.changes)
-    return Attempt(path, into, options, source, reading, Project(reading.book) if reading.book else None, ())
+    if not (reading.book and into):
+        return Attempt(path, into, options, source, reading, None, last)
+    if (before := into.imported or into.book).orders:
+        last = _totals_as_imported(before, reading.book) or last
+    return Attempt(path, into, options, source, reading, merge(into, reading.book, reading.given, reading.stated), last)
+
+
+def _totals_as_imported(before: Book, now: Book) -> Totals | None:
+    """The last import's orders on today's furnaces. An item that it did not describe has today's weight."""
+    weighed = {item.item: item for item in (*now.items, *before.items) if isinstance(item.weight_kg, float)}
+    whole = all(isinstance(line.quantity, int) and isinstance(line.due_date, dt.date) for line in before.orders)
+    return totals_of(replace(now, orders=before.orders, items=tuple(weighed.values()))) if whole else None

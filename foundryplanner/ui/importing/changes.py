@@ -1,70 +1,72 @@
-"""The page that shows what an import does to the open project."""
+"""The page on which the planner sees what an import does to the open project, and refuses what they will."""
 
 from collections import Counter
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt
-from PySide6.QtWidgets import QTableView, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTableView, QWidget
 
-from foundryplanner.i18n import _, number
-from foundryplanner.planning.book.changes import Change, ChangeKind
-from foundryplanner.ui.common.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
-from foundryplanner.ui.common.widgets import label, tooltip
-from foundryplanner.ui.importing.preview import TOP, Index, Role
+from foundryplanner.i18n import _, ngettext, number
+from foundryplanner.planning.book.changes import ChangeKind
+from foundryplanner.planning.book.merged import Merge
+from foundryplanner.ui.common.widgets import button, column, label, row
+from foundryplanner.ui.importing.changes_model import TO_CHOOSE, ChangesModel
 
-_TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: WARNING_TINT, ChangeKind.GONE: ERROR_TINT}
-
-
-class _ChangesModel(QAbstractTableModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.changes: list[Change] = []
-
-    def rowCount(self, parent: Index = TOP) -> int:
-        return 0 if parent.isValid() else len(self.changes)
-
-    def columnCount(self, parent: Index = TOP) -> int:
-        return 0 if parent.isValid() else 4
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        titles = (_("Change"), _("Table"), _("Name"), _("Details"))
-        return titles[section] if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal else None
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        change = self.changes[index.row()]
-        if role == Role.DisplayRole:
-            return (_(change.kind.value), _(change.table), change.name, change.detail)[index.column()]
-        if role == Role.ToolTipRole and index.column() == 3:
-            return tooltip(change.detail)
-        return _TINTS[change.kind] if role == Role.BackgroundRole and index.column() == 0 else None
+_WIDEST = 420
 
 
 class ChangesPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.summary, self.table, self._model = label(wrap=True), QTableView(), _ChangesModel()
-        self.table.setModel(self._model)
+        self.model: ChangesModel | None = None
+        self.summary = label(wrap=True)
+        self.table = QTableView()
+        self.take_all = button(_("Take the file's"), lambda: self._settle_conflicts(take=True))
+        self.keep_all = button(_("Keep mine"), lambda: self._settle_conflicts(take=False))
+        self._all = label(_("Wherever we differ:"))
         self.table.setWordWrap(False)
         self.table.setTabKeyNavigation(False)
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.table.horizontalHeader().setStretchLastSection(True)
-        self.table.horizontalHeader().setMinimumSectionSize(100)
-        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        layout = QVBoxLayout(self)
+        header = self.table.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setMinimumSectionSize(90)
+        header.setResizeContentsPrecision(100)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        top = row(self.summary, self._all, self.take_all, self.keep_all)
+        top.setStretch(0, 1)
+        layout = column(top, self.table)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.summary)
-        layout.addWidget(self.table, 1)
+        self.setLayout(layout)
 
-    def show_changes(self, changes: tuple[Change, ...]) -> None:
-        self._model.beginResetModel()
-        self._model.changes = sorted(changes, key=lambda each: (each.table != "Orders", list(_TINTS).index(each.kind)))
-        self._model.endResetModel()
-        for column in range(3):
-            self.table.resizeColumnToContents(column)
-        counts = Counter(change.kind for change in changes)
-        new, changed, gone = (number(counts[kind]) for kind in _TINTS)
-        text = _("New: {new}. Changed: {changed}. Gone: {gone}. Priorities, locks and booked production are kept.")
-        same = _("The project already holds all that this file says.")
-        self.summary.setText(text.format(new=new, changed=changed, gone=gone) if changes else same)
+    def show_merge(self, merge: Merge) -> None:
+        """The planner's ticks stay while the differences are the same."""
+        if self.model and self.model.merge.differences is merge.differences:
+            return
+        model = ChangesModel(merge)
+        model.chosen.connect(self._summarise)
+        self.table.setModel(model)
+        self.model = model
+        for index in range(model.columnCount() - 1):
+            self.table.resizeColumnToContents(index)
+            self.table.setColumnWidth(index, min(self.table.columnWidth(index) + 12, _WIDEST))
+        for widget in (self._all, self.take_all, self.keep_all):
+            widget.setVisible(len(model.conflicts()) > 1)
+        self._summarise()
+
+    def _settle_conflicts(self, take: bool) -> None:
+        if self.model:
+            self.model.choose(self.model.conflicts(), take)
+
+    def _summarise(self) -> None:
+        if not self.model:
+            return
+        merge = self.model.merge
+        counts = Counter(change.kind for change in merge.changes)
+        new, changed, gone = (number(counts[kind]) for kind in ChangeKind)
+        text = _("New: {new}. Changed: {changed}. Gone: {gone}. Only what is ticked is done.")
+        text = text.format(new=new, changed=changed, gone=gone)
+        if count := sum(each.standing in TO_CHOOSE for each in merge.differences):
+            choose = ngettext("The first row is yours to decide.", "The first {count} rows are yours to decide.", count)
+            text += " " + choose.format(count=number(count))
+        self.summary.setText(text if self.model.rowCount() else _("The project already holds all that this file says."))

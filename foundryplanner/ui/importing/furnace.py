@@ -17,7 +17,9 @@ class FurnacePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.name = QLineEdit("F1")
-        self.capacity, self.minutes, self.hours = QSpinBox(), QSpinBox(), QDoubleSpinBox()
+        self.capacity = QSpinBox()
+        self.minutes = QSpinBox()
+        self.hours = QDoubleSpinBox()
         self.outcome = label(wrap=True)
         self._weights: list[tuple[float, str]] = []
         self.capacity.setRange(0, 500_000)
@@ -79,7 +81,8 @@ class FurnacePage(QWidget):
         )
 
     def _update(self) -> None:
-        capacity, heats = self.capacity.value(), self._heats
+        capacity = self.capacity.value()
+        heats = self._heats
         lines = []
         if not heats:
             lines.append(_("A heat takes longer than the day's melting time."))

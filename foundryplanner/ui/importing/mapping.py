@@ -11,7 +11,10 @@ from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS
 from foundryplanner.ui.importing.combo import NarrowCombo
 
-_FIRST = ("order", "customer", "item", "alloy", "weight_kg", "net_weight", "quantity", "due_date", "description")
+_FIRST = (
+    *("order", "customer", "item", "alloy", "weight_kg", "net_weight", "quantity", "due_date", "description"),
+    *("delivered", "status", "line_weight", "open_kg"),
+)
 
 
 class MappingPanel(QScrollArea):
@@ -35,13 +38,15 @@ class MappingPanel(QScrollArea):
         entries = [(f"{letters(at)}  {shortened(layout.header.text(at))}", at) for at in columns]
         for name, combo in self.combos.items():
             combo.clear()
-            combo.addItem(_("Choose…") if name in layout.missing else "–", 0)
+            elsewhere = _("From the headings") if name in layout.fields - layout.columns.keys() else "–"
+            combo.addItem(_("Choose…") if name in layout.missing else elsewhere, 0)
             for text, column in entries:
                 combo.addItem(text, column)
             combo.setCurrentIndex(max(combo.findData(layout.columns.get(name, 0)), 0))
 
     def _build(self, table: str) -> None:
-        self._table, self.combos = table, {}
+        self._table = table
+        self.combos = {}
         panel = QWidget()
         form = QFormLayout(panel)
         form.setContentsMargins(0, 0, 6, 0)

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from foundryplanner.exchange.importing.arguments import WEIGHT_UNITS, SheetChoice
-from foundryplanner.exchange.importing.fields import ORDERS
+from foundryplanner.exchange.importing.fields import ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import column_number
 from foundryplanner.i18n import _, ngettext, number
@@ -28,7 +28,7 @@ from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.combo import NarrowCombo
 from foundryplanner.ui.importing.mapping import MappingPanel
-from foundryplanner.ui.importing.preview import PreviewModel
+from foundryplanner.ui.importing.preview_model import PreviewModel
 from foundryplanner.ui.importing.questions import QuestionsPanel
 
 _MOST_LISTED = 1000
@@ -39,13 +39,18 @@ class ReviewPage(QWidget):
 
     def __init__(self, attempt: Attempt) -> None:
         super().__init__()
-        self._attempt, self._options = attempt, attempt.options
+        self._attempt = attempt
+        self._options = attempt.options
         self._sheet_name = ""
         self._model: PreviewModel | None = None
-        self.sheet, self.role, self.unit = NarrowCombo(22), QComboBox(), QComboBox()
+        self.sheet = NarrowCombo(22)
+        self.role = QComboBox()
+        self.unit = QComboBox()
         self.header_row = QSpinBox()
-        self.mapping, self.questions = MappingPanel(), QuestionsPanel()
-        self.preview, self.findings = QTableView(), QListWidget()
+        self.mapping = MappingPanel()
+        self.questions = QuestionsPanel()
+        self.preview = QTableView()
+        self.findings = QListWidget()
         self.skip_bad = QCheckBox()
         self._set_up()
         self._arrange()
@@ -56,9 +61,9 @@ class ReviewPage(QWidget):
         self.role.addItem(_("Not read"), "")
         for name in TABLES:
             self.role.addItem(_(name), name)
+        self.unit.addItem(_("as the file says, or kg"), None)
         for unit in WEIGHT_UNITS:
-            self.unit.addItem(unit, None if unit == "kg" else unit)
-        self.unit.setCurrentIndex(max(self.unit.findData(self._options.weight_unit), 0))
+            self.unit.addItem(unit, unit)
         self.header_row.setSpecialValueText(_("none"))
         self.header_row.setKeyboardTracking(False)
         self.header_row.setRange(0, 9999)
@@ -68,7 +73,7 @@ class ReviewPage(QWidget):
         self.preview.horizontalHeader().setResizeContentsPrecision(50)
         self.preview.horizontalHeader().setMaximumSectionSize(220)
         self.preview.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.preview.setAccessibleName(_("Preview of the sheet"))
+        self.preview.setAccessibleName(_("The sheet as it is read"))
         self.findings.setWordWrap(True)
         self.findings.setIconSize(QSize(16, 16))
         self.findings.setAccessibleName(_("Faults and warnings"))
@@ -115,6 +120,7 @@ class ReviewPage(QWidget):
     def show_attempt(self, attempt: Attempt) -> None:
         self._attempt = attempt
         reading = attempt.reading
+        self.unit.setCurrentIndex(max(self.unit.findData(attempt.options.weight_unit), 0))
         self.sheet.clear()
         for sheet in attempt.source.sheets:
             layout = reading.layout_of(sheet.name)
@@ -180,11 +186,11 @@ class ReviewPage(QWidget):
         self._change(choices={**self._options.choices, sheet: choice})
 
     def _pick(self, sheet: str, name: str, column: int) -> None:
-        """A column serves one field, and a weight is either net or poured."""
+        """A column serves one field, and one column gives the weight."""
         if layout := self._attempt.reading.layout_of(sheet):
             earlier = self._options.choices.get(sheet, SheetChoice("")).columns or {}
             picked = {each: 0 if at == column else at for each, at in earlier.items()} | {name: column}
-            picked |= {"weight_kg": 0} if name == "net_weight" and column else {}
+            picked |= {each: 0 for each in WEIGHTS if each != name} if name in WEIGHTS and column else {}
             self._choose(sheet, SheetChoice(layout.table.name, layout.header.last_row, picked))
 
     def _answer(self, question: Question, value: Any) -> None:
@@ -196,4 +202,5 @@ class ReviewPage(QWidget):
             kept = {name: each for name, each in self._options.choices.items() if each.table not in ("", ORDERS.name)}
             self._change(sheets=(value,), choices=kept)
         else:
-            self._change(**{question.option: value})
+            self._options = self._options.with_answer(question.option, value)
+            self._change()

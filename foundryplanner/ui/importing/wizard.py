@@ -15,7 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.totals import doubts, totals_of
 from foundryplanner.i18n import _, ngettext, number
+from foundryplanner.model.book import Book
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.ui.common.background import Background
@@ -24,15 +26,22 @@ from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.changes import ChangesPage
 from foundryplanner.ui.importing.furnace import FurnacePage
 from foundryplanner.ui.importing.review import ReviewPage
+from foundryplanner.ui.importing.totals import TotalsPanel
 
 
 class ImportWizard(QDialog):
     def __init__(self, parent: QWidget | None, attempt: Attempt) -> None:
         super().__init__(parent)
         self.attempt = attempt
-        self.review, self.furnace, self.changes = ReviewPage(attempt), FurnacePage(), ChangesPage()
-        self.back, self.next, self.cancel = QPushButton(_("Back")), QPushButton(), QPushButton(_("Cancel"))
-        self.title, self.status = label(bold=True), label(wrap=True)
+        self.review = ReviewPage(attempt)
+        self.furnace = FurnacePage()
+        self.changes = ChangesPage()
+        self.totals = TotalsPanel()
+        self.back = QPushButton(_("Back"))
+        self.next = QPushButton()
+        self.cancel = QPushButton(_("Cancel"))
+        self.title = label(bold=True)
+        self.status = label(wrap=True)
         self.pages = QStackedWidget()
         self._background = Background(self)
         self._failure = ""  # why the last reading gave nothing
@@ -40,6 +49,7 @@ class ImportWizard(QDialog):
         self._arrange()
         self.review.changed.connect(self._read_again)
         self.furnace.changed.connect(self._update)
+        self.totals.changed.connect(self._update)
         self._background.finished.connect(self._show_attempt)
         self._background.failed.connect(self._show_failure)
         self.back.clicked.connect(lambda: self._turn(-1))
@@ -59,15 +69,28 @@ class ImportWizard(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.title)
         layout.addWidget(self.pages, 1)
+        layout.addWidget(self.totals)
         layout.addLayout(buttons)
         room = self.screen().availableGeometry()
         self.resize(min(1180, room.width() - 40), min(660, room.height() - 70))
 
     def project(self) -> Project | None:
-        project = self.attempt.project
-        if project and self.attempt.needs_furnace:
-            return replace(project, book=self.furnace.with_furnace(project.book))
-        return project
+        """With the planner's choices and furnace."""
+        model, merge = self.changes.model, self.attempt.merge
+        project = (
+            model.merge.project
+            if model and merge and model.merge.differences is merge.differences
+            else self.attempt.project
+        )
+        return project and replace(project, book=self._with_furnace(project.book))
+
+    def book_as_read(self) -> Book | None:
+        """The file's own orders and weights, on the plant that they will be planned for."""
+        book = self.attempt.reading.book
+        return book and self._with_furnace(book)
+
+    def _with_furnace(self, book: Book) -> Book:
+        return self.furnace.with_furnace(book) if self.attempt.needs_furnace and self.furnace.complete else book
 
     def done(self, result: int) -> None:
         self._background.shut_down()
@@ -91,8 +114,8 @@ class ImportWizard(QDialog):
             return
         if route[at] is self.furnace and self.attempt.project:
             self.furnace.show_book(self.attempt.project.book)
-        elif route[at] is self.changes:
-            self.changes.show_changes(self.attempt.changes)
+        elif route[at] is self.changes and self.attempt.merge:
+            self.changes.show_merge(self.attempt.merge)
         self.pages.setCurrentWidget(route[at])
         if route[at] is self.furnace:
             self.furnace.capacity.setFocus()
@@ -105,7 +128,8 @@ class ImportWizard(QDialog):
         self._update()
 
     def _show_attempt(self, attempt: Attempt) -> None:
-        self.attempt, self._failure = attempt, ""
+        self.attempt = attempt
+        self._failure = ""
         self.review.show_attempt(attempt)
         self._update()
 
@@ -121,8 +145,14 @@ class ImportWizard(QDialog):
         titles = (_("Check how the file is read"), _("Describe the furnace"), _("Check what changes in the project"))
         self.title.setText(titles[self.pages.currentIndex()])
         self.back.setVisible(page is not self.review)
-        self.next.setText(_("Import") if page is self._route()[-1] and self.attempt.project else _("Next"))
-        self.next.setEnabled(ready and (page is not self.furnace or self.furnace.complete))
+        last_page = page is self._route()[-1] and self.attempt.project is not None
+        if last_page and (book := self.book_as_read()):
+            last = self.attempt.last
+            self.totals.show_totals(totals_of(book), last, doubts(self.attempt.reading, book, last))
+        self.totals.setVisible(last_page)
+        self.next.setText(_("Import") if last_page else _("Next"))
+        complete = page is not self.furnace or self.furnace.complete
+        self.next.setEnabled(ready and complete and (not last_page or self.totals.accepted))
         self.status.setText(_("Reading…") if self._background.busy else self._failure or self._summary())
 
     def _summary(self) -> str:

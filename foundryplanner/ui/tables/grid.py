@@ -3,14 +3,17 @@
 import csv
 import io
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QGuiApplication
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, language
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.rows import EDIT, Grid
 from foundryplanner.ui.tables.editors import CellDelegate
 from foundryplanner.ui.tables.sheet import Sheet
+from foundryplanner.ui.tables.table_sheet import TableSheet
+
+_OUR_OWN = "application/x-foundryplanner-cells"  # holds the language in which they were copied
 
 
 class SheetGrid(Grid):
@@ -34,15 +37,21 @@ class SheetGrid(Grid):
             (row, column)
             for part in self.selectionModel().selection().toList()
             for row in range(part.top(), part.bottom() + 1)
+            if not self.isRowHidden(row)
             for column in range(part.left(), part.right() + 1)
+            if not self.isColumnHidden(column)
         ]
 
     def copy(self) -> None:
-        cells, text = self.selected_cells(), io.StringIO()
+        cells = self.selected_cells()
+        text = io.StringIO()
         rows, columns = sorted({row for row, _column in cells}), sorted({column for _row, column in cells})
         block = ([self._copied(row, column) for column in columns] for row in rows)
         csv.writer(text, "excel-tab", lineterminator="\n").writerows(block)
-        QGuiApplication.clipboard().setText(text.getvalue())
+        copied = QMimeData()
+        copied.setText(text.getvalue())
+        copied.setData(_OUR_OWN, language().encode())
+        QGuiApplication.clipboard().setMimeData(copied)
 
     def _copied(self, row: int, column: int) -> str:
         """Excel would run pasted text that starts like a formula. A leading space stops that, and is trimmed here."""
@@ -53,21 +62,36 @@ class SheetGrid(Grid):
 
     def paste(self) -> None:
         """One value fills the selection. With nothing selected, a block goes below the last row."""
-        block = list(csv.reader(io.StringIO(QGuiApplication.clipboard().text(), newline=""), "excel-tab"))
-        cells = self.selected_cells()
-        top, left = min(cells) if cells else (self.sheet.rowCount(), 0)
-        if len(block) > 1 and self._is_heading(block[0], left):
-            del block[0]
-        if cells and [len(line) for line in block] == [1]:
-            texts = dict.fromkeys(cells, block[0][0])
-        else:
-            texts = {(top + r, left + c): text for r, line in enumerate(block) for c, text in enumerate(line)}
-        self.sheet.set_texts(_("Paste"), texts)
+        from foundryplanner.exchange.importing.pasting import split_block  # the readers take a while to load
+        from foundryplanner.ui.tables.pasting import paste_order_list, pasted_texts
 
-    def _is_heading(self, line: list[str], left: int) -> bool:
-        columns = getattr(self.sheet, "columns", [])[left:]
-        names = ((column.name, _(column.label).casefold()) for column in columns)
-        return bool(columns and line) and all(text.casefold() in own for text, own in zip(line, names, strict=False))
+        sheet = self.sheet
+        copied = QGuiApplication.clipboard().mimeData()
+        if not (block := split_block(copied.text()) if copied else []):
+            return
+        cells = self.selected_cells()
+        top, left = min(cells) if cells else (sheet.rowCount(), 0)
+        rows = [row for row in range(top, sheet.rowCount() + len(block)) if not self.isRowHidden(row)]
+        columns = range(left, sheet.columnCount())
+        fills = bool(cells) and len(block) == len(block[0]) == 1
+        if copied.data(_OUR_OWN).data() == language().encode():
+            texts = {
+                (row, at): text for row, line in zip(rows, block, strict=False) for at, text in enumerate(line, left)
+            }
+            texts = dict.fromkeys(cells, block[0][0]) if fills else texts
+        elif (
+            isinstance(sheet, TableSheet) and sheet.table.name == "Orders" and paste_order_list(self, sheet, block, top)
+        ):
+            return
+        elif fills:  # it is read once for each kind of cell that it fills
+            kinds = {sheet.column_for(*cell): cell for cell in cells}
+            read = {
+                kind: pasted_texts(self, sheet, block, [row], [at]).get((row, at)) for kind, (row, at) in kinds.items()
+            }
+            texts = {cell: text for cell in cells if (text := read[sheet.column_for(*cell)]) is not None}
+        else:
+            texts = dict(pasted_texts(self, sheet, block, rows, columns))
+        sheet.set_texts(_("Paste"), texts)
 
     def clear_cells(self) -> None:
         self.sheet.set_texts(_("Clear cells"), dict.fromkeys(self.selected_cells(), ""))

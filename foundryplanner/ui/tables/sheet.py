@@ -20,6 +20,11 @@ class Sheet(QAbstractTableModel):
     def column_at(self, index: Index) -> Column:
         raise NotImplementedError
 
+    def column_for(self, row: int, column: int) -> Column | None:
+        """What a value pasted here would be for. None beyond the sheet's edge."""
+        index = self.index(row, column)
+        return self.column_at(index) if index.isValid() else None
+
     def fault(self, index: Index, text: str) -> str | None:
         """Why this text cannot stand in the cell."""
         raise NotImplementedError
@@ -32,9 +37,11 @@ class Sheet(QAbstractTableModel):
         raise NotImplementedError
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return _FLAGS
+        return _FLAGS if index.isValid() else Qt.ItemFlag.NoItemFlags
 
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        if role != EDIT or not index.isValid():
+            return False
         if value != self.data(index, EDIT):
             self.set_texts(self.edit_label(index), {(index.row(), index.column()): value})
         return True

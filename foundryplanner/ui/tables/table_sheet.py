@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QGuiApplication
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book import SETTINGS
+from foundryplanner.model.book import SETTINGS, Book
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.problems import Problem
@@ -29,11 +29,15 @@ class TableSheet(Sheet):
 
     def __init__(self, document: Document, table: Table) -> None:
         super().__init__(document)
-        self.table, self.columns, self._turned = table, list(table.columns.values()), table is SETTINGS
+        self.table = table
+        self.columns = list(table.columns.values())
+        self._turned = table is SETTINGS
         self._rows: tuple[Any, ...] = ()
         self.order: list[int] = []  # the rows in view, as indexes into the table
         self._problems: dict[tuple[int | None, str], Problem] = {}
-        self._search, self._sorted_by, self._descending = "", -1, False
+        self._search = ""
+        self._sorted_by = -1
+        self._descending = False
         self.filters: dict[str, Any] = {}  # column → the value that a row must have
         self._adding = False
         document.changed.connect(self._follow_rows)
@@ -43,15 +47,17 @@ class TableSheet(Sheet):
         self._follow_problems()
 
     def _follow_rows(self) -> None:
-        rows, before = self.document.project.book.rows(self.table), self._rows
+        rows = self.document.project.book.rows(self.table)
+        before = self._rows
         if rows is before:
             return
         if self._adding and len(rows) > len(before):  # new rows stay in view, whatever the filter
             self.beginInsertRows(TOP, len(self.order), len(self.order) + len(rows) - len(before) - 1)
-            self._rows, self.order = rows, [*self.order, *range(len(before), len(rows))]
+            self._rows = (*before, *rows[len(before) :])
+            self.order = [*self.order, *range(len(before), len(rows))]
             self.endInsertRows()
-        self._rows = rows
-        if self._adding or len(rows) == len(before):
+        if len(rows) == len(self._rows):
+            self._rows = rows
             self.repaint()
         else:
             self._problems = {}
@@ -65,7 +71,8 @@ class TableSheet(Sheet):
 
     def arrange(self) -> None:
         self.beginResetModel()
-        rows, self.order = self._rows, list(range(len(self._rows)))
+        rows = self._rows = self.document.project.book.rows(self.table)
+        self.order = list(range(len(rows)))
         for name, value in self.filters.items():
             self.order = [n for n in self.order if getattr(rows[n], name) == value]
         if self._search and not self._turned:
@@ -86,7 +93,8 @@ class TableSheet(Sheet):
             self.arrange()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
+        self._sorted_by = column
+        self._descending = order == Qt.SortOrder.DescendingOrder
         self.arrange()
 
     def filter_by(self, index: Index | None) -> None:
@@ -99,16 +107,19 @@ class TableSheet(Sheet):
         self.arrange()
 
     def rowCount(self, parent: Index = TOP) -> int:
-        return len(self.columns if self._turned else self.order)
+        return 0 if parent.isValid() else len(self.columns if self._turned else self.order)
 
     def columnCount(self, parent: Index = TOP) -> int:
-        return 1 if self._turned else len(self.columns)
+        return 0 if parent.isValid() else 1 if self._turned else len(self.columns)
 
     def _cell(self, row: int, column: int) -> tuple[int, Column]:
         return (0, self.columns[row]) if self._turned else (self.order[row], self.columns[column])
 
     def column_at(self, index: Index) -> Column:
         return self._cell(index.row(), index.column())[1]
+
+    def column_for(self, row: int, column: int) -> Column | None:
+        return super().column_for(row, column) if self._turned or column >= len(self.columns) else self.columns[column]
 
     def index_of(self, problem: Problem) -> QModelIndex:
         column = next((n for n, each in enumerate(self.columns) if each.name == problem.column), 0)
@@ -117,15 +128,16 @@ class TableSheet(Sheet):
         return self.index(self.order.index(problem.row), column) if problem.row in self.order else TOP
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> object:
-        if role not in (DISPLAY, TOOLTIP):
+        count = self.columnCount() if orientation == Qt.Orientation.Horizontal else self.rowCount()
+        if role not in (DISPLAY, TOOLTIP) or not 0 <= section < count:
             return None
         if (orientation == Qt.Orientation.Horizontal) == self._turned:
-            return _("Value") if self._turned else self.order[section] + 1
+            return _("Value") if self._turned else str(self.order[section] + 1)
         column = self.columns[section]
         return heading(column) + " ▼" * (column.name in self.filters) if role == DISPLAY else tooltip(_(column.help))
 
     def data(self, index: Index, role: int = DISPLAY) -> object:
-        if role not in _ROLES:
+        if role not in _ROLES or not index.isValid():
             return None
         row, column = self._cell(index.row(), index.column())
         value = getattr(self._rows[row], column.name)
@@ -133,7 +145,7 @@ class TableSheet(Sheet):
             text = shown(column, value)
             return _(column.blank) if role == DISPLAY and not text and self._explains_blank(column) else text
         if role == FOREGROUND:
-            return QGuiApplication.palette().placeholderText() if value in (None, ()) else None
+            return QGuiApplication.palette().placeholderText().color() if value in (None, ()) else None
         if role == ALIGNMENT:
             return RIGHT if column.kind in (Kind.INTEGER, Kind.NUMBER) and not self._turned else None
         problem = self._problems.get((row, column.name))
@@ -165,6 +177,8 @@ class TableSheet(Sheet):
         return _("Edit {column}").format(column=_(self.column_at(index).label))
 
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
+        if role != EDIT or not index.isValid():
+            return False
         row, column = self._cell(index.row(), index.column())
         old, new = getattr(self._rows[row], column.name), parse_cell(column, value)
         renames = defines_code(self.table, column) and old and new and old != new
@@ -176,7 +190,8 @@ class TableSheet(Sheet):
 
     def set_texts(self, label: str, texts: Texts) -> None:
         """Cells below the last row make new rows."""
-        rows, changes = list(self._rows), dict[int, dict[str, Any]]()
+        rows = list(self._rows)
+        changes: dict[int, dict[str, Any]] = {}
         for (row, position), text in texts.items():
             if position >= self.columnCount() or (self._turned and row >= self.rowCount()):
                 continue
@@ -204,9 +219,13 @@ class TableSheet(Sheet):
         return self.table.row_type(**{column.name: column.default for column in self.columns})
 
     def _store(self, label: str, rows: list[Any]) -> None:
-        project, self._adding = self.document.project, True
+        self.store(label, self.document.project.book.with_rows(self.table, tuple(rows)))
+
+    def store(self, label: str, book: Book) -> None:
+        """One undo step, which changes this table's rows in place or adds to them."""
+        self._adding = True
         try:
-            self.document.edit(label, replace(project, book=project.book.with_rows(self.table, tuple(rows))))
+            self.document.edit(label, replace(self.document.project, book=book))
         finally:
             self._adding = False
 

@@ -3,23 +3,28 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog, QPushButton, QWidget
+from PySide6.QtCore import QPoint, QSettings, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QComboBox, QMessageBox, QProgressDialog, QPushButton, QWidget
 
 from foundryplanner.exchange.importing.findings import Spot
 from foundryplanner.exchange.importing.grid import Cancelled
+from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.project import Project
+from foundryplanner.model.tables import OrderLine, PartDefault
 from foundryplanner.reports.excel import write_book
-from foundryplanner.ui.importing import import_file, memory, opening
+from foundryplanner.ui.importing import import_file, opening
 from foundryplanner.ui.importing.wizard import ImportWizard
 from tests.books import small_book
 from tests.exchange.importing.files import HEADER, ROWS, line, save, text, workbook
+from tests.exchange.importing.reports import LINES, sheet
+from tests.ui.driving import cells, click
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(memory, "QSettings", lambda: QSettings(str(tmp_path / "ini"), QSettings.Format.IniFormat))
+    monkeypatch.setattr(opening, "QSettings", lambda: QSettings(str(tmp_path / "ini"), QSettings.Format.IniFormat))
 
 
 @pytest.fixture
@@ -66,12 +71,14 @@ def finish(wizard):
     assert wizard.next.isEnabled(), wizard.status.text()
     wizard.next.click()
     wizard.furnace.capacity.setValue(2000)
+    if wizard.totals.confirmed.isVisible():  # these dates will one day be overdue
+        wizard.totals.confirmed.click()
     wizard.next.click()
 
 
 def test_a_clean_workbook_opens_with_no_page(run, tmp_path):
     write_book(tmp_path / "book.xlsx", small_book())
-    assert run(tmp_path / "book.xlsx", lambda wizard: pytest.fail("a page was shown")) == Project(small_book())
+    assert run(tmp_path / "book.xlsx", lambda wizard: pytest.fail("a page was shown")).book == small_book()
 
 
 def test_a_first_list_asks_for_the_furnace(run):
@@ -90,7 +97,7 @@ def test_a_first_list_asks_for_the_furnace(run):
 
 def test_cancel_gives_nothing_and_remembers_nothing(run):
     assert run([HEADER, *ROWS], lambda wizard: wizard.cancel.click()) is None
-    assert memory.Memory().mappings() == {}
+    assert opening.stored_memory().mappings() == {}
 
 
 def test_bad_cells_are_marked_and_can_be_left_out(run, qtbot):
@@ -157,7 +164,10 @@ def test_questions_of_encoding_and_of_rival_columns(run, choose):
 def test_into_a_project_the_changes_are_shown_and_priorities_stay(run):
     book = small_book()
     first = replace(book.orders[0], priority=3.0)
-    project = Project(replace(book, orders=(first, replace(first, order="old"))))
+    book = replace(
+        book, orders=(first, replace(first, order="old")), settings=replace(book.settings, objective="horizon")
+    )
+    project = Project(book, imported=book)
 
     def act(wizard):
         wizard.next.click()
@@ -176,7 +186,7 @@ def test_a_file_that_cannot_be_read_can_be_tried_again(run, tmp_path):
         write_book(tmp_path / "book.xlsx", small_book())
         box.button(QMessageBox.StandardButton.Retry).click()
 
-    assert run(tmp_path / "book.xlsx", act, kind=QMessageBox) == Project(small_book())
+    assert run(tmp_path / "book.xlsx", act, kind=QMessageBox) == Project(small_book(), imported=small_book())
 
 
 def test_a_long_reading_can_be_cancelled(run, monkeypatch):
@@ -191,5 +201,96 @@ def test_a_long_reading_can_be_cancelled(run, monkeypatch):
 
 
 def test_damaged_settings_are_forgotten():
-    memory.QSettings().setValue("import/layouts", '{"a": 1}')
-    assert memory.Memory().mappings() == {}
+    opening.QSettings().setValue("import/layouts", '{"a": 1}')
+    assert opening.stored_memory().mappings() == {}
+
+
+@pytest.fixture
+def morning(run):
+    """The project after a first import of the four lines into a plant."""
+
+    def act(wizard):
+        click(wizard.next)
+        click(wizard.next)
+
+    return run(sheet(), act, Project(replace(small_book(), orders=())))
+
+
+def test_new_parts_get_the_usual_finishing_days_and_are_not_asked_about_again(run, qtbot):
+    def first(wizard):
+        for option, keys in (("finishing_days", "12"), ("yield_percent", "55")):
+            editor = wizard.review.questions.editors[option]
+            editor.selectAll()
+            QTest.keyClicks(editor, keys)
+        qtbot.waitUntil(wizard.next.isEnabled)
+        finish(wizard)
+
+    def second(wizard):
+        assert not wizard.review.questions.isVisible()
+        finish(wizard)
+
+    project = run(sheet(), first)
+    assert project.book.part_defaults == (PartDefault(finishing_days=12, yield_percent=55),)
+    assert project.book.settings.objective == "rolling"
+    project = run(sheet(Item=["A", "B", "C", "A"], Weight=None, **{"Net weight": [55, 110, 11, 55]}), second, project)
+    assert {item.finishing_days for item in project.book.items} == {12}
+    assert [item.weight_kg for item in project.book.items[3:]] == [100, 200, 20]
+
+
+def test_statuses_and_spellings_are_asked_about_once(run, choose):
+    rows = sheet(Status=["O", "O", "O", "C"], Alloy=["CF8M", "WCB", "W.C.B.", "CF8M"])
+
+    def act(wizard):
+        for answer in ("O=open", "C=closed", "W.C.B.=WCB"):
+            boxes = (each for each in wizard.review.questions.findChildren(QComboBox) if not each.isHidden())
+            choose(wizard, next(each for each in boxes if each.findData(answer) >= 0), answer)
+        finish(wizard)
+
+    book = run(rows, act).book
+    assert (len(book.orders), [each.spellings for each in book.alloys]) == (3, [(), ("W.C.B.",)])
+    assert run(rows, finish).book == book
+
+
+def test_the_wizard_ends_on_totals_and_stops_where_they_are_far_from_the_last(run, morning):
+    def act(wizard):
+        assert not wizard.totals.isVisible()
+        click(wizard.next)
+        assert [each.text() for each in wizard.totals.last][:2] == ["3", "1.7"]
+        assert wizard.totals.now[4].text() == "242.5 kg (BODY-50)"
+        assert "unit of the weights" in wizard.totals.doubts.text() and not wizard.next.isEnabled()
+        click(wizard.totals.confirmed, QPoint(8, wizard.totals.confirmed.height() // 2))
+        click(wizard.next)
+
+    assert run(sheet(Weight=[29.8, 5.5, 242.5, 29.8]), act, morning).book.items[-1].weight_kg == 242.5
+
+
+def test_a_file_with_no_orders_stops_the_wizard(run, morning):
+    def act(wizard):
+        click(wizard.next)
+        assert "The lines count as closed" in wizard.totals.doubts.text() and not wizard.next.isEnabled()
+        click(wizard.cancel)
+
+    assert run(sheet(Status=["Closed"] * 4), act, morning) is None
+
+
+def test_the_planner_matches_a_promise_and_refuses_a_change(run, morning, qtmodeltester):
+    due = LINES[3][5]
+    book = replace(morning.book, orders=(*morning.book.orders, OrderLine("P-1", "LID-8", 30, due)))
+    project = replace(morning, book=book, locks=Locks(must_ship=(MustShip("P-1", due, due),)))
+
+    def act(wizard):
+        qtmodeltester.check(wizard.review.preview.model())
+        click(wizard.next)
+        table = wizard.changes.table
+        qtmodeltester.check(table.model())
+        assert cells(table, 0) == ["match", "new", "changed"]
+        for row in (0, 2):
+            box = table.visualRect(table.model().index(row, 0))
+            click(table.viewport(), QPoint(box.left() + 10, box.center().y()))
+        click(wizard.back)
+        click(wizard.next)
+        click(wizard.next)
+
+    after = run([*sheet(Quantity=[41, 120, 6, 12]), [4720, "LID-8", "WCB", 2.5, 30, due]], act, project)
+    assert after.book.orders == (*morning.book.orders, OrderLine("4720", "LID-8", 30, due))
+    assert after.locks.must_ship == (MustShip("4720", due, due),)

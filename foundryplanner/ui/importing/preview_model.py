@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt
 from PySide6.QtGui import QFont, QGuiApplication, QPalette
 
 from foundryplanner.exchange.importing.fields import fields_of
@@ -12,12 +12,11 @@ from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, lette
 from foundryplanner.exchange.importing.lines import Skip
 from foundryplanner.exchange.importing.reading import Reading
 from foundryplanner.i18n import N_, _, language, short_date
+from foundryplanner.ui.common.rows import TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT
 from foundryplanner.ui.common.widgets import tooltip
 
-Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-TOP = QModelIndex()
 _WHY = {
     Skip.HEADER: N_("A heading, not a line."),
     Skip.TOTAL: N_("A total, not a line."),
@@ -40,6 +39,7 @@ class PreviewModel(QAbstractTableModel):
         self._skipped = reading.skipped.get(sheet.name, {})
         named = layout.columns.items() if layout else ()
         self._fields = {at: _(fields_of(layout.table.name)[name].label) for name, at in named if layout}
+        self._fields |= dict.fromkeys(layout.spread if layout else (), _("Quantity"))
         self._marks = {
             **{each.spot: (WARNING_TINT, each.text) for each in reading.open_questions},
             **{each.spot: (WARNING_TINT, each.message) for each in reading.findings if each.warning},
@@ -59,13 +59,16 @@ class PreviewModel(QAbstractTableModel):
         return self.index(self._rows.index(spot.row), column)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole:
+        vertical = orientation == Qt.Orientation.Vertical
+        if role != Role.DisplayRole or not 0 <= section < len(self._rows if vertical else self._columns):
             return None
-        if orientation == Qt.Orientation.Vertical:
+        if vertical:
             return str(self._rows[section])
         return f"{letters(self._columns[section])}\n{self._fields.get(self._columns[section], '–')}"
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if not index.isValid():
+            return None
         row, column = self._rows[index.row()], self._columns[index.column()]
         mark = self._marks.get(Spot(self._sheet.name, row, column)) or self._marks.get(Spot(self._sheet.name, row))
         in_header = self._layout is not None and row in self._layout.header.rows
@@ -92,6 +95,8 @@ class PreviewModel(QAbstractTableModel):
         return self._layout is not None and row > self._layout.header.last_row and row not in self._skipped
 
     def _is_read(self, row: int, column: int) -> bool:
+        if self._layout and row in self._layout.headings:
+            return True
         return self._is_line(row) and (column in self._fields or not self._fields)
 
 

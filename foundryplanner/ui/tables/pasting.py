@@ -1,0 +1,108 @@
+"""Pastes a block from Excel through the same reading as a file, and asks what that leaves open."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+
+from foundryplanner.exchange.importing.arguments import MOST_FINISHING_DAYS, USUAL_FINISHING_DAYS, ImportOptions
+from foundryplanner.exchange.importing.findings import Question
+from foundryplanner.exchange.importing.pasting import Block, headed_columns, read_cells, read_order_list
+from foundryplanner.i18n import _
+from foundryplanner.model.columns import Column
+from foundryplanner.ui.common.dialogs import ask_form, tell
+from foundryplanner.ui.common.widgets import label, panel
+from foundryplanner.ui.tables.cell_texts import shown
+from foundryplanner.ui.tables.sheet import Sheet, Texts
+from foundryplanner.ui.tables.table_sheet import TableSheet
+
+
+def pasted_texts(parent: QWidget, sheet: Sheet, block: Block, rows: Sequence[int], columns: Sequence[int]) -> Texts:
+    """For the sheet's cells, as it shows them. The block goes to `rows` and `columns`, or under its own headers."""
+    headers: list[str] = []
+    targets = dict(enumerate(columns[: max(map(len, block))]))
+    if isinstance(sheet, TableSheet) and sheet.columnCount() > 1 and (named := headed_columns(block, sheet.table)):
+        headers, *block = block
+        headed = {at: list(sheet.table.columns).index(name) for at, name in named.items()}
+        in_place = headed.items() <= targets.items()
+        targets = {
+            at: column for at, column in targets.items() if in_place and not "".join(headers[at : at + 1]).strip()
+        } | headed
+    places = {
+        (r, c): (row, column)
+        for r, row in enumerate(rows[: len(block)])
+        for c, column in targets.items()
+        if c < len(block[r])
+    }
+    meant: dict[tuple[int, int], Column] = {
+        source: column for source, target in places.items() if (column := sheet.column_for(*target))
+    }
+    options: ImportOptions | None = ImportOptions()
+    while options:
+        pasted = read_cells(block, meant, headers, options, sheet.document.project.book.settings.start_date)
+        if not pasted.questions:
+            return {
+                places[at]: value if isinstance(value, str) else shown(meant[at], value)
+                for at, value in pasted.values.items()
+            }
+        options = _answered(parent, pasted.questions, options)
+    return {}
+
+
+def paste_order_list(parent: QWidget, sheet: TableSheet, block: Block, top: int) -> bool:
+    """Whether the block is a whole order list. If so its open lines go in from row `top`, with their new parts."""
+    options: ImportOptions | None = ImportOptions()
+    while options:
+        book = sheet.document.project.book
+        if not (reading := read_order_list(block, book, options)):
+            return False
+        asked = [
+            each
+            for each in reading.questions
+            if not each.answered and (not each.optional or each.option == "finishing_days")
+        ]
+        if (asked and not reading.faults) or reading.open_questions:
+            options = _answered(parent, asked, options)
+        elif not reading.book:
+            tell(parent, "\n".join([_("Nothing was pasted."), *(str(each.problem()) for each in reading.faults)]))
+            break
+        else:
+            lines = list(book.orders)
+            for row, line in enumerate(reading.book.orders, top):
+                if row < len(sheet.order):
+                    at = sheet.order[row]
+                    lines[at] = replace(lines[at], **{name: getattr(line, name) for name in reading.given["Orders"]})
+                else:
+                    lines.append(line)
+            read = {item.item: item for item in reading.book.items}
+            items = (*(read.pop(item.item, item) for item in book.items), *read.values())
+            sheet.store(_("Paste"), replace(reading.book, orders=tuple(lines), items=items, settings=book.settings))
+            break
+    return True
+
+
+def _answered(parent: QWidget, questions: list[Question], options: ImportOptions) -> ImportOptions | None:
+    """None if the planner gives up."""
+    editors = [_editor(question) for question in questions]
+    rows = (
+        part for each, editor in zip(questions, editors, strict=True) for part in (label(each.text, wrap=True), editor)
+    )
+    if not ask_form(parent, _("Paste"), {"": panel(*rows)}):
+        return None
+    for question, editor in zip(questions, editors, strict=True):
+        if isinstance(editor, QComboBox):
+            options = options.with_answer(question.option, editor.currentData())
+        else:
+            options = options.with_answer(question.option, round(editor.value()))
+    return options
+
+
+def _editor(question: Question) -> QComboBox | QDoubleSpinBox:
+    if question.option == "finishing_days":
+        return QDoubleSpinBox(decimals=0, maximum=MOST_FINISHING_DAYS, value=USUAL_FINISHING_DAYS)
+    if not question.choices:
+        return QDoubleSpinBox(decimals=0, minimum=2, maximum=100, value=60, suffix=" %")
+    editor = QComboBox()
+    for value, meaning in question.choices:
+        editor.addItem(meaning, value)
+    return editor
