@@ -16,7 +16,7 @@ def read_any(
     """A project whose book has no errors, and its warnings. A saved project has its own plant."""
     if not is_project(path):
         imported = read_book(path, options, plant=plant, need_plant=need_plant)
-        return Project(imported.book), list(imported.warnings)
+        return Project(imported.book, imported=imported.book), list(imported.warnings)
     project = load_project(path).project
     problems = validate(project.book, need_plant)
     if errors := [problem for problem in problems if not problem.warning]:

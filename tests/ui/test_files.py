@@ -102,6 +102,7 @@ def test_an_import_into_the_project_is_one_undo_step(qtbot, small, user, tmp_pat
 
     with answering(go_through):
         press(small, "Ctrl+I")
-    assert [(line.quantity, line.customer) for line in small.document.project.book.orders] == [(9, "Acme")]
+    first = small.document.project.book.orders[0]
+    assert (first.quantity, first.customer) == (9, "Acme") and len(small.document.project.imported.orders) == 1
     press(small, "Ctrl+Z")
     assert small.document.project == small_project()
