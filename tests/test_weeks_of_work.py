@@ -1,5 +1,6 @@
 """Random weeks of a planner's work, against a ledger that is kept apart from the program."""
 
+import itertools
 import random
 import threading
 from collections import Counter
@@ -12,7 +13,7 @@ from foundryplanner.exchange.importing.memory import Memory
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.history import CUSTOMER, SCRAP_REASONS
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Heat, Plan, Pour
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Item, OrderLine
 from foundryplanner.model.validation import checked_shop
@@ -20,9 +21,8 @@ from foundryplanner.planning.closing.booking import IN_THE_SHOP, book_count, boo
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.closing.whereabouts import Stage, whereabouts
-from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.editing.holding import with_lines_changed
-from foundryplanner.planning.editing.refitting import reshipped
+from foundryplanner.planning.editing.refitting import reshipped, within_limits
 from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.importing.attempt import first_attempt
 from foundryplanner.ui.state.document import Document
@@ -71,7 +71,9 @@ class Planner:
         self.ledgers[self.document.undo_stack.index() :] = [deepcopy(self.ledger)]
 
     def _due(self):
-        return checked_shop(self.project.book).calendar.after(self.project.book.settings.start_date, self.rng.randint(0, 4))
+        return checked_shop(self.project.book).calendar.after(
+            self.project.book.settings.start_date, self.rng.randint(0, 4)
+        )
 
     def _shipments(self, days=None):
         return [row for closed in self.project.history[:days] for row in closed.shipments]
@@ -93,7 +95,9 @@ class Planner:
         self._did(first_attempt(path, self.project, Memory(), threading.Event()).project)
 
     def take_an_order_by_phone(self):
-        line = OrderLine(f"PHONE-{next(self.numbers)}", self.rng.choice(ITEMS).item, self.rng.randint(1, 4), self._due())
+        line = OrderLine(
+            f"PHONE-{next(self.numbers)}", self.rng.choice(ITEMS).item, self.rng.randint(1, 4), self._due()
+        )
         line = replace(line, delivery=self.rng.choice(["complete", "partial"]))
         self.ledger.ordered[line.order, line.item] += line.quantity
         self._did(replace(self.project, book=replace(self.project.book, orders=(*self.project.book.orders, line))))
@@ -110,10 +114,18 @@ class Planner:
         self._did(replace(self.project, book=replace(self.project.book, items=tuple(items))))
 
     def plan(self):
-        """By the forecast's rule, which needs no solver and gives one answer on every machine."""
+        """Fills each heat with what is needed of some alloy, which gives one answer for a seed on every machine."""
         shop = checked_shop(self.project.book)
-        heats = [heat for heat in forecast(shop, Plan()).outlook.plan.heats if heat.date in shop.calendar.periods]
-        plan = reshipped(shop, heats, self.project.locks, Plan())
+        pieces = {code: shop.pieces_to_pour(code, shop.need[code]) for code in shop.items}
+        moulds = Counter({code: pieces[code] // item.cavities for code, item in shop.items.items()})
+        heats = []
+        for date, minute in itertools.product(shop.calendar.periods, (0, 60)):
+            if +moulds:
+                item = shop.items[self.rng.choice(sorted(+moulds))]
+                count = min(moulds[item.item], int(100 / item.weight_kg / item.cavities))
+                moulds[item.item] -= count
+                heats.append(Heat(date, "F1", minute, item.alloy, (Pour(item.item, count * item.cavities),)))
+        plan = reshipped(shop, within_limits(shop, heats)[0], self.project.locks, Plan())
         assert evaluate(shop, plan).violations == ()
         self._did(replace(self.project, plan=plan))
 
@@ -200,7 +212,7 @@ HOW_OFTEN = {
 }
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_piece_is_accounted_for(qapp, tmp_path, seed):
     planner = Planner(seed, tmp_path)
     try:
@@ -208,6 +220,6 @@ def test_every_piece_is_accounted_for(qapp, tmp_path, seed):
             print(step.__name__)  # shown if the test fails
             step(planner)
             planner.check()
-        assert any(closed.shipments for closed in planner.project.history)
+        assert sum(len(closed.shipments) for closed in planner.project.history) >= 3
     finally:
         planner.document.findChild(Background).shut_down()

@@ -80,7 +80,8 @@ def _promise(args: argparse.Namespace) -> int:
     lines: Counter[str] = Counter()
     for item, quantity in args.line:
         lines[item] += quantity
-    enquiry = promise.Enquiry(lines, promise.unused_order_number(project.book), new_items=tuple(args.new_item))
+    new_items = tuple(promise.new_item(project.book, new.item, new.alloy, new.weight_kg) for new in args.new_item)
+    enquiry = promise.Enquiry(lines, promise.unused_order_number(project.book), new_items=new_items)
     first, *earlier = promise.promise(project, enquiry, args.seconds)
     heats = [
         {"date": heat.date, "furnace": heat.furnace, "alloy": heat.alloy, "item": item, "quantity": pieces}
