@@ -5,7 +5,21 @@ import datetime as dt
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.tables import HORIZON, Alloy, Changeover, Furnace, Item, OrderLine, Settings, Supply
+from foundryplanner.model.tables import (
+    ROLLING,
+    WEEKDAYS,
+    Alloy,
+    Changeover,
+    FinishingLot,
+    Flask,
+    Furnace,
+    Item,
+    OrderLine,
+    PartDefault,
+    Settings,
+    Shift,
+    Supply,
+)
 from foundryplanner.paths import resource
 
 _ALLOYS = (
@@ -28,12 +42,22 @@ _FURNACES = (
     Furnace("IF-1000", 1000.0, 110.0, "Line A", heat_cost=190.0, last_alloy="WCB"),
     Furnace("IF-500", 500.0, 75.0, "Line B", heat_cost=120.0, last_alloy="CF8M"),
 )
-_SUPPLIES = (Supply("Line A", 440.0), Supply("Line B", 450.0))
-_HOLDING_PER_KG, _CARRY_PER_KG = 0.02, 0.3  # a full heat for later orders just pays for its melting
+_SUPPLIES = (Supply("Line A", 450.0), Supply("Line B", 450.0))
+_SHIFTS = tuple(
+    Shift(supply.supply, weekday, dt.time(7), dt.time(12, 30) if weekday == "Fri" else dt.time(14, 30))
+    for supply in _SUPPLIES
+    for weekday in WEEKDAYS[:5]
+)
+_FLASKS = (Flask("small", 520), Flask("large", 100))
+_PART_DEFAULTS = (
+    PartDefault(finishing_days=10, moulding_days=1, cooling_days=1, flask="large"),
+    PartDefault(up_to_kg=45.0, finishing_days=8, cooling_days=0, flask="small"),
+)
+_HOLDING_PER_KG = 0.02
 
 
 def sample_book(today: dt.date | None = None) -> Book:
-    """The plan starts on the first working day from `today`. Due dates are stored as working days from then."""
+    """The plan starts on the first working day from `today`. Its dates are stored as working days from then."""
     calendar = Calendar(Book(Settings(today or dt.date.today())))
     start = calendar.days[0]
     orders = tuple(
@@ -45,6 +69,7 @@ def sample_book(today: dt.date | None = None) -> Book:
             row["customer"],
             row["delivery"],
             priority=float(row["priority"]),
+            hold=bool(row["hold"]),
         )
         for row in _rows("orders.csv")
     )
@@ -56,17 +81,35 @@ def sample_book(today: dt.date | None = None) -> Book:
             row["description"],
             int(row["stock"]),
             holding_cost=round(float(row["weight_kg"]) * _HOLDING_PER_KG, 4),
-            carry_value=round(float(row["weight_kg"]) * _CARRY_PER_KG, 4),
             finishing_days=int(row["finishing_days"]),
             cavities=int(row["cavities"]),
             scrap_percent=float(row["scrap_percent"]),
+            moulding_days=1,
+            flask=row["flask"],
+            cooling_days=int(row["cooling_days"]),
         )
         for row in _rows("items.csv")
     )
     settings = Settings(
-        start, horizon_days=5, ship_early=True, objective=HORIZON, foundry_name="Riverbend Steel Castings"
+        start, horizon_days=5, ship_early=True, objective=ROLLING, foundry_name="Riverbend Steel Castings"
     )
-    return Book(settings, orders, items, _ALLOYS, _FURNACES, _SUPPLIES, changeovers=_CHANGEOVERS)
+    finishing = tuple(
+        FinishingLot(row["item"], int(row["quantity"]), calendar.after(start, int(row["ready_day"])))
+        for row in _rows("finishing.csv")
+    )
+    return Book(
+        settings,
+        orders,
+        items,
+        _ALLOYS,
+        _FURNACES,
+        _SUPPLIES,
+        changeovers=_CHANGEOVERS,
+        finishing=finishing,
+        shifts=_SHIFTS,
+        flasks=_FLASKS,
+        part_defaults=_PART_DEFAULTS,
+    )
 
 
 def _rows(name: str) -> list[dict[str, str]]:

@@ -1,13 +1,38 @@
+import logging
 import os
 
 import pytest
+from hypothesis import HealthCheck, settings
 from PySide6.QtCore import QCoreApplication
 
 from foundryplanner import i18n
+from foundryplanner.solver import pool
+from foundryplanner.solver.search import annealing
+from foundryplanner.solver.solve import REJECTIONS
 from foundryplanner.ui.common.storage import keep_files_in
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ[i18n.LANGUAGE_VARIABLE] = "en"
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_annealing():
+    """Or the first tests of a new checkout would plan without it."""
+    annealing.prepare()
+
+
+@pytest.fixture(autouse=True)
+def rejections():
+    """A plan or a bound that a solve had to reject is a fault in an engine, whichever test comes upon it."""
+    found, handler = [], logging.Handler()
+    handler.emit = lambda record: found.append(record.getMessage())
+    REJECTIONS.addHandler(handler)
+    yield found
+    REJECTIONS.removeHandler(handler)
+    pool.cool_down()
+    assert found == []
 
 
 @pytest.fixture(autouse=True)

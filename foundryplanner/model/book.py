@@ -54,8 +54,17 @@ TABLES: dict[str, Table] = {
         table(N_("Items"), N_("The castings."), "items", rows.Item, "item"),
         table(N_("Alloys"), N_("What the furnaces melt."), "alloys", rows.Alloy, "alloy"),
         table(N_("Furnaces"), N_("The furnaces and their sizes."), "furnaces", rows.Furnace, "furnace"),
-        table(N_("Supplies"), N_("The power supplies and their hours."), "supplies", rows.Supply, "supply"),
-        table(N_("Calendar"), N_("Short days and extra days."), "calendar", rows.CalendarDay, "date", "supply"),
+        table(
+            N_("Supplies"),
+            N_("What powers the furnaces, and for how long each day."),
+            "supplies",
+            rows.Supply,
+            "supply",
+            label=N_("Power and hours"),
+        ),
+        table(
+            N_("Calendar"), N_("Working hours, holidays and downtime."), "calendar", rows.CalendarDay, "date", "supply"
+        ),
         table(
             N_("Changeovers"),
             N_("Pairs of alloys that are forbidden, dearer or cheaper."),

@@ -43,12 +43,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    name: str  # the canonical sheet name; `_(name)` is its label
+    name: str  # the canonical sheet name
     help: str
     attribute: str  # of Book
     row_type: type[Any]
     key: tuple[str, ...]  # the columns that tell rows apart; empty where rows may repeat
     columns: dict[str, Column]
+    label: str  # English; pass it through `_` to show it
     specialist: bool = False  # as for a column
 
 
@@ -63,6 +64,8 @@ def column(
     return dataclasses.field(default=default, metadata=facts)
 
 
-def table(name: str, help: str, attribute: str, row_type: type[Any], *key: str, specialist: bool = False) -> Table:
+def table(
+    name: str, help: str, attribute: str, row_type: type[Any], *key: str, label: str = "", specialist: bool = False
+) -> Table:
     columns = {field.name: Column(field.name, **field.metadata) for field in dataclasses.fields(row_type)}
-    return Table(name, help, attribute, row_type, key, columns, specialist)
+    return Table(name, help, attribute, row_type, key, columns, label or name, specialist)

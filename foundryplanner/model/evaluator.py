@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 
 from foundryplanner.i18n import _, day_name, number, short_date
+from foundryplanner.model.backlog import backlog_of
 from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome, Rule, Status, Violation
 from foundryplanner.model.plan import Assembly, Heat, Plan, Shipment
 from foundryplanner.model.pour_rules import Poured, broken_by_pours, operation_minutes
@@ -21,6 +22,8 @@ def evaluate(shop: Shop, plan: Plan) -> Evaluation:
     audit.assemble(plan.assemblies)
     outcomes = audit.ship(plan.shipments)
     audit.keep_stock()
+    if shop.rolling:
+        audit.cost.holding, audit.cost.carry = backlog_of(shop).price(audit.batches)
     return Evaluation(audit.cost, tuple(audit.violations), tuple(audit.heats), outcomes, minutes)
 
 
@@ -41,6 +44,7 @@ class _Audit:
         self.violations: list[Violation] = []
         self.heats: list[HeatFacts] = []
         self.pours: list[Poured] = []
+        self.batches: dict[tuple[str, int], float] = defaultdict(float)  # moulds or units, by code and period
         self._last_alloy = {name: furnace.last_alloy for name, furnace in shop.furnaces.items()}
         self._supply_heats: dict[tuple[str, int], list[Heat]] = defaultdict(list)
         self._numbers: Counter[tuple[str, int]] = Counter()
@@ -137,6 +141,7 @@ class _Audit:
             ready = period + shop.finishing_periods(code)
             self._stock_moves[code][ready] += shop.good_pieces(code, self._made[code]) - good_before
             self.pours.append(Poured(code, pour.quantity, period))
+            self.batches[code, period] += pour.quantity / item.cavities
 
     def assemble(self, assemblies: tuple[Assembly, ...]) -> None:
         shop = self.shop
@@ -149,6 +154,7 @@ class _Audit:
                 self._fault(Rule.ASSEMBLY, text, day=day_name(row.date), quantity=row.quantity, product=row.product)
                 continue
             units[period] += row.quantity
+            self.batches[row.product, period] += row.quantity
             set_up.add((row.product, period))
             self.cost.assembly += product.unit_cost * row.quantity
             self._made[row.product] += row.quantity

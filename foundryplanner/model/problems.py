@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from foundryplanner.i18n import _
+from foundryplanner.model.book import TABLES
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +17,7 @@ class Problem:
     place: str = ""  # where it stands in the user's file, such as `Pedidos!E4`, when it came from one
 
     def __str__(self) -> str:
-        place = self.place or _(self.table)
+        place = self.place or (self.table and _(TABLES[self.table].label))
         if not self.place and self.row is not None and self.table != "Settings":
             place = _("{table}, row {row}").format(table=place, row=self.row + 1)
         return f"{place}: {self.message}" if place else self.message

@@ -82,14 +82,14 @@ def _moulds(shop: Shop) -> Iterator[Limit]:
             first_pour = with_pattern
             full = N_("its pattern is not there yet, so it can be poured from {date}.")
         on_hand, period = float(shop.moulds_on_hand.get(code, 0)), first_pour // days
-        if item.moulds_per_day is None:
-            steps, growth = {0: on_hand, period: math.inf}, 0.0
-        else:
-            steps = {0: on_hand, period: on_hand + item.moulds_per_day * ((period + 1) * days - first_pour)}
-            growth = item.moulds_per_day * days
-            full = full if period else N_("its pattern gives only {capacity} moulds up to {day}.")
-        if steps[0] < math.inf:
-            yield Limit(code, N_("Moulds of {name}"), full, {code: {0: 1.0}}, tuple(steps.items()), growth, True)
+        label, usage = N_("Moulds of {name}"), {code: {0: 1.0}}
+        if period > 0:
+            yield Limit(code, label, full, usage, ((0, on_hand), (period, math.inf)), cumulative=True)
+        if item.moulds_per_day is not None:
+            moulds = on_hand + item.moulds_per_day * ((period + 1) * days - first_pour)
+            steps = tuple({0: moulds, period: moulds}.items())
+            full = N_("its pattern gives only {capacity} moulds up to {day}.")
+            yield Limit(code, label, full, usage, steps, item.moulds_per_day * days, cumulative=True)
 
 
 def _release_dates(shop: Shop) -> Iterator[Limit]:

@@ -150,7 +150,7 @@ class Item:
     )
     carry_value: float | None = column(
         Kind.NUMBER,
-        N_("Carry value"),
+        N_("Value of making early"),
         N_("Credit for each piece in stock on the last evening, so that spare capacity starts later orders."),
         None,
         blank=N_("the weight"),
@@ -244,7 +244,7 @@ class Furnace:
     )
     supply: str = column(
         Kind.CODE,
-        N_("Supply"),
+        N_("Power source"),
         N_("Its power supply. Furnaces on one supply run one at a time."),
         refers_to=("Supplies",),
     )
@@ -262,7 +262,7 @@ class Furnace:
 
 @dataclass(frozen=True, slots=True)
 class Supply:
-    supply: str = column(Kind.CODE, N_("Supply"), N_("The power supply's name."))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The power supply's name."))
     minutes_per_day: float = column(
         Kind.NUMBER,
         N_("Minutes a day"),
@@ -284,7 +284,7 @@ class Supply:
 @dataclass(frozen=True, slots=True)
 class CalendarDay:
     date: dt.date = column(Kind.DATE, N_("Date"), N_("The day that differs from the usual."))
-    supply: str = column(Kind.CODE, N_("Supply"), N_("The supply concerned."), refers_to=("Supplies",))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The supply concerned."), refers_to=("Supplies",))
     minutes: float = column(
         Kind.NUMBER, N_("Minutes"), N_("Melting time on that date. On a day off it adds a working day for this supply.")
     )
@@ -341,7 +341,7 @@ class Product:
     unit_cost: float = column(Kind.NUMBER, N_("Unit cost"), N_("For each unit assembled."), 0.0)
     holding_cost: float = column(Kind.NUMBER, N_("Holding cost"), N_("For each unit in stock each evening."), 0.0)
     carry_value: float = column(
-        Kind.NUMBER, N_("Carry value"), N_("Credit for each unit in stock on the last evening."), 0.0
+        Kind.NUMBER, N_("Value of making early"), N_("Credit for each unit in stock on the last evening."), 0.0
     )
     stock: int = column(Kind.INTEGER, N_("Stock"), N_("Units on hand when the plan starts."), 0)
 
@@ -368,7 +368,7 @@ class Holiday:
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    supply: str = column(Kind.CODE, N_("Supply"), N_("The supply concerned."), refers_to=("Supplies",))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The supply concerned."), refers_to=("Supplies",))
     weekday: str = column(Kind.CHOICE, N_("Weekday"), N_("The working day that it belongs to."), choices=WEEKDAYS)
     start: dt.time = column(Kind.TIME, N_("Start"), N_("When melting can start."))
     end: dt.time = column(Kind.TIME, N_("End"), N_("When it must be over. At or before the start, on the next day."))

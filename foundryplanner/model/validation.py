@@ -118,7 +118,7 @@ def _references(book: Book, bad_cells: _Cells) -> Iterator[Problem]:
                 for code in value if isinstance(value, tuple) else (value,):
                     if not code or code in known or (table.name, index, name) in bad_cells:
                         continue
-                    text = _("“{code}” is not in {table}.").format(code=code, table=_(targets[0].name))
+                    text = _("“{code}” is not in {table}.").format(code=code, table=_(targets[0].label))
                     suggestions += 1
                     if suggestions <= _MOST_SUGGESTIONS and (match := _nearest(code, known)):
                         text += " " + _("Did you mean “{code}”?").format(code=match)

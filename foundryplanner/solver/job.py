@@ -7,8 +7,9 @@ from typing import Literal
 
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-
-Backend = Literal["cbc", "highs"]
+from foundryplanner.solver.backends.matrix import Backend
+from foundryplanner.solver.problem.steadiness import Steadiness
+from foundryplanner.solver.problem.task import Task
 
 
 @dataclass(frozen=True)
@@ -20,36 +21,32 @@ class Options:
     beam_width: int = 5  # for `beam`
     residual_start: Literal["relaxation", "lagrangian"] = "relaxation"  # for `residual`
     yielding: bool = False  # the solvers run at a lower priority, so that a window beside them stays quick
+    gap: float = 0.0009  # the solve ends once the plan is proved this close to the optimum, unless the book is small
+    iterations: int | None = None  # or after so many turns of the search, whose effort is then counted and not timed
 
 
 @dataclass
 class Job:
-    """A method is a function of one Job. It runs in a child process, which is ended soon after the deadline."""
+    """A method is a function of one Job. It runs in a worker process, which is ended soon after the deadline."""
 
     shop: Shop
     options: Options
     backend: Backend  # with `both`, the published methods get CBC
     deadline: float  # on the clock of time.monotonic
-    offer: Callable[[Plan], None]  # hand over a plan; the evaluator checks it and the best valid one is kept
-    prove: Callable[[float], None]  # hand over a lower bound that holds for the whole problem
+    offer: Callable[[Plan, str], None]  # takes a valid plan, and the English name of the engine that found it
+    prove: Callable[[float, str], None]  # the same, for a lower bound that holds for every plan with the locks
     locks: Locks = field(default_factory=Locks)
     worker: int = 0  # which of a method's racing processes this is
-    best: Callable[[], Plan | None] = lambda: None  # the best valid plan from any of them so far
+    best: Callable[[], Plan | None] = lambda: None  # the best plan from any of them so far
+    steadiness: Steadiness | None = None  # plans are ranked with its cost, and must have its locks
 
     @property
     def linear_backend(self) -> Backend:
         """For linear programs, on which HiGHS is the faster."""
         return "cbc" if self.options.solver == "cbc" else "highs"
 
+    def task(self) -> Task:
+        return Task(self.shop, self.locks, self.steadiness)
+
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
-
-
-@dataclass(frozen=True)
-class Method:
-    name: str
-    label: str  # English; pass it through `_` to show it
-    description: str  # likewise
-    target: str  # "module:function", imported only in the child, so that the window never loads a solver
-    refusal: Callable[[Shop, Locks], str | None] = lambda shop, locks: None  # the rule it cannot honour, translated
-    workers: int = 1

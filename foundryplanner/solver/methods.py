@@ -1,8 +1,10 @@
-"""The registry of planning methods."""
+"""The registry of planning methods. Importing it loads no solver."""
 
 from foundryplanner.i18n import N_
-from foundryplanner.solver.job import Method
 from foundryplanner.solver.published import PUBLISHED
+from foundryplanner.solver.support import EVERYTHING, Method
+
+__all__ = ["METHODS", "Method"]
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -12,9 +14,20 @@ METHODS: dict[str, Method] = {
             N_("Optimise"),
             N_("The best plan that the time allows, with proof of how good it is."),
             "foundryplanner.solver.search.optimise:optimise",
+            EVERYTHING,
             workers=2,
+            improves=True,
+            steady=True,
         ),
-        Method("preview", N_("Preview"), N_("A good plan at once."), "foundryplanner.solver.search.preview:preview"),
+        Method(
+            "preview",
+            N_("Quick plan"),
+            N_("A good plan at once."),
+            "foundryplanner.solver.search.preview:preview",
+            EVERYTHING,
+            workers=2,
+            steady=True,
+        ),
         *PUBLISHED,
     )
 }

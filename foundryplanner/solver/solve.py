@@ -1,31 +1,36 @@
-"""One `solve` for every method. The solvers cannot be interrupted and may abort, so they run in child processes."""
+"""One `solve` for every method. It hands the book to worker processes, checks what they find, and owns the deadline."""
 
-import contextlib
 import logging
-import multiprocessing
-import queue
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from multiprocessing.connection import wait
 from typing import Any
 
-from foundryplanner.i18n import _, day_name
+from foundryplanner.i18n import N_, _, day_name
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.plan import Locks, Plan, gap
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.shop import Shop
-from foundryplanner.solver.job import Backend, Options
-from foundryplanner.solver.methods import METHODS
+from foundryplanner.solver import pool, worker
+from foundryplanner.solver.backends.matrix import Backend
+from foundryplanner.solver.job import Options
+from foundryplanner.solver.methods import METHODS, Method
+from foundryplanner.solver.packing.construction import CONSTRUCTION, construct
 from foundryplanner.solver.problem.dispatch import dispatch
-from foundryplanner.solver.problem.incumbent import Incumbent
+from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
 from foundryplanner.solver.problem.locks import keepable
-from foundryplanner.solver.worker import serve
+from foundryplanner.solver.problem.steadiness import digest, steadiness
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.statistics import Improvement, Statistics
 
+REJECTIONS = logging.getLogger("foundryplanner.solver.rejections")
 _GRACE_SECONDS = 0.4  # for a last plan to arrive after the deadline
-_CLOSED_GAP = 1e-6
+_POLL_SECONDS, _REPORT_SECONDS = 0.02, 0.5
+_EXACT, _EXACT_SHARE = 0.004, 1e-6  # a gap under both is closed
+_STANDING = N_("the standing plan")
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Result:
     plan: Plan
     evaluation: Evaluation
     messages: tuple[str, ...] = ()  # a solver that died, or locks that could not be kept
+    statistics: Statistics = field(default_factory=Statistics)
 
 
 def solve(
@@ -53,133 +59,200 @@ def solve(
     stop: threading.Event | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Blocks until the method ends, the gap closes, the time is up or `stop` is set, and gives the best plan."""
-    options, began = options or Options(), time.monotonic()
+    """Blocks until the method ends, the gap closes, the time is up or `stop` is set, and gives the best plan.
+
+    `start` is a plan to improve on. `previous` is the one that the shop works to, from which any change must pay.
+    """
+    options = options or Options()
     method = METHODS.get(options.method)
     if method is None:
         text = _("There is no method “{name}”. Choose one of: {names}.")
         raise InputError(text.format(name=options.method, names=", ".join(METHODS)))
     if refusal := method.refusal(shop, locks or Locks()):
         raise InputError(refusal)
-    locks, messages = keepable(shop, locks or Locks())
-    race = _Race(shop, locks, options, began, messages)
-    # Only optimise improves on another plan; any other method answers for its own.
-    if start and options.method == "optimise":
-        race.best.consider(start)
+    race = _Race(shop, options, method, locks or Locks(), previous)
     try:
-        for worker in range(method.workers):
-            backend: Backend = "cbc" if options.solver == "both" else options.solver
-            if options.solver == "both" and worker == 1:
-                backend = "highs"
-            task = (method.target, shop.book, options, locks, backend, worker, began + options.seconds)
-            race.children.append(_Child(task, race.best.plan))
+        race.begin(start)
         race.supervise(stop or threading.Event(), progress or (lambda news: None))
     finally:
-        for child in race.children:
-            child.end()
+        pool.release(list(race.assignments))
     return race.result(start)
 
 
-class _Child:
-    """Sending is left to a thread, so that a child which does not read cannot hold up Stop."""
-
-    def __init__(self, task: tuple[Any, ...], start: Plan | None) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=serve, args=(theirs,), daemon=True)
-        self.process.start()
-        theirs.close()
-        self.running = True
-        self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        self.outbox.put(task)
-        if start:
-            self.outbox.put(start)
-        self._sender = threading.Thread(target=self._send, daemon=True)
-        self._sender.start()
-
-    def _send(self) -> None:
-        with contextlib.suppress(OSError):
-            while (message := self.outbox.get()) is not None:
-                self.connection.send(message)
-
-    def end(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.outbox.put(None)
-        self._sender.join()
-        self.connection.close()
-
-
 class _Race:
-    def __init__(self, shop: Shop, locks: Locks, options: Options, began: float, messages: list[str]) -> None:
-        self._shop, self._locks, self._options, self._began, self._messages = shop, locks, options, began, messages
-        self.best = Incumbent(shop, locks)
-        self.children: list[_Child] = []
-        self._bounds: list[float] = []
+    def __init__(self, shop: Shop, options: Options, method: Method, locks: Locks, previous: Plan | None) -> None:
+        self._began = time.monotonic()
+        self._shop = shop
+        self._options = options
+        self._method = method
+        self._locks, self._messages = keepable(shop, locks)
+        self._previous = previous
+        self._steadiness = steadiness(shop, self._locks, previous) if method.steady else None
+        self._incumbent = Incumbent(shop, self._locks, self._steadiness)
+        self._statistics = Statistics()
+        self._replaced: set[int] = set()
+        self._gap = options.gap
+        self._digest = digest(shop.book)
+        self.assignments: dict[pool.Worker, worker.Assignment] = {}
+
+    def begin(self, start: Plan | None) -> None:
+        options, shop = self._options, self._shop
+        if self._previous and (self._steadiness or self._method.improves):
+            self._take_if_valid(replace(self._previous, engine=_STANDING))
+        if start and self._method.improves:
+            self._take_if_valid(start)
+        for number in range(self._method.workers):
+            backend: Backend = ("highs" if number else "cbc") if options.solver == "both" else options.solver
+            assignment = worker.Assignment(
+                self._method.target,
+                shop.book,
+                shop.extra_limits,
+                options,
+                self._locks,
+                self._steadiness,
+                backend,
+                number,
+                self._began + options.seconds,
+                None,
+            )
+            self._assign(assignment)
+        if Task(shop, self._locks).is_small:
+            self._gap = 0.0
+
+    def _assign(self, assignment: worker.Assignment) -> None:
+        assigned = pool.acquire()
+        assigned.busy = True
+        self.assignments[assigned] = assignment
+        assigned.send(replace(assignment, start=self._incumbent.plan))
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._began
 
-    def _bound(self) -> float | None:
-        """The best bound. One that lies above a checked plan is false and is discarded."""
-        cost = self.best.cost
-        true = [bound for bound in self._bounds if bound <= cost + 1e-7 * max(1.0, abs(cost))]
-        return min(cost, max(true)) if true and not self.best.missed else None
-
-    def _closed(self) -> bool:
-        bound, cost = self._bound(), self.best.cost
-        return (
-            bound is not None
-            and self.best.plan is not None
-            and cost - bound <= min(0.004, _CLOSED_GAP * max(1, abs(cost)))
-        )
-
     def supervise(self, stop: threading.Event, progress: Callable[[Progress], None]) -> None:
-        reported = 0.0
+        reported, best = 0.0, self._incumbent
         while not stop.is_set() and not self._closed() and self._elapsed() < self._options.seconds + _GRACE_SECONDS:
-            running = {child.connection: child for child in self.children if child.running}
-            if not running:
+            if not (busy := [each for each in self.assignments if each.busy]):
                 break
-            ready = wait(list(running), 0.05)
-            news = [self._receive(child) for connection, child in running.items() if connection in ready]
-            if self.best.plan and self.best.evaluation and (any(news) or self._elapsed() > reported + 0.5):
+            ready = set(wait([handle for each in busy for handle in each.handles], _POLL_SECONDS))
+            news = [self._hear(each, *each.receive()) for each in busy if ready.intersection(each.handles)]
+            if best.plan and best.evaluation and (any(news) or self._elapsed() > reported + _REPORT_SECONDS):
                 reported = self._elapsed()
-                progress(Progress(reported, self._stamped(self.best.plan), self.best.evaluation, self._bound()))
+                progress(Progress(reported, self._stamped(best.plan), best.evaluation, self._bound()))
 
-    def _receive(self, child: _Child) -> bool:
-        try:
-            kind, value = child.connection.recv()
-        except (EOFError, OSError):
-            child.process.join(0.2)
-            kind, value = "error", _("its process ended with status {status}").format(status=child.process.exitcode)
-        if kind == "bound":
-            self._bounds.append(value)
-            return True
-        if kind == "plan":
-            if better := self.best.consider(value):
-                for other in self.children:
-                    if other is not child and other.running:
-                        other.outbox.put(value)
-            return better
-        child.running = False
-        if kind == "error":
-            logging.getLogger(__name__).info("A solver failed: %s", value)
-            text = _("The solver stopped unexpectedly: {cause}. The best plan so far is kept.")
-            self._messages.append(text.format(cause=value.strip().splitlines()[-1]))
+    def _hear(self, sender: pool.Worker, kind: str, value: Any) -> bool:
+        """Whether it is a better plan or bound."""
+        match kind:
+            case worker.PLAN:
+                return self._take_plan(sender, value)
+            case worker.BOUND:
+                return self._take_bound(*value)
+            case worker.REJECTED:
+                self._reject_plan(value)
+            case worker.NOTICE:
+                self._messages.append(_(value))
+            case worker.DONE:
+                sender.busy = False
+            case worker.FAILED:
+                self._replace(sender, value)
         return False
 
+    def _take_if_valid(self, plan: Plan) -> bool:
+        if better := self._incumbent.consider_if_valid(plan):
+            self._note_plan(plan)
+        return better
+
+    def _take_plan(self, sender: pool.Worker, plan: Plan) -> bool:
+        try:
+            if not self._incumbent.consider(plan):
+                return False
+        except RejectedPlanError as error:
+            self._reject_plan(f"{plan.engine}: {error}")
+            return False
+        self._note_plan(plan)
+        for other in self.assignments:
+            if other is not sender and other.busy:
+                other.send(plan)
+        return True
+
+    def _note_plan(self, plan: Plan) -> None:
+        self._statistics.plans.append(Improvement(self._elapsed(), self._incumbent.cost, plan.engine))
+        self._drop_false_bounds()
+
+    def _reject_plan(self, cause: str) -> None:
+        self._statistics.rejected_plans += 1
+        REJECTIONS.warning("A plan was rejected, from %s", cause)
+
+    def _take_bound(self, bound: float, engine: str) -> bool:
+        bounds = self._statistics.bounds
+        if bounds and bound <= bounds[-1].value:
+            return False
+        bounds.append(Improvement(self._elapsed(), bound, engine))
+        self._drop_false_bounds()
+        return True
+
+    def _drop_false_bounds(self) -> None:
+        """A bound counts the penalty for missed must-ship dates, so it says nothing while the plan misses one."""
+        bounds, cost = self._statistics.bounds, self._incumbent.cost
+        while bounds and self._incumbent.keeps_dates and bounds[-1].value > cost + 1e-3 + 1e-7 * abs(cost):
+            false = bounds.pop()
+            self._statistics.rejected_bounds += 1
+            REJECTIONS.warning("A bound was rejected, from %s: %s is above %s", false.engine, false.value, cost)
+
+    def _replace(self, dead: pool.Worker, cause: str) -> None:
+        """Once for each worker, and with the other solver."""
+        assignment = self.assignments.pop(dead)
+        dead.end()
+        self._statistics.workers_died += 1
+        logging.getLogger(__name__).warning("A solver failed: %s", cause)
+        text = _("The solver stopped unexpectedly: {cause}. The best plan so far is kept.")
+        self._messages.append(text.format(cause=cause.strip().splitlines()[-1]))
+        if assignment.worker not in self._replaced:
+            self._replaced.add(assignment.worker)
+            other: Backend = "highs" if assignment.backend == "cbc" else "cbc"
+            self._assign(replace(assignment, backend=other, options=replace(assignment.options, solver=other)))
+
+    def _bound(self) -> float | None:
+        bounds = self._statistics.bounds
+        return min(self._incumbent.cost, bounds[-1].value) if bounds and self._incumbent.keeps_dates else None
+
+    def _closed(self) -> bool:
+        """A method whose effort is counted runs to its end, so that it always gives the same plan."""
+        bound, cost = self._bound(), self._incumbent.cost
+        if bound is None or not self._method.improves:
+            return False
+        return (gap(cost, bound) or 0) < self._gap or cost - bound <= min(_EXACT, _EXACT_SHARE * max(1, abs(cost)))
+
     def _stamped(self, plan: Plan) -> Plan:
-        return replace(plan, method=self._options.method, seconds=round(self._elapsed(), 3), lower_bound=self._bound())
+        """A quick plan has no digest: nobody works to it yet, so the next solve may improve its first days."""
+        method = self._options.method
+        quick = method == "preview" and not self._steadiness
+        return replace(
+            plan,
+            method=method,
+            seconds=round(self._elapsed(), 3),
+            lower_bound=self._bound(),
+            book_digest="" if quick else self._digest,
+        )
 
     def result(self, start: Plan | None) -> Result:
-        best = self.best
-        if best.plan is None:
-            bare = dispatch(self._shop, self._locks.heats, self._locks)
-            if not any(best.consider(plan) for plan in (start, bare) if plan):
-                faults = "; ".join(fault.message for fault in evaluate(self._shop, bare).violations)
-                raise InputError(_("No plan was found that keeps the locked heats. {reason}").format(reason=faults))
-            self._messages.append(_("The solver ended before it had found a plan of its own."))
+        best = self._incumbent
+        if all(found.engine == _STANDING for found in self._statistics.plans) and not self._closed():
+            self._fall_back(start)
         assert best.plan and best.evaluation
         text = _("Order {order} could not be made to ship by {day}.")
         self._messages += [text.format(order=lock.order, day=day_name(lock.by)) for lock in best.missed]
-        return Result(self._stamped(best.plan), best.evaluation, tuple(dict.fromkeys(self._messages)))
+        return Result(self._stamped(best.plan), best.evaluation, tuple(dict.fromkeys(self._messages)), self._statistics)
+
+    def _fall_back(self, start: Plan | None) -> None:
+        """No engine has bettered what the solve began with, which may be nothing."""
+        task, had_plan = Task(self._shop, self._locks, self._steadiness), self._incumbent.plan is not None
+        bare = dispatch(self._shop, task.locks.heats, self._locks)
+        for plan in filter(None, (construct(task), bare)):
+            self._take_if_valid(replace(plan, engine=CONSTRUCTION))
+        if start and not had_plan:
+            self._take_if_valid(start)
+        if self._incumbent.plan is None:
+            faults = "; ".join(fault.message for fault in evaluate(self._shop, bare).violations)
+            raise InputError(_("No plan was found that keeps the locked heats. {reason}").format(reason=faults))
+        if not had_plan:
+            self._messages.append(_("The solver ended before it had found a plan of its own, so this is a simple one."))

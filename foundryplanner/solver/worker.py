@@ -1,4 +1,4 @@
-"""What runs in a solver's own process."""
+"""What runs in a solver's own process. It takes one assignment after another, until its pipe closes."""
 
 import importlib
 import os
@@ -7,49 +7,119 @@ import signal
 import sys
 import threading
 import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
-from foundryplanner.model.plan import Plan
+from foundryplanner.i18n import N_
+from foundryplanner.model.book import Book
+from foundryplanner.model.limits import Limit
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.solver.job import Job
-from foundryplanner.solver.problem.incumbent import Incumbent
+from foundryplanner.solver.backends.matrix import Backend
+from foundryplanner.solver.backends.program import highs_loads
+from foundryplanner.solver.job import Job, Options
+from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
+from foundryplanner.solver.problem.steadiness import Steadiness
+
+# What a worker sends, each with one value.
+READY, PLAN, BOUND, REJECTED, NOTICE, FAILED, DONE = "ready", "plan", "bound", "rejected", "notice", "failed", "done"
+
+
+@dataclass(frozen=True)
+class Assignment:
+    target: str  # "module:function"
+    book: Book
+    extra_limits: tuple[Limit, ...]
+    options: Options
+    locks: Locks
+    steadiness: Steadiness | None
+    backend: Backend
+    worker: int
+    deadline: float
+    start: Plan | None
 
 
 def serve(connection: Any) -> None:
-    """Takes one task from the parent, and sends ("plan" | "bound" | "error" | "done", value) as it goes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    inbox: queue.SimpleQueue[Assignment | Plan] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    with suppress(OSError):
+        connection.send((READY, None))
+        _load_ahead(inbox.empty)
+        while True:
+            if isinstance(assignment := inbox.get(), Assignment):  # a plan may be left over from the last solve
+                try:
+                    _work(assignment, inbox, connection.send)
+                    connection.send((DONE, None))
+                except Exception:
+                    connection.send((FAILED, traceback.format_exc()))
+
+
+def _listen(connection: Any, inbox: "queue.SimpleQueue[Assignment | Plan]") -> None:
+    """The line closes when the parent ends, however it ends, and then so do we."""
     try:
-        target, book, options, locks, backend, worker, deadline = connection.recv()
+        while True:
+            inbox.put(connection.recv())
     except (EOFError, OSError):
-        return
+        os._exit(0)
+
+
+def _load_ahead(idle: Callable[[], bool]) -> None:
+    """Loads what a solve will need, for as long as none is waiting."""
+    from foundryplanner.solver.search import annealing
+
+    steps = (lambda: importlib.import_module("foundryplanner.solver.search.optimise"), highs_loads, annealing.load)
+    for step in steps:
+        if idle():
+            with suppress(Exception):  # the solve that needs it reports the fault
+                step()
+
+
+def _work(assignment: Assignment, inbox: "queue.SimpleQueue[Any]", send: Callable[[object], None]) -> None:
+    options, backend = assignment.options, assignment.backend
     if options.yielding:
         _lower_priority()
-    inbox: queue.SimpleQueue[Plan] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
-    shop = Shop(book)
-    best = Incumbent(shop, locks)
+    if options.solver != "cbc" and not highs_loads():
+        send((NOTICE, N_("HiGHS could not be loaded, so CBC plans alone.")))
+        options, backend = replace(options, solver="cbc"), "cbc"
+    shop = Shop(assignment.book, assignment.extra_limits)
+    incumbent = Incumbent(shop, assignment.locks, assignment.steadiness)
+    if assignment.start:
+        incumbent.consider(assignment.start)
 
-    def offer(plan: Plan) -> None:
-        if best.consider(plan):
-            connection.send(("plan", plan))
+    def offer(plan: Plan, engine: str) -> None:
+        plan = replace(plan, engine=engine)
+        try:
+            if incumbent.consider(plan):
+                send((PLAN, plan))
+        except RejectedPlanError as error:
+            send((REJECTED, f"{engine}: {error}"))
 
-    def latest() -> Plan | None:
+    def best() -> Plan | None:
         while not inbox.empty():
-            best.consider(inbox.get())
-        return best.plan
+            incumbent.consider(inbox.get())
+        return incumbent.plan
 
-    def prove(bound: float) -> None:
-        connection.send(("bound", bound))
+    def prove(bound: float, engine: str) -> None:
+        send((BOUND, (bound, engine)))
 
-    try:
-        module, function = target.split(":")
-        method = getattr(importlib.import_module(module), function)
-        method(Job(shop, options, backend, deadline, offer, prove, locks, worker, latest))
-        connection.send(("done", None))
-    except Exception:
-        connection.send(("error", traceback.format_exc()))
+    module, function = assignment.target.split(":")
+    job = Job(
+        shop,
+        options,
+        backend,
+        assignment.deadline,
+        offer,
+        prove,
+        assignment.locks,
+        assignment.worker,
+        best,
+        assignment.steadiness,
+    )
+    getattr(importlib.import_module(module), function)(job)
 
 
 def _lower_priority() -> None:
@@ -59,13 +129,4 @@ def _lower_priority() -> None:
         this_process, below_normal = ctypes.c_void_p(-1), 0x4000
         ctypes.windll.kernel32.SetPriorityClass(this_process, below_normal)
     else:
-        os.nice(10)
-
-
-def _listen(connection: Any, inbox: "queue.SimpleQueue[Plan]") -> None:
-    """Takes the other workers' plans. The line closes when the parent ends, however it ends, and then so do we."""
-    try:
-        while True:
-            inbox.put(connection.recv())
-    except (EOFError, OSError):
-        os._exit(0)
+        os.nice(max(0, 10 - os.nice(0)))

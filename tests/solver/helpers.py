@@ -1,5 +1,6 @@
 """Random books, a brute-force optimum, and a way to run a method without a child process."""
 
+import datetime as dt
 import itertools
 import random
 import time
@@ -13,26 +14,27 @@ from foundryplanner.model.plan import Heat, Locks, Plan, Pour, Shipment
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import solve
+from foundryplanner.solver.formulation.exact import Exact
 from foundryplanner.solver.job import Job, Options
 from foundryplanner.solver.problem.incumbent import Incumbent
+from foundryplanner.solver.problem.steadiness import steadiness
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.exact import Exact
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 
 
-def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=0):
-    """The best plan's holder, and the bounds. Every plan that the method offers must be valid."""
+def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=None, previous=None, iterations=None):
+    """The incumbent, and the bounds. A plan that breaks a rule or a lock raises. A preview has both its workers."""
     locks = locks or Locks()
-    best, bounds = Incumbent(shop, locks), []
-
-    def offer(plan):
-        assert locks or evaluate(shop, plan).violations == ()
-        best.consider(plan)
-
-    deadline = time.monotonic() + seconds
-    method(
-        Job(shop, Options(seconds=seconds), backend, deadline, offer, bounds.append, locks, worker, lambda: best.plan)
-    )
+    steady = steadiness(shop, locks, previous)
+    best, bounds = Incumbent(shop, locks, steady), []
+    if previous:
+        best.consider_if_valid(previous)
+    options = Options(seconds=seconds, iterations=iterations)
+    for number in [worker] if worker is not None else (0, 1) if method is preview else [0]:
+        offer, prove = (lambda plan, _engine: best.consider(plan)), (lambda bound, _engine: bounds.append(bound))
+        deadline = time.monotonic() + seconds
+        method(Job(shop, options, backend, deadline, offer, prove, locks, number, lambda: best.plan, steady))
     return best, bounds
 
 
@@ -70,7 +72,7 @@ def _maybe(rng, value, otherwise=0, chance=0.3):
 
 
 def random_shop(seed, size=6):
-    """A random mixture of all the rules."""
+    """A random mixture of the rules for heats, stock and deliveries, under the horizon objective."""
     rng = random.Random(seed)
     maybe = partial(_maybe, rng)
     names = ["A", "B", "C"]
@@ -138,6 +140,60 @@ def random_shop(seed, size=6):
         finishing=maybe([t.FinishingLot("I0", 2, day(1))], [], 0.2),
     )
     return checked_shop(book)
+
+
+def mixed_shop(seed, size=6, objective=None):
+    """A random mixture of all the rules: those of `random_shop`, the calendar, holds, moulds and flasks."""
+    book, rng = random_shop(seed, size).book, random.Random(f"mixed {seed}")
+    maybe = partial(_maybe, rng)
+    flasks = maybe((t.Flask("small", rng.randint(2, 9)), t.Flask("large", rng.randint(0, 4))), (), 0.6)
+    items = tuple(
+        replace(
+            item,
+            finishing_days=maybe(rng.randint(1, 6), item.finishing_days),
+            moulding_days=maybe(rng.randint(1, 2)),
+            moulds_per_day=maybe(rng.randint(1, 3), None, 0.2),
+            pattern_date=maybe(day(rng.randint(-3, 2)), None, 0.15),
+            flask=maybe(rng.choice(flasks).flask, "", 0.7) if flasks else "",
+            cooling_days=maybe(rng.randint(1, 2)),
+        )
+        for item in book.items
+    )
+    hours = [((6, 0), (8, 10)), ((8, 40), (10, 0))], [((22, 30), (1, 0))], [((7, 0), (9, 0))]
+    shifts = [
+        t.Shift("S1", weekday, dt.time(*start), dt.time(*end))
+        for weekday in t.WEEKDAYS[:5]
+        for start, end in rng.choice(hours)
+    ]
+    settings = replace(
+        book.settings,
+        objective=objective or rng.choice([t.ROLLING, t.HORIZON]),
+        count_moulds=maybe(True, False),
+        horizon_days=rng.randint(2, 4),
+    )
+    later = {line.order: dt.timedelta(maybe(rng.randint(1, 12), 0, 0.5)) for line in book.orders}
+    orders = tuple(
+        replace(
+            line,
+            due_date=line.due_date + later[line.order],
+            hold=maybe(True, False, 0.1),
+            release_date=maybe(day(rng.randint(0, 3)), None, 0.2),
+        )
+        for line in book.orders
+    )
+    mixed = replace(
+        book,
+        settings=settings,
+        items=items,
+        orders=orders,
+        flasks=flasks,
+        shifts=tuple(maybe(shifts, (), 0.5)),
+        holidays=maybe((t.Holiday(day(rng.randint(1, 3))),), ()),
+        downtime=maybe((t.Downtime("F0", day(1), day(rng.randint(1, 2))),), ()),
+        moulds_on_hand=tuple(t.MouldsOnHand(item.item, rng.randint(1, 3)) for item in items if maybe(True, False, 0.2)),
+        routings=tuple(replace(step, offset_days=maybe(rng.randint(-1, 3), 0, 0.6)) for step in book.routings),
+    )
+    return checked_shop(mixed)
 
 
 def tiny_shop(seed):

@@ -11,9 +11,9 @@ from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
-from foundryplanner.solver.packing.loading import realise
+from foundryplanner.solver.packing.loading import pack
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.preview import offer_preview, preview
+from foundryplanner.solver.search.preview import preview
 from foundryplanner.solver.search.tree import Tree
 from tests.books import day, small_book
 from tests.solver.helpers import brute_force, month_shop, optimum, random_shop, run_here, tiny_shop
@@ -49,7 +49,7 @@ def test_any_mixture_of_rules_gives_valid_plans_and_true_bounds(seed):
     model = Counting(Task(shop, Locks()))
     matrix, costs = with_cuts(model)
     answer = solve(matrix, "highs", Search(60))
-    packed = evaluate(shop, realise(model.task, model.outline(answer.values), 10, random.Random(0)).plan)
+    packed = evaluate(shop, pack(model.task, model.outline(answer.values), 10, random.Random(0)).plan)
     assert packed.violations == ()
     assert max([*bounds, *costs, answer.bound]) <= least + 1e-3
     assert least <= min(previewed.cost, packed.cost.total) + 1e-3
@@ -84,7 +84,7 @@ def test_a_locked_heat_too_full_for_a_change_of_alloy_gets_its_own_alloy_before_
         supplies=[t.Supply("S1", 180)],
     )
     shop, locks = checked_shop(book), Locks((Heat(day(0), "F1", 120, "A", (Pour("A1", 10),)),))
-    plan = run_here(lambda job: offer_preview(job, Task(shop, locks)), shop, locks=locks)[0].plan
+    plan = run_here(preview, shop, locks=locks)[0].plan
     assert [heat.alloy for heat in plan.heats] == ["B", "A", "A"]
 
 
@@ -113,7 +113,7 @@ def test_the_tree_bounds_every_plan_and_its_leaves_pack_into_valid_ones(seed):
     tree, least = Tree(model, Relaxation(model.program.matrix(), "highs"), Cuts(model), rng), optimum(shop)[1]
     for _ in range(5):
         if (leaf := tree.next_leaf(least + 50, math.inf)) is not None:
-            assert evaluate(shop, realise(model.task, model.reordered(leaf), 4, rng).plan).violations == ()
+            assert evaluate(shop, pack(model.task, model.reordered(leaf), 4, rng).plan).violations == ()
         assert tree.bound <= least + 1e-3
 
 

@@ -9,16 +9,14 @@ import numpy as np
 
 from foundryplanner.solver.backends.matrix import Answer, Indices, Matrix, Rows, Search, Vector
 
-# Seconds. Given a start, CBC corrupts its heap and hangs if the time runs out while it preprocesses.
-_PREPROCESSING = 0.25
-
 
 class Cbc:
     """A program that stays loaded, so that each linear solve starts from the last basis."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self._model = matrix, mip.Model(solver_name=mip.CBC)
-        self._model.verbose, self._model.threads = 0, 1
+        self._model.verbose = 0
+        self._model.threads = 0  # with 1, CBC searches on a thread of its own, where it has crashed
         columns = zip(
             *(each.tolist() for each in (matrix.lower, matrix.upper, matrix.cost, matrix.integer)), strict=True
         )
@@ -52,14 +50,11 @@ class Cbc:
     def values(self) -> Vector:
         return np.array([variable.x for variable in self._variables], dtype=np.float64)
 
-    def duals(self) -> Vector:
-        return np.array([row.pi for row in self._model.constrs], dtype=np.float64)
-
     def search(self, search: Search) -> Answer:
         model, constant = self._model, self._matrix.constant
         model.max_mip_gap, model.max_mip_gap_abs, model.seed = 0.0, search.gap, search.seed
         if search.start is not None:
-            model.preprocess = -1 if search.seconds > _PREPROCESSING else 0
+            model.preprocess = 0  # with a start, CBC corrupts its heap if the time runs out while it preprocesses
             model.start = [(self._variables[v], round(search.start[v])) for v in np.flatnonzero(self._matrix.integer)]
         deadline = time.monotonic() + search.seconds
         status = model.optimize(max_seconds=max(search.seconds, 0.01))

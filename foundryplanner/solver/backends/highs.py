@@ -7,8 +7,8 @@ from typing import Any
 
 import cffi
 import numpy as np
-from mip.highs import ffi, highslib
 
+from foundryplanner.solver.backends.highs_library import ffi, highslib
 from foundryplanner.solver.backends.matrix import Aim, Answer, Indices, Listener, Matrix, Rows, Search, Vector
 
 _ROW_WISE, _MINIMISE, _OPTIMAL, _INFEASIBLE, _FEASIBLE = 2, 1, 7, 8, 2
@@ -91,11 +91,6 @@ class Highs:
         values = np.zeros(self._size)
         highslib.Highs_getSolution(self._highs, _doubles(values), ffi.NULL, ffi.NULL, ffi.NULL)
         return values
-
-    def duals(self) -> Vector:
-        duals = np.zeros(highslib.Highs_getNumRow(self._highs))
-        highslib.Highs_getSolution(self._highs, ffi.NULL, ffi.NULL, ffi.NULL, _doubles(duals))
-        return duals
 
     def search(self, search: Search) -> Answer:
         self._set(time_limit=max(float(search.seconds), 0.01), random_seed=search.seed % (1 << 31))

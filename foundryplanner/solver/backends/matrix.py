@@ -4,15 +4,18 @@ import enum
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+Backend = Literal["cbc", "highs"]
 Vector = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 Listener = Callable[[Vector | None, float], None]  # a better solution or None, and the bound so far
 
+WHOLE = 1e-4  # a value this close to a whole number is one
 _SLACK = 1e-5
 
 

@@ -1,16 +1,18 @@
 """Writing a mixed-integer program, and solving it, or a part of it, on either back end."""
 
+import importlib
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import Protocol
 
 import numpy as np
 
-from foundryplanner.solver.backends.matrix import Answer, Indices, Matrix, Rows, Search, Vector
-from foundryplanner.solver.job import Backend
+from foundryplanner.solver.backends.matrix import Answer, Backend, Indices, Matrix, Rows, Search, Vector
 
 Terms = Iterable[tuple[int, float]]  # variable, coefficient
+Sum = list[tuple[int, float]]
 
 
 class Program:
@@ -74,8 +76,17 @@ class _Solver(Protocol):
     def remove(self, rows: Indices) -> None: ...
     def relax(self) -> float | None: ...  # infinity where there is no solution, and None if it cannot tell
     def values(self) -> Vector: ...
-    def duals(self) -> Vector: ...
     def search(self, search: Search) -> Answer: ...
+
+
+@cache
+def highs_loads() -> bool:
+    """It does not on a Windows that lacks the C++ runtime."""
+    try:
+        importlib.import_module("foundryplanner.solver.backends.highs")
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 def _load(matrix: Matrix, backend: Backend) -> _Solver:
@@ -150,9 +161,3 @@ class Relaxation:
 
     def values(self) -> Vector:
         return self._solver.values()
-
-    def worth(self, variables: Indices) -> Vector:
-        """What a unit of each of them saves, by the dual prices of the rows that have other variables too."""
-        rows, size = self._matrix.rows + self.cuts, len(self._matrix.cost)
-        duals = self._solver.duals() * (rows.sums(np.where(np.isin(rows.column, variables), 0.0, 1.0)) > 0)
-        return np.bincount(rows.column, duals[rows.row] * rows.value, size).astype(np.float64)[variables]

@@ -7,7 +7,6 @@ import enum
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 
@@ -16,11 +15,12 @@ import numpy as np
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
-from foundryplanner.solver.backends.program import Program
-from foundryplanner.solver.formulation.melting import Melting, Sum
+from foundryplanner.solver.backends.program import Program, Sum
+from foundryplanner.solver.formulation.backlog import Claims
+from foundryplanner.solver.formulation.draws import Draw, draws_of_claims, draws_of_lots
+from foundryplanner.solver.formulation.melting import Melting
+from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.formulation.stock import Stock
-from foundryplanner.solver.problem.dispatch import Builds, Wishes
-from foundryplanner.solver.problem.lots import Lot
 from foundryplanner.solver.problem.sequencing import in_cheap_order, sequences_of
 from foundryplanner.solver.problem.task import Run, Sequences, Task
 
@@ -34,19 +34,10 @@ class Detail(enum.Enum):
     PIECES = enum.auto()  # no pools, so that each heat's pours can be added
 
 
-@dataclass(frozen=True)
-class Outline:
-    """A solution of the model: a plan but for what goes into each heat."""
-
-    sequences: Sequences
-    wishes: Wishes
-    builds: Builds
-    moulds: dict[str, list[int]]  # item → moulds in each period, for the items that are not pooled
-
-
 class Counting:
     def __init__(self, task: Task, detail: Detail = Detail.COUNTS) -> None:
-        self.task, self._shop = task, task.shop
+        self.task = task
+        self._shop = task.shop
         self.program = Program()
         self.melting = Melting(self.program, task, ordered=detail is not Detail.ROUGH)
         self.stock = Stock(self.program, task, pooled=detail is not Detail.PIECES)
@@ -57,20 +48,21 @@ class Counting:
                 self.runs[alloy, run[0].period].append(run)
         self._pools = defaultdict(list)
         for pool in self.stock.pools:
-            if pool.made and (code := next(iter(pool.units))) in task.moulds:
-                self._pools[self._shop.items[code].alloy].append(pool)
-        # alloy → what lots can get only from new heats: lot, item, and the least pieces for a unit
-        self.contents: dict[str, list[tuple[Lot, str, int]]] = defaultdict(list)
-        for lot in task.lots:
-            for code, count in task.from_new_heats(lot).items():
-                self.contents[self._shop.items[code].alloy].append((lot, code, count))
+            if pool.made and pool.code in task.moulds:
+                self._pools[self._shop.items[pool.code].alloy].append(pool)
+        self.claims = task.backlog and Claims(self.program, self.stock, task.backlog, task.shop.horizon)
+        self.draws: dict[str, list[Draw]] = {alloy: [] for alloy in task.items_of}
+        for draw in draws_of_claims(task, self.claims) if self.claims else draws_of_lots(task, self.stock):
+            self.draws[self._shop.items[draw.item].alloy].append(draw)
         self.so_far = {alloy: self._add_up_heats(alloy) for alloy in task.items_of}
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
             self._limit_heavy_moulds(alloy)
             if detail is not Detail.ROUGH:
                 self._limit_measure(alloy, float, float)  # implied, but the solvers round it into their best cuts
-        self._require_heats()
+        draws = sum(map(len, self.draws.values()))
+        for alloy in task.items_of:
+            self._require_heats(alloy, sparingly=draws * task.shop.horizon > _MOST_LOT_CUTS)
 
     def _heats(self, alloy: str, period: int, worth: Callable[[float], float]) -> Sum:
         """The alloy's heats in the period, each weighted by what a furnace of its capacity is worth."""
@@ -84,10 +76,7 @@ class Counting:
         lightest = min(task.mould_kg[code] for code in task.items_of[alloy])
         for period in range(shop.horizon):
             runs = self.runs[alloy, period]
-            kg = [
-                (pool.made[period], 1 if pool.by_kg else task.mould_kg[next(iter(pool.units))])
-                for pool in self._pools[alloy]
-            ]
+            kg = [(pool.made[period], 1 if pool.by_kg else task.mould_kg[pool.code]) for pool in self._pools[alloy]]
             loss = [(v, shop.alloys[alloy].setup_loss_kg) for run in runs for v, _ in self.melting.changes[run][alloy]]
             capacity = self._heats(alloy, period, lambda capacity: -capacity)
             self.capacity_rows[alloy, period] = program.at_most(kg + loss + capacity, 0)
@@ -96,7 +85,7 @@ class Counting:
             if needs_charge and detail is not Detail.ROUGH and not shop.alloys[alloy].wash:
                 program.at_least(kg + [(heats, -max(least, lightest)) for heats, least in charges], 0)
             for pool in self._pools[alloy]:
-                code = next(iter(pool.units))
+                code = pool.code
                 if not pool.by_kg and detail is not Detail.ROUGH:
                     self._limit_moulds(code, pool.made[period], alloy, period)
 
@@ -120,17 +109,13 @@ class Counting:
     def _limit_measure(self, alloy: str, mould: Callable[[float], float], heat: Callable[[float], float]) -> None:
         """What has shipped fits the heats so far, and what is poured by the mould fits the heats of its period."""
         program, shop, task = self.program, self._shop, self.task
-        single = [(p, mould(task.mould_kg[next(iter(p.units))])) for p in self._pools[alloy] if not p.by_kg]
-        lots = [
-            (self.stock.ships[lot], shop.finishing_periods(code), size * task.moulds_for(code, count))
-            for lot, code, count in self.contents.get(alloy, ())
-            if (size := mould(task.mould_kg[code]))
-        ]
+        single = [(p, mould(task.mould_kg[p.code])) for p in self._pools[alloy] if not p.by_kg]
+        sizes = [(draw, size * draw.moulds) for draw in self.draws[alloy] if (size := mould(task.mould_kg[draw.item]))]
         for period in range(shop.horizon):
             if mould is not float and any(size for _, size in single):
                 poured = [(pool.made[period], -size) for pool, size in single]
                 program.at_least(self._heats(alloy, period, heat) + poured, 0)
-            if shipped := [(ships[period + delay], -size) for ships, delay, size in lots if period + delay in ships]:
+            if shipped := [(drawn, -size) for draw, size in sizes if (drawn := draw.by(period)) is not None]:
                 so_far = [(totals[period], heat(size)) for size, totals in self.so_far[alloy].items()]
                 program.at_least(so_far + shipped, 0)
 
@@ -145,26 +130,22 @@ class Counting:
                 program.equal([*earlier, *heats, (total, -1)], 0)
         return found
 
-    def _require_heats(self) -> None:
-        """A lot that has shipped has had at least the heats that it would need alone."""
-        program, shop, task = self.program, self._shop, self.task
-        largest = max((furnace.capacity_kg for furnace in shop.furnaces.values()), default=1)
-        kg_of = {k: sum(task.mould_kg[j] * task.moulds[j] for j in items) for k, items in task.items_of.items()}
-        many = sum(len(lot.contents) for lot in task.lots) * shop.horizon > _MOST_LOT_CUTS
-        for lot, ships in self.stock.ships.items():
-            kg: dict[str, float] = defaultdict(float)
-            delay: dict[str, int] = {}
-            for code, count in task.from_new_heats(lot).items():
-                alloy = shop.items[code].alloy
-                kg[alloy] += shop.pieces_to_pour(code, count) * shop.items[code].weight_kg
-                delay[alloy] = min(delay.get(alloy, shop.horizon), shop.finishing_periods(code))
-            for alloy in kg:
-                heats = math.ceil(kg[alloy] / largest - TOLERANCE) / lot.units if lot.units == 1 else 1 / lot.units
-                for period in ships:
-                    if period < delay[alloy] or (many and kg_of[alloy] / largest * (period + 1) / shop.horizon > 2):
-                        continue
-                    so_far = [(totals[period - delay[alloy]], -1.0) for totals in self.so_far[alloy].values()]
-                    program.at_most([(ships[period], heats), *so_far], 0)
+    def _require_heats(self, alloy: str, sparingly: bool) -> None:
+        """What has been drawn has had at least the heats that it would need alone."""
+        shop, task = self._shop, self.task
+        largest = max(furnace.capacity_kg for furnace in shop.furnaces.values())
+        alloy_heats = sum(task.mould_kg[code] * task.moulds[code] for code in task.items_of[alloy]) / largest
+        by_owner: dict[object, list[Draw]] = defaultdict(list)
+        for draw in self.draws[alloy]:
+            by_owner[draw.owner].append(draw)
+        for draws in by_owner.values():
+            first = min(draws, key=lambda draw: draw.delay)
+            alone = math.ceil(sum(draw.kg_alone for draw in draws) / largest - TOLERANCE)
+            for period in range(shop.horizon):
+                plenty = alloy_heats * (period + first.delay + 1) / shop.horizon > 2
+                if (drawn := first.by(period)) is not None and not (sparingly and plenty):
+                    so_far = [(totals[period], -1.0) for totals in self.so_far[alloy].values()]
+                    self.program.at_most([(drawn, alone if first.units == 1 else 1 / first.units), *so_far], 0)
 
     @cached_property
     def heavy(self) -> Vector:
@@ -189,9 +170,7 @@ class Counting:
             for period, units in zip(ships, rounded(values[v] for v in ships.values()), strict=True)
             if units
         }
-        made = {
-            next(iter(p.units)): rounded(values[p.made].cumsum()) for p in self.stock.pools if p.made and not p.by_kg
-        }
+        made = {p.code: rounded(values[p.made].cumsum()) for p in self.stock.pools if p.made and not p.by_kg}
         builds = {(code, t): units for code in self._shop.products for t, units in enumerate(made.pop(code)) if units}
         return Outline(self.melting.sequences(values) if sequences is None else sequences, wishes, builds, made)
 
@@ -213,7 +192,7 @@ class Counting:
             made[assembly.product, period_of[assembly.date]] += assembly.quantity
         for pool in self.stock.pools:
             if not pool.by_kg:
-                values |= {v: made[next(iter(pool.units)), period] for period, v in enumerate(pool.made)}
+                values |= {v: made[pool.code, period] for period, v in enumerate(pool.made)}
         sent: Counter[tuple[object, str, int]] = Counter()
         for row in plan.shipments:
             sent[(row.order, row.due_date), row.item, period_of[row.date]] += row.quantity

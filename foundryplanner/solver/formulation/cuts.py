@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -23,18 +24,17 @@ class Cuts:
     """
 
     def __init__(self, model: Counting) -> None:
-        task, shop, rows = model.task, model.task.shop, Program()
-        for alloy, contents in model.contents.items():
-            lots = [
-                (model.stock.ships[lot], shop.finishing_periods(code), task.moulds_for(code, n) * task.mould_kg[code])
-                for lot, code, n in contents
-            ]
-            for capacity in model.so_far[alloy]:
-                for t in range(shop.horizon):
-                    shipped = [(ships[t + delay], kg / capacity) for ships, delay, kg in lots if t + delay in ships]
-                    heats = [(n[t], -math.ceil(size / capacity)) for size, n in model.so_far[alloy].items()]
-                    rows.at_most([*shipped, *heats], 0)
-        self._rows, self._startups = rows.rows(), Startups(model)
+        task, rows = model.task, Program()
+        for alloy, draws in model.draws.items():
+            kgs = [draw.moulds * task.mould_kg[draw.item] for draw in draws]
+            for capacity, t in product(model.so_far[alloy], range(task.shop.horizon)):
+                drawn = [
+                    (v, kg / capacity) for draw, kg in zip(draws, kgs, strict=True) if (v := draw.by(t)) is not None
+                ]
+                heats = [(n[t], -math.ceil(size / capacity)) for size, n in model.so_far[alloy].items()]
+                rows.at_most([*drawn, *heats], 0)
+        self._rows = rows.rows()
+        self._startups = Startups(model)
         self._lot = self._rows.value > 0  # which entries are lots; the others are heats
         self._units = np.where(self._lot, np.array(model.program.upper)[self._rows.column], 1)
 

@@ -6,51 +6,46 @@ from itertools import pairwise
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.backends.matrix import Vector
-from foundryplanner.solver.backends.program import Program
+from foundryplanner.solver.backends.program import Program, Sum
 from foundryplanner.solver.problem.sequencing import euler_path, in_blocks
 from foundryplanner.solver.problem.task import Run, Sequences, Task, Window
-
-Sum = list[tuple[int, float]]
 
 
 class Melting:
     """Uses the lightest form that is exact: no order at all, setups with carry-over, or alloy-to-alloy arcs."""
 
     def __init__(self, program: Program, task: Task, ordered: bool) -> None:
-        self._program, self._task, self._shop = program, task, task.shop
-        shop = task.shop
+        self._program = program
+        self._task = task
+        self._shop = shop = task.shop
         self.heats: dict[Run, dict[str, int]] = {}  # alloy → the variable that counts its heats
-        self.changes: dict[Run, dict[str, Sum]] = defaultdict(
-            lambda: defaultdict(list)
-        )  # heats that follow another alloy
+        # alloy → its heats that follow another alloy
+        self.changes: dict[Run, dict[str, Sum]] = defaultdict(lambda: defaultdict(list))
         self._starts_on: dict[Run, dict[str, int]] = {}
         self._ends_on: dict[Run, dict[str, int]] = {}
         self.arcs: dict[Run, dict[tuple[str, str], int]] = {}
         for window in task.windows:
             self._count_heats(window)
         self._limit_heats()
-        setups = any(alloy.setup_cost or alloy.setup_loss_kg for alloy in shop.alloys.values())
-        self.ordered = ordered and bool(setups or shop.changeovers)
+        self.ordered = ordered and task.order_matters
         if self.ordered:
             for furnace in shop.furnaces.values():
                 self._order(furnace)
-        else:
-            self._count_changes()
 
     def _count_heats(self, window: Window) -> None:
         program, task = self._program, self._task
-        for furnace in task.furnaces_in(window):
+        for furnace in window.furnaces:
             alloys = [window.locked.alloy] if window.locked else task.alloys_of[furnace.furnace]
-            most, least = task.most_heats(window, furnace), bool(window.locked)
+            most, least = task.most_heats((window, furnace.furnace)), bool(window.locked)
             self.heats[window, furnace.furnace] = {
                 alloy: program.variable(furnace.heat_cost, most, True, least) for alloy in alloys
             }
         if not window.locked:
-            furnaces = task.furnaces_in(window)
+            furnaces = window.furnaces
             minutes = [(n, f.heat_minutes) for f in furnaces for n in self.heats[window, f.furnace].values()]
             for furnace in furnaces:
                 counts = self.heats[window, furnace.furnace].values()
-                program.at_most([(n, 1) for n in counts], task.most_heats(window, furnace))
+                program.at_most([(n, 1) for n in counts], task.most_heats((window, furnace.furnace)))
             if len(furnaces) > 1 or window.before or window.after:
                 switching, allowance = self._switching(window)
                 program.at_most(minutes + switching, window.minutes + allowance + TOLERANCE)
@@ -63,11 +58,11 @@ class Melting:
         neighbours = {window.before, window.after} - {""}
         returns = program.binary() if window.before and window.before == window.after else None
         terms = [] if returns is None else [(returns, minutes)]
-        for furnace in self._task.furnaces_in(window):
+        for furnace in window.furnaces:
             if furnace.furnace not in neighbours:
                 used = program.binary()
                 counts = [(n, 1.0) for n in self.heats[window, furnace.furnace].values()]
-                program.at_most([*counts, (used, -self._task.most_heats(window, furnace))], 0)
+                program.at_most([*counts, (used, -self._task.most_heats((window, furnace.furnace)))], 0)
                 terms.append((used, minutes))
                 if returns is not None:
                     program.at_most([(used, 1), (returns, -1)], 0)
@@ -80,12 +75,6 @@ class Melting:
         for (supply, period), terms in counts.items():
             if self._shop.supplies[supply].max_heats is not None:
                 self._program.at_most(terms, self._shop.max_heats(supply, period))
-
-    def _count_changes(self) -> None:
-        """Nothing calls for them here, but they can be fixed along with the heats, and then take their loss."""
-        for run, heats in self.heats.items():
-            for alloy in (alloy for alloy in heats if self._shop.alloys[alloy].setup_loss_kg):
-                self.changes[run][alloy] = [(self._program.variable(), 1)]
 
     def _order(self, furnace: Furnace) -> None:
         program = self._program
@@ -118,7 +107,7 @@ class Melting:
     def _add_arcs(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
         """Counts each pair of consecutive alloys. The counts form a path if they balance and hang together."""
         program, shop, heats = self._program, self._shop, self.heats[run]
-        most = self._task.most_heats(run[0], shop.furnaces[run[1]])
+        most = self._task.most_heats(run)
         arcs = self.arcs[run] = {
             (a, b): program.variable(shop.changeover_cost(a, b), most, True)
             for a in after
@@ -151,10 +140,10 @@ class Melting:
     def on(self, alloy: str, period: int) -> Sum:
         """The furnaces that may go on melting the alloy from the start of the period without a change."""
         terms: Sum = []
-        for name, furnace in self._shop.furnaces.items():
+        for name in self._shop.furnaces:
             run = next((run for run in self._ends_on if run[1] == name and run[0].period >= period), None)
             if run and alloy in self._starts_on[run]:
-                if run[0].period == period and self._task.most_heats(run[0], furnace) == 1:
+                if run[0].period == period and self._task.most_heats(run) == 1:
                     terms += [(self._ends_on[run][alloy], 1), *((v, -1) for v, _ in self.changes[run][alloy])]
                 else:
                     terms.append((self._starts_on[run][alloy], 1))
@@ -184,7 +173,7 @@ class Melting:
         return found
 
     def values_of(self, sequences: Sequences) -> dict[int, float]:
-        """The heat counts of these sequences, with their arcs or, in a model without order, their changes."""
+        """The heat counts of these sequences, with their arcs."""
         values: dict[int, float] = {}
         last = {name: furnace.last_alloy for name, furnace in self._shop.furnaces.items()}
         for run, heats in self.heats.items():
@@ -192,7 +181,5 @@ class Melting:
             pairs = Counter(pairwise(path))
             values |= {n: path[1:].count(alloy) for alloy, n in heats.items()}
             values |= {arc: pairs[pair] for pair, arc in self.arcs.get(run, {}).items()}
-            for alloy, changes in () if self.ordered else self.changes[run].items():
-                values |= {v: sum(n for (a, b), n in pairs.items() if b == alloy != a) for v, _ in changes}
             last[run[1]] = path[-1]
         return values

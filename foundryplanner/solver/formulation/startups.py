@@ -1,73 +1,102 @@
-"""Cutting planes for changeovers: a part of a change does not let a furnace melt a whole order."""
+"""Start-up inequalities: a part of a changeover does not let a furnace melt a whole order.
+
+What is drawn from period a to period b was in stock before a, unless a furnace is on its alloy at a or changes to it by
+b. So for any of a pool's draws, each with a b of its own:
+
+    stock before a  ≥  Σ size · (units drawn from a to b  −  all its units · such furnaces and changes)
+
+These are the (l, S) inequalities of lot sizing with start-up costs. The periods are those of pouring.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from foundryplanner.solver.backends.matrix import Rows, Vector
-from foundryplanner.solver.backends.program import Program
+from foundryplanner.solver.backends.program import Program, Sum
 from foundryplanner.solver.formulation.counting import Counting
-from foundryplanner.solver.formulation.melting import Sum
+from foundryplanner.solver.formulation.draws import Draw
 
-_BROKEN = 0.02  # of a pool's average lot
+_BROKEN = 0.02  # of a pool's average draw
+_NONE = -1  # in place of a variable: what is always 0
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A pool, or a draw that has none."""
+
+    alloy: int
+    stock_before: list[int]  # for each period, its variable
 
 
 class Startups:
-    """What ships from period a to b was in stock before a, unless a furnace is on its alloy or changes to it.
-
-    So a pool's stock before a ≥ Σ size · (share shipped from a to b − such furnaces and changes), over any of its
-    lots, each with a b of its own. Periods are those of pouring, and shipments come the finishing days later.
-    """
-
     def __init__(self, model: Counting) -> None:
-        task, shop, horizon = model.task, model.task.shop, model.task.shop.horizon
-        self._pools: list[tuple[int, list[int]]] = []  # alloy's number, the variables of its stock before each period
-        numbers, alloys = {}, list(task.items_of)
-        entries: dict[tuple[int, object], tuple[list[int], float, int]] = {}
-        for number, alloy in enumerate(alloys):
-            for lot, code, count in model.contents.get(alloy, ()) if model.melting.ordered else ():
-                pool, delay, ships = model.stock.pool_of[code], shop.finishing_periods(code), model.stock.ships[lot]
-                if pool not in numbers:
-                    numbers[pool] = len(self._pools)
-                    self._pools.append((number, ([-1, *pool.levels] + [-1] * (delay + 1))[delay : delay + horizon]))
-                last = horizon - 1
-                shipped = [ships.get(min(last, period + delay), -1) for period in range(-1, horizon)]
-                size = entries.get((numbers[pool], lot), ((), 0.0))[1] + count * pool.units[code]
-                entries[numbers[pool], lot] = shipped, size, lot.units
-        self._pool = np.array([pool for pool, _ in entries], np.int32)
-        self._shipped = np.array([each[0] for each in entries.values()], np.int32).reshape(-1, horizon + 1)
-        self._size, self._units = (np.array([each[n] for each in entries.values()], np.float64) for n in (1, 2))
+        horizon, alloys = model.task.shop.horizon, list(model.task.items_of)
         self._on = [[model.melting.on(alloy, t) for t in range(horizon)] for alloy in alloys]
         self._changes = [[model.melting.changes_to(alloy, t) for t in range(horizon)] for alloy in alloys]
+        self._sources: list[_Source] = []
+        numbers: dict[object, int] = {}
+        merged: dict[tuple[int, object], list[Draw]] = defaultdict(list)  # the items of one lot in one pool
+        for alloy, name in enumerate(alloys if model.melting.ordered else ()):
+            for draw in model.draws[name]:
+                if (source := draw.pool or draw) not in numbers:
+                    numbers[source] = len(self._sources)
+                    self._sources.append(_Source(alloy, _stock_before(draw, horizon)))
+                merged[numbers[source], draw.owner].append(draw)
+        self._source = np.array([source for source, _ in merged], np.int32)
+        self._size = np.array([sum(draw.size for draw in draws) for draws in merged.values()])
+        self._units = np.array([draws[0].units for draws in merged.values()], np.float64)
+        # For each draw, the variable for what it has taken before period 0, and then by each period.
+        self._drawn = np.array([_drawn(draws[0], horizon) for draws in merged.values()], np.int32)
 
     def broken_by(self, values: Vector) -> Rows:
-        found = Program()
-        if not self._pools:
-            return found.rows()
-        values = np.append(values, 0)  # what variable -1 stands for
-        on, changes = (
-            np.array([[_sum(each, values) for each in row] for row in sums]) for sums in (self._on, self._changes)
-        )
-        so_far = changes.cumsum(axis=1)
-        chances = (on + changes - so_far)[:, :, None] + so_far[:, None, :]  # by alloy, a and b
-        alloys, stocks = (np.array(each) for each in zip(*self._pools, strict=True))
-        shipped = values[self._shipped]
-        lacking = (
-            shipped[:, None, 1:] - shipped[:, :-1, None] - self._units[:, None, None] * chances[alloys[self._pool]]
-        )
-        lacking = np.triu(lacking)
-        ends, most = lacking.argmax(axis=2), lacking.max(axis=2)
+        """For each source and first period, the most broken of these inequalities, if it is broken enough."""
+        cuts = Program()
+        if not self._sources:
+            return cuts.rows()
+        values = np.append(values, 0)  # which is what _NONE indexes
+        uncovered = self._uncovered(values)
+        last_periods, most = uncovered.argmax(axis=2), uncovered.max(axis=2)
+        stocks = values[[source.stock_before for source in self._sources]]
         needed = np.zeros(stocks.shape)
-        np.add.at(needed, self._pool, most.clip(0) * self._size[:, None])
-        average = np.bincount(self._pool, self._size * self._units) / np.bincount(self._pool)
-        for pool, first in np.argwhere(needed - values[stocks] > _BROKEN * average[:, None]).tolist():
-            alloy, terms = alloys[pool], [(int(stocks[pool, first]), -1.0)]
-            for lot in np.flatnonzero((self._pool == pool) & (most[:, first] > 1e-4)):
-                last, size = ends[lot, first], self._size[lot]
-                terms += [(self._shipped[lot, last + 1], size), (self._shipped[lot, first], -size)]
-                for each in (self._on[alloy][first], *self._changes[alloy][first : last + 1]):
-                    terms += [(variable, -sign * size * self._units[lot]) for variable, sign in each]
-            found.at_most([(variable, weight / average[pool]) for variable, weight in terms if variable >= 0], 0)
-        return found.rows()
+        np.add.at(needed, self._source, most.clip(0) * self._size[:, None])
+        average = np.bincount(self._source, self._size * self._units) / np.bincount(self._source)
+        for source, first in np.argwhere(needed - stocks > _BROKEN * average[:, None]).tolist():
+            terms = [(self._sources[source].stock_before[first], -1.0)]
+            for draw in np.flatnonzero((self._source == source) & (most[:, first] > 1e-4)).tolist():
+                terms += self._uncovered_terms(draw, first, int(last_periods[draw, first]))
+            cuts.at_most([(variable, weight / average[source]) for variable, weight in terms if variable != _NONE], 0)
+        return cuts.rows()
+
+    def _uncovered(self, values: Vector) -> NDArray[np.float64]:
+        """By draw, first period and last period: the units drawn beyond what the furnaces' start-ups allow."""
+        on, changes = (
+            np.array([[_value(s, values) for s in row] for row in sums]) for sums in (self._on, self._changes)
+        )
+        changes_so_far = changes.cumsum(axis=1)
+        startups = (on + changes - changes_so_far)[:, :, None] + changes_so_far[:, None, :]
+        alloys = np.array([source.alloy for source in self._sources])[self._source]
+        drawn = values[self._drawn]
+        return np.triu(drawn[:, None, 1:] - drawn[:, :-1, None] - self._units[:, None, None] * startups[alloys])
+
+    def _uncovered_terms(self, draw: int, first: int, last: int) -> Sum:
+        alloy, size = self._sources[self._source[draw]].alloy, float(self._size[draw])
+        terms = [(int(self._drawn[draw, last + 1]), size), (int(self._drawn[draw, first]), -size)]
+        for startups in (self._on[alloy][first], *self._changes[alloy][first : last + 1]):
+            terms += [(variable, -sign * size * self._units[draw]) for variable, sign in startups]
+        return terms
 
 
-def _sum(terms: Sum, values: Vector) -> float:
+def _stock_before(draw: Draw, horizon: int) -> list[int]:
+    levels = dict(enumerate(draw.pool.levels if draw.pool else ()))
+    return [levels.get(period + draw.delay - 1, _NONE) for period in range(horizon)]
+
+
+def _drawn(draw: Draw, horizon: int) -> list[int]:
+    return [draw.totals.get(min(horizon - 1, period + draw.delay), _NONE) for period in range(-1, horizon)]
+
+
+def _value(terms: Sum, values: Vector) -> float:
     return float(sum(values[variable] * weight for variable, weight in terms))

@@ -1,13 +1,12 @@
-"""The stock side of the counting model: what is poured, assembled, held and shipped."""
+"""The stock side of the counting model: what is poured, assembled, held and shipped, within the limits."""
 
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from foundryplanner.solver.backends.program import Program
-from foundryplanner.solver.formulation.melting import Sum
-from foundryplanner.solver.problem.lots import Lot
+from foundryplanner.solver.backends.program import Program, Sum
+from foundryplanner.solver.problem.lots import Lot, stock_rates
 from foundryplanner.solver.problem.task import Task
 
 _MOST_PIECE_VARIABLES = 8000  # beyond this the items of partial lines are pooled too
@@ -23,38 +22,59 @@ class Pool:
     levels: list[int] = field(default_factory=list)  # in stock each evening
     moves: dict[int, Sum] = field(default_factory=lambda: defaultdict(list))  # period → what enters and leaves
 
+    @property
+    def code(self) -> str:
+        """Its code, or one that stands for them all."""
+        return next(iter(self.units))
+
 
 class Stock:
     def __init__(self, program: Program, task: Task, pooled: bool) -> None:
-        self._program, self._task, self._shop = program, task, task.shop
+        self._program = program
+        self._task = task
+        self._shop = task.shop
         self._pooled = pooled
-        self.pools = self._pools(pooled)
+        self.pools = self._pools()
         self.pool_of = {code: pool for pool in self.pools for code in pool.units}
         self.ships = {lot: self._ship(lot) for lot in task.lots}  # period → the units shipped by then
+        products = [pool for pool in self.pools if pool.code in self._shop.products]
+        for pool in products:
+            self._assemble(pool)
         for pool in self.pools:
-            (self._assemble if next(iter(pool.units)) in self._shop.products else self._pour)(pool)
-        for pool in self.pools:
-            self._balance(pool)
+            matters = bool(pool.moves) or any(stock_rates(self._shop, pool.code))
+            if pool not in products:
+                self._pour(pool, matters)
+            if matters:
+                self._balance(pool)
         self._limit_assembly()
-        self._limit_operations()
+        self._limit_pours()
+        self._price_targets()
 
-    def _pools(self, pooled: bool) -> list[Pool]:
+    def _pools(self) -> list[Pool]:
         shop, task = self._shop, self._task
         parts = {item for items in shop.parts.values() for item in items}
         partial = {code for lot in task.lots if not lot.delivery.whole for code in lot.contents}
-        single = parts | set(shop.on_hand) | set(task.locked_pieces) | set(shop.routings)
+        single = parts | {*shop.on_hand, *task.locked_moulds, *(target.item for target in task.targets)}
+        single |= {code for limit in task.limits for code in limit.usage}
         if len(partial) * shop.horizon <= _MOST_PIECE_VARIABLES:
             single |= partial
-        in_use = parts | set(shop.on_hand) | {code for lot in task.lots for code in lot.contents}
+        in_use = parts | {*shop.on_hand, *task.moulds, *(code for lot in task.lots for code in lot.contents)}
         pools: dict[object, Pool] = {code: Pool({code: 1}, False) for code in shop.products}
         for code, item in shop.items.items():
-            if pooled and code in task.moulds and code not in single and item.cavities == 1 and not item.scrap_percent:
-                rates = [round(rate / item.weight_kg, 6) for rate in (shop.holding_cost(code), shop.carry_value(code))]
+            plain = code in task.moulds and code not in single and item.cavities == 1 and not item.scrap_percent
+            if self._pooled and plain and not shop.rolling:
+                rates = [round(rate / item.weight_kg, 6) for rate in stock_rates(shop, code)]
                 key = item.alloy, shop.finishing_periods(code), *rates
                 pools.setdefault(key, Pool({}, True)).units[code] = item.weight_kg
             elif code in in_use:
                 pools[code] = Pool({code: 1}, False)
         return list(pools.values())
+
+    def made_by(self, code: str, first: int, last: int) -> tuple[Sum, int]:
+        """The moulds or units of a code that is not pooled, made in those periods: free ones, and locked ones."""
+        made = self.pool_of[code].made if code in self.pool_of else []
+        locked = self._task.locked_moulds.get(code, Counter())
+        return [(each, 1.0) for each in made[first : last + 1]], sum(n for t, n in locked.items() if first <= t <= last)
 
     def _ship(self, lot: Lot) -> dict[int, int]:
         program = self._program
@@ -74,32 +94,35 @@ class Stock:
                 pool.moves[period + 1].append((shipped, count * pool.units[code]))
         return ships
 
-    def _pour(self, pool: Pool) -> None:
-        program, shop, code = self._program, self._shop, next(iter(pool.units))
-        item, delay = shop.items[code], shop.finishing_periods(code)
+    def _pour(self, pool: Pool, into_stock: bool) -> None:
+        program, shop, code = self._program, self._shop, pool.code
         most = sum(self._task.moulds.get(each, 0) * units for each, units in pool.units.items())
         if most:
             pool.made = [program.variable(upper=most, integer=not pool.by_kg) for _ in range(shop.horizon)]
             program.at_most([(made, 1) for made in pool.made], most)
-        locked = self._task.locked_pieces.get(code, Counter())
-        if not item.scrap_percent or not most:
+        if into_stock and shop.items[code].scrap_percent:
+            self._take_off_scrap(pool)
+        elif into_stock:
             for period, made in enumerate(pool.made):
-                pool.moves[period + delay].append((made, item.cavities))
-            return
-        # Good pieces so far are the yield of all that is poured so far, rounded down. Only the exact model rounds.
-        share, shortfall = 1 - item.scrap_percent / 100, []
-        for period, made in enumerate(pool.made):
-            good = program.variable(upper=math.inf, integer=not self._pooled)
+                pool.moves[period + shop.finishing_periods(code)].append((made, shop.items[code].cavities))
+
+    def _take_off_scrap(self, pool: Pool) -> None:
+        """Good pieces so far are the yield of all that is poured so far, rounded. Only the exact model rounds."""
+        program, shop, code = self._program, self._shop, pool.code
+        item, delay = shop.items[code], shop.finishing_periods(code)
+        share = 1 - item.scrap_percent / 100
+        remainder: Sum = []
+        for period, made in enumerate(pool.made[: max(0, shop.horizon - delay)]):
+            good = program.variable(integer=not self._pooled, lower=-(code in self._task.locked_moulds))
             pool.moves[period + delay].append((good, 1))
-            shortfall += [(made, share * item.cavities), (good, -1.0)]
-            poured = sum(pieces for t, pieces in locked.items() if t <= period)
-            fraction = share * poured - shop.good_pieces(code, poured)
-            program.lower[good] = -1 if locked else 0
-            program.at_least(shortfall, -fraction - 1e-9)
-            program.at_most(shortfall, 1 - fraction - 1e-5)
+            remainder += [(made, share * item.cavities), (good, -1.0)]
+            locked = self._task.locked_pieces(code, period)
+            fraction = share * locked + 0.5 * shop.rolling - shop.good_pieces(code, locked)
+            program.at_least(remainder, -fraction - 1e-9)
+            program.at_most(remainder, 1 - fraction - 1e-5 * (not shop.rolling))
 
     def _assemble(self, pool: Pool) -> None:
-        program, shop, code = self._program, self._shop, next(iter(pool.units))
+        program, shop, code = self._program, self._shop, pool.code
         product = shop.products[code]
         for period in range(shop.horizon):
             most = min(shop.need[code], shop.assembly_capacity(period))
@@ -113,16 +136,14 @@ class Stock:
         program.at_most([(units, 1) for units in pool.made], shop.need[code])
 
     def _balance(self, pool: Pool) -> None:
-        program, shop, code = self._program, self._shop, next(iter(pool.units))
-        # The cheapest rate in the pool, so that no plan is priced above its cost.
-        holding = min(shop.holding_cost(each) / units for each, units in pool.units.items())
-        carry = max(shop.carry_value(each) / units for each, units in pool.units.items())
+        program, shop, code = self._program, self._shop, pool.code
+        # The cheapest rates in the pool, so that no plan is priced above its cost.
+        holding = min(stock_rates(shop, each)[0] / units for each, units in pool.units.items())
+        carry = max(stock_rates(shop, each)[1] / units for each, units in pool.units.items())
         arrivals = defaultdict(int, shop.on_hand.get(code, {}))
-        poured = 0
-        for period, pieces in sorted(self._task.locked_pieces.get(code, {}).items()):
-            good = shop.good_pieces(code, poured + pieces) - shop.good_pieces(code, poured)
-            arrivals[period + shop.finishing_periods(code)] += good
-            poured += pieces
+        for period in self._task.locked_moulds.get(code, ()):
+            before, after = (shop.good_pieces(code, self._task.locked_pieces(code, t)) for t in (period - 1, period))
+            arrivals[period + shop.finishing_periods(code)] += after - before
         yesterday: Sum = []
         for period in range(shop.horizon):
             level = program.variable(holding - carry * (period == shop.horizon - 1))
@@ -136,28 +157,19 @@ class Stock:
             units = [(self.pool_of[code].made[period], 1) for code in shop.products]
             self._program.at_most(units, shop.assembly_capacity(period))
 
-    def _limit_operations(self) -> None:
-        shop, task = self._shop, self._task
-        for period in range(shop.horizon):
-            for operations, minutes in operation_limits(task, period):
-                terms = [
-                    (self.pool_of[code].made[period], shop.items[code].cavities * steps[name])
-                    for code, steps in shop.routings.items()
-                    for name in operations
-                    if name in steps and code in task.moulds
-                ]
-                self._program.at_most(terms, minutes)
+    def _limit_pours(self) -> None:
+        task, locked = self._task, self._task.locked_workload()
+        for limit in task.limits:
+            taken: dict[int, Sum] = defaultdict(list)
+            for code in (code for code in limit.usage if code in task.moulds):
+                for poured, made in enumerate(self.pool_of[code].made):
+                    for period, amount in limit.takes(code, poured, self._shop.horizon):
+                        taken[period].append((made, amount))
+            for period, terms in taken.items():
+                if (free := limit.ceiling(period) - locked.taken(limit, period)) < math.inf:
+                    self._program.at_most(terms, max(0.0, free))
 
-
-def operation_limits(task: Task, period: int) -> list[tuple[list[str], float]]:
-    """Groups of operations, each with the minutes that it has left after the locked heats."""
-    days = len(task.shop.calendar.days_in(period))
-    operations = task.shop.operations.values()
-    limits = [([each.operation], each.minutes_per_day + each.extra_minutes) for each in operations]
-    for stage in dict.fromkeys(each.stage for each in operations if each.extra_minutes):
-        lenders = [each for each in operations if each.stage == stage and each.extra_minutes]
-        limits.append(([each.operation for each in lenders], sum(each.minutes_per_day for each in lenders)))
-    return [
-        (names, minutes * days - sum(task.locked_minutes.get((name, period), 0) for name in names))
-        for names, minutes in limits
-    ]
+    def _price_targets(self) -> None:
+        for target in self._task.targets:
+            made, locked = self.made_by(target.item, target.first, target.last)
+            self._program.at_least([*made, (self._program.variable(target.cost), 1)], target.moulds - locked)

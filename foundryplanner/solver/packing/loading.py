@@ -4,54 +4,65 @@ import random
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from foundryplanner.model.plan import Heat, Plan, Pour
-from foundryplanner.model.shop import TOLERANCE
-from foundryplanner.solver.formulation.counting import Outline
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.packing.bins import Load, Mould, weight
-from foundryplanner.solver.packing.deadlines import Packing
+from foundryplanner.solver.packing.construction import construct
+from foundryplanner.solver.packing.demand import Demand
 from foundryplanner.solver.packing.exchanges import gather, pour_late
 from foundryplanner.solver.packing.knapsack import fullest, grams
+from foundryplanner.solver.packing.packer import Packer
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
-from foundryplanner.solver.problem.sequencing import Slot, slots_of
+from foundryplanner.solver.problem.sequencing import Slot, heat_of, leads_into_locks, slots_of
 from foundryplanner.solver.problem.task import Sequences, Task
 
 
 @dataclass(frozen=True)
-class Realised:
-    plan: Plan
-    losses: dict[tuple[str, int], float]  # as in Packing
+class Packed:
+    plan: Plan | None  # None if the locked heats cannot follow its heats
+    losses: dict[tuple[str, int], float]  # as in Packer
 
 
-def realise(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Realised:
+def pack(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Packed:
     """`rounds` is how hard to try at packing an alloy. `like` is a plan whose packing may serve again."""
+    if task.shop.rolling:  # the outline's pours are then what counts, and not its shipments
+        return Packed(construct(task, outline), {})
     slots, losses = slots_of(task, outline.sequences), None
     while True:
-        packing = Packing(task, slots, outline, rounds, rng, like)
-        losses = packing.losses if losses is None else losses
-        packing.pull_in()
-        loads: dict[Slot, Load] = {slot: {} for slot in slots}
-        for alloy, bins in packing.bins.items():
-            loads.update(zip(packing.slots[alloy], bins.loads, strict=True))
-            if alloy in packing.changed:
-                pour_late(task, packing.slots[alloy], loads)
-        _top_up(task, packing, loads)
-        for alloy in packing.changed & packing.slots.keys():
-            gather(task, packing.slots[alloy], loads)
-        _share_out(task, loads)
-        kept = _without_idle(task, loads)
-        short = {(slot.alloy, slot.period): slot for slot in kept if _short_of(task, slot, kept[slot]) > 0}
+        packer = Packer(task, slots, outline, rounds, rng)
+        if like:
+            packer.copy(like)
+        packer.pack()
+        losses = packer.losses if losses is None else losses
+        packer.bring_forward()
+        loads = _without_idle(task, _loads(task, slots, packer))
+        short = {(slot.alloy, slot.period): slot for slot in loads if _short_of(task, slot, loads[slot]) > 0}
         if not short:
             break
-        slots = slots_of(task, _sequences([slot for slot in kept if slot not in short.values()]))
-    wishes = {(o, t): n for o, units in packing.placed.items() if not isinstance(o, str) for t, n in units.items()}
-    builds = {(o, t): n for o, units in packing.placed.items() if isinstance(o, str) for t, n in units.items()}
-    heats = [heat_of(task, slot, _by_item(load)) for slot, load in kept.items()]
-    return Realised(dispatch_as_wished(task.shop, [*heats, *task.locks.heats], task.lots, wishes, builds), losses)
+        slots = slots_of(task, _sequences([slot for slot in loads if slot not in short.values()]))
+    placed = [(consumer, t, units) for consumer, by_period in packer.placed.items() for t, units in by_period.items()]
+    wishes = {(lot, t): units for lot, t, units in placed if not isinstance(lot, str)}
+    builds = {(product, t): units for product, t, units in placed if isinstance(product, str)}
+    heats = [heat_of(task, slot, _by_item(load)) for slot, load in loads.items()]
+    if not leads_into_locks(task, heats):
+        return Packed(None, losses)
+    return Packed(dispatch_as_wished(task.shop, [*heats, *task.locks.heats], task.all_lots, wishes, builds), losses)
 
 
-def heat_of(task: Task, slot: Slot, moulds: dict[str, int]) -> Heat:
-    pours = tuple(Pour(code, count * task.shop.items[code].cavities) for code, count in sorted(moulds.items()) if count)
-    return Heat(task.shop.calendar.periods[slot.period], slot.run[1], slot.start_minute, slot.alloy, pours)
+def _loads(task: Task, slots: list[Slot], packer: Packer) -> dict[Slot, Load]:
+    """The packed moulds, poured as late as can be, topped up, and with each item in few heats."""
+    demand = packer.demand
+    loads: dict[Slot, Load] = {slot: {} for slot in slots}
+    for alloy, bins in demand.bins.items():
+        loads.update(zip(demand.slots[alloy], bins.loads, strict=True))
+        if alloy in packer.changed:
+            pour_late(task, demand.slots[alloy], loads)
+    _top_up(task, demand, loads)
+    for alloy in packer.changed & demand.slots.keys():
+        gather(task, demand.slots[alloy], loads)
+    _share_out(task, loads)
+    return loads
 
 
 def _by_item(load: Load) -> dict[str, int]:
@@ -76,34 +87,35 @@ def _short_of(task: Task, slot: Slot, load: Load) -> float:
     return max(task.shop.furnaces[slot.run[1]].min_charge_kg, 2 * TOLERANCE) - kg - TOLERANCE
 
 
-def _leads(task: Task, slot: Slot) -> bool:
-    """Whether a locked heat may depend on this one."""
-    return task.leads.get(slot.run) == slot.alloy
+def _carry_gain(shop: Shop, item: str, period: int) -> float:
+    """What a piece earns if it is poured in the period and stays in stock to the end."""
+    evenings = shop.horizon - period - shop.finishing_periods(item)
+    return shop.carry_value(item) - shop.holding_cost(item) * evenings if evenings > 0 else 0.0
 
 
-def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
+def _top_up(task: Task, demand: Demand, loads: dict[Slot, Load]) -> None:
     """Tops up each heat with moulds for later orders, where their carry value pays or the minimum charge needs them."""
     shop = task.shop
     urgency = {code: lot.density for lot in sorted(task.lots, key=lambda lot: lot.density) for code in lot.contents}
-    for alloy, bins in packing.bins.items():
-        left = {code: task.moulds[code] - sum(packing.wanted[code].values()) for code in task.items_of[alloy]}
+    for alloy, bins in demand.bins.items():
+        left = {code: task.moulds[code] - sum(demand.moulds[code].values()) for code in task.items_of[alloy]}
         codes = sorted((code for code in left if left[code]), key=lambda code: -urgency.get(code, 0))
-        for slot, room in reversed(list(zip(packing.slots[alloy], bins.rooms, strict=True))):
+        for slot, room in reversed(list(zip(demand.slots[alloy], bins.rooms, strict=True))):
             loads[slot] = load = dict(loads[slot])
             charge = shop.furnaces[slot.run[1]].min_charge_kg
             for paying in (True, False):
                 free = room - weight(load)
-                if not paying and not ((load or _leads(task, slot)) and _short_of(task, slot, load) > 0):
+                if not paying and not (load and _short_of(task, slot, load) > 0):
                     break
                 fitting = [c for c in codes if left[c] and grams(task.mould_kg[c]) <= free]
-                fitting = [c for c in fitting if not paying or task.carry_gain(c, slot.period) > TOLERANCE]
+                fitting = [c for c in fitting if not paying or _carry_gain(shop, c, slot.period) > TOLERANCE]
                 sizes = [grams(task.mould_kg[code]) for code in fitting]
-                counts = [packing.moulds_within_operations(code, slot.period, left[code]) for code in fitting]
+                counts = [int(min(left[code], demand.workload.room(code, slot.period)[0])) for code in fitting]
                 for code, size, count in zip(fitting, sizes, fullest(free, sizes, counts), strict=True):
                     if not paying:
                         count = min(count, -((weight(load) - grams(charge)) // size))
-                    if count > 0 and (count := packing.moulds_within_operations(code, slot.period, count)):
-                        packing.use_operations(code, slot.period, count)
+                    if (count := int(min(count, demand.workload.room(code, slot.period)[0]))) > 0:
+                        demand.workload.add(code, slot.period, count)
                         mould = Mould(size, slot.period, slot.period, code)
                         load[mould] = load.get(mould, 0) + count
                         left[code] -= count
@@ -112,7 +124,7 @@ def _top_up(task: Task, packing: Packing, loads: dict[Slot, Load]) -> None:
 def _share_out(task: Task, loads: dict[Slot, Load]) -> None:
     """Moves moulds into the heats that are under their minimum, or empty but needed between two alloys."""
     for slot, load in loads.items():
-        if not (load or task.shop.changeovers or _leads(task, slot)) or _short_of(task, slot, load) <= 0:
+        if not (load or task.shop.changeovers) or _short_of(task, slot, load) <= 0:
             continue
         for other in sorted(
             (s for s in loads if s.alloy == slot.alloy and s is not slot), key=lambda s: s.period != slot.period

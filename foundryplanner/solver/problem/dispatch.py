@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
+from foundryplanner.model.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.solver.problem.inventory import Inventory
-from foundryplanner.solver.problem.lots import Lot, lots_of
+from foundryplanner.solver.problem.lots import Lot, lots_of, stock_rates
 
 Wishes = Mapping[tuple[Lot, int], int]  # lot, period → units
 Builds = Mapping[tuple[str, int], int]  # product, period → units
@@ -17,30 +18,46 @@ def dispatch(shop: Shop, heats: Iterable[Heat], locks: Locks | None = None) -> P
     return dispatch_as_wished(shop, heats, lots_of(shop, locks or Locks()), {}, {})
 
 
+def wishes_of(shop: Shop, lots: Iterable[Lot], plan: Plan) -> Wishes:
+    """To ship as the plan does, where that is for these lots and within the horizon."""
+    lot_of = {(*lot.delivery.key, code): lot for lot in lots for code in lot.contents}
+    return {
+        (lot, period): min(lot.units, -(-row.quantity // lot.contents[row.item]))
+        for row in plan.shipments
+        if (lot := lot_of.get((row.order, row.due_date, row.item)))
+        and (period := shop.calendar.period_of.get(row.date, -1)) >= lot.first
+    }
+
+
 def dispatch_as_wished(shop: Shop, heats: Iterable[Heat], lots: list[Lot], wishes: Wishes, builds: Builds) -> Plan:
     """Follows the wishes as far as stock allows, and then ships whatever else is ready and worth shipping."""
     heats = tuple(sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)))
-    store = _Dispatching(shop, heats)
+    inventory = _Dispatching(shop, heats)
     for (product, period), units in sorted(builds.items(), key=lambda entry: entry[0][1]):
-        store.assemble(product, period, units)
+        inventory.assemble(product, period, units)
     for (lot, period), units in sorted(wishes.items(), key=lambda entry: (entry[0][1], -entry[0][0].density)):
-        store.ship(lot, period, units)
-    ranked = sorted(lots, key=lambda lot: -lot.density)
+        if lot.priced:
+            inventory.ship(lot, period, units)
+    ranked = sorted((lot for lot in lots if lot.priced), key=lambda lot: -lot.density)
     for period in range(shop.horizon):
         for lot in ranked:
-            if lot.first <= period and store.sent[lot].total() < lot.units and lot.gain[period] > -TOLERANCE:
-                store.assemble_for(lot, period)
-                store.ship(lot, period, lot.units)
+            if lot.first <= period and inventory.sent[lot].total() < lot.units and lot.gain[period] > -TOLERANCE:
+                inventory.assemble_for(lot, period)
+                inventory.ship(lot, period, lot.units)
     for lot in ranked:
-        store.bring_forward(lot)
+        inventory.bring_forward(lot)
+    if shop.rolling:
+        if not builds:
+            inventory.assemble_ahead()
+        inventory.ship_ahead(lots)
     dates = shop.calendar.periods
     shipments = [
         Shipment(dates[period], lot.delivery.order, lot.delivery.due_date, code, count * units)
         for lot in lots
-        for period, units in (+store.sent[lot]).items()
+        for period, units in (+inventory.sent[lot]).items()
         for code, count in lot.contents.items()
     ]
-    return Plan(heats, store.assemblies(), tuple(sorted(shipments, key=lambda row: row.date)))
+    return Plan(heats, inventory.assemblies(), tuple(sorted(shipments, key=lambda row: row.date)))
 
 
 class _Dispatching(Inventory):
@@ -70,9 +87,29 @@ class _Dispatching(Inventory):
         needed = self._shop.need[product] - sum(built[product] for built in self._built.values())
         return super().assemble(product, period, min(most, needed))
 
+    def assemble_ahead(self) -> None:
+        """Builds for the deliveries beyond the horizon whose assembly has to start within it."""
+        shop = self._shop
+        for claim in backlog_of(shop).claims if shop.products else ():
+            if claim.code in shop.products and claim.delivery and claim.delivery.due >= shop.horizon:
+                for period in range(max(0, claim.by), shop.horizon):
+                    self.assemble(
+                        claim.code, period, claim.end - sum(built[claim.code] for built in self._built.values())
+                    )
+
+    def ship_ahead(self, lots: list[Lot]) -> None:
+        """Ships early what is due after the horizon, unless a delivery that is due sooner waits for the same code."""
+        waited_for: set[str] = set()
+        for lot in sorted(lots, key=lambda lot: lot.delivery.due_date) if self._shop.settings.ship_early else ():
+            for period in range(self._shop.horizon) if not lot.priced and waited_for.isdisjoint(lot.contents) else ():
+                self.ship(lot, period, lot.units)
+            if self.sent[lot].total() < lot.units:
+                waited_for.update(lot.contents)
+
     def _worth(self, code: str, period: int) -> float:
         """What a piece earns by staying in stock from this period to the end."""
-        return self._shop.carry_value(code) - self._shop.holding_cost(code) * (self._shop.horizon - period)
+        holding, carry = stock_rates(self._shop, code)
+        return carry - holding * (self._shop.horizon - period)
 
     def assemble_for(self, lot: Lot, period: int) -> None:
         """Assembles, as late as possible, the products that the lot lacks, if it can then ship and that pays."""

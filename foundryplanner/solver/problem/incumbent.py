@@ -1,45 +1,69 @@
-"""Which of two plans is better."""
+"""The best plan so far, and which of two plans is better."""
 
 import datetime as dt
+import math
 
 from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.problem.locks import missed
+from foundryplanner.solver.problem.steadiness import Steadiness
+from foundryplanner.solver.problem.targets import promised_pours, shortfall_cost
+
+
+class RejectedPlanError(Exception):
+    """The plan breaks a rule or a lock."""
 
 
 class Incumbent:
-    """Keeps the best plan that passes the evaluator and has the locked heats."""
-
-    def __init__(self, shop: Shop, locks: Locks) -> None:
-        self._shop, self._locks = shop, locks
+    def __init__(self, shop: Shop, locks: Locks, steadiness: Steadiness | None = None) -> None:
+        self._shop = shop
+        self._locks = steadiness.locks if steadiness else locks
+        self._steadiness = steadiness
+        self._promised = promised_pours(shop, locks)
+        self._rank: tuple[float, ...] = ()
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
         self.missed: list[MustShip] = []
-        self._rank: tuple[float, ...] = ()
 
     @property
     def cost(self) -> float:
-        return self.evaluation.cost.total if self.evaluation else float("inf")
+        return self.evaluation.cost.total if self.evaluation else math.inf
+
+    @property
+    def keeps_dates(self) -> bool:
+        """Whether it keeps every must-ship date, and pours in time for those beyond the horizon."""
+        return self.plan is not None and not any(self._rank[:2])
 
     def consider(self, plan: Plan) -> bool:
-        """Whether the plan is the new best. Equal costs are ranked as a melter would rank them."""
+        """Whether the plan is the new best. Equal costs are ranked as a melter would. Raises RejectedPlanError."""
         locked = set(self._locks.heats)
         if not locked <= set(plan.heats) or any(h.date in self._locks.days and h not in locked for h in plan.heats):
-            return False
+            raise RejectedPlanError("it does not keep the locks")
         evaluation = evaluate(self._shop, plan)
+        if not evaluation.valid:
+            raise RejectedPlanError(evaluation.violations[0].message)
         late = missed(self._shop, self._locks, evaluation)
+        change_cost = self._steadiness.cost(self._shop, plan) if self._steadiness else 0.0
         rank = (
             len(late),
-            round(evaluation.cost.total, 4),
+            round(shortfall_cost(self._shop, self._promised, plan), 2),
+            round(evaluation.cost.total + change_cost, 4),
             len(plan.heats),
             sum(heat.changed for heat in evaluation.heats),
             sum(len(heat.pours) for heat in plan.heats),
             evaluation.count(Status.LATE, Status.UNMET),
             sum(row.quantity * (row.date - dt.date.max).days for row in plan.shipments),
         )
-        if not evaluation.valid or (self.plan is not None and rank >= self._rank):
+        if self.plan is not None and rank >= self._rank:
             return False
         self.plan, self.evaluation, self.missed, self._rank = plan, evaluation, late, rank
         return True
+
+    def consider_if_valid(self, plan: Plan) -> bool:
+        """For a plan from outside the search, which may be for another book."""
+        try:
+            return self.consider(plan)
+        except RejectedPlanError:
+            return False

@@ -9,17 +9,17 @@ from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.shop import Shop
 
 
-def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
+def keepable(shop: Shop, locks: Locks, exact_order: bool = False) -> tuple[Locks, list[str]]:
     """The locks without the heats that break a rule whatever is planned around them, and a message for each.
 
-    A must-ship date beyond the horizon binds a later plan, not this one.
+    With `exact_order`, no heat may be counted on to come between two of them.
     """
     kept: list[Heat] = sorted(locks.heats, key=lambda heat: (heat.date, heat.start_minute))
     messages = []
     while faults := [
         fault
         for fault in evaluate(shop, Plan(tuple(kept))).violations
-        if fault.rule not in (Rule.SEQUENCE, Rule.SETUP_LOSS)  # a heat in between may mend these
+        if exact_order or fault.rule not in (Rule.SEQUENCE, Rule.SETUP_LOSS)  # a heat in between may mend these
     ]:
         culprit = faults[0].heat or next(
             kept[count - 1]
@@ -28,16 +28,12 @@ def keepable(shop: Shop, locks: Locks) -> tuple[Locks, list[str]]:
         )
         kept.remove(culprit)
         messages.append(_("A locked heat could not be kept. {reason}").format(reason=faults[0].message))
-    must_ship = tuple(
-        lock
-        for lock in locks.must_ship
-        if (lock.order, lock.due_date) in shop.deliveries and shop.calendar.due_period(lock.by) < shop.horizon
-    )
+    must_ship = tuple(lock for lock in locks.must_ship if (lock.order, lock.due_date) in shop.deliveries)
     return Locks(tuple(kept), locks.days, must_ship), messages
 
 
 def missed(shop: Shop, locks: Locks, evaluation: Evaluation) -> list[MustShip]:
-    """A date beyond the horizon binds a later plan."""
+    """The must-ship dates within the horizon that the plan does not keep."""
     return [
         lock
         for lock in locks.must_ship

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
+from foundryplanner.model.backlog import backlog_of
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.shop import Delivery, Shop
 
@@ -18,17 +19,20 @@ class Lot:
     saving: tuple[float, ...]  # lateness saved by shipping a unit in each period; last, 0 for not shipping
     gain: tuple[float, ...]  # the same, with the holding cost saved and the carry value lost
     density: float  # for ranking: what a day's delay costs, for each kg
+    priced: bool  # False where shipping it within the horizon changes no cost
+
+
+def stock_rates(shop: Shop, code: str) -> tuple[float, float]:
+    """What a piece in stock costs each evening, and earns on the last. A rolling plan pays by its backlog instead."""
+    return (0.0, 0.0) if shop.rolling else (shop.holding_cost(code), shop.carry_value(code))
 
 
 def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
-    """A missed must-ship date is priced above all other lateness together, so it gives way only when it has to."""
+    """A missed must-ship date is priced above all other costs together, so it gives way only when it has to."""
     horizon = shop.horizon
-    factors = {
-        due: [*reversed([*accumulate(shop.late_factor(due, t) for t in reversed(range(horizon)))]), 0.0]
-        for due in {delivery.due for delivery in shop.deliveries.values()}
-    }
+    factors = _late_factors(shop)
     promised = {(lock.order, lock.due_date): shop.calendar.due_period(lock.by) for lock in locks.must_ship}
-    penalty = _penalty(shop, factors) if promised else 0.0
+    penalty = must_ship_penalty(shop) if promised else 0.0
     lots = []
     for delivery in shop.deliveries.values():
         if delivery.waits:
@@ -39,22 +43,33 @@ def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
             contents = {line.item: line.quantity // units for line in lines}
             rate = sum(line.late_cost for line in lines) / units
             saving = [rate * factor + penalty * (t <= by < horizon) for t, factor in enumerate(factors[delivery.due])]
-            lots.append(lot_of(shop, delivery, contents, units, saving))
+            lots.append(_lot(shop, delivery, contents, units, saving))
     return lots
 
 
-def lot_of(shop: Shop, delivery: Delivery, contents: dict[str, int], units: int, saving: list[float]) -> Lot:
+def _lot(shop: Shop, delivery: Delivery, contents: dict[str, int], units: int, saving: list[float]) -> Lot:
     horizon = shop.horizon
     first = 0 if shop.settings.ship_early else min(horizon, max(0, delivery.due))
-    holding = sum(shop.holding_cost(code) * count for code, count in contents.items())
-    carry = sum(shop.carry_value(code) * count for code, count in contents.items())
+    holding = sum(stock_rates(shop, code)[0] * count for code, count in contents.items())
+    carry = sum(stock_rates(shop, code)[1] * count for code, count in contents.items())
     gain = [saving[t] + holding * (horizon - t) - carry for t in range(horizon)]
     kg = sum(shop.weight(code) * count for code, count in contents.items()) or sum(contents.values())
     density = saving[first] / max(1, horizon - first) / kg
-    return Lot(delivery, contents, units, first, tuple(saving), (*gain, 0.0), density)
+    priced = not shop.rolling or delivery.due < horizon or saving[first] > 0
+    return Lot(delivery, contents, units, first, tuple(saving), (*gain, 0.0), density, priced)
 
 
-def _penalty(shop: Shop, factors: dict[int, list[float]]) -> float:
+def _late_factors(shop: Shop) -> dict[int, list[float]]:
+    """For each due period, what a unit of late cost adds up to from each period until the horizon ends."""
+    return {
+        due: [*reversed([*accumulate(shop.late_factor(due, t) for t in reversed(range(shop.horizon)))]), 0.0]
+        for due in {delivery.due for delivery in shop.deliveries.values()}
+    }
+
+
+def must_ship_penalty(shop: Shop) -> float:
+    """More than the costs of any two plans can differ by."""
+    factors = _late_factors(shop)
     lateness = sum(line.late_cost * factors[each.due][0] for each in shop.deliveries.values() for line in each.lines)
     stock = sum((shop.carry_value(c) + shop.holding_cost(c) * shop.horizon) * n for c, n in shop.need.items())
     making = sum(p.setup_cost * shop.horizon + p.unit_cost * shop.need[code] for code, p in shop.products.items())
@@ -64,4 +79,5 @@ def _penalty(shop: Shop, factors: dict[int, list[float]]) -> float:
         for furnace in shop.furnaces.values()
         for period in range(shop.horizon)
     )
-    return 1 + lateness + stock + making + melting
+    backlog = backlog_of(shop).price({})[1] if shop.rolling else 0.0
+    return 1 + lateness + stock + making + melting + backlog

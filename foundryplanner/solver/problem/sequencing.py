@@ -1,12 +1,13 @@
 """Putting a run's heats in order, and giving them their times."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.plan import Heat, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE
-from foundryplanner.solver.problem.task import Run, Sequences, Task, Window
+from foundryplanner.solver.problem.task import Run, Sequences, Task
 
 _BEAM = 24
 
@@ -51,7 +52,7 @@ def euler_path(start: str, arcs: Counter[tuple[str, str]]) -> list[str]:
 
 def in_cheap_order(task: Task, heats: Counter[tuple[Run, str]]) -> Sequences:
     """Orders so many free heats of each alloy in each run."""
-    counts: dict[Run, Counter[str]] = {(w, f.furnace): Counter() for w in task.windows for f in task.furnaces_in(w)}
+    counts: dict[Run, Counter[str]] = {run: Counter() for run in task.runs}
     for (run, alloy), count in (+heats).items():
         counts[run][alloy] += count
     found: Sequences = {}
@@ -59,31 +60,31 @@ def in_cheap_order(task: Task, heats: Counter[tuple[Run, str]]) -> Sequences:
         runs = [(run, n) for run, n in counts.items() if run[1] == name and (n or run[0].locked)]
         last = furnace.last_alloy
         for (run, own), following in zip_longest(runs, runs[1:]):
-            then = set(following[1]) if following else set()
             if run[0].locked:
                 found[run] = [run[0].locked.alloy]
             else:
-                found[run] = _cheap_order(task, run, last, own, then, following[0][0].locked if following else None)
+                then = set(following[1]) if following else set()
+                found[run] = _cheap_order(task, name, last, own, then, following[0][0].locked if following else None)
             last = (found[run] or [last])[-1]
     return found
 
 
 def _cheap_order(
-    task: Task, run: Run, previous: str, heats: Counter[str], then: set[str], locked: Heat | None
+    task: Task, furnace: str, previous: str, heats: Counter[str], then: set[str], locked: Heat | None
 ) -> list[str]:
     """A beam search over blocks of one alloy. A forbidden step goes by way of a wash heat, or the block is left out.
 
     The next run has the alloys `then`, or is the `locked` heat.
     """
-    shop, furnace = task.shop, run[1]
+    shop = task.shop
     able = [alloy for alloy in heats if locked and task.may_precede(alloy, locked)]
-    final = min(able, key=lambda alloy: alloy != task.leads.get(run)) if 0 < len(able) < len(heats) else None
+    final = able[0] if 0 < len(able) < len(heats) else None
     washes = [alloy for alloy in task.alloys_of[furnace] if shop.alloys[alloy].wash]
     wash_cost = shop.furnaces[furnace].heat_cost
 
     def step(before: str, alloy: str) -> tuple[float, float, list[str]] | None:
         if not shop.forbidden(before, alloy):
-            return 0, shop.changeover_cost(before, alloy) + 1e-6 * (before != alloy), [alloy]
+            return 0, shop.changeover_cost(before, alloy) + TOLERANCE * (before != alloy), [alloy]
         ways = [
             (1.0, shop.changeover_cost(before, wash) + wash_cost + shop.changeover_cost(wash, alloy), [wash, alloy])
             for wash in washes
@@ -108,48 +109,58 @@ def slots_of(task: Task, sequences: Sequences) -> list[Slot]:
     """Times the free heats, and leaves out any that is forbidden after the one before or does not fit its day."""
     shop = task.shop
     last = {name: furnace.last_alloy for name, furnace in shop.furnaces.items()}
-    heats_run = Counter((window.supply, window.period) for window in task.windows if window.locked)
     slots = []
-    for window in task.windows:
-        if window.locked:
-            last[window.locked.furnace] = window.locked.alloy
-            continue
-        minute, running, counts = window.start, window.before, Counter[str]()
-        day = window.supply, window.period
-        for furnace in sorted(task.furnaces_in(window), key=lambda f: _turn(window, f.furnace)):
+    for day, windows in task.days.items():
+        counts: Counter[Run] = Counter()
+        untimed: list[tuple[Slot, int]] = []  # each with its number in its run
+        for window, furnace in ((each, furnace) for each in windows for furnace in each.furnaces):
             name = furnace.furnace
-            for alloy in sequences.get((window, name), ()):
+            run = window, name
+            for alloy in () if window.locked else sequences.get(run, ()):
                 capacity = shop.heat_capacity(furnace, last[name], alloy)
-                in_time = task.minutes_used(window, counts + Counter([name])) <= window.minutes + TOLERANCE
-                if (
-                    shop.forbidden(last[name], alloy)
-                    or capacity < 0
-                    or not in_time
-                    or heats_run[day] >= shop.max_heats(*day)
-                ):
-                    continue
-                minute += shop.supplies[window.supply].switch_minutes * (running not in ("", name))
-                slots.append(Slot((window, name), alloy, minute, capacity, last[name] != alloy))
-                minute, running, last[name] = minute + furnace.heat_minutes, name, alloy
-                counts[name] += 1
-                heats_run[day] += 1
+                fits = task.start_times(day, {**counts, run: counts[run] + 1}) is not None
+                if fits and capacity >= 0 and not shop.forbidden(last[name], alloy):
+                    untimed.append((Slot(run, alloy, 0.0, capacity, last[name] != alloy), counts[run]))
+                    counts[run] += 1
+                    last[name] = alloy
+            last[name] = window.locked.alloy if window.locked else last[name]
+        starts = task.start_times(day, counts) or {}
+        for slot, number in untimed:
+            slots.append(
+                replace(slot, start_minute=starts[slot.run] + number * shop.furnaces[slot.run[1]].heat_minutes)
+            )
     return slots
 
 
-def _turn(window: Window, furnace: str) -> int:
-    return -1 if furnace == window.before else int(furnace == window.after)
+def heat_of(task: Task, slot: Slot, moulds: Mapping[str, int]) -> Heat:
+    pours = tuple(Pour(code, count * task.shop.items[code].cavities) for code, count in sorted(moulds.items()) if count)
+    return Heat(task.shop.calendar.periods[slot.period], slot.run[1], slot.start_minute, slot.alloy, pours)
+
+
+def leads_into_locks(task: Task, heats: Iterable[Heat]) -> bool:
+    """Whether each locked heat can follow what its furnace melts before it, with these free heats."""
+    last = {name: furnace.last_alloy for name, furnace in task.shop.furnaces.items()}
+    locked = set(task.locks.heats)
+    for heat in sorted((*heats, *locked) if locked else (), key=lambda heat: (heat.date, heat.start_minute)):
+        if heat in locked and not task.may_precede(last[heat.furnace], heat):
+            return False
+        last[heat.furnace] = heat.alloy
+    return True
+
+
+def run_of(task: Task, heat: Heat) -> Run | None:
+    """The free run of the heat's furnace and period that is nearest to its time, if there is one."""
+    furnace = task.shop.furnaces[heat.furnace]
+    windows = task.days[furnace.supply, task.shop.calendar.period_of[heat.date]]
+    free = [window for window in windows if not window.locked and furnace in window.furnaces]
+    begun = [window for window in free if window.start <= heat.start_minute + TOLERANCE]
+    return ((begun or free[:1])[-1], heat.furnace) if free else None
 
 
 def sequences_of(task: Task, plan: Plan) -> Sequences:
-    by_day: dict[tuple[int, str], list[Heat]] = defaultdict(list)
-    for heat in sorted(plan.heats, key=lambda heat: heat.start_minute):
-        by_day[task.shop.calendar.period_of[heat.date], heat.furnace].append(heat)
-    return {
-        (window, furnace.furnace): [
-            heat.alloy
-            for heat in by_day[window.period, furnace.furnace]
-            if -TOLERANCE <= heat.start_minute - window.start < window.minutes - TOLERANCE
-        ]
-        for window in task.windows
-        for furnace in task.furnaces_in(window)
-    }
+    """For a valid plan that has the locked heats."""
+    found: Sequences = {run: [run[0].locked.alloy] if run[0].locked else [] for run in task.runs}
+    for heat in sorted(set(plan.heats) - set(task.locks.heats), key=lambda heat: heat.start_minute):
+        if run := run_of(task, heat):
+            found[run].append(heat.alloy)
+    return found

@@ -1,23 +1,32 @@
-"""The problem as the optimiser sees it: lots to ship, and windows of supply time to melt in."""
+"""The problem as the engines see it: lots to ship, claims to meet, windows to melt in, and limits on the pours."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from foundryplanner.model.backlog import backlog_of
+from foundryplanner.model.limits import Workload
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.problem.lots import Lot, lots_of
+from foundryplanner.solver.problem.steadiness import Steadiness
+from foundryplanner.solver.problem.targets import moulds_by_period, promised_pours
+
+_SMALL = 400  # items times heats
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """A stretch of one supply's time: a locked heat, or the free time around the locked heats of a period."""
+    """A part of one supply's stretch: a locked heat, or the free time around the locked heats."""
 
     period: int
     supply: str
     start: float
     minutes: float
+    furnaces: tuple[Furnace, ...]  # those that have time for a heat in it, in the order in which they take turns
     locked: Heat | None = None
     before: str = ""  # the furnaces of the locked heats on either side
     after: str = ""
@@ -28,29 +37,43 @@ Sequences = dict[Run, list[str]]  # the alloy of each heat, in order
 
 
 class Task:
-    def __init__(self, shop: Shop, locks: Locks) -> None:
-        self.shop, self.locks = shop, locks
-        self.lots = lots_of(shop, locks)
-        self.windows = [w for t in range(shop.horizon) for supply in shop.supplies for w in self._windows(supply, t)]
-        self.locked_pieces: dict[str, Counter[int]] = defaultdict(Counter)  # item → period → pieces
-        self.locked_minutes: dict[tuple[str, int], float] = defaultdict(float)  # by operation and period
-        for heat in locks.heats:
-            period = shop.calendar.period_of[heat.date]
-            for pour in heat.pours:
-                self.locked_pieces[pour.item][period] += pour.quantity
-                for operation, minutes in shop.routings.get(pour.item, {}).items():
-                    self.locked_minutes[operation, period] += minutes * pour.quantity
+    def __init__(self, shop: Shop, locks: Locks, steadiness: Steadiness | None = None) -> None:
+        self.shop = shop
+        self.locks = steadiness.locks if steadiness else locks
+        self.steady = steadiness is not None  # its cost is then not the plan's own, and it bounds nothing
+        self.standing_heats = steadiness.heats if steadiness else ()
+        self.targets = [*promised_pours(shop, locks), *(steadiness.targets if steadiness else ())]
+        self.limits = limits_of(shop)
+        self.backlog = backlog_of(shop) if shop.rolling else None
+        self.all_lots = lots_of(shop, locks)
+        self.lots = [lot for lot in self.all_lots if lot.priced]
+        self.days = {(supply, t): self._windows(supply, t) for t in range(shop.horizon) for supply in shop.supplies}
+        self.windows = [window for windows in self.days.values() for window in windows]
+        self.locked_moulds: dict[str, Counter[int]] = {}  # item → period → moulds
+        for (code, period), moulds in moulds_by_period(shop, self.locks.heats).items():
+            self.locked_moulds.setdefault(code, Counter())[period] = moulds
         self.mould_kg = {code: item.weight_kg * item.cavities for code, item in shop.items.items()}
         self.moulds: dict[str, int] = {}  # item → the most moulds that may still be poured, if any can be
-        self.items_of: dict[str, list[str]] = defaultdict(list)  # alloy → those items
+        self.items_of: dict[str, list[str]] = {}  # alloy → those items
         for code, item in shop.items.items():
-            locked = self.locked_pieces[code].total() if code in self.locked_pieces else 0
-            count = (shop.pieces_to_pour(code, shop.need[code]) - locked) // item.cavities
+            count = (shop.most_to_pour(code, shop.need[code]) - self.locked_pieces(code)) // item.cavities
             if count > 0 and any(self.fits(code, furnace) for furnace in shop.furnaces.values()):
                 self.moulds[code] = count
-                self.items_of[item.alloy].append(code)
-        self.items_of = dict(self.items_of)
+                self.items_of.setdefault(item.alloy, []).append(code)
         self.alloys_of = {name: self._alloys(furnace) for name, furnace in shop.furnaces.items()}
+
+    def locked_pieces(self, item: str, through: float = float("inf")) -> int:
+        """Poured in locked heats, up to that period."""
+        by_period = self.locked_moulds.get(item)
+        return sum(n for t, n in by_period.items() if t <= through) * self.shop.items[item].cavities if by_period else 0
+
+    def locked_workload(self) -> Workload:
+        """A new one, which holds what the locked heats take of the limits."""
+        workload = Workload(self.limits)
+        for code, by_period in self.locked_moulds.items():
+            for period, moulds in by_period.items():
+                workload.add(code, period, moulds)
+        return workload
 
     def fits(self, item: str, furnace: Furnace) -> bool:
         allowed = self.shop.may_melt(furnace, self.shop.items[item].alloy)
@@ -63,19 +86,10 @@ class Task:
         """
         found = {}
         for code, count in lot.contents.items():
-            there = sum(each[code].total() for each in (self.shop.on_hand, self.locked_pieces) if code in each)
+            there = self.locked_pieces(code) + (self.shop.on_hand[code].total() if code in self.shop.on_hand else 0)
             if code in self.moulds and count > there:
                 found[code] = count - there
         return found
-
-    def moulds_for(self, item: str, good: int) -> float:
-        """Not rounded."""
-        return good / self.shop.items[item].cavities / (1 - self.shop.items[item].scrap_percent / 100)
-
-    def carry_gain(self, item: str, period: int) -> float:
-        """What a piece earns if it is poured in the period and stays in stock to the end."""
-        evenings = self.shop.horizon - period - self.shop.finishing_periods(item)
-        return self.shop.carry_value(item) - self.shop.holding_cost(item) * evenings if evenings > 0 else 0.0
 
     def may_precede(self, alloy: str, heat: Heat) -> bool:
         """Whether a locked heat can follow the alloy, with the capacity that a change would take from it."""
@@ -84,60 +98,81 @@ class Task:
         room = shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy)
         return not shop.forbidden(alloy, heat.alloy) and kg <= room + TOLERANCE
 
+    @property
+    def order_matters(self) -> bool:
+        """Whether the order of a furnace's heats can change the cost or break a rule."""
+        return bool(self.shop.changeovers) or any(a.setup_cost or a.setup_loss_kg for a in self.shop.alloys.values())
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a model with a variable for each item in each heat can be solved."""
+        return sum(self.most_heats(run) for run in self.runs if not run[0].locked) * len(self.moulds) <= _SMALL
+
     @cached_property
-    def leads(self) -> dict[Run, str]:
-        """For the last free run before each locked heat that cannot follow every alloy: an alloy to end it on."""
-        found: dict[Run, str] = {}
-        for name, furnace in self.shop.furnaces.items():
-            free = None
-            for window in (window for window in self.windows if furnace in self.furnaces_in(window)):
-                if not (heat := window.locked):
-                    free = window if self.minutes_used(window, {name: 1}) <= window.minutes + TOLERANCE else free
-                    continue
-                able = [alloy for alloy in self.alloys_of[name] if self.may_precede(alloy, heat)]
-                if free and able and not all(self.may_precede(alloy, heat) for alloy in self.shop.alloys):
-                    found[free, name] = heat.alloy if heat.alloy in able else able[0]
-                free = None
-        return found
+    def runs(self) -> list[Run]:
+        """In time order for each supply."""
+        return [(window, furnace.furnace) for window in self.windows for furnace in window.furnaces]
 
-    def furnaces_in(self, window: Window) -> list[Furnace]:
+    def most_heats(self, run: Run) -> int:
+        window, name = run
         if window.locked:
-            return [self.shop.furnaces[window.locked.furnace]]
-        return [f for f in self.shop.furnaces.values() if f.supply == window.supply and self.most_heats(window, f)]
+            return 1
+        by_time = (window.minutes + TOLERANCE) // self.shop.furnaces[name].heat_minutes
+        useful = self._most_useful_heats
+        return int(min(by_time, self.shop.max_heats(window.supply, window.period), useful))
 
-    def most_heats(self, window: Window, furnace: Furnace) -> int:
-        by_time = (window.minutes + TOLERANCE) // furnace.heat_minutes
-        return int(min(by_time, self.shop.max_heats(window.supply, window.period)))
+    @cached_property
+    def _most_useful_heats(self) -> int:
+        """Each heat pours a mould, or is one of the wash heats that lead to another."""
+        washes = sum(alloy.wash for alloy in self.shop.alloys.values())
+        savings = any((row.cost or 0) < 0 for row in self.shop.book.changeovers)
+        return 10**9 if washes and savings else (sum(self.moulds.values()) + len(self.locks.heats)) * (1 + washes)
 
-    def minutes_used(self, window: Window, heats: dict[str, int]) -> float:
-        """For so many heats on each furnace, with each furnace's heats run together."""
-        used = {furnace for furnace, count in heats.items() if count}
-        if not used:
-            return 0.0
-        switches = len((used | {window.before, window.after}) - {""}) - 1
-        switches += bool(window.before) and window.before == window.after and used != {window.before}
-        melting = sum(self.shop.furnaces[furnace].heat_minutes * count for furnace, count in heats.items())
-        return melting + switches * self.shop.supplies[window.supply].switch_minutes
+    def start_times(self, day: tuple[str, int], heats: Mapping[Run, int]) -> dict[Run, float] | None:
+        """When each run of a supply's period starts, with so many free heats in each. None if they do not all fit."""
+        shop, starts = self.shop, {}
+        free_from, running, total = -float("inf"), "", 0
+        for window in self.days[day]:
+            for furnace in window.furnaces:
+                run = window, furnace.furnace
+                if count := 1 if window.locked else heats.get(run, 0):
+                    switch = shop.supplies[window.supply].switch_minutes * (running != furnace.furnace)
+                    starts[run] = max(window.start, free_from + switch)
+                    free_from, running = starts[run] + count * furnace.heat_minutes, furnace.furnace
+                    total += count
+                    if free_from > window.start + window.minutes + TOLERANCE:
+                        return None
+        return starts if total <= shop.max_heats(*day) else None
 
     def _alloys(self, furnace: Furnace) -> list[str]:
         shop = self.shop
+        leads_somewhere = bool(shop.changeovers or self.locks.heats)
         return [
             name
             for name, alloy in shop.alloys.items()
             if shop.may_melt(furnace, name)
-            and ((alloy.wash and shop.changeovers) or any(self.fits(j, furnace) for j in self.items_of.get(name, ())))
+            and ((alloy.wash and leads_somewhere) or any(self.fits(j, furnace) for j in self.items_of.get(name, ())))
         ]
 
     def _windows(self, supply: str, period: int) -> list[Window]:
         shop, date = self.shop, self.shop.calendar.periods[period]
-        locked = [
-            heat for heat in self.locks.heats if heat.date == date and shop.furnaces[heat.furnace].supply == supply
-        ]
-        windows, start, before = [], 0.0, ""
-        for heat in sorted(locked, key=lambda heat: heat.start_minute):
-            minutes = shop.furnaces[heat.furnace].heat_minutes
-            windows.append(Window(period, supply, start, heat.start_minute - start, None, before, heat.furnace))
-            windows.append(Window(period, supply, heat.start_minute, minutes, heat))
-            start, before = heat.start_minute + minutes, heat.furnace
-        windows.append(Window(period, supply, start, shop.calendar.minutes(supply, period) - start, None, before))
-        return [window for window in windows if window.locked or (date not in self.locks.days and window.minutes > 0)]
+        locked: dict[object, list[Heat]] = defaultdict(list)
+        stretches = shop.calendar.stretches(supply, period)
+        for each in sorted(self.locks.heats, key=lambda heat: heat.start_minute):
+            if each.date == date and shop.furnaces[each.furnace].supply == supply:
+                locked[next(s for s in reversed(stretches) if s.start <= each.start_minute + TOLERANCE)].append(each)
+        windows = []
+        for stretch in stretches:
+            start, before = stretch.start, ""
+            for heat in (*locked[stretch], None):
+                end, after = (heat.start_minute, heat.furnace) if heat else (stretch.end, "")
+                able = [f for f in shop.book.furnaces if f.furnace in stretch.furnaces]
+                able = [f for f in able if f.heat_minutes <= end - start + TOLERANCE]
+                able.sort(key=lambda f: -1 if f.furnace == before else f.furnace == after)
+                if able and date not in self.locks.days:
+                    windows.append(Window(period, supply, start, end - start, tuple(able), None, before, after))
+                if heat:
+                    furnace = shop.furnaces[heat.furnace]
+                    windows.append(Window(period, supply, end, furnace.heat_minutes, (furnace,), heat))
+                    start, before = end + furnace.heat_minutes, heat.furnace
+        return windows

@@ -8,7 +8,7 @@ def beam(job: Job) -> None:
     cycle = Cycle(job.shop)
     loader = Loader(cycle, cycle.lines)
     best = loader.complete(cycle.empty)
-    job.offer(cycle.plan(best))
+    job.offer(cycle.plan(best), job.options.method)
     nodes = [cycle.empty]
     while nodes:
         rated: dict[object, tuple[float, Schedule]] = {}
@@ -25,6 +25,6 @@ def beam(job: Job) -> None:
                     rated[key] = finished.value, child
                 if finished.value > best.value + 1e-9:
                     best = finished
-                    job.offer(cycle.plan(best))
+                    job.offer(cycle.plan(best), job.options.method)
         ranking = sorted(rated.values(), key=lambda entry: -entry[0])
         nodes = [child for _value, child in ranking[: job.options.beam_width]]

@@ -18,7 +18,7 @@ def genetic(job: Job) -> None:
     cycle, chance = Cycle(job.shop), random.Random(job.options.seed)
     breeder = _Breeder(cycle, chance)
     best = cycle.empty
-    job.offer(cycle.plan(best))
+    job.offer(cycle.plan(best), job.options.method)
     parents: list[Schedule] = []
     for _ in range(_GENERATIONS):
         worst = min((each.value for each in parents), default=0.0)
@@ -29,7 +29,7 @@ def genetic(job: Job) -> None:
             children.append(child)
             if child.value > best.value + 1e-9:
                 best = child
-                job.offer(cycle.plan(best))
+                job.offer(cycle.plan(best), job.options.method)
             if job.seconds_left() <= 0:
                 return
         parents = children

@@ -18,9 +18,9 @@ from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
 
 
 def heat_by_heat(job: Job) -> None:
-    job.offer(dispatch(job.shop, ()))
+    job.offer(dispatch(job.shop, ()), job.options.method)
     model = _Model(job.shop)
-    run(job, model.program, 0.9, lambda values: job.offer(model.plan(values)), proves=True)
+    run(job, model.program, 0.9, lambda values: job.offer(model.plan(values), job.options.method), proves=True)
 
 
 class _Model:

@@ -9,7 +9,7 @@ from foundryplanner.solver.published.subgradient import assign
 
 
 def lagrangian(job: Job) -> None:
-    job.offer(dispatch(job.shop, ()))
+    job.offer(dispatch(job.shop, ()), job.options.method)
     if not job.shop.furnaces:
         return
     backlog = Backlog(job.shop)
@@ -34,7 +34,7 @@ def lagrangian(job: Job) -> None:
             loads[index] = {demands[number]: pieces for number, pieces in load.items()}
     for index, (period, alloy, _room) in enumerate(heats):
         backlog.melt(period, alloy, loads[index])
-    job.offer(backlog.plan())
+    job.offer(backlog.plan(), job.options.method)
 
 
 def plan_alloys(backlog: Backlog, first: int, deadline: float) -> list[list[str]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.problem.lots import Lot
 
@@ -49,20 +50,15 @@ def piece_worth(shop: Shop, lot: Lot, period: int) -> float:
 
 
 class Workload:
-    """Operation limits as vectors: an entry for each operation, and one for each stage that lends minutes."""
+    """The limits as vectors, with an entry for each. They must count a mould only in the period of its pour."""
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
-        operations = shop.book.operations
-        self._groups = [([each.operation], each.minutes_per_day + each.extra_minutes) for each in operations]
-        for stage in dict.fromkeys(each.stage for each in operations if each.extra_minutes):
-            lenders = [each for each in operations if each.stage == stage and each.extra_minutes]
-            self._groups.append(([each.operation for each in lenders], sum(each.minutes_per_day for each in lenders)))
+        self._limits = limits_of(shop)
 
     def limits(self, period: int) -> tuple[float, ...]:
-        days = len(self._shop.calendar.days_in(period))
-        return tuple(minutes * days for _names, minutes in self._groups)
+        return tuple(limit.ceiling(period) for limit in self._limits)
 
     def of(self, item: str) -> tuple[float, ...]:
-        steps = self._shop.routings.get(item, {})
-        return tuple(sum(steps.get(name, 0.0) for name in names) for names, _minutes in self._groups)
+        """For one piece."""
+        return tuple(limit.usage.get(item, {0: 0.0})[0] / self._shop.items[item].cavities for limit in self._limits)

@@ -14,17 +14,19 @@ from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
 
 def pli(job: Job) -> None:
     cycle = Cycle(job.shop)
-    job.offer(cycle.plan(cycle.empty))
+    job.offer(cycle.plan(cycle.empty), job.options.method)
     _plirx(job, cycle, 0.1)
     _pour(job, cycle, [], 0.85)
 
 
 def plia(job: Job) -> None:
     cycle = Cycle(job.shop)
-    job.offer(cycle.plan(cycle.empty))
+    job.offer(cycle.plan(cycle.empty), job.options.method)
     _plirx(job, cycle, 0.1)
     heats = _choose_heats(job, cycle, 0.35)
-    job.offer(cycle.plan(Loader(cycle, cycle.lines).grow(heats)))  # in case PLIRT finds nothing better in time
+    job.offer(
+        cycle.plan(Loader(cycle, cycle.lines).grow(heats)), job.options.method
+    )  # in case PLIRT finds nothing better in time
     _pour(job, cycle, heats, 0.8)
 
 
@@ -84,7 +86,7 @@ def _plirx(job: Job, cycle: Cycle, share: float) -> None:
     for alloy, lines in cycle.by_alloy.items():
         model.program.at_least([*model.room_of(alloy), *((poured[line], -line.kg) for line in lines)], 0)
     if (bound := Relaxation(model.program.matrix(), job.backend).solve()) < math.inf:
-        job.prove(bound)
+        job.prove(bound, job.options.method)
     run(job, model.program, share, lambda values: None, proves=True)
 
 
@@ -133,6 +135,6 @@ def _pour(job: Job, cycle: Cycle, forced: list[Gene], share: float) -> None:
         model.program.equal(terms, 0)
 
     def found(values: Vector) -> None:
-        job.offer(dispatch(shop, timetable(shop, melts_of(shop, model.slots, values))))
+        job.offer(dispatch(shop, timetable(shop, melts_of(shop, model.slots, values))), job.options.method)
 
     run(job, model.program, share, found, proves=not forced)

@@ -23,7 +23,7 @@ def practice(job: Job) -> None:
     floor = _Floor(shop)
     for period in range(shop.horizon):
         floor.work(period)
-    job.offer(dispatch(shop, timetable(shop, floor.melts)))
+    job.offer(dispatch(shop, timetable(shop, floor.melts)), job.options.method)
 
 
 def _queues(shop: Shop) -> dict[str, list[_Want]]:

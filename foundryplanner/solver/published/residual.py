@@ -5,8 +5,9 @@ import random
 import time
 from collections import Counter
 
+from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.backends.program import Program, Relaxation
-from foundryplanner.solver.job import Backend, Job
+from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.knapsack import fullest, grams, room_in_grams
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
@@ -18,7 +19,7 @@ _IDLE = ""  # in the alloy vector, a heat that is not run
 
 def residual(job: Job) -> None:
     shop = job.shop
-    job.offer(dispatch(shop, ()))
+    job.offer(dispatch(shop, ()), job.options.method)
     if not shop.furnaces:
         return
     backlog, chance = Backlog(shop), random.Random(job.options.seed)
@@ -34,7 +35,7 @@ def residual(job: Job) -> None:
             vector = day.relaxed_vector()
         vector = _search(day, vector + [_IDLE] * (heats - len(vector)), chance, deadline)
         _round(backlog, period, day.sequence(vector), day.pieces(vector))
-        job.offer(backlog.plan())
+        job.offer(backlog.plan(), job.options.method)
 
 
 class _Day:

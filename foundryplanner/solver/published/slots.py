@@ -64,7 +64,7 @@ def run(job: Job, program: Program, share: float, found: Callable[[Vector], None
         if values is not None:
             found(values)
         if proves and bound is not None and abs(bound) < 1e29:
-            job.prove(bound)
+            job.prove(bound, job.options.method)
 
     seconds = job.seconds_left() * share - len(program.cost) * _LOADING_SECONDS
     answer = solve(program.matrix(), job.backend, Search(seconds, seed=job.options.seed, listener=heard))

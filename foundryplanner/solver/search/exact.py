@@ -1,80 +1,50 @@
-"""The counting model with every heat's pours written out. It is exact, and quick only on small books."""
+"""Solving the exact model: for the optimum of a small book, and as a last resort for any plan at all."""
 
-from dataclasses import replace
+import random
 
-import numpy as np
-
+from foundryplanner.i18n import N_
 from foundryplanner.model.plan import Plan
-from foundryplanner.solver.backends.matrix import Matrix, Vector
-from foundryplanner.solver.backends.program import Program
-from foundryplanner.solver.formulation.counting import Counting, Detail
-from foundryplanner.solver.formulation.melting import Sum
-from foundryplanner.solver.packing.loading import heat_of
-from foundryplanner.solver.problem.dispatch import dispatch_as_wished
-from foundryplanner.solver.problem.sequencing import slots_of
-from foundryplanner.solver.problem.task import Run, Task
+from foundryplanner.solver.backends.matrix import Search
+from foundryplanner.solver.backends.program import solve
+from foundryplanner.solver.formulation.counting import Counting
+from foundryplanner.solver.formulation.exact import Exact
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.parameters import PARAMETERS
 
-_Heat = tuple[int, int, dict[str, int]]  # the variables: melted, after a change of alloy, moulds of each item
-
-
-def exact_size(task: Task) -> int:
-    """About how many pour variables the exact model has."""
-    heats = sum(task.most_heats(w, furnace) for w in task.windows if not w.locked for furnace in task.furnaces_in(w))
-    return heats * len(task.moulds)
+EXACT = N_("the exact model")
+_ROUNDS = 10  # of packing
+_ANY = 1e15  # a gap that the first solution meets
 
 
-class Exact(Counting):
-    def __init__(self, task: Task) -> None:
-        super().__init__(task, Detail.PIECES)
-        self._loads: dict[tuple[Run, str], list[_Heat]] = {}
-        for (alloy, period), runs in self.runs.items():
-            poured: dict[str, Sum] = {code: [] for code in task.items_of.get(alloy, ())}
-            for run in runs:
-                self._loads[run, alloy] = self._add_heats(run, alloy)
-                for code in poured:
-                    poured[code] += [(moulds[code], 1) for _, _, moulds in self._loads[run, alloy]]
-            for code, terms in poured.items():
-                self.program.equal([*terms, (self.stock.pool_of[code].made[period], -1)], 0)
+def solve_exactly(job: Job, task: Task, offering: bool) -> None:
+    """Proves the optimum, and with `offering` hands over the tidiest plan that reaches it."""
+    model = Exact(task)
+    search = Search(job.seconds_left() * PARAMETERS.exact_share, 1e-7, job.options.seed)
+    answer = solve(model.program.matrix(), job.backend, search)
+    if offering and (values := answer.values) is not None:
+        _offer(job, model.plan(values))
+        search = Search(min(PARAMETERS.tie_seconds, job.seconds_left() / 2), start=values)
+        if (tidier := solve(model.tie_break(answer.objective), job.backend, search).values) is not None:
+            _offer(job, model.plan(values := tidier))
+        # Packed our way it may cost the same and scatter its items less.
+        _offer(job, pack(task, model.outline(values), _ROUNDS, random.Random(job.options.seed)).plan)
+    if answer.bound is not None:
+        job.prove(answer.bound, EXACT)
 
-    def _add_heats(self, run: Run, alloy: str) -> list[_Heat]:
-        program, task = self.program, self.task
-        furnace, row = task.shop.furnaces[run[1]], task.shop.alloys[alloy]
-        heats: list[_Heat] = []
-        for _ in range(task.most_heats(run[0], furnace)):
-            melted, changed = program.binary(), program.binary()
-            pours = program.binary() if row.wash else melted
-            moulds = {code: program.variable(0, task.moulds[code], True) for code in task.items_of.get(alloy, ())}
-            kg = [(variable, task.mould_kg[code]) for code, variable in moulds.items()]
-            program.at_most([*kg, (changed, row.setup_loss_kg), (melted, -furnace.capacity_kg)], 0)
-            program.at_most([*kg, (pours, -furnace.capacity_kg)], 0)
-            program.at_least([*kg, (pours, -furnace.min_charge_kg)], 0)
-            program.at_least([*((variable, 1) for variable in moulds.values()), (pours, -1)], 0)
-            program.at_most([(changed, 1), (melted, -1)], 0)
-            if heats:
-                program.at_most([(melted, 1), (heats[-1][0], -1)], 0)
-                program.at_most([(changed, 1), (heats[-1][1], -1)], 0)
-            heats.append((melted, changed, moulds))
-        program.equal([*((melted, 1) for melted, _, _ in heats), (self.melting.heats[run][alloy], -1)], 0)
-        program.equal([*((changed, -1) for _, changed, _ in heats), *self.melting.changes[run][alloy]], 0)
-        return heats
 
-    def tie_break(self, cost: float) -> Matrix:
-        """The program of the plans that cost no more: the fewest heats, and then the most deliveries on time."""
-        matrix, limit, shop = self.program.matrix(), Program(), self.task.shop
-        limit.at_most(enumerate(self.program.cost), cost - matrix.constant + 1e-5)
-        wishes = np.zeros(len(matrix.cost))
-        wishes[[n for heats in self.melting.heats.values() for n in heats.values()]] = len(self.task.lots) + 1
-        for lot, ships in self.stock.ships.items():
-            if 0 <= lot.delivery.due < shop.horizon:
-                wishes[ships[lot.delivery.due]] = -1 / lot.units
-        return replace(matrix.with_rows(limit.rows()), constant=0.0, cost=wishes)
+def offer_any(job: Job, task: Task) -> None:
+    """Rounding cannot always find heats that lead from one locked heat to the next, so this searches for some."""
+    model, search = Counting(task), Search(job.seconds_left() / 3, _ANY)
+    if (values := solve(model.program.matrix(), job.backend, search).values) is not None:
+        _offer(job, pack(task, model.outline(values), _ROUNDS, random.Random(job.options.seed)).plan)
+    if job.best() is None:
+        exact = Exact(task)
+        if (values := solve(exact.program.matrix(), job.backend, search).values) is not None:
+            _offer(job, exact.plan(values))
 
-    def plan(self, values: Vector) -> Plan:
-        task, outline = self.task, self.outline(values)
-        loads = {key: [moulds for _, _, moulds in heats] for key, heats in self._loads.items()}
-        heats = list(task.locks.heats)
-        # The loads that allow for a change of alloy come first in each list, and so do the heats that need them.
-        for slot in sorted(slots_of(task, outline.sequences), key=lambda slot: not slot.changed):
-            moulds = loads[slot.run, slot.alloy].pop(0)
-            heats.append(heat_of(task, slot, {code: round(values[variable]) for code, variable in moulds.items()}))
-        return dispatch_as_wished(task.shop, heats, task.lots, outline.wishes, outline.builds)
+
+def _offer(job: Job, plan: Plan | None) -> None:
+    if plan:
+        job.offer(plan, EXACT)

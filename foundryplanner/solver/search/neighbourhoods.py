@@ -14,7 +14,9 @@ class Neighbourhoods:
     """A *group* is an alloy, with its heats, its moulds and the lots that need it. The products are one more."""
 
     def __init__(self, model: Counting, rng: random.Random) -> None:
-        self._rng, self._horizon, shop = rng, model.task.shop.horizon, model.task.shop
+        shop = model.task.shop
+        self._rng = rng
+        self._horizon = shop.horizon
         size = len(model.program.cost)
         self._period = np.full(size, -1)
         self._lot = np.zeros(size, np.int32)  # from 1 for the shipments of a whole delivery, and 0 for all else

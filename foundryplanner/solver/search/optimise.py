@@ -1,4 +1,4 @@
-"""The optimiser. Two workers share their plans: both improve the best one, and the second then turns to the bound."""
+"""The optimiser. Two workers share their plans. Both improve the best one, and the second raises the bound."""
 
 import math
 import random
@@ -6,112 +6,139 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from foundryplanner.i18n import N_
 from foundryplanner.solver.backends.matrix import Aim, Matrix, Search, Vector
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.packing.loading import realise
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.exact import Exact, exact_size
+from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
-from foundryplanner.solver.search.preview import offer_any, offer_preview
+from foundryplanner.solver.search.local_search import LocalSearch, suits_annealing
+from foundryplanner.solver.search.parameters import PARAMETERS
+from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import Tree
 
-_SMALL = 400  # pour variables, up to which the exact model is tried
-_LARGE = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
-_TIE_SECONDS = 2.0
+CUTS, BRANCH_AND_BOUND = N_("cutting planes"), N_("branch and bound")
 _GAP = 1e-3  # absolute
-_LAST_SECONDS = 0.1  # too short for another step
-# The search for a bound is much quicker from a good plan, so it waits for a share of the time, or for these seconds.
-_OPENING, _LONGEST_OPENING = 0.35, 4.0
-_DIVE_ROUNDS = 100  # the tree is used only if the time would allow this many rounds of cuts
-_DEAR_CHANGES, _LONG_ANNEALING = 0.05, 2.5  # a share of the relaxation's cost, and turns
-_REWARD = 0.4  # what a turn's time counts for if it finds a better plan
+_REPORT_SECONDS = 0.2
 
-Ways = dict[Callable[[], None], float]  # ways to a better plan, each with its share of the time
+Engines = dict[Callable[[], None], float]  # each with its share of the time
 
 
 def optimise(job: Job) -> None:
-    task = Task(job.shop, job.locks)
+    task = job.task()
+    if job.worker:
+        _prove_first(job, task)
+    annealing = LocalSearch.of(job, task) if suits_annealing(task) else None
     if job.worker == 0:
-        offer_preview(job, task)
-        if job.best() is None:
-            offer_any(job, task)
-    elif exact_size(task) <= _SMALL:
-        _solve_exactly(job, task)
+        _first_plan(job, task, annealing)
+    # The counting model does not see which heat pours what, and is slow on a long backlog.
+    if annealing and (task.steady or (task.backlog and job.worker == 0)):
+        _take_turns(job, {partial(annealing.reheat, _annealing_seconds(job)): 1}, patient=not task.steady)
+        return
     model = Counting(task)
-    (_search_large if len(model.program.cost) > _LARGE else _search)(job, model)
+    (_search_large if len(model.program.cost) > PARAMETERS.large else _search)(job, model, annealing)
 
 
-def _search_large(job: Job, model: Counting) -> None:
-    if job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first preview took too long
-        offer_preview(job, model.task, time.monotonic() + job.seconds_left() * (0.7 if job.worker else 0.45))
-    improver = Improver(job, model, model.program.matrix())
-    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
-    _take_turns(job, ways | {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1})
+def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
+    if not (annealing and task.backlog and not job.shop.products):
+        relax_and_fix(job, task)
+    if annealing:
+        annealing.quick_run()
+    if job.best() is None:
+        offer_any(job, task)
 
 
-def _search(job: Job, model: Counting) -> None:
-    matrix, cuts = model.program.matrix(), Cuts(model)
-    relaxation = Relaxation(matrix, job.linear_backend)
-    began, rounds, cost = time.monotonic(), 0, 0.0
+def _prove_first(job: Job, task: Task) -> None:
+    """A bound must hold for every plan, so it is proved without the standing plan, which the search then keeps to."""
+    free = Task(job.shop, job.locks) if task.steady else task
+    if free.is_small:
+        solve_exactly(job, free, offering=free is task)
+    elif task.steady:
+        model = Counting(free)
+        _tighten(job, Cuts(model), Relaxation(model.program.matrix(), job.linear_backend), proving=True)
+
+
+def _tighten(job: Job, cuts: Cuts, relaxation: Relaxation, proving: bool) -> list[float]:
+    """Cuts the root, and gives its cost after each round."""
+    began, costs = time.monotonic(), []
     for cost in cuts.tighten(relaxation):
-        job.prove(cost)
-        rounds += 1
-        if time.monotonic() > began + job.seconds_left() / 3:
+        costs.append(cost)
+        if proving:
+            job.prove(cost, CUTS)
+        if time.monotonic() > began + job.seconds_left() * PARAMETERS.cutting:
             break
-    quick = (time.monotonic() - began) * _DIVE_ROUNDS <= rounds * job.options.seconds
+    return costs
+
+
+def _turn_seconds(job: Job) -> float:
+    return min(job.options.seconds * PARAMETERS.turn, PARAMETERS.longest_turn)
+
+
+def _annealing_seconds(job: Job) -> float:
+    return max(1.5, _turn_seconds(job) * PARAMETERS.annealing_turns)
+
+
+def _search_large(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
+    if job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first plan took too long
+        relax_and_fix(job, model.task, job.seconds_left() * (0.7 if job.worker else 0.45))
+    improver = Improver(job, model, model.program.matrix(), _turn_seconds(job), annealing)
+    engines: Engines = {partial(annealing.reheat, _annealing_seconds(job)): 1} if annealing else {}
+    if not (annealing and model.task.backlog):
+        engines |= {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1}
+    _take_turns(job, engines)
+
+
+def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
+    matrix, cuts, proving = model.program.matrix(), Cuts(model), not model.task.steady
+    relaxation = Relaxation(matrix, job.linear_backend)
+    began = time.monotonic()
+    costs = _tighten(job, cuts, relaxation, proving)
+    quick = (time.monotonic() - began) * PARAMETERS.dive_rounds <= len(costs) * job.options.seconds
+    # Dives take seconds where changeovers are dear, as the relaxation evades each rounding by parts of them.
+    changes = model.melting.changeover_cost(relaxation.values()) if costs else 0.0
+    dear_changes = bool(costs) and changes > PARAMETERS.dear_changes * abs(costs[-1])
     matrix = matrix.with_rows(relaxation.cuts)
-    improver = Improver(job, model, matrix)
+    improver = Improver(job, model, matrix, _turn_seconds(job), annealing)
     tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
     step = partial(improver.improve, job.linear_backend)
-    ways: Ways = {improver.anneal: 1} if job.shop.changeovers else {}
-    if cost and model.melting.changeover_cost(relaxation.values()) > _DEAR_CHANGES * abs(cost):
-        # A dive takes seconds here, as the relaxation evades each rounding by parts of changeovers.
-        ways = {partial(improver.anneal, _LONG_ANNEALING): 1, step: 0.5}
+    engines: Engines = {}
+    if annealing and (dear_changes or model.task.backlog):
+        engines = {partial(annealing.reheat, _annealing_seconds(job)): 1, step: 0.5}
     else:
-        if quick:
-            ways[partial(improver.dive, tree)] = 0.5
-        ways[step] = 1
-        if quick and not job.worker:
-            ways[partial(improver.branch, tree)] = 0.3
-        if model.melting.ordered:
-            ways.setdefault(improver.anneal, 0.3)
+        engines |= {partial(improver.dive, tree): 0.5} if quick else {}
+        engines[step] = 1
+        engines |= {partial(improver.branch, tree): 0.3} if quick and proving and not job.worker else {}
+        engines |= {partial(annealing.reheat, _turn_seconds(job)): 0.3} if annealing else {}
     if job.backend != job.linear_backend:
-        ways[partial(improver.improve, job.backend)] = 0.2
-    if job.worker:
-        keep = job.options.seconds - min(job.options.seconds * _OPENING, _LONGEST_OPENING)
+        engines[partial(improver.improve, job.backend)] = 0.2
+    if job.worker and proving and not job.options.iterations:
+        keep = job.options.seconds - min(job.options.seconds * PARAMETERS.opening, PARAMETERS.longest_opening)
         if job.seconds_left() > keep or not job.best():
-            _take_turns(job, ways, keep)
+            _take_turns(job, engines, keep)
         _solve_whole(job, matrix, improver)
-    _take_turns(job, ways)
+    _take_turns(job, engines, patient=proving)
 
 
-def _take_turns(job: Job, ways: Ways, keep: float = _LAST_SECONDS) -> None:
-    """Shares the time, but for the seconds to `keep`, among the ways; those that succeed get more."""
-    spent = dict.fromkeys(ways, 0.0)
-    while True:
-        way, before, began = min(spent, key=spent.__getitem__), job.best(), time.monotonic()
-        way()
-        time.sleep(max(0, began + 0.01 - time.monotonic()))  # a way that has nothing to do must not spin
-        spent[way] += (time.monotonic() - began) * (1 if job.best() is before else _REWARD) / ways[way]
-        if job.seconds_left() <= keep:
+def _take_turns(job: Job, engines: Engines, keep: float = PARAMETERS.last_seconds, patient: bool = True) -> None:
+    """Shares the time, but for the seconds to `keep`, among the engines; those that succeed get more.
+
+    A search that is not `patient` has no bound to meet, and ends after some turns in a row that find nothing.
+    """
+    spent = dict.fromkeys(engines, 0.0)
+    turns = fruitless = 0
+    while job.seconds_left() > keep or not turns:
+        engine = min(spent, key=spent.__getitem__)
+        before, began = job.best(), time.monotonic()
+        engine()
+        time.sleep(max(0, began + 0.01 - time.monotonic()))  # an engine that has nothing to do must not spin
+        fruitless = fruitless + 1 if job.best() is before else 0
+        spent[engine] += (time.monotonic() - began) * (1 if fruitless else PARAMETERS.reward) / engines[engine]
+        turns += 1
+        if turns == job.options.iterations or (not patient and fruitless >= PARAMETERS.fruitless_turns * len(engines)):
             return
-
-
-def _solve_exactly(job: Job, task: Task) -> None:
-    model = Exact(task)
-    answer = solve(model.program.matrix(), job.backend, Search(job.seconds_left() * 0.6, 1e-7, job.options.seed))
-    if (values := answer.values) is not None:
-        job.offer(model.plan(values))
-        search = Search(min(_TIE_SECONDS, job.seconds_left() / 2), start=values)
-        if (tidier := solve(model.tie_break(answer.objective), job.backend, search).values) is not None:
-            job.offer(model.plan(values := tidier))
-        # Packed our way it may cost the same and scatter its items less.
-        job.offer(realise(task, model.outline(values), 10, random.Random(job.options.seed)).plan)
-    if answer.bound is not None:
-        job.prove(answer.bound)
 
 
 def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
@@ -119,17 +146,17 @@ def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
 
     def listen(values: Vector | None, bound: float) -> None:
         nonlocal proved, reported
-        if bound > proved and time.monotonic() > reported + 0.2:
+        if bound > proved and time.monotonic() > reported + _REPORT_SECONDS:
             proved, reported = bound, time.monotonic()
-            job.prove(bound)
+            job.prove(bound, BRANCH_AND_BOUND)
         if values is not None:
-            improver.adopt(values)
+            improver.adopt(values, BRANCH_AND_BOUND)
 
     start = improver.start()
     aim = Aim.SOLVE if start is None else Aim.PROVE
-    search = Search(job.seconds_left() - _LAST_SECONDS, _GAP, job.options.seed, start, listen, aim)
+    search = Search(job.seconds_left() - PARAMETERS.last_seconds, _GAP, job.options.seed, start, listen, aim)
     answer = solve(matrix, job.backend, search)
     if answer.bound is not None:
-        job.prove(answer.bound)
+        job.prove(answer.bound, BRANCH_AND_BOUND)
     if answer.values is not None:
-        improver.adopt(answer.values, mend=True)
+        improver.adopt(answer.values, BRANCH_AND_BOUND, repair=True)

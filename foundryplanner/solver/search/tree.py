@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from foundryplanner.solver.backends.matrix import Vector
+from foundryplanner.i18n import N_
+from foundryplanner.solver.backends.matrix import WHOLE, Vector
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import HEAVY, Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 
-_WHOLE = 1e-4
+DIVE, TREE = N_("diving"), N_("branch and cut")
 _SLIGHT = 1e-4  # a share of the cost that is not worth a second solve to avoid
 _TRIALS = 3  # variables that may be tried at a node
 _RELIABLE = 2  # trials after which a variable's record is trusted
@@ -34,9 +35,13 @@ class _Node:
 
 class Tree:
     def __init__(self, model: Counting, relaxation: Relaxation, cuts: Cuts, rng: random.Random) -> None:
-        self._program, self._relaxation, self._cuts, self._rng = model.program, relaxation, cuts, rng
+        self._program = model.program
+        self._relaxation = relaxation
+        self._cuts = cuts
+        self._rng = rng
         root = relaxation.solve()
-        self._open, self._limits = [_Node(root if root < math.inf else -math.inf, {})], Limits()
+        self._open = [_Node(root if root < math.inf else -math.inf, {})]
+        self._limits: Limits = {}  # those that the relaxation has now
         self._closed = math.inf  # the least cost of a leaf or of a node that was cut off
         self._weights = model.heavy.copy()  # in heats
         self._weights[[n for heats in model.melting.heats.values() for n in heats.values()]] = HEAVY
@@ -82,7 +87,7 @@ class Tree:
             if values is None or cost >= cutoff:
                 break
             distance = np.abs(values - values.round())
-            if not (score := np.where(distance > _WHOLE, weights * distance, 0)).any():
+            if not (score := np.where(distance > WHOLE, weights * distance, 0)).any():
                 return values
             variable = int(score.argmax())
             near, far = self._sides(node, variable, values)[:: 1 if values[variable] % 1 < 0.5 else -1]
@@ -117,7 +122,7 @@ class Tree:
 
     def _branch(self, node: _Node, cost: float, values: Vector, cutoff: float) -> list[_Node]:
         """Splits on the variable that raises the cost most on both sides. Nothing if none is fractional."""
-        split = np.flatnonzero((self._weights > 0) & (np.abs(values - values.round()) > _WHOLE))
+        split = np.flatnonzero((self._weights > 0) & (np.abs(values - values.round()) > WHOLE))
         steps = np.array([values[split] % 1, 1 - values[split] % 1])
         trials = self._trials[:, split]
         usual = (self._rises.sum() + 1) / ((self._trials * self._weights).sum() + 1e-3) * self._weights[split]

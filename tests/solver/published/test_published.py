@@ -26,7 +26,14 @@ def run(name, book, backend="cbc", seconds=20, **options):
     shop, plans, bounds = Shop(book), [], []
     assert METHODS[name].refusal(shop, Locks()) is None
     module, function = METHODS[name].target.split(":")
-    job = Job(shop, Options(name, **options), backend, time.monotonic() + seconds, plans.append, bounds.append)
+    job = Job(
+        shop,
+        Options(name, **options),
+        backend,
+        time.monotonic() + seconds,
+        lambda found, _engine: plans.append(found),
+        lambda found, _engine: bounds.append(found),
+    )
     getattr(importlib.import_module(module), function)(job)
     evaluations = [evaluate(shop, plan) for plan in plans]
     assert [fault.message for each in evaluations for fault in each.violations] == []

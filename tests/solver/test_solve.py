@@ -20,7 +20,7 @@ LONG = Options(seconds=600)
 
 
 def hard_shop():
-    return checked_shop(replace(random_shop(3, size=300).book, settings=t.Settings(day(0), 15)))
+    return checked_shop(replace(random_shop(3, size=300).book, settings=t.Settings(day(0), 15, objective=t.HORIZON)))
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs", "both"])
@@ -47,7 +47,7 @@ def test_killed_solvers_leave_the_best_plan_and_a_message():
 
 
 def test_no_solver_outlives_a_killed_program():
-    script = "from tests.solver.test_run import *; solve(hard_shop(), LONG, progress=lambda _: print(flush=True))"
+    script = "from tests.solver.test_solve import *; solve(hard_shop(), LONG, progress=lambda _: print(flush=True))"
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as program:
         program.stdout.readline()
         children = psutil.Process(program.pid).children()

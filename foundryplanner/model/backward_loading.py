@@ -1,0 +1,73 @@
+"""Backward loading: how soon work must start if every resource is to get through it in time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.shop_limits import limits_of
+
+_DAYS_IN_VIEW = 90  # working days whose capacity is looked up; later ones are taken to have the usual
+
+
+@dataclass(frozen=True)
+class Resource:
+    usage: Mapping[str, float]  # by code, for a mould or an assembled unit
+    capacities: list[float]  # in each period from 0 on
+
+    @property
+    def usual_capacity(self) -> float:
+        return max(sum(self.capacities) / len(self.capacities), TOLERANCE)
+
+
+def furnaces(shop: Shop) -> Resource:
+    """The kg that the shop can pour, with each supply on its most productive furnace."""
+    calendar, date = shop.calendar, shop.calendar.days[0]
+    capacities = [0.0] * calendar.periods_for(_DAYS_IN_VIEW)
+    for day in range(len(capacities) * calendar.period_days):
+        for name, supply in shop.supplies.items():
+            hours, kg = calendar.hours_on(name, date), 0.0
+            for furnace in shop.furnaces.values():
+                if furnace.supply == name and not calendar.is_down(furnace.furnace, date):
+                    heats = sum((end - start + TOLERANCE) // furnace.heat_minutes for start, end in hours)
+                    kg = max(
+                        kg, furnace.capacity_kg * (heats if supply.max_heats is None else min(heats, supply.max_heats))
+                    )
+            capacities[day // calendar.period_days] += kg
+        date = calendar.after(date)
+    return Resource({code: item.weight_kg * item.cavities for code, item in shop.items.items()}, capacities)
+
+
+def other_resources(shop: Shop) -> Iterator[Resource]:
+    """The limits whose capacity is lost if it is not used."""
+    periods = range(shop.calendar.periods_for(_DAYS_IN_VIEW))
+    for limit in limits_of(shop):
+        if not limit.cumulative and 0 < sum(capacities := [limit.ceiling(period) for period in periods]) < np.inf:
+            yield Resource({code: sum(amounts.values()) for code, amounts in limit.usage.items()}, capacities)
+
+
+def assembly(shop: Shop) -> Resource | None:
+    units = shop.settings.assembly_capacity
+    return Resource(dict.fromkeys(shop.products, 1.0), [units * shop.calendar.period_days]) if units else None
+
+
+def latest_starts(resource: Resource, due: NDArray[Any], work: NDArray[Any], utilisation: float) -> NDArray[np.float64]:
+    """For each job, the period in which the work that is due with it must start, if later work is done in time too."""
+    periods, which = np.unique(due, return_inverse=True)
+    totals = np.bincount(which.ravel(), work.ravel(), len(periods))
+    usual = resource.usual_capacity * utilisation
+    in_view = len(resource.capacities)
+    capacity_before = np.cumsum([0.0, *resource.capacities]) * utilisation
+    starts, position = periods.astype(np.float64), np.inf
+    for index in reversed(range(len(periods))):
+        end = max(0, int(periods[index]) + 1)
+        position = min(position, capacity_before[min(end, in_view)] + usual * max(0, end - in_view)) - totals[index]
+        if position >= capacity_before[-1]:
+            start = in_view + (position - capacity_before[-1]) // usual
+        else:
+            start = max(0, int(np.searchsorted(capacity_before, position + TOLERANCE, "right")) - 1)
+        starts[index] = min(starts[index], start)
+    return starts[which].reshape(due.shape)

@@ -1,0 +1,74 @@
+"""The rolling objective in the counting model: how much of each claim is made by each evening."""
+
+from collections import defaultdict
+from itertools import groupby, pairwise
+
+from foundryplanner.model.backlog import Backlog, Claim
+from foundryplanner.solver.backends.program import Program, Sum
+from foundryplanner.solver.formulation.stock import Stock
+
+
+class Claims:
+    """The incremental form of a piecewise linear cost: a claim gets batches only once the one before it is met."""
+
+    def __init__(self, program: Program, stock: Stock, backlog: Backlog, horizon: int) -> None:
+        self._program = program
+        self._backlog = backlog
+        self._evenings = range(horizon)
+        self.made: dict[Claim, list[int]] = {}  # by evening: its own batches so far
+        self.met: dict[Claim, list[int]] = {}  # by evening: 1 only if it has all of them
+        queues: dict[str, list[Claim]] = defaultdict(list)
+        for row, claim in enumerate(backlog.claims):
+            if claim.size:
+                self._add(claim, row)
+                queues[claim.code].append(claim)
+            else:
+                self.made[claim] = self.met[claim] = self.met[queues[claim.code][-1]]
+        for code, queue in queues.items():
+            self._serve_in_order(stock, code, queue)
+        for _, rows in groupby(range(len(backlog.claims)), key=lambda row: backlog.claims[row].group):
+            self._charge_peak(list(rows))
+
+    def _add(self, claim: Claim, row: int) -> None:
+        program, backlog = self._program, self._backlog
+        program.constant += float(backlog.lacking[row].sum()) * claim.size
+        costs = (backlog.holding[row] - backlog.lacking[row]).tolist()
+        made = met = self.made[claim] = [program.variable(cost, claim.size, claim.size == 1) for cost in costs]
+        if claim.size > 1:
+            met = [program.binary() for _ in self._evenings]
+            for batches, whole in zip(made, met, strict=True):
+                program.at_most([(whole, claim.size), (batches, -1)], 0)
+        self.met[claim] = met
+        for earlier, later in pairwise(made):
+            program.at_most([(earlier, 1), (later, -1)], 0)
+
+    def _serve_in_order(self, stock: Stock, code: str, queue: list[Claim]) -> None:
+        program = self._program
+        for evening in self._evenings:
+            free, locked = stock.made_by(code, 0, evening)
+            program.equal([*free, *((self.made[claim][evening], -1) for claim in queue)], -locked)
+            for claim, following in pairwise(queue):
+                program.at_most([(self.made[following][evening], 1), (self.met[claim][evening], -following.size)], 0)
+
+    def _charge_peak(self, rows: list[int]) -> None:
+        """A group pays the most that any of its claims would."""
+        program, backlog = self._program, self._backlog
+        for evening in self._evenings:
+            charges = [
+                (peak, self._relief(row, evening)) for row in rows if (peak := float(backlog.peak[row, evening]))
+            ]
+            if len(charges) == 1:
+                peak, relief = charges[0]
+                program.constant += peak
+                for variable, share in relief:
+                    program.cost[variable] -= peak * share
+            elif charges:
+                most = max(peak for peak, _ in charges)
+                paid = program.variable(most, 1)
+                for peak, relief in charges:
+                    program.at_least([(paid, 1), *((v, share * peak / most) for v, share in relief)], peak / most)
+
+    def _relief(self, row: int, evening: int) -> Sum:
+        """The share of a claim's peak charge that is not paid."""
+        claim, step = self._backlog.claims[row], self._backlog.step
+        return [(self.met[claim][evening], step), (self.made[claim][evening], (1 - step) / max(1, claim.size))]

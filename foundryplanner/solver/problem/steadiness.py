@@ -1,0 +1,96 @@
+"""What it costs to depart from the plan that the shop is working to."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from foundryplanner.model.backlog import late_cost_of_a_kg
+from foundryplanner.model.book import Book
+from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import FIRM, FREE
+from foundryplanner.solver.problem.locks import keepable
+from foundryplanner.solver.problem.targets import Target, moulds_by_period, shortfall_cost
+
+NEAR_DAYS = 2  # that stay as they are where nothing is new, or the planner wants them firm
+
+
+@dataclass(frozen=True)
+class ChangeCosts:
+    """In the book's usual late cost of a kg for a day."""
+
+    dropped_kg: float = 0.5  # for each kg that leaves the first day
+    changed_heat: float = 0.02  # for each kg of furnace capacity, in a heat of the first day that is not just as it was
+    decay: float = 0.4  # what is left of both with each further day, once the day's moulds are no longer made
+
+
+CHANGE_COSTS = ChangeCosts()
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    locks: Locks  # the planner's, and the days that stay as they are
+    targets: tuple[Target, ...] = ()  # the standing plan's moulds of each item on each day
+    heats: tuple[tuple[Heat, float], ...] = ()  # its heats, each with the cost of changing it
+
+    def cost(self, shop: Shop, plan: Plan) -> float:
+        """A heat that only starts at another time counts as half changed."""
+        same = {_sorted(heat) for heat in plan.heats}
+        retimed = {replace(heat, start_minute=0) for heat in same}
+        changed = sum(
+            cost * ((h not in same) + (replace(h, start_minute=0) not in retimed)) / 2 for h, cost in self.heats
+        )
+        return changed + shortfall_cost(shop, self.targets, plan)
+
+
+def digest(book: Book) -> str:
+    """The same for equal books, whether a number was read as 5 or as 5.0."""
+    return hashlib.sha256(repr(book).replace(".0,", ",").replace(".0)", ")").encode()).hexdigest()[:16]
+
+
+def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | None:
+    """None where there is nothing to keep to. `previous` may be for other days, and need not be valid."""
+    if previous is None or shop.settings.firmness == FREE:
+        return None
+    costs, unit = CHANGE_COSTS, late_cost_of_a_kg(shop)
+    standing = [_sorted(heat) for heat in _known(shop, previous)]
+    targets = []
+    for (code, period), moulds in moulds_by_period(shop, standing).items():
+        item = shop.items[code]
+        firmness = costs.decay ** max(0, period - shop.calendar.periods_within(item.moulding_days))
+        cost = costs.dropped_kg * firmness * unit * item.weight_kg * item.cavities
+        targets.append(Target(code, period, period, moulds, cost))
+    heats = tuple(
+        (heat, costs.changed_heat * unit * shop.furnaces[heat.furnace].capacity_kg * costs.decay**period)
+        for heat in standing
+        for period in [shop.calendar.period_of[heat.date]]
+    )
+    if shop.settings.firmness == FIRM or previous.book_digest == digest(shop.book):
+        locks = _with_near_days(shop, locks, previous)
+    return Steadiness(locks, tuple(targets), heats) if heats or locks.days else None
+
+
+def _sorted(heat: Heat) -> Heat:
+    return replace(heat, pours=tuple(sorted(heat.pours, key=lambda pour: pour.item)))
+
+
+def _known(shop: Shop, plan: Plan) -> Iterator[Heat]:
+    """The heats that fall within the horizon, less what the book does not have."""
+    for heat in plan.heats:
+        if heat.date in shop.calendar.period_of and heat.furnace in shop.furnaces and heat.alloy in shop.alloys:
+            pours = (p for p in heat.pours if p.item in shop.items and shop.items[p.item].alloy == heat.alloy)
+            yield replace(heat, pours=tuple(pour for pour in pours if pour.quantity >= 1))
+
+
+def _with_near_days(shop: Shop, locks: Locks, previous: Plan) -> Locks:
+    """Locks those heats of the near days that are still valid, and each such day of which that is all of them."""
+    last = max((heat.date for heat in previous.heats), default=None)
+    near = shop.calendar.periods[: shop.calendar.periods_for(NEAR_DAYS)]
+    near = [date for date in near if last and date not in locks.days and (date <= last or previous.book_digest)]
+    wanted = [heat for heat in previous.heats if heat.date in near]
+    kept = keepable(shop, Locks(tuple(dict.fromkeys((*locks.heats, *wanted)))), exact_order=True)[0].heats
+    if not set(locks.heats) <= set(kept):
+        return locks
+    lost = Counter(heat.date for heat in wanted if heat not in kept)
+    return replace(locks, heats=kept, days=(*locks.days, *(date for date in near if not lost[date])))

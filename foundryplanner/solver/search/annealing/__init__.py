@@ -1,0 +1,52 @@
+"""Simulated annealing on whole plans, with its inner loop compiled.
+
+Compiling takes some seconds, once for an installation. No solve waits for it: the other engines plan meanwhile.
+"""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import foundryplanner
+
+_asked = False
+
+
+def load() -> bool:
+    """Whether the machine code is there. If it is not, a process of its own is started to make it."""
+    global _asked
+    try:
+        from foundryplanner.solver.search.annealing import neighbourhoods
+        from foundryplanner.solver.search.annealing.compiling import load_cached
+    except (ImportError, OSError):
+        return False
+    if load_cached(neighbourhoods.anneal):
+        return True
+    if not _asked:
+        _asked = True
+        _prepare_apart()
+    return False
+
+
+def prepare(wait: bool = True) -> None:
+    """Compiles the inner loop, unless that has been done. Without `wait`, also unless another process is at it."""
+    from foundryplanner.solver.search.annealing import neighbourhoods
+    from foundryplanner.solver.search.annealing.compiling import compile_once
+
+    compile_once(neighbourhoods.anneal, wait)
+
+
+def _prepare_apart() -> None:
+    program = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "foundryplanner"]
+    with suppress(OSError):
+        subprocess.Popen(
+            [*program, "prepare", "--no-wait"],
+            cwd=Path(foundryplanner.__file__).parent.parent,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=os.name != "nt",
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )

@@ -1,0 +1,199 @@
+"""Runs the annealing: from a plan or from nothing, through a cooling schedule, to a plan."""
+
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from foundryplanner.model.backlog import late_cost_of_a_kg
+from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.solver.problem.dispatch import Wishes, dispatch_as_wished, wishes_of
+from foundryplanner.solver.problem.lots import Lot
+from foundryplanner.solver.problem.sequencing import heat_of, run_of, slots_of
+from foundryplanner.solver.problem.task import Run, Task
+from foundryplanner.solver.search.annealing.encoding import Encoding
+from foundryplanner.solver.search.annealing.neighbourhoods import anneal
+from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.parameters import AnnealingParameters
+from foundryplanner.solver.search.stopping import Criterion
+
+_LONGEST_SWEEP = 3000  # moves between two looks at the clock
+_LEAST_SIZE = 150
+Load = tuple[str, Mapping[str, int]]  # a heat's alloy, and the moulds of each item
+
+
+class Annealer:
+    def __init__(self, task: Task, parameters: AnnealingParameters, rng: random.Random) -> None:
+        self._task = task
+        self._parameters = parameters
+        self._rng = rng
+        self._scale = _scale(task, parameters)
+        self._encoding = Encoding(task, self._scale)
+        self._shares = np.cumsum(parameters.shares, dtype=np.float64)
+        self._places: dict[Run, list[int]] = defaultdict(list)  # the free ones
+        for index, run in enumerate(self._encoding.places):
+            if not run[0].locked:
+                self._places[run].append(index)
+        self._standing = self._placed(heat for heat, _ in task.standing_heats)
+
+    @property
+    def size(self) -> int:
+        """What the effort of a run should grow with."""
+        return max(_LEAST_SIZE, 4 * len(self._encoding.places) + len(self._encoding.items))
+
+    def start_from(self, plan: Plan | None) -> State:
+        """As much of the plan as is valid. Without one, the standing heats."""
+        placed = self._standing if plan is None else self._placed(plan.heats)
+        wishes = {} if plan is None else wishes_of(self._task.shop, self._encoding.lots, plan)
+        return self._loaded({index: self._load_of(heat) for index, heat in placed.items()}, wishes)
+
+    def run(self, state: State, heat: float, criterion: Criterion) -> Plan | None:
+        """Cools from `heat` times the scale, and gives the best plan that it meets, unless that breaks a rule."""
+        best, least = self._snapshot(state), self._sweep(state, 0, 0.0)
+        moves, done = 0, 0.0
+        sweep = min(_LONGEST_SWEEP, self._parameters.sweep_effort * self.size)
+        while done < 1:
+            moves += sweep
+            done = min(1.0, criterion.progress(moves))
+            temperature, state.totals["sharpness"] = self._schedule(heat, done)
+            cost = self._sweep(state, sweep, temperature)
+            if state.totals["sharpness"] == 1 and cost < least:
+                best, least = self._snapshot(state), cost
+        return None if (best.places["cost"] > state.totals["barred"] / 2).any() else self._plan(best)
+
+    def _schedule(self, heat: float, done: float) -> tuple[float, float]:
+        """Geometric cooling and then a quench: the temperature and the sharpness after that share of the run."""
+        parameters = self._parameters
+        cold = min(heat, parameters.cold)
+        cooled = min(1.0, done / (1 - parameters.quench))
+        temperature = heat * (cold / heat) ** cooled * min(1.0, (1 - done) / parameters.quench) ** 2
+        blunt = parameters.blunt if heat > cold else 1.0
+        return temperature * self._scale, min(1.0, blunt + (1 - blunt) * done / parameters.sharp_from)
+
+    def _sweep(self, state: State, moves: int, temperature: float) -> float:
+        parameters, seed = self._parameters, self._rng.getrandbits(31)
+        reach = parameters.reach * self._scale
+        return anneal(
+            state, moves, temperature, temperature * parameters.pours, reach, parameters.descent, self._shares, seed
+        )
+
+    @staticmethod
+    def _snapshot(state: State) -> State:
+        return state._replace(**{name: getattr(state, name).copy() for name in ("places", "load", "pieces", "claims")})
+
+    def _placed(self, heats: Iterable[Heat]) -> dict[int, Heat]:
+        """The free heats that have a place, each run's from its first place on."""
+        task, placed = self._task, {}
+        counts: Counter[Run] = Counter()
+        locked = {(heat.date, heat.furnace, heat.start_minute) for heat in task.locks.heats}
+        for heat in sorted(heats, key=lambda heat: heat.start_minute):
+            run = None if (heat.date, heat.furnace, heat.start_minute) in locked else run_of(task, heat)
+            if run and counts[run] < len(self._places[run]) and heat.alloy in task.alloys_of[heat.furnace]:
+                counts[run] += 1
+                if task.start_times((run[0].supply, run[0].period), counts) is None:
+                    counts[run] -= 1
+                else:
+                    placed[self._places[run][counts[run] - 1]] = heat
+        return placed
+
+    def _load_of(self, heat: Heat) -> Load:
+        moulds: Counter[str] = Counter()
+        for pour in heat.pours:
+            moulds[pour.item] += int(pour.quantity) // self._task.shop.items[pour.item].cavities
+        return heat.alloy, moulds
+
+    def _signature(self, state: State, load: Load) -> int:
+        items = self._encoding.items
+        keys = (int(state.items["key"][items[code]]) * count for code, count in load[1].items() if code in items)
+        return self._encoding.alloys[load[0]] - IDLE + sum(keys)
+
+    def _loaded(self, loads: Mapping[int, Load], wishes: Wishes) -> State:
+        task, encoding = self._task, self._encoding
+        state, workload, left = encoding.state(), task.locked_workload(), Counter(task.moulds)
+        for index in sorted(loads, key=lambda index: encoding.places[index][0].period):
+            (alloy, wanted), place, period = loads[index], state.places[index], encoding.places[index][0].period
+            room, taken = float(place["capacity"]) + TOLERANCE / 20, {}
+            for code, count in wanted.items():
+                if (
+                    count := int(min(count, left[code], workload.room(code, period)[0], room / task.mould_kg[code]))
+                ) > 0:
+                    taken[code] = count
+                    left[code] -= count
+                    room -= count * task.mould_kg[code]
+                    workload.add(code, period, count)
+            if taken or task.shop.alloys[alloy].wash:
+                self._melt(state, index, (alloy, taken))
+        costs = dict(task.standing_heats)
+        for index, heat in self._standing.items():
+            state.places["standing"][index] = self._signature(state, self._load_of(heat))
+            state.places["change_cost"][index] = costs[heat]
+        self._queue(state, wishes)
+        return state
+
+    def _melt(self, state: State, index: int, load: Load) -> None:
+        place, horizon = state.places[index], self._task.shop.horizon
+        place["alloy"] = alloy = self._encoding.alloys[load[0]]
+        place["signature"] = self._signature(state, load)
+        place["moulds"] = sum(load[1].values())
+        place["kg"] = sum(self._task.mould_kg[code] * count for code, count in load[1].items())
+        state.runs["heats"][place["run"]] += 1
+        period, first = int(place["period"]), int(state.alloys["item_first"][alloy])
+        for code, count in load[1].items():
+            item = self._encoding.items[code]
+            state.load[index, item - first] = count
+            state.so_far[item, period:] += count
+            for cell, amount in state.uses[slice(*state.use_first[item * horizon + period :][:2])].tolist():
+                state.slack[cell] -= amount * count
+
+    def _queue(self, state: State, wishes: Wishes) -> None:
+        """Lots take their turn as they are wished to ship, and the rest as they are due."""
+        lots, horizon = self._encoding.lots, self._task.shop.horizon
+        ships = {lot: period for (lot, period), units in sorted(wishes.items(), key=lambda e: -e[0][1]) if units}
+        turns = [(ships.get(lot, horizon), max(0, lot.delivery.due), -lot.density) for lot in lots]
+        groups, needs = state.claims["group"].tolist(), state.claims["need"]
+        for first, end in state.queues[state.queues["free"] > 0][["first", "end"]].tolist():
+            if end - first > 1:
+                state.order[first:end] = claims = sorted(
+                    state.order[first:end].tolist(), key=lambda c: turns[groups[c]]
+                )
+                state.claims["before"][claims] = needs[claims].cumsum() - needs[claims]
+
+    def _plan(self, state: State) -> Plan:
+        task, encoding = self._task, self._encoding
+        alloys, codes = list(encoding.alloys), list(encoding.items)
+        melted = {
+            run: [index for index in own if state.places["alloy"][index] != IDLE] for run, own in self._places.items()
+        }
+        sequences = {run: [alloys[state.places["alloy"][index]] for index in own] for run, own in melted.items()}
+        heats = list(task.locks.heats)
+        for slot in slots_of(task, sequences):
+            load, first = state.load[melted[slot.run].pop(0)], state.alloys["item_first"][encoding.alloys[slot.alloy]]
+            heats.append(
+                heat_of(task, slot, {codes[first + column]: int(load[column]) for column in load.nonzero()[0]})
+            )
+        return dispatch_as_wished(task.shop, heats, task.all_lots, self._wishes(state), {})
+
+    def _wishes(self, state: State) -> Wishes:
+        """What ships when, if each lot gets the pieces of its turn."""
+        horizon, claims = self._task.shop.horizon, state.claims
+        shares = (state.pieces[claims["queue"]] - claims["before"][:, None]) / claims["need"][:, None]
+        wishes: dict[tuple[Lot, int], int] = {}
+        for lot, (first, end) in zip(self._encoding.lots, state.groups[["first", "end"]].tolist(), strict=False):
+            ready = shares[first:end].min(axis=0, initial=1).tolist()
+            sent = 0
+            for period in range(lot.first, horizon):
+                units = math.floor(ready[period] * lot.units + 1e-9)
+                if units > sent and lot.gain[period] >= max(lot.gain[period:]):
+                    wishes[lot, period], sent = units - sent, units
+        return wishes
+
+
+def _scale(task: Task, parameters: AnnealingParameters) -> float:
+    shop = task.shop
+    changes = [abs(shop.changeover_cost(before, alloy)) for before in shop.alloys for alloy in shop.alloys]
+    furnaces = shop.furnaces.values()
+    heats = [f.heat_cost / 2 + parameters.late_share * f.capacity_kg * late_cost_of_a_kg(shop) for f in furnaces]
+    return sum(changes) / max(1, len(changes)) + min(heats, default=1.0)

@@ -1,0 +1,86 @@
+"""The search's tuning, in one place. docs/developer/optimiser.md says what each engine does."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """Temperatures are shares of the *scale*: a usual changeover, half a heat's cost, and a little of its late cost.
+
+    Efforts are moves for each unit of the problem's size, which counts its places for heats and its items.
+    """
+
+    late_share: float = 0.05  # of a full heat's late cost for a day, in the scale
+    hot: float = 0.3  # at the start of a run from nothing
+    warm: float = 0.1  # at the start of a run from a plan
+    cold: float = 0.02  # at the end, before the quench
+    pours: float = 0.15  # the temperature for moves of pours, as a share of that for moves of heats
+    quench: float = 0.1  # the last share of a run, in which the temperature falls to nothing
+    blunt: float = 0.5  # the sharpness at the start of a run
+    sharp_from: float = 0.6  # the share of the run after which it is 1
+    reach: float = 1.0  # in scales: a move of heats that misses by less gets a descent among its pours
+    descent: int = 10  # the moves of such a descent
+    # How often each neighbourhood is drawn, in the order of `neighbourhoods.NEIGHBOURHOODS`.
+    shares: tuple[float, ...] = (4, 3, 1, 1, 0.5, 0.5, 2, 2, 2)
+    sweep_effort: int = 2  # at one temperature
+    quick_effort: int = 120  # of the preview's run
+    polish_effort: int = 30  # for a plan that was packed from the counting model
+    most_effort: int = 3000  # of any run
+
+
+@dataclass(frozen=True)
+class RoundingParameters:
+    """The preview's effort is counted in linear solves, so that a book and a seed always give the same plan."""
+
+    effort: int = 250_000  # variables times solves
+    most_solves: int = 6  # for a period, and for the deliveries at the end
+    cut_rounds: int = 3
+    slight: float = 1e-3  # a share of the cost that is not worth a second solve to avoid
+    packing_rounds: int = 4
+    few_lots: int = 300  # lots times periods, up to which a dive is tried too
+    rolling_claims: int = 1500  # claims times periods, beyond which a rolling preview leaves it to the annealing
+    cutting_share: float = 0.4  # of its time, where the clock sets the effort
+    rounding_share: float = 0.45  # likewise
+
+
+@dataclass(frozen=True)
+class ImprovementParameters:
+    step_seconds: float = 0.4  # for one step of fix-and-optimise
+    first_size: float = 200  # decisions that it sets free
+    least_size: float = 20
+    growth: float = 1.2  # of that number, after a step that ends in time
+    shrinkage: float = 0.75  # after one that does not
+    packing_rounds: int = 20
+    packing_guess: float = 6e-5  # seconds for each variable of the model, before any packing has been timed
+    patience: float = 3  # steps go on unpacked for this many times as long as packing takes
+    repairs: int = 2  # further solves for a solution that does not pack
+    worth_repairing: float = 1e-4  # a share of the cost; a smaller gain is packed once
+    repacking: float = 0.2  # the chance that such a gain is packed again
+    guided_dives: float = 0.9  # the share of dives, after the first, that keep a part of the best plan
+    closing: float = 0.8  # the tree goes on while a turn leaves less than this share of the gap
+    gap: float = 0.01  # absolute, for a step
+    negligible: float = 3e-6  # a share of the cost that a step need not prove to be out of reach
+
+
+@dataclass(frozen=True)
+class Parameters:
+    annealing: AnnealingParameters = AnnealingParameters()
+    rounding: RoundingParameters = RoundingParameters()
+    improvement: ImprovementParameters = ImprovementParameters()
+    large: int = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
+    turn: float = 0.1  # of the whole time, for one turn of an engine
+    longest_turn: float = 3.0  # seconds
+    annealing_turns: float = 3.0  # turns that a run of the annealing lasts, where it is the main engine
+    reward: float = 0.4  # what a turn's time counts for if it finds a better plan
+    fruitless_turns: int = 3  # after which a search that cannot close its gap ends
+    opening: float = 0.35  # of the time, before the second worker turns to the bound, which a good plan speeds up
+    longest_opening: float = 4.0  # seconds
+    cutting: float = 0.33  # of the time that is left, at most, for the root's cuts
+    dive_rounds: int = 100  # the tree is used only if the time would allow this many rounds of cuts
+    dear_changes: float = 0.05  # of the relaxation's cost: changeovers beyond that make dives too slow
+    exact_share: float = 0.6  # of the time, for the exact model of a small book
+    tie_seconds: float = 2.0  # for finding the tidiest of its optima
+    last_seconds: float = 0.1  # too short for another turn
+
+
+PARAMETERS = Parameters()

@@ -1,0 +1,88 @@
+"""A method declares the features of a book that it supports. It is refused for a book that has any other."""
+
+import enum
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from foundryplanner.i18n import N_, _
+from foundryplanner.model.plan import Locks
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.shop_limits import limits_of
+
+
+class Feature(enum.Enum):
+    """The values are English; pass them through `_`."""
+
+    ROLLING = N_("the rolling objective")
+    PRODUCTS = N_("products assembled from parts")
+    FURNACES = N_("several furnaces")
+    PERIODS = N_("a horizon of several periods")
+    SWITCHES = N_("time to switch furnaces")
+    STRETCHES = N_("breaks, shifts and downtime")
+    PAIRS = N_("rules for pairs of alloys")
+    DAILY_LIMITS = N_("moulding and finishing capacity")  # limits that count a mould only in the period of its pour
+    OTHER_LIMITS = N_("limits over several days, such as flasks, patterns and release dates")
+    STOCK = N_("opening stock")
+    SCRAP = N_("a scrap allowance")
+    CAVITIES = N_("moulds of several cavities")
+    FINISHING = N_("days in finishing")
+    MIN_CHARGE = N_("a minimum charge")
+    WHOLE = N_("deliveries that must ship whole")
+    QUANTITIES = N_("order lines of several pieces")
+    LOCKS = N_("the planner's locks")
+
+
+EVERYTHING = frozenset(Feature)  # only for methods that read the whole `Task`, and so know no rule by name
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str  # English; pass it through `_` to show it
+    description: str  # likewise
+    target: str  # "module:function", imported only in the worker, so that the window never loads a solver
+    supports: frozenset[Feature]
+    workers: int = 1
+    improves: bool = False  # it starts from a given plan, never ends worse, and stops when the gap closes
+    steady: bool = False  # it keeps to the previous plan, by the job's `steadiness`
+
+    def refusal(self, shop: Shop, locks: Locks) -> str | None:
+        """What it cannot honour, translated, or None."""
+        lacking = [] if self.supports == EVERYTHING else [f for f in features_of(shop, locks) if f not in self.supports]
+        names = ", ".join(_(feature.value) for feature in lacking)
+        return _("This method cannot honour: {rules}. Optimise can.").format(rules=names) if names else None
+
+
+def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
+    book = shop.book
+    planned = [delivery for delivery in shop.deliveries.values() if not delivery.waits]
+    supplies = [furnace.supply for furnace in book.furnaces]
+    daily = {
+        not limit.cumulative and all(set(each) == {0} for each in limit.usage.values()) for limit in limits_of(shop)
+    }
+    present = {
+        Feature.ROLLING: shop.rolling,
+        Feature.PRODUCTS: shop.products,
+        Feature.FURNACES: len(shop.furnaces) > 1,
+        Feature.PERIODS: shop.horizon > 1,
+        Feature.SWITCHES: any(row.switch_minutes and supplies.count(row.supply) > 1 for row in book.supplies),
+        Feature.STRETCHES: not all(_is_plain(shop, name, t) for name in shop.supplies for t in range(shop.horizon)),
+        Feature.PAIRS: shop.changeovers,
+        Feature.DAILY_LIMITS: True in daily,
+        Feature.OTHER_LIMITS: False in daily,
+        Feature.STOCK: shop.on_hand,
+        Feature.SCRAP: any(row.scrap_percent for row in book.items),
+        Feature.CAVITIES: any(row.cavities > 1 for row in book.items),
+        Feature.FINISHING: any(row.finishing_days for row in book.items),
+        Feature.MIN_CHARGE: any(row.min_charge_kg for row in book.furnaces),
+        Feature.WHOLE: any(each.whole and sum(line.quantity for line in each.lines) > 1 for each in planned),
+        Feature.QUANTITIES: any(line.quantity > 1 for each in planned for line in each.lines),
+        Feature.LOCKS: locks,
+    }
+    return (feature for feature in Feature if present[feature])
+
+
+def _is_plain(shop: Shop, supply: str, period: int) -> bool:
+    """Whether all the supply's furnaces may run from minute 0 to the end of its time."""
+    furnaces = {name for name, furnace in shop.furnaces.items() if furnace.supply == supply}
+    return all(each.start == 0 and each.furnaces == furnaces for each in shop.calendar.stretches(supply, period))
