@@ -23,16 +23,16 @@ Charges = NDArray[np.float64]  # by claim and evening
 class Weights:
     """One set serves every shop, as each is a share of the book's own late costs or melting costs."""
 
-    risk: float = 0.1  # of a late day, for work that is left for its last day: rush orders and breakdowns come
+    risk: float = 0.05  # of a late day, for work that is left for its last day: rush orders and breakdowns come
     scrap_risk: float = 0.5  # the same, times the chance that scrap leaves the line short
     risk_decay: float = 0.5  # what is left of that with each further day of slack
     order_share: float = 0.7  # of the charge follows the order's least advanced line; the rest, the lacking kg
     step: float = 0.5  # of that share is paid however little is lacking
-    tail: int = 2  # further evenings that the last one stands for
+    tail: int = 1  # further evenings that the last one stands for
     utilisation: float = 0.8  # of the capacity is counted on when loading backwards; the rest is for orders to come
     behind: float = 0.05  # of the usual late cost a kg, for work that backward loading has due
     behind_decay: float = 0.5  # what is left of that with each day before then
-    least_order: float = 0.3  # of a heat: what a late order counts as at least
+    least_order: float = 0.15  # of a heat: what a late order counts as at least
     waiting_order: float = 1.0  # the same, for one that reaches the longest wait
     setups: float = 0.5  # changes of alloy for each heat, in the price of melting later
     idle_mould: float = 0.05  # of the usual late cost a kg, for a mould on hand

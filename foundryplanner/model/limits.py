@@ -60,7 +60,10 @@ class Workload:
         """Negative moulds take that back."""
         for limit in self._limits_of.get(item, ()):
             for offset, amount in limit.usage[item].items():
-                self._taken[limit][period + offset] += amount * moulds
+                taken = self._taken[limit]
+                taken[period + offset] += amount * moulds
+                if abs(taken[period + offset]) < _ROUNDING / 100:
+                    del taken[period + offset]
 
     def taken(self, limit: Limit, period: int) -> float:
         """By this plan, without what is `committed`."""
@@ -74,13 +77,21 @@ class Workload:
         most, tightest = math.inf, None
         for limit in self._limits_of.get(item, ()):
             for offset, amount in limit.usage[item].items():
-                first = period + offset
-                later = [when for when in self._taken[limit] if when > first] if limit.cumulative else []
-                for when in (first, *later):
-                    free = limit.ceiling(when) - self.taken(limit, when) if when >= 0 else math.inf
-                    if free < math.inf and (moulds := max(0, math.floor((free + _ROUNDING) / amount))) < most:
-                        most, tightest = moulds, limit
+                free = self._free(limit, period + offset)
+                if free < math.inf and (moulds := max(0, math.floor((free + _ROUNDING) / amount))) < most:
+                    most, tightest = moulds, limit
         return most, tightest
+
+    def _free(self, limit: Limit, first: int) -> float:
+        """What can still be taken in a period; of a cumulative limit, without overfilling a later one."""
+        if not limit.cumulative:
+            return limit.ceiling(first) - self.taken(limit, first) if first >= 0 else math.inf
+        taken, so_far, free = self._taken[limit], 0.0, math.inf
+        for period in sorted({max(0, first), *taken}):
+            so_far += taken.get(period, 0.0)
+            if period >= max(0, first):
+                free = min(free, limit.ceiling(period) - so_far)
+        return free
 
     def overfull(self) -> Iterator[tuple[Limit, int]]:
         """Each limit that is broken, with the period."""
