@@ -1,6 +1,7 @@
 """Keeps a copy of unsaved work, for the next start to offer if this run is killed."""
 
 import logging
+import os
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass
@@ -33,13 +34,14 @@ class Copy:
 
     def origin(self) -> tuple[Path | None, str | None]:
         with suppress(OSError, ValueError):
-            fingerprint, name = self.path.with_suffix(".origin").read_text("utf-8").split("\n", 1)
+            fingerprint, name = os.fsdecode(self.path.with_suffix(".origin").read_bytes()).split("\n", 1)
+            fingerprint = fingerprint.strip()  # an earlier release wrote Windows' line ending
             return Path(name) if name else None, fingerprint or None
         return None, None
 
     def write(self, project: Project, origin: Path | None, fingerprint: str | None) -> None:
         try:
-            self.path.with_suffix(".origin").write_text(f"{fingerprint or ''}\n{origin or ''}", "utf-8")
+            self.path.with_suffix(".origin").write_bytes(os.fsencode(f"{fingerprint or ''}\n{origin or ''}"))
             with replacing(self.path) as temporary:
                 temporary.write_bytes(encode(project))
         except (OSError, WriteError):
