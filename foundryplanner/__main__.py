@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -11,9 +12,17 @@ def main() -> int:
         if getattr(sys, name) is None:  # a windowed program on Windows has neither
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     multiprocessing.freeze_support()
-    from foundryplanner.cli.main import run
+    from foundryplanner.solver import pool
 
-    return run(sys.argv[1:])
+    if sys.argv[1:2] in (["plan"], ["promise"]):
+        with suppress(OSError):  # the solve will meet it again, and report it
+            pool.warm_up(keep=False)  # the workers load while this process does, and reads the book
+    try:
+        from foundryplanner.cli.main import run
+
+        return run(sys.argv[1:])
+    finally:
+        pool.cool_down()
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from foundryplanner.paths import resource
 from foundryplanner.reports.excel import write_export
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
+from foundryplanner.solver.search import annealing
 from foundryplanner.solver.solve import solve
 
 _FAILED = 3
@@ -41,6 +42,7 @@ def _run(_args: argparse.Namespace) -> int:
         steps: dict[str, Callable[[], bool]] = {
             _("Sample, icons and translations"): checks.resources,
             _("Public holidays"): checks.holidays,
+            _("The compiled search"): checks.compiled_search,
             "CBC": partial(checks.solver, "cbc"),
             "HiGHS": partial(checks.solver, "highs"),
             _("Excel workbook"): checks.excel,
@@ -74,6 +76,10 @@ class _Checks:
 
         names = (holidays.country_holidays("BR", language=code).get("2027-12-25") for code in ("pt_BR", "en_US"))
         return tuple(names) == ("Natal", "Christmas Day")
+
+    def compiled_search(self) -> bool:
+        annealing.prepare()
+        return annealing.load()
 
     def solver(self, name: Literal["cbc", "highs"]) -> bool:
         result = solve(Shop(self._project.book), Options(seconds=20, solver=name))

@@ -30,6 +30,8 @@ InstallDir "$LOCALAPPDATA\Programs\FoundryPlanner"
 
 LangString NEEDS_64 ${LANG_ENGLISH} "FoundryPlanner needs 64-bit Windows."
 LangString NEEDS_64 ${LANG_PORTUGUESEBR} "O FoundryPlanner precisa do Windows de 64 bits."
+LangString COMPILING ${LANG_ENGLISH} "Compiling the optimiser for this computer..."
+LangString COMPILING ${LANG_PORTUGUESEBR} "Compilando o otimizador para este computador..."
 LangString RUNNING ${LANG_ENGLISH} "Close FoundryPlanner first."
 LangString RUNNING ${LANG_PORTUGUESEBR} "Feche o FoundryPlanner primeiro."
 
@@ -58,6 +60,9 @@ Section
   !insertmacro RemoveProgram
   SetOutPath "$INSTDIR"
   File /r "${FOLDER}\*"
+  DetailPrint "$(COMPILING)"
+  nsExec::Exec '"$INSTDIR\foundryplanner.exe" prepare'
+  Pop $0 ; if it failed, the first plan tries again
   WriteUninstaller "$INSTDIR\uninstall.exe"
   CreateShortcut "$SMPROGRAMS\FoundryPlanner.lnk" "${PROGRAM}"
 

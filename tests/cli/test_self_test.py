@@ -13,7 +13,7 @@ def self_test(**more):
 
 def test_a_whole_installation_passes():
     done = self_test()
-    assert (done.returncode, done.stdout.count(": OK")) == (0, 8), done.stdout + done.stderr
+    assert (done.returncode, done.stdout.count(": OK")) == (0, 9), done.stdout + done.stderr
 
 
 def test_a_missing_solver_is_named():

@@ -26,7 +26,7 @@ def bare_debian(monkeypatch):
 
 def test_it_installs_once_and_again_only_for_the_test_tools(commands):
     start.install_project(for_tests=False)
-    assert [command[2] for command in commands] == ["venv", "pip"]
+    assert [command[2] for command in commands] == ["venv", "pip", "-m"] and commands[-1][-1] == "prepare"
     start.PYTHON.touch()
     for for_tests in (False, True, True, False):
         start.install_project(for_tests)

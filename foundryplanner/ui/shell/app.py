@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from foundryplanner import i18n
+from foundryplanner.solver import pool
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.theme import apply_theme, chosen_theme, icon
 from foundryplanner.ui.shell.faults import Faults, start_log
@@ -64,6 +65,8 @@ def run(path: Path | None, sample: bool = False) -> int:
     window = MainWindow()
     Faults(window, window.files.autosave.write_now).install()
     window.show()
+    pool.warm_up()
+    running.aboutToQuit.connect(pool.cool_down)
 
     def begin() -> None:
         if window.files.recover():
