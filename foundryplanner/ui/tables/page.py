@@ -37,7 +37,7 @@ class TablesPage(Page):
         self._listed: list[Problem] = []
         self._columns_in_use = 0  # of the table on show; it never falls while that is being edited
         self.names = QListWidget()
-        self.names.addItems([_(name) for name in TABLES])
+        self.names.addItems([_(table.label) for table in TABLES.values()])
         self.names.setFixedWidth(185)
         self.names.setSpacing(2)
         self.more = QCheckBox(_("More tables and columns"))
@@ -193,7 +193,7 @@ class TablesPage(Page):
         position = self.grid.currentIndex()
         rows = {sheet.order[row] for row in self._selected_rows()}
         if using := dependants(self.document.project.book, sheet.table, rows):
-            listing = "\n".join(f"{_(name)}: {number(count)}" for name, count in using.items())
+            listing = "\n".join(f"{_(TABLES[name].label)}: {number(count)}" for name, count in using.items())
             text = _("Rows of other tables depend on these, and will be deleted or changed with them:")
             if not confirm(self, f"{text}\n\n{listing}", _("Delete them all")):
                 return
@@ -204,7 +204,7 @@ class TablesPage(Page):
     def show_analysis(self, analysis: Analysis) -> None:
         for index, table in enumerate(TABLES.values()):
             count = 0 if table is SETTINGS else len(analysis.project.book.rows(table))
-            self.names.item(index).setText(_(table.name) + (f"  ({number(count)})" if count else ""))
+            self.names.item(index).setText(_(table.label) + (f"  ({number(count)})" if count else ""))
         self._hide_unused()
         listed = sorted(analysis.problems, key=lambda problem: problem.warning)[:_MOST_PROBLEMS]
         if listed != self._listed:
