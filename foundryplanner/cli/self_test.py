@@ -67,7 +67,7 @@ class _Checks:
 
     def resources(self) -> bool:
         book = sample_book()
-        self._project = Project(replace(book, orders=book.orders[:_LINES]))
+        self._project = Project(replace(book, orders=book.orders[:_LINES], finishing=()))
         files = (("icons", "foundryplanner.svg"), ("legal", "LICENSE.txt"), ("legal", "NOTICES.txt"))
         return all(resource(*parts).is_file() for parts in files) and bool(translations("pt_BR"))
 
