@@ -58,7 +58,8 @@ def parse_date(text: str, day_first: bool) -> dt.date | None:
     fillers = words_for("marks", "date_filler")
     parts = [part for part in re.findall(r"\d+|[a-z]+", folded(text)) if part not in fillers]
     names, numbers = [part for part in parts if part.isalpha()], [part for part in parts if not part.isalpha()]
-    if len(parts) == 4 and (weekday := next((name for name in names if name[:3] in _day_numbers()), None)):
+    weekdays = (name for name in names if name[:3] in _day_numbers() or name in words_for("marks", "weekday"))
+    if len(parts) == 4 and (weekday := next(weekdays, None)):
         names.remove(weekday)
     if len(numbers) == 1 and len(digits := numbers[0]) == 8 and not names:
         year_first = digits[:2] in ("19", "20") and int(digits[4:6]) <= 12

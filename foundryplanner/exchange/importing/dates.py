@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import statistics
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
@@ -61,6 +62,12 @@ def as_week(cell: Cell) -> Cell:
     """Under a header that says so, `11`, `11/2027` and `202711` are weeks."""
     text = f"{cell:.4f}" if isinstance(cell, float) and cell < 54 else cell.text if isinstance(cell, Shown) else cell
     return f"W{text}" if isinstance(text, str | int) and _week(f"W{text}") else cell
+
+
+def are_weeks(cells: Iterable[Cell]) -> bool:
+    """`11/2027` may be a month, but not beside `15/2027`."""
+    pairs = (re.fullmatch(r"(\d\d)[-/.]20\d\d|20\d\d[-/.](\d\d)", cell) for cell in cells if isinstance(cell, str))
+    return any(12 < int(found[1] or found[2]) <= 53 for found in pairs if found)
 
 
 def month_end(text: str) -> dt.date | None:

@@ -149,12 +149,22 @@ class _Evidence:
                 self._columns["status"] = column
                 self._guessed.add("status")
                 break
-        if self._open("closed") and any(map(full_dates, self._cells[self._columns["closed"]].values())):
-            counts = "delivered" in self._columns or is_balance(self._layout.title("quantity"))
-            if counts and not self._layout.concepts("closed") & {"closed", "cancelled"}:
-                del self._columns["closed"]  # the day of a shipment, which may have been a part of the line
-            elif len(self._cells[self._columns["closed"]]) == self._size:
-                del self._columns["closed"]  # every line has one, so it is the day that they are to be done
+        if marks := self._open("closed"):
+            self._doubt_marks(marks)
+
+    def _doubt_marks(self, column: int) -> None:
+        """A shipment's date or invoice may be for a part of the line. A date on every line is when it is to be done."""
+        cells = self._cells[column].values()
+        doubtful = "closed" in self._guessed
+        if not doubtful and not any(map(full_dates, cells)):
+            return
+        counts = "delivered" in self._columns or is_balance(self._layout.title("quantity"))
+        counts |= doubtful and "status" in self._columns
+        if len(cells) == self._size or (counts and not self._concepts(column) & {"closed", "cancelled"}):
+            del self._columns["closed"]
+        elif doubtful:
+            choices = ("closed", column, _("closed or cancelled")), ("closed", 0, _("still owed"))
+            self._ask(_("Some lines have an entry under “{header}”. What are those lines?"), column, *choices)
 
     def doubt_line_numbers(self) -> None:
         """`Item` may count the lines, while the part number stands under a header that is not known."""
@@ -261,14 +271,8 @@ class _Evidence:
             self._check_balance(column)
         elif "delivered" not in self._columns and "delivered" not in self._layout.chosen:
             self._find_deliveries(column)
-        elif self._open("delivered") and "delivered" in self._guessed:
-            at = self._columns["delivered"]
-            choices = (
-                ("delivered", at, _("already delivered")),
-                ("quantity", at, _("still owed")),
-                ("delivered", 0, _("neither")),
-            )
-            self._ask(_("What are the pieces under “{header}”?"), at, *choices)
+        elif (at := self._open("delivered")) and "delivered" in self._guessed:
+            self._doubt_pieces(at)
         if not (column := self._columns.get("quantity")):
             return
         by_weight = self._open("open_kg")
@@ -276,6 +280,10 @@ class _Evidence:
             self._drop("open_kg", "delivered_kg")
         elif by_weight and (not self._concepts(by_weight) & {"open", "make"} or self._exceeds(by_weight)):
             self._drop("open_kg")
+
+    def _doubt_pieces(self, column: int) -> None:
+        choices = ("delivered", column, _("already delivered")), ("quantity", column, _("still owed"))
+        self._ask(_("What are the pieces under “{header}”?"), column, *choices, ("delivered", 0, _("neither")))
 
     def _drop(self, *names: str) -> None:
         for name in filter(self._open, names):
@@ -340,7 +348,7 @@ class _Evidence:
             self._columns["ordered"] = first
 
     def _find_deliveries(self, column: int) -> None:
-        """Two columns that add up to the quantity are what has gone and what is left."""
+        """Two columns that add up to the quantity have gone and are left. One of fewer pieces may be either."""
         ordered = self._numbers(column)
         others = (
             {at: numbers for at in self._unread()[:30] if (numbers := self._numbers(at))}
@@ -353,6 +361,14 @@ class _Evidence:
                     self._rival(
                         "quantity", [one, other] if any(others[one].values()) and any(others[other].values()) else []
                     )
+        for at, numbers in others.items() if len(self._rivals.get("quantity", ())) < 2 else ():
+            found = meaning(self._title(at))
+            fewer = (
+                all(0 <= n <= ordered.get(row, n) and not n % 1 for row, n in numbers.items()) and numbers != ordered
+            )
+            if fewer and any(numbers.values()) and found.unknown and found.concepts == {"quantity"}:
+                self._doubt_pieces(at)
+                break
 
     def find_poured_weight(self) -> None:
         """Leaves one weight to read. A heavier one beside a plain `Weight` may be the metal poured."""
@@ -377,10 +393,8 @@ class _Evidence:
         choices = []
         for at in filter(None, (*self._unread(), columns.get("mould_weight"))):
             found = meaning(self._title(at))
-            is_weight = ("weight" in found.concepts or found.mass_unit) and found.concepts <= _OF_A_PIECE | {
-                "mould",
-                "tree",
-            } - {"net"}
+            weighs = found.concepts & {"weight", "alloy"} or found.mass_unit
+            is_weight = weighs and found.concepts <= (_OF_A_PIECE | {"mould", "tree", "total"}) - {"net"}
             ratios = [kg * self._ratio(at, column) / own[row] for row, kg in self._numbers(at).items() if own.get(row)]
             if ratios and all(_close(ratio, 1) for ratio in ratios):  # the same weight in another unit
                 self._rivals["weight_kg"] = tuple(each for each in self._rivals.get("weight_kg", ()) if each != at)

@@ -32,6 +32,7 @@ _ABOUT_ITEMS = (
 _ABOUT_LINES = (
     _mass("line_weight", N_("Weight of the whole line"), 0.001),
     Column("delivered", Kind.INTEGER, N_("Already delivered"), ""),
+    Column("cancelled", Kind.INTEGER, N_("Cancelled pieces"), ""),
     Column("ordered", Kind.INTEGER, N_("First ordered"), ""),
     _mass("open_kg", N_("Balance by weight")),
     _mass("delivered_kg", N_("Delivered by weight")),

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from foundryplanner.exchange.importing.dates import as_week, looks_like_date
+from foundryplanner.exchange.importing.dates import are_weeks, as_week, looks_like_date
 from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.findings import Spot
 from foundryplanner.exchange.importing.grid import (
@@ -107,7 +107,8 @@ def _rows(layout: Layout) -> list[Line]:
         Line(row, {name: cell for name, cell in zip(present, cells, strict=True) if cell is not None})
         for row, cells in zip(body.index.tolist(), table, strict=True)
     ]
-    for line in lines if "week" in layout.concepts("due_date") else ():
+    weekly = "week" in layout.concepts("due_date") or are_weeks({line.cells.get("due_date") for line in lines})
+    for line in lines if weekly else ():
         if "due_date" in line.cells:
             line.cells["due_date"] = as_week(line.cells["due_date"])
     for line in lines if layout.spread else ():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.dates import as_week, full_dates, looks_like_date
+from foundryplanner.exchange.importing.dates import are_weeks, as_week, full_dates, looks_like_date
 from foundryplanner.exchange.importing.evidence import weighed
 from foundryplanner.exchange.importing.fields import ITEMS, LOOSE, ORDERS, WEIGHTS, fields_of, fits
 from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Sheet, cell_text, column_number
@@ -99,7 +99,9 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int]) -
 
     def sample(column: int) -> list[Cell]:
         found = cells(column)[:_SAMPLE]
-        return list(map(as_week, found)) if "week" in meaning(header.text(column)).concepts else found
+        return (
+            list(map(as_week, found)) if "week" in meaning(header.text(column)).concepts or are_weeks(found) else found
+        )
 
     candidates = _candidates(table, header)
     if table in (ORDERS, ITEMS) and not is_canonical(sheet, table, header):
@@ -138,9 +140,15 @@ def _judged(name: str, rank: float, cells: list[Cell], spare_material: bool) -> 
         return rank + 5 if name in ("order", "item", "quantity", "due_date", "alloy", *_WEIGHTS) else rank
     texts = list(map(cell_text, cells))
     wordy = sum(not re.search(r"\d", text) or text.count(" ") > 1 for text in texts) > len(texts) / 2
+    if (
+        name == "quantity"
+        and rank < 1
+        and all(text.isalpha() and folded(text) in meanings("answers") for text in texts)
+    ):
+        return None  # `Open?`
     if name == "due_date" and not any(map(looks_like_date, cells)):
         return rank + 5 if rank < 1 else None
-    if name in ("closed", "delivered", "hold", "status", "order_status"):
+    if name in ("closed", "delivered", "cancelled", "hold", "status", "order_status"):
         return _judged_mark(name, rank, cells)
     if name == "weight_unit":
         return rank if all(folded(text) in meanings("mass_units") for text in texts) else None
@@ -172,7 +180,9 @@ def _judged_mark(name: str, rank: float, cells: list[Cell]) -> float | None:
     dates = all(map(full_dates, cells))
     numbers = any(isinstance(cell, ErrorCell) or re.search(r"\d", cell_text(cell)) for cell in cells)
     if name == "closed":
-        return rank if ticks or dates else None
+        return rank if ticks or dates or rank >= LOOSE else None
+    if name == "cancelled":
+        return rank if numbers and not dates else None
     if name == "delivered":
         return None if dates or (ticks and not numbers) else rank if numbers else rank + 5
     if name == "hold":

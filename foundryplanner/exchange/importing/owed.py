@@ -3,10 +3,9 @@
 from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.dates import full_dates
 from foundryplanner.exchange.importing.fields import is_balance
 from foundryplanner.exchange.importing.findings import Question, shortened
-from foundryplanner.exchange.importing.grid import cell_text
+from foundryplanner.exchange.importing.grid import Cell, cell_text
 from foundryplanner.exchange.importing.lines import Line, Lines
 from foundryplanner.exchange.importing.vocabulary import CANCELLED, CLOSED, DELIVERED, HOLD, OPEN, status_of
 from foundryplanner.i18n import _
@@ -24,6 +23,7 @@ class Owed:
         self._answers = options.pairs("statuses")
         self._asked: dict[str, Question] = {}
         layout = lines.layout
+        self._marks_the_open = bool(layout.concepts("closed") & {"open", "active"})
         self.is_balance = is_balance(layout.title("quantity")) or "open_kg" in layout.columns
 
     @property
@@ -36,21 +36,22 @@ class Owed:
         if self._nothing_left(values):
             return CANCELLED if status_of(cell_text(line.cells.get("status"))) == CANCELLED else CLOSED
         found = {self._meaning(line, name) for name in ("status", "order_status") if name in line.cells}
-        if (mark := line.cells.get("closed")) is not None:
-            text = folded(cell_text(mark))
-            found |= (
-                {CLOSED} if full_dates(mark) or text in words_for("answers", "yes") or mark in ("✓", "✔") else set()
-            )
+        if "closed" in line.cells and self._is_marked(line.cells["closed"]):
+            found.add(CLOSED)
         if DELIVERED in found:  # beside a balance that has only fallen, `Invoiced` speaks of the part that has gone
             left, first = values.get("quantity"), values.get("ordered")
             partly = isinstance(left, int) and isinstance(first, int) and left < first
             found.add(OPEN if self.is_balance and partly else CLOSED)
         return next((each for each in (CANCELLED, CLOSED, HOLD) if each in found), OPEN)
 
+    def _is_marked(self, mark: Cell) -> bool:
+        """A tick, a date or an invoice's number closes the line. Under `Open?` it is a no that does."""
+        text = cell_text(mark)
+        denied = folded(text) in words_for("answers", "no")
+        return denied if self._marks_the_open else not denied and text not in _DASHES
+
     def _nothing_left(self, values: dict[str, Any]) -> bool:
-        quantity, delivered = values.get("quantity"), values.get("delivered")
-        if isinstance(quantity, int) and isinstance(delivered, int) and 0 < quantity <= delivered:
-            return True
+        quantity = values.get("quantity")
         return quantity == 0 or values.get("open_kg") == 0 or (self.is_balance and quantity in _DASHES)
 
     def _meaning(self, line: Line, name: str) -> str:

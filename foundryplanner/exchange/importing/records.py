@@ -1,7 +1,7 @@
 """A sheet's lines as records: values by field, each with its place, and the faults among them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
@@ -13,14 +13,23 @@ from foundryplanner.exchange.importing.numbers import amounts, written
 from foundryplanner.exchange.importing.owed import Owed
 from foundryplanner.exchange.importing.scales import multiplier
 from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
-from foundryplanner.exchange.importing.vocabulary import CANCELLED, CLOSED, HOLD, OPEN, mass_units, meaning
+from foundryplanner.exchange.importing.vocabulary import (
+    CANCELLED,
+    CLOSED,
+    HOLD,
+    OPEN,
+    mass_units,
+    meaning,
+    says_percent,
+)
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
 from foundryplanner.model.cells import format_cell
-from foundryplanner.model.columns import Column
+from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.validation import cell_fault
 from foundryplanner.words import folded
 
+_TAKEN_OFF = ("delivered", "cancelled")
 _ENDED = {CLOSED: Skip.CLOSED, CANCELLED: Skip.CANCELLED}
 
 
@@ -84,7 +93,10 @@ class RecordReader:
         self._owed = Owed(lines, options)
         self._columns = {name: each for name, each in fields_of(layout.table.name).items() if name in layout.fields}
         if self._owed.is_balance:
-            self._columns.pop("delivered", None)
+            self._columns = {name: each for name, each in self._columns.items() if name not in _TAKEN_OFF}
+        self._in_percent = "delivered" in self._columns and says_percent(layout.title("delivered"))
+        if self._in_percent:
+            self._columns["delivered"] = replace(self._columns["delivered"], kind=Kind.NUMBER, unit="%", maximum=1000)
         if layout.spread:
             self._columns["order"] = ORDERS.columns["order"]
         self._values: dict[str, dict[Cell, Any]] = {}
@@ -100,6 +112,8 @@ class RecordReader:
                 found |= {
                     cell: multiplier(each) for cell, each in found.items() if isinstance(each, float) and amounts(cell)
                 }
+            if name == "hold" and layout.concepts(name) & {"reason", "code"}:  # any reason holds the line
+                found |= {cell: True for cell, each in found.items() if isinstance(each, str)}
             self._values[name] = found
             self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
         self._weight = layout.weight or ""
@@ -120,6 +134,8 @@ class RecordReader:
             budget.spend()
             cells = ((name, self._values[name][cell]) for name, cell in line.cells.items() if name in self._values)
             values = {name: each for name, each in cells if each is not None}
+            if not values.keys().isdisjoint(_TAKEN_OFF):
+                self._take_off(values)
             spots = {name: self._lines.spot(line, name) for name in line.taken_from}
             record = Record(Spot(self._layout.sheet.name, line.row), values, spots, self._layout.columns)
             dummy = self._dummy_zero(line)
@@ -138,6 +154,19 @@ class RecordReader:
 
     def _removable(self, record: Record) -> tuple[Spot, ...]:
         return (record.line,) if self._layout.table in (ORDERS, ITEMS) else ()
+
+    def _take_off(self, values: dict[str, Any]) -> None:
+        """Leaves the quantity that is still owed."""
+        first = values.get("quantity")
+        gone = {name: values.get(name, 0) for name in _TAKEN_OFF}
+        if (
+            isinstance(first, int)
+            and 0 < first <= 10**9
+            and all(isinstance(n, int | float) and 0 <= n <= 10**9 for n in gone.values())
+        ):
+            delivered = first * gone["delivered"] / 100 if self._in_percent else gone["delivered"]
+            values.setdefault("ordered", first)
+            values["quantity"] = max(0, first - round(delivered + gone["cancelled"]))
 
     def _dummy_zero(self, line: Line) -> str | None:
         """The field in which a formula that may never have been calculated would close the line."""
@@ -162,9 +191,6 @@ class RecordReader:
         if line.row in self._shifted:
             record.spots["row"] = record.line._replace(column=self._shifted[line.row])
             yield "row", _("This row has more cells than the header. A separator inside a value needs quotes.")
-        if values.get("quantity") and values.get("delivered"):
-            values.setdefault("ordered", values["quantity"])
-            values["quantity"] -= values["delivered"]
         if values.get("unit") or values.get("weight_unit"):
             self._apply_units(record, line)
 

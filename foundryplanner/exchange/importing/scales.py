@@ -8,7 +8,7 @@ from foundryplanner.exchange.importing.findings import Finding, Question
 from foundryplanner.exchange.importing.grid import cell_text
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.numbers import amounts
-from foundryplanner.exchange.importing.vocabulary import words
+from foundryplanner.exchange.importing.vocabulary import says_percent
 from foundryplanner.i18n import _
 
 NAMED_PRIORITIES = {"urgent": 4.0, "high": 2.0, "normal": 1.0, "low": 0.5}
@@ -67,20 +67,18 @@ def _with_scrap(layout: Layout, answer: str | None) -> Layout:
     title, column = layout.title("scrap_percent"), layout.columns["scrap_percent"]
     numbers = _bare_numbers(layout, "scrap_percent")
     most = max(numbers.values(), default=0)
-    says_percent = "%" in title or any(
-        word.startswith(("perc", "pct", "proz", "pour", "porc", "yuzde")) for word in words(title)
-    )
+    in_percent = says_percent(title)
     items = layout.sheet.column(layout.columns.get("item", 0), layout.header.last_row)
     varies = len({(items.get(row), value) for row, value in numbers.items()}) > len({items.get(row) for row in numbers})
     counts = (
         all(value % 1 == 0 for value in numbers.values())
-        and not says_percent
+        and not in_percent
         and "rate" not in layout.concepts("scrap_percent")
     )
     found = None
-    if title == "scrap_percent" or not most or (most > _MOST_FRACTION if says_percent else most >= 1 and not counts):
+    if title == "scrap_percent" or not most or (most > _MOST_FRACTION if in_percent else most >= 1 and not counts):
         found = "percent"
-    elif most <= _MOST_FRACTION and not says_percent:
+    elif most <= _MOST_FRACTION and not in_percent:
         found = "fraction"
     elif counts and (varies or most > 99):
         found = "pieces"

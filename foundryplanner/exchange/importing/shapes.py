@@ -2,11 +2,12 @@
 
 import datetime as dt
 import re
+from bisect import bisect
 from dataclasses import replace
 from typing import NamedTuple
 
 from foundryplanner.exchange.importing.dates import as_week, full_dates, looks_like_date, month_end, names_a_day
-from foundryplanner.exchange.importing.fields import LOOSE, ORDERS, fits
+from foundryplanner.exchange.importing.fields import ORDERS, fits
 from foundryplanner.exchange.importing.findings import Finding, Spot, row_list
 from foundryplanner.exchange.importing.grid import Cell, cell_text
 from foundryplanner.exchange.importing.layout import Labelled, Layout
@@ -18,6 +19,7 @@ from foundryplanner.words import folded, words_for
 OVERDUE = "overdue"  # the due date of a column of arrears
 _HEADED = ("order", "customer", "due_date", "item", "alloy", "status")
 _LONGEST_LABEL = 3
+_SURE = 4.2  # the rank up to which a label names its field
 _Heading = dict[str, Labelled]
 
 
@@ -38,7 +40,11 @@ def _with_spread(layout: Layout) -> Layout:
         spread = _due_dates(cells, [sheet.row(dated), sheet.row(dated - 1)])
         below = [cell for at in spread for cell in sheet.column(at, max(row, dated), 200).values() if cell is not None]
         is_line = dated > row and layout.columns.get("item") in sheet.row(dated)
-        if len(spread) > 1 and not is_line and 2 * sum(map(bool, map(amounts, below))) >= len(below):
+        if (
+            len(spread) > ("quantity" in layout.columns or dated != row)
+            and not is_line
+            and 2 * sum(map(bool, map(amounts, below))) >= len(below)
+        ):
             break
     else:
         return layout
@@ -81,7 +87,7 @@ def _with_headings(layout: Layout) -> Layout:
     headings: dict[int, _Heading] = {}
     bare: dict[int, dict[int, Cell]] = {}
     header = [sheet.row(row) for row in layout.header.rows]
-    for index, row in enumerate(rows):
+    for index, row in enumerate(rows[: bisect(rows, max(counted, default=0))]):
         if row in counted or (cells := sheet.row(row)) in header or any(map(is_total_label, cells.values())):
             continue
         if heading := _labelled(cells, lacking):
@@ -96,8 +102,9 @@ def _with_headings(layout: Layout) -> Layout:
     for row in [row for row in headings if row < top]:  # a title's `Customer: all` is no heading
         headings[row] = {name: each for name, each in headings[row].items() if name in (*below, *layout.missing)}
     headings = {row: heading for row, heading in headings.items() if heading}
-    lacking -= set[str]().union(*headings.values())
-    guesses = _unlabelled(bare, lacking, min(counted, default=0)) if "item" in layout.columns else {}
+    first_line = min(counted, default=0)
+    lacking -= set[str]().union(*(heading for row, heading in headings.items() if row < first_line))
+    guesses = _unlabelled(bare, lacking, first_line) if "item" in layout.columns else {}
     notes = layout.notes
     if guesses:
         text = _("Rows read as the order or customer of the lines below them: {rows}.").format(rows=row_list(guesses))
@@ -115,7 +122,7 @@ def _words(cells: dict[int, Cell]) -> list[_Word]:
     found = []
     for column, cell in cells.items():
         text = re.sub(r"(?<=[^\d\s])\s*:\s*", ": ", cell_text(cell)[:300]).strip("*=-> ")
-        for part in re.split(r"\s{2,}|\s[-–—|/]\s|[;,]\s(?!\d{4}\b)", re.sub(r"#(?=\d)", "# ", text)):
+        for part in re.split(r"\s{2,}|\s[-–—|/]\s|[;,]\s(?!\d{4}\b)", re.sub(r"(#|^[^\W\d]{5,})(?=\d)", r"\1 ", text)):
             found += [_Word(word, column, not index) for index, word in enumerate(part.split())]
     return found[:40]
 
@@ -128,7 +135,7 @@ def _label(words: list[_Word], at: int) -> tuple[str, int] | None:
         whole = not any(word.starts for word in own[1:]) and ":" not in text[:-1] and not re.search(r"\d", text)
         if len(own) < length or not whole or not (text.endswith(":") or own[0].starts):
             continue
-        if named := [fit for fit in fits(ORDERS.name, text) if fit.field in _HEADED and fit.rank < LOOSE]:
+        if named := [fit for fit in fits(ORDERS.name, text) if fit.field in _HEADED and fit.rank < _SURE]:
             if text.endswith(":") or length == 1 or named[0].field != "customer":  # `Customer Metal Co`
                 return min(named, key=lambda fit: fit.rank).field, length
         elif text.endswith(":") and (length == 1 or not meaning(text).unknown):

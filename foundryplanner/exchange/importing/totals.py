@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from foundryplanner.exchange.importing.fields import table_named
 from foundryplanner.exchange.importing.lines import Skip
 from foundryplanner.exchange.importing.reading import Reading
 from foundryplanner.exchange.importing.vocabulary import KILOGRAMS
@@ -70,7 +71,9 @@ def _weekly_kg(book: Book) -> float:
 def doubts(reading: Reading, book: Book, last: Totals | None) -> list[str]:
     """Why the figures of an imported book are hard to believe, each with its likely cause."""
     if "Orders" not in reading.given:
-        return []
+        parts = [each for each in reading.layouts if each.table.name == "Items" and not table_named(each.sheet.name)]
+        cause = _("It was read as a list of parts. If it holds orders, choose their sheet and columns.")
+        return [f"{_('The file has no open orders.')} {cause}"] if parts and "Furnaces" not in reading.given else []
     now = totals_of(book)
     if not now.lines:
         return [_no_orders(reading, book)] if reading.is_order_list or (last and last.lines) else []

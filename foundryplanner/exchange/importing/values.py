@@ -90,7 +90,7 @@ class Values:
             return None
         if column.name == "priority" and folded(text) in meanings("priorities"):
             return NAMED_PRIORITIES[meanings("priorities")[folded(text)]]
-        if column.name == "hold" and (status := status_of(text)):
+        if column.name == "hold" and folded(text) not in meanings("answers") and (status := status_of(text)):
             return status == HOLD
         if column.kind is Kind.DATE:
             return self._dates.read(cell, epoch_1904) or Unreadable(

@@ -79,6 +79,10 @@ def is_known(text: str) -> bool:
     return len(found.concepts) + bool(found.mass_unit) > found.unknown
 
 
+def says_percent(header: str) -> bool:
+    return "%" in header or not words_for("marks", "percent").isdisjoint(words(header))
+
+
 def is_listed(word: str) -> bool:
     """Whether a folded word, or each part of a compound, stands in the vocabulary just so."""
     return word in _exact() or bool(_compound(word))
@@ -137,7 +141,8 @@ def status_of(text: str) -> str | None:
     found = [word for word in _phrases(words(text), known) if not word.isdecimal()]
     kinds = {known.get(word) for word in found} - {"filler"}
     if "not" in kinds:  # `not invoiced` is open, but `not released` may be held
-        return OPEN if kinds & {CLOSED, DELIVERED} or found == ["ready"] else None
+        negated = kinds & {CLOSED, DELIVERED} and known.get(found[0]) == "not"
+        return OPEN if negated or found == ["ready"] else None
     if kinds & {CANCELLED, HOLD}:
         firm = kinds - {None, OPEN} if HOLD in kinds else kinds - {None, CLOSED}
         return firm.pop() if len(firm) == 1 and "released" not in found else None

@@ -33,6 +33,9 @@ def with_closed(header, open_mark, mark):
         ("Durum", "Açık", "Sevk Edildi"),
         ("C5_XYZ", "Open", "Closed"),
         ("Closed?", "N", "Y"),
+        ("Open?", "Y", "N"),
+        ("Qty cancelled", 0, 30),
+        ("Actual ship date", None, dt.date(2027, 2, 18)),
         ("Shipped", None, "x"),
         ("Cancelled", None, True),
         ("Date shipped", None, dt.date(2027, 2, 18)),
@@ -46,7 +49,7 @@ def test_closed_lines_are_not_owed(header, open_mark, mark):
     ("header", "mark"),
     [
         *(("Status", "On Hold"), ("Status", "Credit hold"), ("Situação", "Bloqueado"), ("Status", "gesperrt")),
-        *(("Hold", "yes"), ("Em espera", "sim"), ("On hold", "HOLD")),
+        *(("Hold", "yes"), ("Em espera", "sim"), ("On hold", "HOLD"), ("Hold reason", "credit")),
     ],
 )
 def test_held_lines_stay_in_the_book(header, mark):
@@ -95,7 +98,14 @@ def test_a_balance_wins(header):
     assert owed(sheet(Quantity=[45, 120, 7, 17], **{header: [40, 120, 6, 12]})) == OWED
 
 
+def test_a_share_that_has_shipped_is_taken_off():
+    assert owed(sheet(Quantity=[80, 120, 8, 12], **{"% shipped": [50, 0, "25%", None]})) == OWED
+
+
 def test_pieces_that_may_have_gone_are_asked_about():
+    assert "--column delivered=G" in faults(sheet(**{"Qty xfd": [5, 0, 1, 5]}))
+    assert owed(with_closed("Invoice no.", None, 5512), columns=("closed=G",)) == OWED
+    assert "--column closed=G" in faults(with_closed("Invoice no.", None, 5512))
     assert "--column delivered=G" in faults(sheet(Quantity=[45, 120, 7, 17], **{"Ship qty": [5, 0, 1, 5]}))
     assert "--column quantity=H" in faults(sheet(Quantity=[45, 120, 7, 17], QJE=[5, 0, 1, 5], QSL=[40, 120, 6, 12]))
 
@@ -251,6 +261,7 @@ def test_stock_on_every_line_counts_once(header):
     [
         ("Due", ["2027-W11", "2027W11", "W12/2027", "2027-W15-5"], None),
         ("Liefertermin", ["KW 11/27", "KW11 2027", "12. KW 2027", "KW 15/2027"], None),
+        ("Due", ["11/2027", "Fr, 19.03.2027", "12/2027", "15/2027"], None),
         ("Termin", ["KW 11", "KW 11", "KW 12", "KW 15"], "Stand: 18.12.2026"),
         ("Delivery week", [11, 11, 12, 15], "Order book 2027"),
         ("Semana de entrega", ["11/2027", 202711, 12.2027, "S15"], "Emitido em 26 de fevereiro de 2027"),
