@@ -55,7 +55,7 @@ class Layout:
     def missing(self) -> list[str]:
         have = self.fields
         have |= {"weight_kg"} if self.weight else set()
-        have |= {"quantity"} if "open_kg" in have else set()
+        have |= {"quantity"} if "open_kg" in have and self.weight != "line_weight" else set()
         have |= {"order"} if self.spread else set()  # a customer's schedule has no order numbers
         return [name for name, column in self.table.columns.items() if column.required and name not in have]
 

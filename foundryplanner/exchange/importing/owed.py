@@ -52,7 +52,7 @@ class Owed:
 
     def _nothing_left(self, values: dict[str, Any]) -> bool:
         quantity = values.get("quantity")
-        return quantity == 0 or values.get("open_kg") == 0 or (self.is_balance and quantity in _DASHES)
+        return quantity == 0 or values.get("open_kg") in (0, *_DASHES) or (self.is_balance and quantity in _DASHES)
 
     def _meaning(self, line: Line, name: str) -> str:
         text = cell_text(line.cells[name])

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.evidence.scales import multiplier
 from foundryplanner.exchange.importing.fields import ITEMS, MASSES, ORDERS, fields_of, fits
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
 from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_text
 from foundryplanner.exchange.importing.lines import Line, Lines, Skip
 from foundryplanner.exchange.importing.numbers import amounts, written
 from foundryplanner.exchange.importing.owed import Owed
-from foundryplanner.exchange.importing.scales import multiplier
 from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
 from foundryplanner.exchange.importing.vocabulary import (
     CANCELLED,
@@ -97,6 +97,8 @@ class RecordReader:
         self._in_percent = "delivered" in self._columns and says_percent(layout.title("delivered"))
         if self._in_percent:
             self._columns["delivered"] = replace(self._columns["delivered"], kind=Kind.NUMBER, unit="%", maximum=1000)
+        if "open_kg" in self._columns:
+            self._columns["open_kg"] = replace(self._columns["open_kg"], required=True)
         if layout.spread:
             self._columns["order"] = ORDERS.columns["order"]
         self._values: dict[str, dict[Cell, Any]] = {}

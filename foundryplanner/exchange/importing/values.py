@@ -9,12 +9,12 @@ from typing import Any
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.dates import Dates, dates_within
+from foundryplanner.exchange.importing.evidence.scales import NAMED_PRIORITIES
 from foundryplanner.exchange.importing.fields import WEIGHTS, fields_of
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Shown, cell_text
 from foundryplanner.exchange.importing.lines import Lines
 from foundryplanner.exchange.importing.numbers import Decimals, proofs, side_proofs, written
-from foundryplanner.exchange.importing.scales import NAMED_PRIORITIES
 from foundryplanner.exchange.importing.shapes import OVERDUE
 from foundryplanner.exchange.importing.vocabulary import HOLD, mass_units, status_of, words
 from foundryplanner.i18n import _, short_date

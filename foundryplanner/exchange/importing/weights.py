@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.evidence import is_whole
+from foundryplanner.exchange.importing.evidence.sample import is_whole
 from foundryplanner.exchange.importing.findings import Finding, Question
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.records import Record, rounded
@@ -113,8 +113,7 @@ def count_pieces(records: list[Record], known_kg: Mapping[str, float]) -> Iterat
         record.values["quantity"] = None
         yield Finding(text, record.spot(name), lines=(record.line,))
     for record in records:
-        if "quantity" not in record.values and "open_kg" in record.columns:
-            record.values["quantity"] = None if "open_kg" in record.values else 0
+        record.values.setdefault("quantity", None)  # its weight has a fault, which is listed
 
 
 def _by_weight(record: Record) -> tuple[str, float] | None:

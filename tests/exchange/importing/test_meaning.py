@@ -135,6 +135,7 @@ def test_a_balance_by_weight_takes_its_weights_from_the_part_master():
 
 
 def test_a_balance_that_fits_neither_pieces_nor_weight_is_not_guessed():
+    assert faults(sheet(**{"Saldo kg": [None, "-", *KG[2:]]})) == "S!G2: Balance by weight is missing."
     assert "“Saldo” does not look like a number of pieces" in faults(sheet(Saldo=[9100, 3333, 7000, 1999]))
     assert "S!G2: 506 kg is not the weight of a whole number" in faults(sheet(**{"Saldo kg": [506, *KG[1:]]}))
 
