@@ -11,7 +11,7 @@ from foundryplanner.model.limits import Workload
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.shop_limits import limits_of
-from foundryplanner.solver.problem.dispatch import dispatch_as_wished
+from foundryplanner.solver.problem.dispatch import dispatch_as_wished, wishes_of
 from foundryplanner.solver.problem.lots import lots_of
 
 
@@ -19,18 +19,11 @@ def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Pl
     """Ships as the plan `like` does, as far as these heats allow, and then whatever else is ready."""
     period_of = shop.calendar.period_of
     lots = lots_of(shop, locks)
-    lot_of = {(*lot.delivery.key, code): lot for lot in lots for code in lot.contents}
-    wishes = {
-        (lot, period): min(lot.units, -(-row.quantity // lot.contents[row.item]))
-        for row in like.shipments
-        if (lot := lot_of.get((row.order, row.due_date, row.item)))
-        and (period := period_of.get(row.date, -1)) >= lot.first
-    }
     builds: Counter[tuple[str, int]] = Counter()
     for built in like.assemblies:
         if built.product in shop.products and built.date in period_of:
             builds[built.product, period_of[built.date]] += built.quantity
-    return dispatch_as_wished(shop, heats, lots, wishes, builds)
+    return dispatch_as_wished(shop, heats, lots, wishes_of(shop, lots, like), builds)
 
 
 def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:
