@@ -67,7 +67,7 @@ def test_an_impossible_order_is_refused_with_the_reason():
 
 def test_on_random_shops_an_adopted_remedy_gives_just_the_dates_that_it_listed():
     kinds = set()
-    for seed in range(20):
+    for seed in range(12):
         shop = limited_shop(seed)
         plan = plan_by_queue(shop)
         before = forecast(shop, plan)

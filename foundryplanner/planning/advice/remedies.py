@@ -86,12 +86,18 @@ class _Case:
         self._before = outlook(shop, plan, locks)
         self._expected = self._before.dates[key] or dt.date.max
         self._due = max(key[1], shop.calendar.days[0])
+        own = [each for each in open_parcels(self._far, Plan(), locks, 0) if each.delivery.key == key]
+        finishing = max((self._far.finishing_periods(lack.item) for lack in lacks(self._far, (), own)), default=0)
+        # Even with all the stock it is no sooner, unless a day is added to the calendar.
+        self._soonest = max(self._due, self._far.calendar.days_in(finishing)[-1])
         self._in_spare_room = self._rearranged(Kind.FIRST, shop, plan.heats, locks)
 
     def going_first(self, seconds: float) -> Remedy | None:
         """Bound to its date, and poured ahead of the work from some day on, or wherever the optimiser finds best."""
         shop = self._shop
         far = self._far
+        if self._expected <= self._soonest:
+            return None
         finishing = max((far.finishing_periods(code) for code in castings(far, far.deliveries[self._key])), default=0)
         forced = with_must_ship(self._locks, MustShip(*self._key, self._due))
         found = [self._in_spare_room, self._judged(Kind.FIRST, shop, self._plan, forced)]
@@ -103,16 +109,16 @@ class _Case:
             period //= 2
         best = _best(found)
         if seconds and not self._stop.is_set() and not (self._is_on_time(best) and best and not best.harms):
-            soonest = far.calendar.days_in(finishing)[-1]
-            by = min(max(self._due, soonest), max(self._due, best.date) if best else dt.date.max)
+            by = min(self._soonest, max(self._due, best.date) if best else dt.date.max)
             forced = with_must_ship(self._locks, MustShip(*self._key, by))
             start = best.plan if best else self._plan
+            previous = replace(self._plan, book_digest="")  # the new date is news, so the first days may change too
             result = solve(
                 shop,
                 Options(seconds=seconds),
                 locks=in_force(shop, forced),
                 start=start,
-                previous=self._plan,
+                previous=previous,
                 stop=self._stop,
             )
             best = _best([best, self._judged(Kind.FIRST, shop, result.plan, forced)])
@@ -165,7 +171,7 @@ class _Case:
         best = None
         to_beat = self._in_spare_room.date if self._in_spare_room else self._expected
         for more in steps:
-            if self._stop.is_set() or to_beat <= self._due:
+            if self._stop.is_set() or to_beat <= (self._due if kind is Kind.SATURDAY else self._soonest):
                 break
             found = self._rearranged(kind, self._shop.with_book(more.book), more.heats, self._locks)
             if found and found.date < to_beat:
