@@ -140,6 +140,13 @@ def test_orders_that_share_an_impossible_mould_both_have_the_reason():
     assert ["takes 120 kg" in each.reason for each in found.values()] == [True, True]
 
 
+def test_only_what_the_plan_pours_is_expected_early():
+    orders = [OrderLine("poured", "BODY", 1, day(30)), OrderLine("left", "CAP", 1, day(30))]
+    items = [Item("BODY", "GG25", 30.0, finishing_days=5), Item("CAP", "CF8M", 10.0)]
+    found = dates(heats=[heat(0, 0, "GG25", BODY=1)], orders=orders, items=items, ship_early=True)
+    assert found == {"poured": day(7), "left": day(30)}
+
+
 def test_a_heat_longer_than_every_shift_is_named():
     assert "no shift has the time" in expected(supplies=[Supply("S1", 50.0)])["4712"].reason
 

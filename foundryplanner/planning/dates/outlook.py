@@ -80,6 +80,12 @@ def outlook(
             for lack in sorted(found, key=lambda lack: lack.key not in head_starts)
         ]
         heats = fill(far, plan.heats, queue, locks, pulse)
+        # Later plans will pour the rest when it is needed, so it is not expected early.
+        unpoured = {lack.key for lack in found}
+        others = [
+            replace(each, not_before=max(each.not_before, each.wanted)) if each.delivery.key in unpoured else each
+            for each in others
+        ]
         return shipped(far, heats, [*planned, *rushed, *others], plan.assemblies, first)
 
     found = _checked(far, _keeping_promises(attempt, promised), locks)
