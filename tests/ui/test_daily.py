@@ -53,6 +53,7 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
     project, changes = small.document.project, small.findChild(MovesDialog)
     assert project.book.settings.start_date == day(1) and small_project().plan.heats[2] in project.locks.heats
     assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 0" in changes.text.text()
+    assert changes.text.text().startswith("Now expected late: 4711.")
     press_ok(changes)
     press(small, "Ctrl+6")
     QTest.keyClicks(small.workspace.history.search, "cole")

@@ -74,7 +74,8 @@ class Routine(QObject):
         now = self._document.settled()
         if now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
             found = moves(before.expected, now.expected)
-            text = "\n".join(heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5]))
+            heats = heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5])
+            text = "\n".join([*_newly_late(before, now), *heats])
             dialog = MovesDialog(self._window, _("What changed against the last plan"), text, now.shop, found)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
@@ -108,3 +109,12 @@ class Routine(QObject):
             enquiry = form.enquiry()
             label = _("Add order {order}").format(order=enquiry.order)
             self._document.edit(label, accepted(self._document.project, enquiry, form.offer))
+
+
+def _newly_late(before: Analysis, now: Analysis) -> list[str]:
+    """The line that matters most in the morning, as most moves leave their orders on time."""
+    if not (before.forecast and now.forecast):
+        return []
+    if orders := sorted({order for order, _due in now.forecast.late - before.forecast.late}):
+        return [_("Now expected late: {orders}.").format(orders=", ".join(orders))]
+    return [_("No order has become late.")]
