@@ -70,7 +70,7 @@ def test_a_product_is_followed_by_its_parts_and_a_held_line_is_served_last():
     items = [Item("BODY", "GG25", 10.0, stock=2)]
     book = small_book(items=items, orders=orders, products=[Product("PUMP", stock=1)], parts=[Part("PUMP", "BODY", 2)])
     found = [(line.order, line.item, line.products, line.pieces(Stage.STOCK)) for line in lines(Project(book))]
-    assert found == [("P", "PUMP", set(), 1), ("P", "BODY", {"PUMP"}, 2), ("H", "BODY", set(), 0)]
+    assert found == [("H", "BODY", set(), 0), ("P", "PUMP", set(), 1), ("P", "BODY", {"PUMP"}, 2)]
 
 
 def test_scrap_at_the_pour_shows_on_the_line_that_it_left_short():

@@ -99,8 +99,12 @@ def test_a_search_outlives_an_edit_and_arrives_out_of_date(qtbot, solving):
 
 
 def test_killed_solvers_leave_a_plan_and_a_message(qtbot, solving):
-    for child in multiprocessing.active_children():
-        child.kill()
+    def given_up():
+        for child in multiprocessing.active_children():  # and those that take their place
+            child.kill()
+        return not solving.planner.background.busy
+
+    qtbot.waitUntil(given_up, timeout=PATIENCE)
     settle(qtbot, solving)
     assert solving.document.analysis.evaluation.valid
     assert "stopped unexpectedly" in solving.findChild(QMessageBox).text()

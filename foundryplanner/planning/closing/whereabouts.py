@@ -56,14 +56,16 @@ class TrackedLine:
 
 
 def whereabouts(project: Project, shop: Shop, plan: Plan) -> list[TrackedLine]:
-    """The open lines first. `plan` may run on after the horizon, as a forecast's does."""
+    """The open lines first, by due date. `plan` may run on after the horizon, as a forecast's does."""
     lines: dict[tuple[str, dt.date | None, str], TrackedLine] = {}
     for lot, ordered in (*_open(project, shop, plan), *_shipped(project), *_scrapped(project)):
         key = lot.order, lot.due_date, lot.source.item
         line = lines.setdefault(key, TrackedLine(*key))
         line.lots.append(lot)
         line.products |= {ordered} - {line.item}
-    return list(lines.values())
+    still_open = {(line.order, line.due_date) for line in shop.book.orders}
+    in_order = sorted(lines, key=lambda key: (key[:2] not in still_open, key[1] or dt.date.max, key[0]))
+    return [lines[key] for key in in_order]
 
 
 def added_metal(shop: Shop, plan: Plan) -> dict[str, str]:

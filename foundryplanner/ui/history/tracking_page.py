@@ -26,7 +26,7 @@ class TrackingPage(Page):
         self._lines: dict[object, TrackedLine] = {}
         self._added_metal: dict[str, str] = {}
         names = [_("Order"), _("Customer"), _("Item"), _("Description"), _("Due date"), _("Expected")]
-        self.lines = RowsView([*names, *map(_, Stage), ""], _("No order, customer or part found."))
+        self.lines = RowsView([*names, *map(_, Stage)], _("No order, customer or part found."))
         self.search = search_box(_("Order, customer or part"), self._search)
         self.lots = LotsView(_("Choose a line to see its pieces."))
         self.title = shrinkable(label(bold=True))
@@ -59,7 +59,7 @@ class TrackingPage(Page):
             on_hold = any((line.order, line.due_date, code) in held for code in (line.item, *line.products))
             names = line.order or _("no order"), customers.get(line.order, ""), _name(line), descriptions.get(line.item)
             dates = line.due_date, _("on hold") if on_hold else _expected(analysis, line)
-            rows.append(Row(key, (*names, *dates, *(line.pieces(stage) or None for stage in Stage), None)))
+            rows.append(Row(key, (*names, *dates, *(line.pieces(stage) or None for stage in Stage))))
         self.lines.show_rows(rows, refit=True)
         self._show_line()
 
