@@ -44,6 +44,7 @@ def match_rows(table: Table, old: Sequence[Any], new: Sequence[Any]) -> dict[int
 
 
 def edits_between(old: Book, new: Book) -> tuple[RowEdit, ...]:
+    """The edits that turn `old` into `new`."""
     edits = []
     for table in TABLES.values():
         before, after = old.rows(table), new.rows(table)

@@ -79,8 +79,8 @@ def _keys(code: str) -> list[str]:
 
 
 def _is_damaged(code: str, codes: Counter[str]) -> bool:
-    """A spreadsheet makes 1020.0 of 1020, and 1.441 of 1.4410."""
+    """A spreadsheet makes 1020.0 of 1020, and 1.441 of 1.4410. A typist adds a full stop."""
     return bool(
-        re.fullmatch(r"\d+[.,]0+", code)
+        re.fullmatch(r"\d+[.,]0+|[^.]+\.", code)
         or (re.fullmatch(r"\d[.,]\d+", code) and {code + "0", code + "00"} & codes.keys())
     )

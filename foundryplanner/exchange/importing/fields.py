@@ -66,7 +66,10 @@ def fields_of(table_name: str) -> dict[str, Column]:
 def table_named(name: str) -> Table | None:
     """The table that a sheet of this name would hold."""
     for table in TABLES.values():
-        if folded(name) in (*map(folded, spellings(table.name)), *words_for("sheets", table.name)):
+        if folded(name) in (
+            *map(folded, (*spellings(table.name), *spellings(table.label))),
+            *words_for("sheets", table.name),
+        ):
             return table
     return None
 

@@ -59,7 +59,8 @@ def _joined(sheet: Sheet, top: int, upper: dict[int, Cell], lower: dict[int, Cel
     """A group's name stands over its first column. Without merged cells it reaches as far as the lower row goes on."""
     ends = {left: right for first, left, _last, right in sheet.merged if first == top}
     texts: dict[int, tuple[str, ...]] = {}
-    group, reach = "", 0.0
+    group = ""
+    reach = 0.0
     for column in sorted(upper.keys() | lower.keys()):
         if column in upper:
             group = cell_text(upper[column])

@@ -110,7 +110,8 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int]) -
             judged = {at: _judged(name, rank, sample(at), spare_material) for at, rank in ranks.items()}
             candidates[name] = {at: rank for at, rank in judged.items() if rank is not None}
     columns = {name: column for name, column in named.items() if column}
-    guessed, rivals = set(), {}
+    guessed = set()
+    rivals = {}
     for name, column in fields_of(table.name).items():
         ranks = {at: rank for at, rank in candidates.get(name, {}).items() if at not in columns.values()}
         if name in named or not ranks:

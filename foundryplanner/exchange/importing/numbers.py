@@ -76,7 +76,8 @@ class Decimals:
 
     def __init__(self, read_columns: set[str], other_columns: set[str], chosen: str | None) -> None:
         self.question: Question | None = None
-        self._file, self._chosen = read_columns or other_columns, chosen
+        self._file = read_columns or other_columns
+        self._chosen = chosen
 
     def mark(self, cells: list[tuple[Cell, Spot]], whole: bool) -> str | None:
         """The separator for the column's ambiguous cells. With None, such a cell is the whole number."""

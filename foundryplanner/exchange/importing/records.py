@@ -12,7 +12,7 @@ from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_tex
 from foundryplanner.exchange.importing.lines import Line, Lines, Skip
 from foundryplanner.exchange.importing.numbers import amounts, written
 from foundryplanner.exchange.importing.owed import Owed
-from foundryplanner.exchange.importing.values import Unreadable, Values, header_scale, placed
+from foundryplanner.exchange.importing.values import Unreadable, Values, as_typed, header_scale, placed
 from foundryplanner.exchange.importing.vocabulary import (
     CANCELLED,
     CLOSED,
@@ -110,6 +110,8 @@ class RecordReader:
             else:
                 self._scales[name] = layout.scales.get(name) or header_scale(column, layout.title(name))
             found = values.column(column, placed(lines, name), layout.sheet.epoch_1904, self._scales[name])
+            if column.kind is Kind.CODE and not layout.canonical:
+                found = as_typed(name, found)
             if name == "priority" and layout.ranked:
                 found |= {
                     cell: multiplier(each) for cell, each in found.items() if isinstance(each, float) and amounts(cell)
@@ -198,7 +200,8 @@ class RecordReader:
 
     def _apply_units(self, record: Record, line: Line) -> None:
         """A unit column is the weight's if it says so or stands right after it, and otherwise the quantity's."""
-        values, columns = record.values, self._layout.columns
+        values = record.values
+        columns = self._layout.columns
         for name in ("weight_unit", "unit"):
             if not (kilograms := mass_units().get(folded(values.get(name) or ""))):
                 continue

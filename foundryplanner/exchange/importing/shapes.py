@@ -24,6 +24,7 @@ _Heading = dict[str, Labelled]
 
 
 def with_shapes(layout: Layout) -> Layout:
+    """The layout with its columns of dates and its headings, where it has any."""
     if not layout.header.rows:
         return layout
     if "due_date" not in layout.chosen and ("due_date" not in layout.columns or "due_date" in layout.guessed):
@@ -33,7 +34,8 @@ def with_shapes(layout: Layout) -> Layout:
 
 
 def _with_spread(layout: Layout) -> Layout:
-    sheet, row = layout.sheet, layout.header.last_row
+    sheet = layout.sheet
+    row = layout.header.last_row
     taken = {at for name, at in layout.columns.items() if name not in layout.guessed and name != "quantity"}
     for dated in (row, row - 1, row + 1):
         cells = {at: cell for at, cell in sheet.row(dated).items() if at not in taken}
@@ -77,7 +79,8 @@ def _due_dates(cells: dict[int, Cell], around: list[dict[int, Cell]]) -> dict[in
 
 
 def _with_headings(layout: Layout) -> Layout:
-    sheet, top = layout.sheet, layout.header.last_row
+    sheet = layout.sheet
+    top = layout.header.last_row
     counting = list(layout.spread) or [layout.columns.get("quantity") or layout.columns["open_kg"]]
     counted = {row for at in counting for row, cell in sheet.column(at, top).items() if cell and amounts(cell)}
     lacking = {name for name in _HEADED if name not in layout.columns} - ({"due_date"} if layout.spread else set())

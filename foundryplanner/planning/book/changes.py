@@ -25,7 +25,8 @@ class Change:
     detail: str
 
     def __str__(self) -> str:
-        return f"{' '.join(filter(None, (_(self.table), self.name)))} ({_(self.kind)}): {self.detail}".rstrip(": ")
+        named = " ".join(filter(None, (_(TABLES[self.table].label), self.name)))
+        return f"{named} ({_(self.kind)}): {self.detail}".rstrip(": ")
 
 
 def describe(edit: RowEdit) -> Change:

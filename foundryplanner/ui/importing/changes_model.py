@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
 from foundryplanner.i18n import _, number, short_date
+from foundryplanner.model.book import TABLES
 from foundryplanner.planning.book.changes import Change, ChangeKind, describe
 from foundryplanner.planning.book.merged import Merge
 from foundryplanner.planning.book.three_way import Difference, Standing
@@ -59,7 +60,9 @@ class ChangesModel(QAbstractTableModel):
         difference = None if at is None else self.merge.differences[at]
         if role in (DISPLAY, TOOLTIP):
             kind = _("match") if difference and difference.standing is Standing.MATCH else _(change.kind.value)
-            text = (kind, _(change.table), change.name, change.detail, _remark(difference))[index.column()]
+            text = (kind, _(TABLES[change.table].label), change.name, change.detail, _remark(difference))[
+                index.column()
+            ]
             return text if role == DISPLAY else tooltip(text)
         if role == _TICK and difference and not index.column():
             return Qt.CheckState.Checked if at in self.merge.taken else Qt.CheckState.Unchecked

@@ -59,8 +59,8 @@ class ReviewPage(QWidget):
 
     def _set_up(self) -> None:
         self.role.addItem(_("Not read"), "")
-        for name in TABLES:
-            self.role.addItem(_(name), name)
+        for name, table in TABLES.items():
+            self.role.addItem(_(table.label), name)
         self.unit.addItem(_("as the file says, or kg"), None)
         for unit in WEIGHT_UNITS:
             self.unit.addItem(unit, unit)
@@ -125,7 +125,7 @@ class ReviewPage(QWidget):
         for sheet in attempt.source.sheets:
             layout = reading.layout_of(sheet.name)
             if not sheet.grid.empty:
-                role = _(layout.table.name) if layout else _("Not read")
+                role = _(layout.table.label) if layout else _("Not read")
                 self.sheet.addItem(sheet.name if role == sheet.name else f"{sheet.name} ({role})", sheet.name)
         orders = (layout.sheet.name for layout in reading.layouts if layout.table is ORDERS)
         self._show_sheet(self._sheet_name or next(orders, self.sheet.itemData(0)))

@@ -28,6 +28,7 @@ def heading(column: Column) -> str:
 
 
 def choices(book: Book, column: Column) -> list[str]:
+    """What the cell's picker offers, as it is shown."""
     if column.kind is Kind.YES_NO:
         return [_("yes"), _("no")]
     if column.kind is Kind.WEEKDAYS:

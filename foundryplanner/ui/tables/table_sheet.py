@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QGuiApplication
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book import SETTINGS, Book
+from foundryplanner.model.book import SETTINGS, TABLES, Book
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.problems import Problem
@@ -168,7 +168,9 @@ class TableSheet(Sheet):
         known = codes_for(self.document.project.book, column)
         codes = (value if isinstance(value, tuple) else (value,)) if column.refers_to else ()
         unknown = next((code for code in codes if code and code not in known), None)
-        return unknown and _("“{code}” is not in {table}.").format(code=unknown, table=_(column.refers_to[0]))
+        return unknown and _("“{code}” is not in {table}.").format(
+            code=unknown, table=_(TABLES[column.refers_to[0]].label)
+        )
 
     def _others_have(self, row: int, column: Column, value: Any) -> bool:
         return any(getattr(other, column.name) == value for n, other in enumerate(self._rows) if n != row)

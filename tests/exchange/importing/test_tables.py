@@ -83,6 +83,20 @@ def test_moulding_columns_in_an_order_list(headers):
     assert read(rows).book.items[0].flask == ""
 
 
+@pytest.mark.parametrize(
+    ("name", "supply", "value"),
+    [
+        ("Supplies", "Supply", "Carry value"),
+        ("Power and hours", "Power source", "Value of making early"),
+        ("Fontes", "Fonte", "Crédito de estoque final"),
+        ("Energia e horários", "Fonte de energia", "Valor de adiantar"),
+    ],
+)
+def test_earlier_labels_are_still_known(name, supply, value):
+    book = read(workbook(**{name: [[supply, "Minutes a day"], ["A", 60]], "S": sheet(**{value: [3] * 4})})).book
+    assert (book.supplies[0].supply, book.items[0].carry_value) == ("A", 3)
+
+
 def test_a_fault_in_the_limits_has_its_place():
     sheets = {
         "Turnos": [*PORTUGUESE["Turnos"], [SUPPLY, "seg", "15:00", "17:00"], [SUPPLY, "qua", "25:00", "17:00"]],

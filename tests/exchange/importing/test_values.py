@@ -87,6 +87,12 @@ def test_codes_stay_as_typed():
     assert flat(text([HEADER, line(order='="00417"'), line(order="'00417")])) == [line(), line()]
 
 
+def test_order_numbers_written_as_amounts():
+    for codes in (["4711.0", "12.0"], ["4 711", "12"], ["4,711", "１２"]):
+        assert column(0, "order", codes) == ["4711", "12"]
+    assert column(0, "order", ["4711.0", "4711.1"]) == ["4711.0", "4711.1"]
+
+
 def test_a_number_format_keeps_the_zeros_of_a_code():
     book = workbook(S=[HEADER, line(order=417, item=120417, alloy=1.441)])
     for cell, code in {"A2": "00000", "C2": r"00\-0000", "D2": "0.0000", "E2": "0.000", "F2": "000"}.items():

@@ -91,6 +91,7 @@ def _exceeds(evidence: Evidence, column: int) -> bool:
 
 
 def _check_balance(evidence: Evidence, column: int) -> None:
+    """A balance that names no unit is a weight if it is more than was ordered and gives whole pieces."""
     named = (
         at
         for at in evidence.unread()

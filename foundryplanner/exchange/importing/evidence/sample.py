@@ -42,6 +42,8 @@ def odds_against(multiples: Iterable[tuple[float, float]]) -> float:
 
 
 class Evidence:
+    """The checks change `columns`, `rivals`, `guessed` and `scales`, and `result` gives the layout with those."""
+
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.columns = dict(layout.columns)
@@ -50,7 +52,8 @@ class Evidence:
         self.scales: dict[str, float] = {}
         self.questions: list[Question] = []
         self.notes: list[Finding] = []
-        sheet, top = layout.sheet, layout.header.last_row
+        sheet = layout.sheet
+        top = layout.header.last_row
         counted = next((self.columns[name] for name in ("quantity", "open_kg", *WEIGHTS) if name in self.columns), 0)
         items = sheet.column(self.columns.get("item", counted), top, _SAMPLE)
         rows = [row for row, cell in sheet.column(counted, top, _SAMPLE).items() if amounts(cell) and items.get(row)]
@@ -61,7 +64,8 @@ class Evidence:
         self.size = len(rows)
 
     def result(self) -> Layout:
-        columns, layout = self.columns, self.layout
+        columns = self.columns
+        layout = self.layout
         rivals = {name: each for name, each in self.rivals.items() if len(each) > 1 and name in columns}
         return replace(
             layout,

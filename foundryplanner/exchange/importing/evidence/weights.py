@@ -28,7 +28,8 @@ def _counts(evidence: Evidence) -> list[Numbers]:
 
 
 def _is_total(evidence: Evidence, total: int, each: int) -> bool:
-    totals, weights, ratio = evidence.numbers(total), evidence.numbers(each), evidence.unit_ratio(total, each)
+    totals, weights = evidence.numbers(total), evidence.numbers(each)
+    ratio = evidence.unit_ratio(total, each)
     for counts in _counts(evidence) if totals and set(weights.values()) - {1} else ():
         rows = [row for row in totals.keys() & weights.keys() & counts.keys() if counts[row] > 1 and weights[row]]
         agreeing = sum(is_close(totals[row] * ratio / counts[row], weights[row]) for row in rows)
@@ -38,6 +39,7 @@ def _is_total(evidence: Evidence, total: int, each: int) -> bool:
 
 
 def find_line_total(evidence: Evidence, weight_per: str | None) -> None:
+    """Finds the piece's weight where the column that was taken for it holds the whole line's."""
     name = next((name for name in ("weight_kg", "net_weight") if name in evidence.columns), "")
     if not name or evidence.layout.spread:
         return
@@ -62,6 +64,7 @@ def find_line_total(evidence: Evidence, weight_per: str | None) -> None:
 
 
 def _doubt_piece_weight(evidence: Evidence, name: str, column: int, weight_per: str | None) -> None:
+    """A lone weight is the line's if it grows with an item's quantity, and may be if each divides by its quantity."""
     weights = evidence.numbers(column)
     items = evidence.cells.get(evidence.columns.get("item", 0), {})
     for counts in _counts(evidence):
@@ -87,8 +90,8 @@ def _doubt_piece_weight(evidence: Evidence, name: str, column: int, weight_per: 
 
 def find_poured_weight(evidence: Evidence) -> None:
     """Leaves one weight to read. A heavier one beside a plain `Weight` may be the metal poured."""
-    columns, chosen = evidence.columns, evidence.layout.chosen
-    if picked := [name for name in WEIGHTS if name in columns and name in chosen]:
+    columns = evidence.columns
+    if picked := [name for name in WEIGHTS if name in columns and name in evidence.layout.chosen]:
         _keep_weight(evidence, picked[0])
         return
     column = columns.get("weight_kg")
@@ -105,7 +108,8 @@ def find_poured_weight(evidence: Evidence) -> None:
 
 
 def _doubt_part_weight(evidence: Evidence, column: int) -> None:
-    columns, own = evidence.columns, evidence.numbers(column)
+    columns = evidence.columns
+    own = evidence.numbers(column)
     choices = []
     for at in filter(None, (*evidence.unread(), columns.get("mould_weight"))):
         found = meaning(evidence.title(at))
@@ -117,13 +121,8 @@ def _doubt_part_weight(evidence: Evidence, column: int) -> None:
         if ratios and all(is_close(ratio, 1) for ratio in ratios):  # the same weight in another unit
             evidence.rivals["weight_kg"] = tuple(each for each in evidence.rivals.get("weight_kg", ()) if each != at)
         elif ratios and is_weight and min(ratios) >= 1 and max(ratios) < 5 and not _is_total(evidence, at, column):
-            choices.append(
-                (
-                    "mould_weight" if at == columns.get("mould_weight") else "weight_kg",
-                    at,
-                    evidence.layout.short_title(at),
-                )
-            )
+            name = "mould_weight" if at == columns.get("mould_weight") else "weight_kg"
+            choices.append((name, at, evidence.layout.short_title(at)))
     has_yield = "yield" in columns and "net_weight" not in columns
     if choices:
         evidence.rivals.pop("weight_kg", None)

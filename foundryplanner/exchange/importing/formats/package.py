@@ -81,7 +81,10 @@ class _Elements(XmlReader):
     def __init__(self, tag: str, inside: str, budget: Budget) -> None:
         super().__init__()
         self.found: list[Attributes] = []
-        self._tag, self._inside, self._open, self._budget = tag, inside, not inside, budget
+        self._tag = tag
+        self._inside = inside
+        self._open = not inside
+        self._budget = budget
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self._open |= tag == self._inside
@@ -95,7 +98,8 @@ class _Elements(XmlReader):
 
 class Package:
     def __init__(self, archive: zipfile.ZipFile, budget: Budget) -> None:
-        self._archive, self._budget = archive, budget
+        self._archive = archive
+        self._budget = budget
         self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
     @property

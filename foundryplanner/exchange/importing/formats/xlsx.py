@@ -54,7 +54,8 @@ def _formats(package: Package, part: str, epoch_1904: bool) -> _Formats:
 
 def _filled(chunks: Iterator[bytes], sheet: SheetBuilder, budget: Budget) -> list[bytes]:
     """The XML without the cells that are only formatted, perhaps millions. Too many others are refused at once."""
-    kept, rows = [], 0
+    kept = []
+    rows = 0
     for chunk in chunks:
         numbered = b"<c>" not in chunk and b"<c s=" not in chunk and b"<c t=" not in chunk
         kept.append(_EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", chunk)) if numbered else chunk)
@@ -108,7 +109,9 @@ def _unescaped(text: str) -> str:
 class _Cells(_Text):
     def __init__(self, sheet: SheetBuilder, strings: list[str], formats: _Formats) -> None:
         super().__init__()
-        self._sheet, self._strings, self._formats = sheet, strings, formats
+        self._sheet = sheet
+        self._strings = strings
+        self._formats = formats
         self._row = self._column = 0
         self._cell: Attributes = {}
         self._formula = self._stored = False
@@ -129,7 +132,8 @@ class _Cells(_Text):
         elif tag == "f":
             self._formula = True
         elif tag == "row":
-            self._row, self._column = int(attributes.get("r") or self._row + 1), 0
+            self._row = int(attributes.get("r") or self._row + 1)
+            self._column = 0
             if attributes.get("hidden") in _TRUE or attributes.get("ht") == "0":
                 self._sheet.hidden_rows.add(self._row)
         elif tag == "mergeCell":
