@@ -73,7 +73,7 @@ class PlanBoard(Page):
         self.gantt.selected.connect(self._show_heat)
         self.deliveries.picked.connect(self.gantt.highlight)
         self.broken.picked.connect(self._select_heat)
-        self.steering.judged.connect(lambda trial: self.verdict.setText(str(trial)))
+        self.steering.told.connect(self.verdict.setText)
         self.steering.made.connect(self._remember)
         planner.state_changed.connect(self._allow_changes)
         document.opened.connect(self.gantt.reset_zoom)
