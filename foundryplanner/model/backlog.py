@@ -82,7 +82,8 @@ class Backlog:
         self._in_view = self._ordered * (
             starts < shop.horizon + shop.calendar.periods_for(shop.settings.lookahead_days)
         )
-        lateness = self._lateness() * self._in_view * self._poured
+        lateness, self.shipping = self._lateness()
+        lateness *= self._in_view * self._poured
         self.peak = self._folded(lateness * weights.order_share)
         self.lacking = self._folded(lateness * (1 - weights.order_share) * self._kg_share() + behind * self._in_view)
         self.lacking += self._idle_moulds()
@@ -115,8 +116,11 @@ class Backlog:
         last = self._shop.horizon - 1
         return np.column_stack((charges[:, :last], charges[:, last:].sum(axis=1)))
 
-    def _lateness(self) -> Charges:
-        """What the claim's whole group stands to lose if the claim is not met by each evening."""
+    def _lateness(self) -> tuple[Charges, Charges]:
+        """What the claim's whole group stands to lose if the claim is not met by each evening.
+
+        The second part falls within the horizon, where the plan's own shipments pay it and the backlog does not.
+        """
         shop, weights = self._shop, self._weights
         days_late = self._evenings - self._by  # less one: 0 on the evening after which it cannot be on time
         late_cost = self._column([claim.late_cost for claim in self.claims])
@@ -126,10 +130,9 @@ class Backlog:
         growth = np.where(days_late >= 0, 1 + shop.settings.late_growth * days_late, 0)
         risk = weights.risk + weights.scrap_risk * self._column([self._chance_of_shortage(c) for c in self.claims])
         ramp = risk * weights.risk_decay ** np.clip(-days_late - 1, 0, 60)
-        # Where the pieces would ship within the horizon, the plan's own shipments pay for the lateness.
         due = self._column([claim.delivery.due if claim.delivery else 0 for claim in self.claims])
-        in_horizon = due + days_late < shop.horizon
-        return np.asarray(np.maximum(counted * ramp, (counted - late_cost * in_horizon) * growth))
+        shipping = late_cost * growth * (due + days_late < shop.horizon)
+        return np.maximum(counted * ramp, counted * growth - shipping), shipping[:, : shop.horizon]
 
     def _chance_of_shortage(self, claim: Claim) -> float:
         """On a long line the allowance is as likely to be too much as too little."""
@@ -139,7 +142,7 @@ class Backlog:
     def _kg_share(self) -> Charges:
         """Of one batch, in all that its group lacks."""
         lacking = np.bincount(self._groups, (self._kg * self._sizes).ravel())[self._groups].reshape(-1, 1)
-        return np.divide(self._kg, lacking, out=np.zeros_like(self._kg), where=lacking > 0)
+        return np.asarray(np.divide(self._kg, lacking, out=np.zeros_like(self._kg), where=lacking > 0))
 
     def _backward_loading(self) -> tuple[Charges, Charges]:
         """When each claim must start for all to be on time, and what a batch pays for keeping a resource from it."""

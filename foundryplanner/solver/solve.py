@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from multiprocessing.connection import wait
@@ -90,6 +91,7 @@ class _Race:
         self._steadiness = steadiness(shop, self._locks, previous) if method.steady else None
         self._incumbent = Incumbent(shop, self._locks, self._steadiness)
         self._statistics = Statistics()
+        self._bounds: list[Improvement] = []  # the lowest first, so that a false one can be taken off
         self._replaced: set[int] = set()
         self._gap = options.gap
         self._digest = digest(shop.book)
@@ -183,16 +185,14 @@ class _Race:
         REJECTIONS.warning("A plan was rejected, from %s", cause)
 
     def _take_bound(self, bound: float, engine: str) -> bool:
-        bounds = self._statistics.bounds
-        if bounds and bound <= bounds[-1].value:
-            return False
-        bounds.append(Improvement(self._elapsed(), bound, engine))
+        before = self._bound()
+        insort(self._bounds, Improvement(self._elapsed(), bound, engine), key=lambda each: each.value)
         self._drop_false_bounds()
-        return True
+        return self._bound() != before
 
     def _drop_false_bounds(self) -> None:
         """A bound counts the penalty for missed must-ship dates, so it says nothing while the plan misses one."""
-        bounds, cost = self._statistics.bounds, self._incumbent.cost
+        bounds, cost = self._bounds, self._incumbent.cost
         while bounds and self._incumbent.keeps_dates and bounds[-1].value > cost + 1e-3 + 1e-7 * abs(cost):
             false = bounds.pop()
             self._statistics.rejected_bounds += 1
@@ -212,7 +212,7 @@ class _Race:
             self._assign(replace(assignment, backend=other, options=replace(assignment.options, solver=other)))
 
     def _bound(self) -> float | None:
-        bounds = self._statistics.bounds
+        bounds = self._bounds
         return min(self._incumbent.cost, bounds[-1].value) if bounds and self._incumbent.keeps_dates else None
 
     def _closed(self) -> bool:
@@ -239,6 +239,9 @@ class _Race:
         if all(found.engine == _STANDING for found in self._statistics.plans) and not self._closed():
             self._fall_back(start)
         assert best.plan and best.evaluation
+        for bound in sorted(self._bounds, key=lambda each: each.seconds):
+            if not self._statistics.bounds or bound.value > self._statistics.bounds[-1].value:
+                self._statistics.bounds.append(bound)
         text = _("Order {order} could not be made to ship by {day}.")
         self._messages += [text.format(order=lock.order, day=day_name(lock.by)) for lock in best.missed]
         return Result(self._stamped(best.plan), best.evaluation, tuple(dict.fromkeys(self._messages)), self._statistics)

@@ -38,7 +38,7 @@ def dispatching_rule(job):
 
 
 def annealing(job):
-    LocalSearch.of(job, job.task()).quick_run()
+    LocalSearch.of(job, job.task()).restart()
 
 
 def on_the_model(turn, job):

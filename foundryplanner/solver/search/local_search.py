@@ -13,6 +13,7 @@ from foundryplanner.solver.search.stopping import Criterion, FirstOf, MaxIterati
 
 if TYPE_CHECKING:
     from foundryplanner.solver.search.annealing.annealer import Annealer
+    from foundryplanner.solver.search.annealing.state import State
 
 ANNEALING = N_("simulated annealing")
 _TUNING = PARAMETERS.annealing
@@ -38,25 +39,30 @@ class LocalSearch:
 
         return cls(job, task, Annealer(task, _TUNING, random.Random(job.options.seed * 2 + job.worker)))
 
-    def quick_run(self) -> None:
-        """From the standing plan, or else from nothing."""
-        heat = _TUNING.warm if self._task.steady else _TUNING.hot
-        self._run(None, heat, self._within(_TUNING.quick_effort, self._job.seconds_left() * 0.8))
+    def restart(self) -> None:
+        """Chooses heats afresh, or from those of the standing plan, and then loads them. Runs differ widely."""
+        self._choose_and_load(None, _TUNING.hot)
 
-    def reheat(self, seconds: float) -> None:
-        """From the best plan."""
-        job = self._job
-        effort = _TUNING.quick_effort if job.options.iterations else _TUNING.most_effort
-        seconds = min(seconds, job.seconds_left() - PARAMETERS.last_seconds / 2)
-        self._run(job.best(), _TUNING.warm if self._task.steady else _TUNING.hot, self._within(effort, seconds))
+    def perturb(self) -> None:
+        """The same, from the best plan's heats and less hot."""
+        self._choose_and_load(self._job.best(), _TUNING.warm)
+
+    def reheat(self) -> None:
+        """The second stage alone, from the best plan, and for longer."""
+        self._anneal(self._annealer.start_from(self._job.best()), _TUNING.warm, _TUNING.reheating_effort)
 
     def polish(self, plan: Plan) -> None:
-        self._run(plan, _TUNING.cold, self._within(_TUNING.polish_effort, self._job.seconds_left()))
+        self._anneal(self._annealer.start_from(plan), _TUNING.cold, _TUNING.polishing_effort)
 
-    def _within(self, effort: int, seconds: float) -> Criterion:
-        """The clock takes over only once the run is behind it, so a run that has time is the same each time."""
-        return FirstOf((MaxIterations(effort * self._annealer.size), MaxRuntime(seconds)))
+    def _choose_and_load(self, start: Plan | None, heat: float) -> None:
+        criterion = self._within(_TUNING.choosing_effort, _TUNING.choosing_share)
+        self._anneal(self._annealer.choose_heats(start, heat, criterion), _TUNING.mild, _TUNING.loading_effort)
 
-    def _run(self, start: Plan | None, heat: float, criterion: Criterion) -> None:
-        if plan := self._annealer.run(self._annealer.start_from(start), heat, criterion):
+    def _anneal(self, state: "State", heat: float, effort: int) -> None:
+        if plan := self._annealer.run(state, heat, self._within(effort, 1.0)):
             self._job.offer(plan, ANNEALING)
+
+    def _within(self, effort: int, share: float) -> Criterion:
+        """The clock takes over only once the run is behind it, so a run that has time is the same each time."""
+        seconds = min(self._job.seconds_left() - PARAMETERS.last_seconds, _TUNING.longest_run) * share
+        return FirstOf((MaxIterations(effort * self._annealer.size), MaxRuntime(seconds)))

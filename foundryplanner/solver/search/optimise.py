@@ -36,7 +36,7 @@ def optimise(job: Job) -> None:
         _first_plan(job, task, annealing)
     # The counting model does not see which heat pours what, and is slow on a long backlog.
     if annealing and (task.steady or (task.backlog and job.worker == 0)):
-        _take_turns(job, {partial(annealing.reheat, _annealing_seconds(job)): 1}, patient=not task.steady)
+        _take_turns(job, _annealing_engines(annealing), patient=not task.steady)
         return
     model = Counting(task)
     (_search_large if len(model.program.cost) > PARAMETERS.large else _search)(job, model, annealing)
@@ -46,7 +46,7 @@ def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
     if not (annealing and task.backlog and not job.shop.products):
         relax_and_fix(job, task)
     if annealing:
-        annealing.quick_run()
+        annealing.restart()
     if job.best() is None:
         offer_any(job, task)
 
@@ -77,15 +77,17 @@ def _turn_seconds(job: Job) -> float:
     return min(job.options.seconds * PARAMETERS.turn, PARAMETERS.longest_turn)
 
 
-def _annealing_seconds(job: Job) -> float:
-    return max(1.5, _turn_seconds(job) * PARAMETERS.annealing_turns)
+def _annealing_engines(annealing: LocalSearch | None, share: float = 1.0) -> Engines:
+    if annealing is None:
+        return {}
+    return {annealing.reheat: 0.35 * share, annealing.restart: 0.4 * share, annealing.perturb: 0.25 * share}
 
 
 def _search_large(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     if job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first plan took too long
         relax_and_fix(job, model.task, job.seconds_left() * (0.7 if job.worker else 0.45))
     improver = Improver(job, model, model.program.matrix(), _turn_seconds(job), annealing)
-    engines: Engines = {partial(annealing.reheat, _annealing_seconds(job)): 1} if annealing else {}
+    engines = _annealing_engines(annealing)
     if not (annealing and model.task.backlog):
         engines |= {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1}
     _take_turns(job, engines)
@@ -106,12 +108,12 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     step = partial(improver.improve, job.linear_backend)
     engines: Engines = {}
     if annealing and (dear_changes or model.task.backlog):
-        engines = {partial(annealing.reheat, _annealing_seconds(job)): 1, step: 0.5}
+        engines = _annealing_engines(annealing) | {step: 0.15}
     else:
         engines |= {partial(improver.dive, tree): 0.5} if quick else {}
         engines[step] = 1
         engines |= {partial(improver.branch, tree): 0.3} if quick and proving and not job.worker else {}
-        engines |= {partial(annealing.reheat, _turn_seconds(job)): 0.3} if annealing else {}
+        engines |= _annealing_engines(annealing, 0.3)
     if job.backend != job.linear_backend:
         engines[partial(improver.improve, job.backend)] = 0.2
     if job.worker and proving and not job.options.iterations:

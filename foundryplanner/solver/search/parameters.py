@@ -11,8 +11,9 @@ class AnnealingParameters:
     """
 
     late_share: float = 0.05  # of a full heat's late cost for a day, in the scale
-    hot: float = 0.3  # at the start of a run from nothing
-    warm: float = 0.1  # at the start of a run from a plan
+    hot: float = 0.2  # at the start of the first stage, which chooses the heats
+    mild: float = 0.06  # at the start of the second stage, after the first
+    warm: float = 0.1  # the same, without a first
     cold: float = 0.02  # at the end, before the quench
     pours: float = 0.15  # the temperature for moves of pours, as a share of that for moves of heats
     quench: float = 0.1  # the last share of a run, in which the temperature falls to nothing
@@ -20,12 +21,16 @@ class AnnealingParameters:
     sharp_from: float = 0.6  # the share of the run after which it is 1
     reach: float = 1.0  # in scales: a move of heats that misses by less gets a descent among its pours
     descent: int = 10  # the moves of such a descent
-    # How often each neighbourhood is drawn, in the order of `neighbourhoods.NEIGHBOURHOODS`.
-    shares: tuple[float, ...] = (4, 3, 1, 1, 0.5, 0.5, 2, 2, 2)
+    # How often each neighbourhood is drawn, in this order. Of pours: insert, exchange, remove, advance a group,
+    # defer a group, reload. Of heats: change an alloy, swap, shift.
+    shares: tuple[float, ...] = (3, 2, 0.7, 2, 1, 0.5, 2.5, 2.5, 2.5)
     sweep_effort: int = 2  # at one temperature
-    quick_effort: int = 120  # of the preview's run
-    polish_effort: int = 30  # for a plan that was packed from the counting model
-    most_effort: int = 3000  # of any run
+    choosing_effort: int = 360  # of the first stage, whose moves take a quarter as long
+    loading_effort: int = 120  # of the second stage, after the first
+    reheating_effort: int = 600  # of the second stage alone
+    polishing_effort: int = 30  # for a plan that was packed from the counting model
+    choosing_share: float = 0.3  # of the time that is left, at most
+    longest_run: float = 5.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -70,9 +75,8 @@ class Parameters:
     large: int = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
     turn: float = 0.1  # of the whole time, for one turn of an engine
     longest_turn: float = 3.0  # seconds
-    annealing_turns: float = 3.0  # turns that a run of the annealing lasts, where it is the main engine
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
-    fruitless_turns: int = 3  # after which a search that cannot close its gap ends
+    fruitless_turns: int = 3  # for each engine, after which a search that cannot close its gap ends
     opening: float = 0.35  # of the time, before the second worker turns to the bound, which a good plan speeds up
     longest_opening: float = 4.0  # seconds
     cutting: float = 0.33  # of the time that is left, at most, for the root's cuts

@@ -25,7 +25,7 @@ def preview(job: Job) -> None:
     if job.worker == 0:
         annealing = LocalSearch.of(job, task) if suits_annealing(task) else None
         if annealing:
-            annealing.quick_run()
+            annealing.restart()
         elif _is_long_backlog(task):
             relax_and_fix(job, task)
     elif not _is_long_backlog(task):

@@ -18,11 +18,11 @@ def load() -> bool:
     """Whether the machine code is there. If it is not, a process of its own is started to make it."""
     global _asked
     try:
-        from foundryplanner.solver.search.annealing import neighbourhoods
+        from foundryplanner.solver.search.annealing import loop
         from foundryplanner.solver.search.annealing.compiling import load_cached
     except (ImportError, OSError):
         return False
-    if load_cached(neighbourhoods.anneal):
+    if load_cached(loop.anneal):
         return True
     if not _asked:
         _asked = True
@@ -32,10 +32,10 @@ def load() -> bool:
 
 def prepare(wait: bool = True) -> None:
     """Compiles the inner loop, unless that has been done. Without `wait`, also unless another process is at it."""
-    from foundryplanner.solver.search.annealing import neighbourhoods
+    from foundryplanner.solver.search.annealing import loop
     from foundryplanner.solver.search.annealing.compiling import compile_once
 
-    compile_once(neighbourhoods.anneal, wait)
+    compile_once(loop.anneal, wait)
 
 
 def _prepare_apart() -> None:

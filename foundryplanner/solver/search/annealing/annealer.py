@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from foundryplanner.solver.problem.lots import Lot
 from foundryplanner.solver.problem.sequencing import heat_of, run_of, slots_of
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing.encoding import Encoding
-from foundryplanner.solver.search.annealing.neighbourhoods import anneal
-from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.annealing.loop import anneal
+from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State
 from foundryplanner.solver.search.parameters import AnnealingParameters
 from foundryplanner.solver.search.stopping import Criterion
 
@@ -37,32 +38,77 @@ class Annealer:
         for index, run in enumerate(self._encoding.places):
             if not run[0].locked:
                 self._places[run].append(index)
-        self._standing = self._placed(heat for heat, _ in task.standing_heats)
+        self._standing = self._places_of(heat for heat, _ in task.standing_heats)
 
     @property
     def size(self) -> int:
         """What the effort of a run should grow with."""
         return max(_LEAST_SIZE, 4 * len(self._encoding.places) + len(self._encoding.items))
 
+    def choose_heats(self, plan: Plan | None, heat: float, criterion: Criterion) -> State:
+        """The first stage: anneals the plan's heats without their pours, and gives them what they can keep of those."""
+        placed = self._placed(plan)
+        state = self._loaded({}, {})._replace(curve_records=self._curved.curve_records, curves=self._curved.curves)
+        state.totals["stage"] = CHOOSING
+        state.places["standing"][list(self._standing)] = [
+            self._signature(state, (h.alloy, {})) for h in self._standing.values()
+        ]
+        for index, each in placed.items():
+            self._melt(state, index, (each.alloy, {}))
+        places, alloys = self._cool(state, heat, criterion).places, list(self._encoding.alloys)
+        chosen = {
+            int(n): alloys[places["alloy"][n]]
+            for n in np.flatnonzero((places["alloy"] != IDLE) & ~places["locked"].astype(bool))
+        }
+        state = self._loaded(self._kept_loads(chosen, placed), self._wishes_of(plan), keeping_empty=True)
+        state.totals["stage"] = LOADING
+        return state
+
     def start_from(self, plan: Plan | None) -> State:
         """As much of the plan as is valid. Without one, the standing heats."""
-        placed = self._standing if plan is None else self._placed(plan.heats)
-        wishes = {} if plan is None else wishes_of(self._task.shop, self._encoding.lots, plan)
-        return self._loaded({index: self._load_of(heat) for index, heat in placed.items()}, wishes)
+        loads = {index: self._load_of(heat) for index, heat in self._placed(plan).items()}
+        return self._loaded(loads, self._wishes_of(plan))
 
     def run(self, state: State, heat: float, criterion: Criterion) -> Plan | None:
-        """Cools from `heat` times the scale, and gives the best plan that it meets, unless that breaks a rule."""
-        best, least = self._snapshot(state), self._sweep(state, 0, 0.0)
-        moves, done = 0, 0.0
+        """The second stage, on heats and pours. None if the best plan that it meets breaks a rule."""
+        best = self._cool(state, heat, criterion)
+        return None if (best.places["cost"] > state.totals["barred"] / 2).any() else self._plan(best)
+
+    def _cool(self, state: State, heat: float, criterion: Criterion) -> State:
+        """From `heat` times the scale. Gives the best state that it meets."""
+        least = self._sweep(state, 0, 0.0)
+        best, moves, done = self._snapshot(state), 0, 0.0
         sweep = min(_LONGEST_SWEEP, self._parameters.sweep_effort * self.size)
         while done < 1:
             moves += sweep
             done = min(1.0, criterion.progress(moves))
-            temperature, state.totals["sharpness"] = self._schedule(heat, done)
-            cost = self._sweep(state, sweep, temperature)
-            if state.totals["sharpness"] == 1 and cost < least:
+            temperature, sharpness = self._schedule(heat, done)
+            state.totals["sharpness"] = sharpness = sharpness if state.totals["stage"] == LOADED else 1
+            if (cost := self._sweep(state, sweep, temperature)) < least and sharpness == 1:
                 best, least = self._snapshot(state), cost
-        return None if (best.places["cost"] > state.totals["barred"] / 2).any() else self._plan(best)
+        return best
+
+    @cached_property
+    def _curved(self) -> State:
+        blank = self._loaded({}, {})
+        self._sweep(blank, 0, 0.0)
+        return self._encoding.curves(blank)
+
+    def _wishes_of(self, plan: Plan | None) -> Wishes:
+        return {} if plan is None else wishes_of(self._task.shop, self._encoding.lots, plan)
+
+    def _kept_loads(self, chosen: dict[int, str], old: dict[int, Heat]) -> dict[int, Load]:
+        """A heat keeps the pours of the old one in its place, or else of another of its alloy and period."""
+        periods = [run[0].period for run in self._encoding.places]
+        moved: dict[tuple[str, int], list[Heat]] = defaultdict(list)
+        for index, heat in old.items():
+            if chosen.get(index) != heat.alloy:
+                moved[heat.alloy, periods[index]].append(heat)
+        loads: dict[int, Load] = {}
+        for index, alloy in chosen.items():
+            alike = [old[index]] if index in old and old[index].alloy == alloy else moved[alloy, periods[index]]
+            loads[index] = self._load_of(alike.pop()) if alike else (alloy, {})
+        return loads
 
     def _schedule(self, heat: float, done: float) -> tuple[float, float]:
         """Geometric cooling and then a quench: the temperature and the sharpness after that share of the run."""
@@ -84,7 +130,10 @@ class Annealer:
     def _snapshot(state: State) -> State:
         return state._replace(**{name: getattr(state, name).copy() for name in ("places", "load", "pieces", "claims")})
 
-    def _placed(self, heats: Iterable[Heat]) -> dict[int, Heat]:
+    def _placed(self, plan: Plan | None) -> dict[int, Heat]:
+        return self._standing if plan is None else self._places_of(plan.heats)
+
+    def _places_of(self, heats: Iterable[Heat]) -> dict[int, Heat]:
         """The free heats that have a place, each run's from its first place on."""
         task, placed = self._task, {}
         counts: Counter[Run] = Counter()
@@ -110,7 +159,7 @@ class Annealer:
         keys = (int(state.items["key"][items[code]]) * count for code, count in load[1].items() if code in items)
         return self._encoding.alloys[load[0]] - IDLE + sum(keys)
 
-    def _loaded(self, loads: Mapping[int, Load], wishes: Wishes) -> State:
+    def _loaded(self, loads: Mapping[int, Load], wishes: Wishes, keeping_empty: bool = False) -> State:
         task, encoding = self._task, self._encoding
         state, workload, left = encoding.state(), task.locked_workload(), Counter(task.moulds)
         for index in sorted(loads, key=lambda index: encoding.places[index][0].period):
@@ -124,7 +173,7 @@ class Annealer:
                     left[code] -= count
                     room -= count * task.mould_kg[code]
                     workload.add(code, period, count)
-            if taken or task.shop.alloys[alloy].wash:
+            if taken or keeping_empty or task.shop.alloys[alloy].wash:
                 self._melt(state, index, (alloy, taken))
         costs = dict(task.standing_heats)
         for index, heat in self._standing.items():

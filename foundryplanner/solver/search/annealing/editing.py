@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from foundryplanner.solver.search.annealing.compiling import compiled
-from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, State
 
 POURED, ALLOY_SET, EXCHANGED, REQUEUED, PLACE_PRICED, GROUP_PRICED = range(6)
 REPRICE, REFILL = 1, 2
@@ -187,13 +187,14 @@ def _exchange(state: State, first: int, second: int) -> None:
     width = 0
     for each in (alloy, another):
         width = max(width, state.alloys[each].item_end - state.alloys[each].item_first)
+    width = width if one.moulds or other.moulds else 0
     for column in range(width):
         state.load[first, column], state.load[second, column] = state.load[second, column], state.load[first, column]
 
 
 @compiled
 def exchange(state: State, first: int, second: int) -> None:
-    """Two places of one period change their heats, which leaves the pieces made as they are."""
+    """Two places change their heats. They are of one period or pour nothing, so the pieces made stay as they are."""
     _note(state, EXCHANGED, first, second, 0.0)
     _exchange(state, first, second)
     for index in (first, second):
@@ -257,6 +258,7 @@ def _place_cost(state: State, index: int) -> float:
     broken = change == math.inf or room(state, index) < 0
     if not place.locked:
         broken = broken or not state.allowed[place.furnace, alloy]
+    if not place.locked and state.totals[0].stage != CHOOSING:
         broken = broken or (place.kg < place.least if place.moulds else not state.alloys[alloy].wash)
     return float(cost + place.heat_cost + (state.totals[0].barred if broken else change))
 

@@ -14,6 +14,7 @@ from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.problem.lots import Lot, must_ship_penalty, stock_rates
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing import state as layout
+from foundryplanner.solver.search.annealing.curves import curves_of
 from foundryplanner.solver.search.annealing.state import IDLE, Records, State
 
 _NEEDLESS = 1e-4  # of the scale, for each heat and a tenth of it for each change of alloy, so that ties go to fewer
@@ -56,6 +57,17 @@ class Encoding:
         blank: dict[str, Any] = self._blank._asdict()
         changing = ("totals", "places", "runs", "claims", "groups", "load", "so_far", "pieces", "order", "slack")
         return State(**blank | {name: blank[name].copy() for name in changing})
+
+    def curves(self, blank: State) -> State:
+        """Adds its curves to a state without free heats, whose queues are in order and whose pieces are counted."""
+        backlog, horizon = self.task.backlog, self.task.shop.horizon
+        kind = BACKLOG if backlog else SHIPPING
+        claims = np.flatnonzero([claim.queue[1] == kind for claim in self._claims])
+        lateness = np.zeros((len(claims), horizon))
+        if backlog:  # so that each piece is claimed once, the lots' lateness goes to the backlog's claims
+            lateness = backlog.shipping[[claim.code in self.task.shop.items for claim in backlog.claims]]
+        records, curves = curves_of(self.task, blank, claims, lateness)
+        return blank._replace(curve_records=records, curves=curves)
 
     def _add_lots(self) -> None:
         """A product stands for its parts, as the search leaves assembly to dispatching."""
@@ -115,6 +127,7 @@ class Encoding:
             must_ship_penalty(shop) + np.abs(charges).sum() + (targets["cost"] * targets["moulds"]).sum()
         )
         totals["sharpness"] = 1
+        totals["stage"] = layout.LOADED
         entries = 4 * (len(claims) + len(groups)) + 16 * (min(len(places), 200) + 50) * (width + 8) + 2 * len(places)
         return State(
             totals,
@@ -139,6 +152,8 @@ class Encoding:
             slack=slack,
             journal=np.zeros(entries, layout.ENTRY),
             touched=np.zeros(len(places) + len(groups), np.int64),
+            curve_records=np.zeros((0, 0), layout.CURVE),
+            curves=np.zeros((0, 0, 0, 0)),
         )
 
     def _alloy_records(self) -> Records:

@@ -17,6 +17,8 @@ from foundryplanner.solver.search.annealing.editing import (
 )
 from foundryplanner.solver.search.annealing.state import IDLE, State
 
+SAMPLE = 12  # items that a quick repair considers for a heat
+ALL = 1 << 30  # as a sample, or as a last period
 _NOISE = 0.4  # the share by which a mould's worth may be misjudged, so that repairs differ
 _PART_CLAIM = 0.3  # what a claim that does not fit whole is taken to be worth, every other time
 
@@ -178,7 +180,7 @@ def fill(state: State, index: int, sample: int, taking: bool) -> None:
                 best, most = item, state.items[item].score
         if best < 0:
             break
-        taken = pull(state, index, best, next_batch(state, best, period), period + 1 if taking else 1 << 30)
+        taken = pull(state, index, best, next_batch(state, best, period), period + 1 if taking else ALL)
         free = room(state, index)
         state.items[best].score = _score(state, index, best, free, taking, whole) if taken else 0.0
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Records = NDArray[Any]
 IDLE = -1  # the alloy of a place without a heat
+CHOOSING, LOADING, LOADED = range(3)  # the stages of a run: heats without pours, the step between, and heats with pours
 _INT, _FLOAT = np.int64, np.float64
 
 
@@ -52,9 +53,19 @@ CLAIM = _record(queue=_INT, group=_INT, before=_INT, need=_INT)
 GROUP = _record(first=_INT, end=_INT, touched=_INT, step=_FLOAT, cost=_FLOAT)
 TARGET = _record(first=_INT, last=_INT, moulds=_INT, cost=_FLOAT)
 USE = _record(cell=_INT, amount=_FLOAT)
+# For an alloy and an evening.
+CURVE = _record(
+    step=_FLOAT,  # kg between two points of its curve
+    wanted_kg=_FLOAT,  # at which the curve ends
+    holding=_FLOAT,  # for each kg that is poured beyond that
+    **dict.fromkeys(("standing_kg", "standing_worth", "promised_kg", "promised_worth"), _FLOAT),  # of its targets
+    capacity=_FLOAT,  # scratch: of the period's heats
+    metal=_FLOAT,  # scratch: melted by then, less what has gone to claims that later evenings no longer count
+)
 ENTRY = _record(kind=_INT, a=_INT, b=_INT, value=_FLOAT)
 TOTALS = _record(
     **dict.fromkeys(("entries", "touched_places", "touched_groups"), _INT),
+    stage=_INT,
     cost=_FLOAT,
     barred=_FLOAT,  # the cost of a broken rule
     sharpness=_FLOAT,  # below 1, a group that nearly has its pieces pays less, which gives the search a slope
@@ -84,6 +95,8 @@ class State(NamedTuple):
     slack: NDArray[np.float64]  # of each limit in each period
     journal: Records  # every change since the last accepted move, so that it can be undone
     touched: NDArray[np.int64]  # the places, and then the groups, whose cost is out of date
+    curve_records: Records  # by alloy and evening
+    curves: NDArray[np.float64]  # alloy, evening, point → the worth of so much metal, and the kg that then drop out
 
 
 def blank_state() -> State:
@@ -102,5 +115,7 @@ def blank_state() -> State:
             np.zeros(0),
             np.zeros(0, ENTRY),
             np.zeros(0, _INT),
+            np.zeros((0, 0), CURVE),
+            np.zeros((0, 0, 0, 0)),
         )
     )

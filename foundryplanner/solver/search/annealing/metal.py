@@ -1,0 +1,53 @@
+"""The cost of a choice of heats by the curves, in the first stage of a run."""
+
+from foundryplanner.solver.search.annealing.compiling import compiled
+from foundryplanner.solver.search.annealing.state import IDLE, State
+
+_PACKED = 0.99  # of a heat is taken to be filled, where its moulds are not looked at
+
+
+@compiled
+def _alloy_cost(state: State, alloy: int) -> float:
+    horizon, cost, metal = state.so_far.shape[1], 0.0, 0.0
+    for period in range(horizon):
+        record = state.curve_records[alloy, period]
+        metal += record.capacity
+        record.metal = metal
+        if record.standing_kg > record.capacity:
+            cost += record.standing_worth * max(0.0, 1 - record.capacity / _PACKED / record.standing_kg)
+        if record.promised_kg > metal:
+            cost += record.promised_worth * (1 - metal / record.promised_kg)
+        if metal > 0 and record.wanted_kg > 0:
+            point = int(min(metal / record.step + 1e-6, state.curves.shape[2] - 1))
+            cost -= state.curves[alloy, period, point, 0]
+            metal -= state.curves[alloy, period, point, 1]
+    needed = 0.0  # by that evening, for what is wanted then or later
+    for period in range(horizon - 1, -1, -1):
+        record = state.curve_records[alloy, period]
+        wanted = min(record.metal, record.wanted_kg)
+        needed = max(needed, wanted)
+        cost += record.holding * (needed - wanted)
+        needed -= record.capacity
+    return cost
+
+
+@compiled
+def metal_cost(state: State) -> float:
+    """The cost of all but melting, by the curves, if the free heats were full of what is worth most."""
+    records, horizon = state.curve_records, state.so_far.shape[1]
+    for alloy in range(len(records)):
+        for period in range(horizon):
+            records[alloy, period].capacity = 0.0
+    before = IDLE
+    for index in range(len(state.places)):
+        place = state.places[index]
+        before = place.first_alloy if index == place.row_first else before
+        if place.alloy != IDLE:
+            alloy = state.alloys[place.alloy]
+            kg = (place.capacity - alloy.setup_loss * (before != place.alloy)) * _PACKED
+            records[place.alloy, place.period].capacity += 0.0 if place.locked else kg
+            before = place.alloy
+    cost = 0.0
+    for alloy in range(len(records) - 1):
+        cost += _alloy_cost(state, alloy)
+    return cost

@@ -1,0 +1,161 @@
+"""The neighbourhoods that change what the heats of an alloy pour, and whom the pieces go to."""
+
+import numpy as np
+
+from foundryplanner.solver.search.annealing.compiling import compiled
+from foundryplanner.solver.search.annealing.editing import (
+    REPRICE,
+    below,
+    pour,
+    requeue,
+)
+from foundryplanner.solver.search.annealing.repair import (
+    ALL,
+    SAMPLE,
+    add,
+    empty,
+    fill,
+    make_room,
+    moulds_for,
+    next_batch,
+    poured,
+    pull,
+    random_heat,
+    random_pour,
+    repair,
+)
+from foundryplanner.solver.search.annealing.state import State
+
+INSERT, EXCHANGE_POURS, REMOVE, ADVANCE_GROUP, DEFER_GROUP, RELOAD = range(6)
+
+
+@compiled
+def _some_of(moulds: int) -> int:
+    return moulds if np.random.random() < 0.5 else 1 + below(moulds)
+
+
+@compiled
+def _insert(state: State, index: int) -> None:
+    """Puts the next claim of an item into the heat, in place of other moulds."""
+    place = state.places[index]
+    alloy = state.alloys[place.alloy]
+    item = alloy.item_first + below(alloy.item_end - alloy.item_first)
+    kg = state.items[item].kg
+    moulds = _some_of(next_batch(state, item, place.period))
+    moulds = min(moulds, int(place.capacity / kg), state.items[item].useful - poured(state, index, item))
+    if moulds <= 0:
+        return
+    make_room(state, index, moulds * kg, item)
+    pull(state, index, item, moulds, 0 if np.random.random() < 0.3 else place.period)
+
+
+@compiled
+def _exchange_pours(state: State, index: int) -> None:
+    """Moves moulds to another heat of their alloy. What they displace there comes back where it fits."""
+    item = random_pour(state, index, -1)
+    other = random_heat(state, state.places[index].alloy, 0, ALL, -1, index)
+    if item < 0 or other < 0:
+        return
+    moulds = _some_of(poured(state, index, item))
+    pour(state, index, item, -moulds)
+    since = state.totals[0].entries
+    make_room(state, other, moulds * state.items[item].kg, item)
+    add(state, index, item, moulds - add(state, other, item, moulds))
+    for at in range(since, state.totals[0].entries):
+        entry = state.journal[at]
+        if entry.value < 0:
+            add(state, index, entry.b, -int(entry.value))
+
+
+@compiled
+def _remove(state: State, index: int) -> None:
+    """Takes out the moulds of a few items."""
+    for _ in range(1 + below(3)):
+        item = random_pour(state, index, -1)
+        if item >= 0:
+            pour(state, index, item, -_some_of(poured(state, index, item)))
+    if state.places[index].moulds and np.random.random() < 0.2:
+        state.places[index].touched = REPRICE  # so that the repair does not put them back
+
+
+@compiled
+def _reload(state: State, index: int) -> None:
+    """Empties the heat and another of its alloy, and fills them again in time order."""
+    other = random_heat(state, state.places[index].alloy, 0, ALL, -1, index)
+    empty(state, index)
+    if other >= 0:
+        empty(state, other)
+        if state.places[other].period < state.places[index].period:
+            index, other = other, index
+    fill(state, index, ALL, True)
+    if other >= 0:
+        fill(state, other, ALL, False)
+
+
+@compiled
+def _group_in(state: State, index: int) -> int:
+    """A group that claims an item of the heat's alloy, or -1."""
+    alloy = state.alloys[state.places[index].alloy]
+    item = state.items[alloy.item_first + below(alloy.item_end - alloy.item_first)]
+    queue = state.queues[item.queue_first + below(item.queue_end - item.queue_first)]
+    if queue.first == queue.end:
+        return -1
+    return int(state.claims[state.order[queue.first + below(queue.end - queue.first)]].group)
+
+
+@compiled
+def _advance_group(state: State, number: int, period: int) -> None:
+    """Pours all that a group lacks by the period. Where it may, it first jumps its queues."""
+    group, jumping = state.groups[number], np.random.random() < 0.5
+    for claim in range(group.first, group.end):
+        queue = state.queues[state.claims[claim].queue]
+        by = min(period, state.so_far.shape[1] - 1 - queue.delay)
+        if not moulds_for(state, claim, by):
+            continue
+        if queue.free and jumping:
+            requeue(state, claim, queue.first + below(queue.end - queue.first))
+        for _ in range(3 if queue.item >= 0 else 0):
+            item, moulds = state.items[queue.item], moulds_for(state, claim, by)
+            index = random_heat(state, item.alloy, 0, by, -1, -1) if moulds else -1
+            if index >= 0:
+                make_room(state, index, min(moulds * item.kg, state.places[index].capacity), queue.item)
+                pull(state, index, queue.item, moulds, by + 1)
+
+
+@compiled
+def _defer_group(state: State, number: int) -> None:
+    """Gives up a group's turn in its queues, or its moulds."""
+    group, yielding = state.groups[number], np.random.random() < 0.5
+    for claim in range(group.first, group.end):
+        queue = state.queues[state.claims[claim].queue]
+        if queue.free and queue.end - queue.first > 1:
+            requeue(state, claim, queue.end - 1 - below(queue.end - queue.first) // 2)
+        if yielding and queue.item >= 0:
+            index = random_heat(state, state.items[queue.item].alloy, 0, ALL, queue.item, -1)
+            if index >= 0:
+                moulds = -(-state.claims[claim].need // queue.cavities)
+                pour(state, index, queue.item, -min(moulds, poured(state, index, queue.item)))
+
+
+@compiled
+def move_pours(state: State, kind: int, index: int) -> None:
+    """One move among the pours of a heat's alloy, with its repair."""
+    since = state.totals[0].entries
+    alloy = state.alloys[state.places[index].alloy]
+    if alloy.item_first == alloy.item_end:
+        return
+    if kind == INSERT:
+        _insert(state, index)
+    elif kind == EXCHANGE_POURS:
+        _exchange_pours(state, index)
+    elif kind == REMOVE:
+        _remove(state, index)
+    elif kind == RELOAD:
+        _reload(state, index)
+    else:
+        group = _group_in(state, index)
+        if group >= 0 and kind == ADVANCE_GROUP:
+            _advance_group(state, group, state.places[index].period)
+        elif group >= 0:
+            _defer_group(state, group)
+    repair(state, since, SAMPLE, kind != REMOVE and np.random.random() < 0.7)
