@@ -33,7 +33,7 @@ class Weights:
     behind: float = 0.05  # of the usual late cost a kg, for work that backward loading has due
     behind_decay: float = 0.5  # what is left of that with each day before then
     least_order: float = 0.15  # of a heat: what a late order counts as at least
-    waiting_order: float = 1.0  # the same, for one that reaches the longest wait
+    waiting_order: float = 2.0  # the same, for one that reaches the longest wait
     setups: float = 0.5  # changes of alloy for each heat, in the price of melting later
     idle_mould: float = 0.05  # of the usual late cost a kg, for a mould on hand
     spare: float = 0.05  # the same, once, for a piece that no order needs
@@ -257,7 +257,7 @@ def late_cost_of_a_kg(shop: Shop) -> float:
         for line in delivery.lines
         if line.late_cost and shop.weight(line.item)
     )
-    return rates[len(rates) // 2] if rates else 1.0
+    return rates[(len(rates) - 1) // 2] if rates else 1.0
 
 
 def _melting_cost_of_a_kg(shop: Shop, setups: float) -> float:

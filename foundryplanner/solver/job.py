@@ -23,6 +23,7 @@ class Options:
     yielding: bool = False  # the solvers run at a lower priority, so that a window beside them stays quick
     gap: float = 0.0009  # the solve ends once the plan is proved this close to the optimum, unless the book is small
     iterations: int | None = None  # or after so many turns of the search, whose effort is then counted and not timed
+    cold: bool = False  # the heat-by-heat models get no starting plan, as in their papers
 
 
 @dataclass

@@ -50,12 +50,13 @@ class Method:
         """What it cannot honour, translated, or None."""
         lacking = [] if self.supports == EVERYTHING else [f for f in features_of(shop, locks) if f not in self.supports]
         names = ", ".join(_(feature.value) for feature in lacking)
-        return _("This method cannot honour: {rules}. Optimise can.").format(rules=names) if names else None
+        return _("This method cannot honour: {rules}. Optimise, M4P and the residual heuristic can.").format(rules=names) if names else None
 
 
 def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
     book = shop.book
-    planned = [delivery for delivery in shop.deliveries.values() if not delivery.waits]
+    in_view = shop.settings.horizon_days + shop.settings.lookahead_days
+    planned = [each for each in shop.deliveries.values() if shop.calendar.day_number(each.due_date) < in_view]
     supplies = [furnace.supply for furnace in book.furnaces]
     daily = {
         not limit.cumulative and all(set(each) == {0} for each in limit.usage.values()) for limit in limits_of(shop)

@@ -1,7 +1,9 @@
 """A plan by a dispatching rule: each heat takes the alloy of the most urgent moulds, and is filled down the list."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.backlog import claims_of
@@ -10,7 +12,7 @@ from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
 from foundryplanner.solver.problem.sequencing import heat_of, leads_into_locks, slots_of
-from foundryplanner.solver.problem.task import Run, Sequences, Task
+from foundryplanner.solver.problem.task import Run, Sequences, Task, Window
 
 CONSTRUCTION = N_("the dispatching rule")
 
@@ -31,8 +33,8 @@ def construct(task: Task, outline: Outline | None = None) -> Plan | None:
         elif outline:
             for alloy in outline.sequences.get(run, ()):
                 floor.melt(run, alloy, washing=True)
-        elif task.shop.furnaces[run[1]] == max(run[0].furnaces, key=lambda furnace: furnace.capacity_kg):
-            while floor.has_time(run) and any(floor.melt(run, alloy) for alloy in floor.wanted_alloys(run)):
+        else:
+            while floor.melt_most_urgent(run[0]):
                 pass
     heats = [heat_of(task, slot, floor.loads[slot.run].pop(0)) for slot in slots_of(task, floor.sequences)]
     if not leads_into_locks(task, heats):
@@ -42,7 +44,10 @@ def construct(task: Task, outline: Outline | None = None) -> Plan | None:
 
 
 def _by_urgency(task: Task) -> list[_Waiting]:
-    claims = sorted((c for c in claims_of(task.shop) if c.code in task.moulds), key=lambda claim: claim.by)
+    """Equally urgent ones keep the order of the book."""
+    place = {key: number for number, key in enumerate(task.shop.deliveries)}
+    claims = [claim for claim in claims_of(task.shop) if claim.code in task.moulds]
+    claims.sort(key=lambda claim: (claim.by, place[claim.delivery.key] if claim.delivery else 0))
     locked = {code: by_period.total() for code, by_period in task.locked_moulds.items()}
     return [_Waiting(claim.code, min(claim.size, claim.end - locked.get(claim.code, 0))) for claim in claims]
 
@@ -68,24 +73,44 @@ class _Floor:
         self.sequences: Sequences = {run: [] for run in task.runs}
         self.loads: dict[Run, list[Counter[str]]] = {run: [] for run in task.runs}
 
-    def has_time(self, run: Run) -> bool:
-        heats = {**self._heats, run: self._heats[run] + 1}
+    def _has_time(self, run: Run, more: int = 1) -> bool:
+        heats = {**self._heats, run: self._heats[run] + more}
         return self._task.start_times((run[0].supply, run[0].period), heats) is not None
 
-    def wanted_alloys(self, run: Run) -> list[str]:
-        """The most urgent first. Any of them can be followed by the furnace's next locked heat."""
-        task = self._task
+    def melt_most_urgent(self, window: Window) -> bool:
+        """On the largest furnace that can pour it, after a wash heat if it needs one. False if no heat can run."""
+        shop = self._task.shop
+        choices = [
+            (rank, -furnace.capacity_kg, furnace.furnace, alloy)
+            for furnace in window.furnaces
+            for alloy, rank in self._urgencies((window, furnace.furnace))
+        ]
+        for *_, name, alloy in sorted(choices):
+            barred = shop.forbidden(self.last[name], alloy)
+            washes = [k for k in self._task.alloys_of[name] if shop.alloys[k].wash] if barred else [""]
+            if any(self.melt((window, name), alloy, after_wash=wash) for wash in washes):
+                return True
+        return False
+
+    def _urgencies(self, run: Run) -> Iterator[tuple[str, int]]:
+        """Each alloy that the furnace's next locked heat can follow, with the rank of its first mould that can pour."""
+        task, furnace = self._task, self._task.shop.furnaces[run[1]]
         later = (window.locked for window, name in task.runs[task.runs.index(run) :] if name == run[1])
         locked = next(filter(None, later), None)
-        alloys = [k for k in task.alloys_of[run[1]] if self._queues[k] and (not locked or task.may_precede(k, locked))]
-        return sorted(alloys, key=lambda alloy: self._rank[self._queues[alloy][0]])
+        for alloy in task.alloys_of[run[1]] if self._has_time(run) else ():
+            fitting = (entry for entry in self._queues[alloy] if task.fits(entry.item, furnace))
+            first = next((entry for entry in fitting if self._workload.room(entry.item, run[0].period)[0]), None)
+            if first and (not locked or task.may_precede(alloy, locked)):
+                yield alloy, self._rank[first]
 
-    def melt(self, run: Run, alloy: str, washing: bool = False) -> bool:
+    def melt(self, run: Run, alloy: str, washing: bool = False, after_wash: str = "") -> bool:
         """Runs a heat of the alloy if it can be a valid one. With `washing`, a wash alloy may pour nothing."""
-        shop, furnace, before = self._task.shop, self._task.shop.furnaces[run[1]], self.last[run[1]]
-        capacity = shop.heat_capacity(furnace, before, alloy)
-        if shop.forbidden(before, alloy) or capacity < 0 or not self.has_time(run):
-            return False
+        shop, furnace = self._task.shop, self._task.shop.furnaces[run[1]]
+        alloys = [after_wash, alloy] if after_wash else [alloy]
+        for pair in pairwise([self.last[run[1]], *alloys]):
+            capacity = shop.heat_capacity(furnace, *pair)
+            if shop.forbidden(*pair) or capacity < 0 or not self._has_time(run, len(alloys)):
+                return False
         taken = self._take(alloy, run[0].period, capacity)
         if sum(self._task.mould_kg[entry.item] * n for entry, n in taken) < furnace.min_charge_kg - TOLERANCE / 2:
             for entry, moulds in taken:
@@ -97,9 +122,9 @@ class _Floor:
         for entry, moulds in taken:
             load[entry.item] += moulds
         self._queues[alloy] = [entry for entry in self._queues[alloy] if entry.moulds]
-        self._heats[run] += 1
-        self.sequences[run].append(alloy)
-        self.loads[run].append(load)
+        self._heats[run] += len(alloys)
+        self.sequences[run] += alloys
+        self.loads[run] += [Counter(), load] if after_wash else [load]
         self.last[run[1]] = alloy
         return True
 
