@@ -77,7 +77,13 @@ def doubts(reading: Reading, book: Book, last: Totals | None) -> list[str]:
     now = totals_of(book)
     if not now.lines:
         return [_no_orders(reading, book)] if reading.is_order_list or (last and last.lines) else []
-    found = list(_against_the_plant(book, now)) if reading.is_order_list else []
+    found: list[str] = []
+    as_before = last and last.tonnes / _FAR < now.tonnes < last.tonnes * _FAR  # what was accepted then is no news
+    if reading.is_order_list and not as_before:
+        found += _against_the_plant(book, now)
+    if reading.is_order_list and now.lines > _FEW_LINES and now.overdue > max(0.5, last.overdue + 0.25 if last else 0):
+        text = _("{share} of the lines are overdue.").format(share=percent(now.overdue))
+        found.append(f"{text} {_('The date may be that of the order, or the list may include closed orders.')}")
     return found + list(_against_the_last(now, last) if last and last.lines > _FEW_LINES else ())
 
 
@@ -116,9 +122,6 @@ def _against_the_plant(book: Book, now: Totals) -> Iterator[str]:
     elif book.furnaces and now.lines >= _MANY_LINES and 1000 * now.tonnes < largest / 10:
         text = _("All the orders together weigh {kg} kg, a small part of one heat.")
         yield f"{text.format(kg=number(1000 * now.tonnes))} {_('The weights may be in tonnes.')}"
-    if now.overdue > 0.5 and now.lines > _FEW_LINES:
-        text = _("{share} of the lines are overdue.").format(share=percent(now.overdue))
-        yield f"{text} {_('The date may be that of the order, or the list may include closed orders.')}"
 
 
 def _against_the_last(now: Totals, last: Totals) -> Iterator[str]:

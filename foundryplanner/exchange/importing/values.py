@@ -106,7 +106,7 @@ class Values:
 
 
 def as_typed(name: str, codes: dict[Cell, Any]) -> dict[Cell, Any]:
-    """Codes in plain letters and digits. Order numbers that were all written as amounts lose `.0` and their grouping."""
+    """Codes in plain letters and digits. Order numbers all written as amounts lose `.0` and their grouping."""
     texts = {cell: code.translate(_FULL_WIDTH) for cell, code in codes.items() if isinstance(code, str)}
     if name == "order" and all(re.fullmatch(r"\d+[.,]0|\d{1,3}([ ,]\d{3})*([.]0)?", code) for code in texts.values()):
         texts = {cell: re.sub(r"[.,]0$|[ ,]", "", code) for cell, code in texts.items()}

@@ -42,6 +42,12 @@ def test_figures_that_are_hard_to_believe_get_their_likely_cause(rows, cause):
     assert cause in doubts(rows)
 
 
+def test_a_shop_that_is_always_behind_is_told_once():
+    rows = sheet(Due=[dt.date(2027, 1, 18)] * 4, Quantity=[5400, 3000, 660, 162])
+    assert len(doubts(rows, answers=Path("answers.json")).splitlines()) == 2
+    assert doubts(rows, answers=Path("answers.json")) == ""
+
+
 def test_a_file_of_answers_remembers_them_and_yesterdays_totals():
     answers = Path("answers.json")
 
