@@ -1,14 +1,11 @@
 """The published methods. Importing this package loads no solver."""
 
 from foundryplanner.i18n import N_
-from foundryplanner.solver.support import Feature, Method
+from foundryplanner.solver.support import EVERYTHING, Feature, Method
 
 _F = Feature
-_PIECES = frozenset({_F.PERIODS, _F.SWITCHES, _F.FINISHING, _F.QUANTITIES})
-_M4P = _PIECES | {_F.STOCK, _F.CAVITIES, _F.MIN_CHARGE, _F.WHOLE}
-_MULTI_FURNACE = (_M4P | {_F.FURNACES}) - {_F.SWITCHES}
-_PRACTICE = _M4P | {_F.ROLLING, _F.FURNACES, _F.PRODUCTS, _F.PAIRS, _F.DAILY_LIMITS, _F.SCRAP}
-_CYCLE = frozenset({_F.FURNACES, _F.PAIRS, _F.DAILY_LIMITS, _F.MIN_CHARGE})
+PIECES = frozenset({_F.ROLLING, _F.PERIODS, _F.SWITCHES, _F.FINISHING, _F.QUANTITIES})  # the problem of Fink and Tonaki
+_CYCLE = frozenset({_F.ROLLING, _F.FURNACES, _F.PAIRS, _F.DAILY_LIMITS, _F.MIN_CHARGE})
 
 PUBLISHED: tuple[Method, ...] = (
     Method(
@@ -16,42 +13,58 @@ PUBLISHED: tuple[Method, ...] = (
         N_("Shop practice"),
         N_("Earliest due date first, on the largest furnace."),
         f"{__name__}.practice:practice",
-        _PRACTICE,
+        EVERYTHING,
     ),
     Method(
         "m4p",
         N_("M4P"),
-        N_("The heat-by-heat model of orders for one furnace (Furtado, Camargo and Toledo)."),
-        f"{__name__}.heat_by_heat:heat_by_heat",
-        _M4P,
+        N_("The heat-by-heat model of whole orders (Furtado, Camargo and Toledo)."),
+        f"{__name__}.solving:heat_by_heat",
+        EVERYTHING,
+        improves=True,
     ),
     Method(
         "multi-furnace",
         N_("Multi-furnace model"),
         N_("The heat-by-heat model for furnaces that share a shift (Toledo and others)."),
-        f"{__name__}.heat_by_heat:heat_by_heat",
-        _MULTI_FURNACE,
+        f"{__name__}.solving:heat_by_heat",
+        EVERYTHING,
+        improves=True,
     ),
     Method(
         "residual",
         N_("Residual heuristic"),
         N_("Day by day: local search on the alloys, then rounding and a knapsack (Fink)."),
         f"{__name__}.residual:residual",
-        _PIECES,
+        EVERYTHING,
+    ),
+    Method(
+        "relax-and-fix",
+        N_("Relax-and-fix"),
+        N_("Day by day: the solver chooses the alloys, and then the pours (Fink)."),
+        f"{__name__}.relax_and_fix:relax_and_fix",
+        EVERYTHING,
     ),
     Method(
         "lagrangian",
         N_("Lagrangian heuristic"),
         N_("Plans the alloys first and then the items (Tonaki)."),
         f"{__name__}.lagrangian:lagrangian",
-        _PIECES,
+        PIECES,
     ),
-    Method("pli", N_("PLI"), N_("The exact model of one cycle."), f"{__name__}.pli:pli", _CYCLE),
+    Method("pli", N_("PLI"), N_("The exact model of one cycle."), f"{__name__}.pli:pli", _CYCLE, improves=True),
+    Method(
+        "plirx",
+        N_("PLIRX and PLIRT"),
+        N_("Chooses the heats of one cycle by the lines that they could hold together, and then loads them."),
+        f"{__name__}.pli:plirx_and_plirt",
+        _CYCLE,
+    ),
     Method(
         "plia",
         N_("PLIA and PLIRT"),
         N_("Chooses the heats of one cycle, and then loads them."),
-        f"{__name__}.pli:plia",
+        f"{__name__}.pli:plia_and_plirt",
         _CYCLE,
     ),
     Method(

@@ -4,11 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.solver.problem.dispatch import dispatch
-from foundryplanner.solver.problem.lots import lots_of
-from foundryplanner.solver.published.melts import Melt, most_heats, piece_worth, timetable
+from foundryplanner.model.plan import Plan
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.published.melts import Melt, piece_worths, plan_of
 
 
 @dataclass(eq=False)
@@ -26,17 +24,18 @@ class Demand:
 class Backlog:
     """What is still to pour, and the heats so far, which are added in time order."""
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self.shop = shop = task.shop
         (self.furnace,) = shop.book.furnaces
         self.last_alloy = self.furnace.last_alloy
-        self.heats_a_period = [most_heats(shop, self.furnace, period) for period in range(shop.horizon)]
+        self._runs = {run[0].period: run for run in task.runs}
+        self.heats_a_period = [task.most_heats(self._runs[t]) if t in self._runs else 0 for t in range(shop.horizon)]
         self._melts: list[Melt] = []
         self._demands = []
-        for lot in lots_of(shop, Locks()):
+        for lot, worth in piece_worths(task).items():
             item = shop.items[next(iter(lot.contents))]
-            if shop.may_melt(self.furnace, item.alloy) and item.weight_kg <= self.furnace.capacity_kg:
-                worth = [piece_worth(shop, lot, period) for period in range(shop.horizon)]
+            if item.item in task.moulds:
                 self._demands.append(Demand(item.item, item.alloy, item.weight_kg, lot.delivery.due, worth, lot.units))
 
     def by_alloy(self) -> dict[str, list[Demand]]:
@@ -60,11 +59,11 @@ class Backlog:
                 demand.left -= pieces
                 pours[demand.item] += pieces
         if pours:
-            self._melts.append(Melt(period, self.furnace, alloy, pours))
+            self._melts.append(Melt(self._runs[period], alloy, pours))
             self.last_alloy = alloy
 
-    def plan(self) -> Plan:
-        return dispatch(self.shop, timetable(self.shop, self._melts))
+    def plan(self) -> Plan | None:
+        return plan_of(self._task, self._melts)
 
 
 def grouped(alloys: Iterable[str], before: str) -> list[str]:

@@ -2,13 +2,14 @@
 
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.cycle import Cycle, Loader, Schedule
+from foundryplanner.solver.published.melts import offer
 
 
 def beam(job: Job) -> None:
-    cycle = Cycle(job.shop)
+    cycle = Cycle(job.task())
     loader = Loader(cycle, cycle.lines)
     best = loader.complete(cycle.empty)
-    job.offer(cycle.plan(best), job.options.method)
+    offer(job, cycle.plan(best))
     nodes = [cycle.empty]
     while nodes:
         rated: dict[object, tuple[float, Schedule]] = {}
@@ -25,6 +26,6 @@ def beam(job: Job) -> None:
                     rated[key] = finished.value, child
                 if finished.value > best.value + 1e-9:
                     best = finished
-                    job.offer(cycle.plan(best), job.options.method)
+                    offer(job, cycle.plan(best))
         ranking = sorted(rated.values(), key=lambda entry: -entry[0])
         nodes = [child for _value, child in ranking[: job.options.beam_width]]

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import add, gt, sub
 
-from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.solver.problem.dispatch import dispatch
-from foundryplanner.solver.problem.lots import lots_of
-from foundryplanner.solver.published.melts import Melt, Workload, piece_worth, timetable
+from foundryplanner.model.plan import Plan
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.published.melts import Melt, piece_worths, plan_of
 
-Gene = tuple[int, str]  # a heat: the furnace's place in the book, and the alloy
+Gene = tuple[int, str]  # a heat: the place of its furnace in `Cycle.runs`, and the alloy
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -44,25 +42,26 @@ class Schedule:
 
 
 class Cycle:
-    def __init__(self, shop: Shop) -> None:
-        self.shop, self.furnaces = shop, shop.book.furnaces
-        workload, lots = Workload(shop), lots_of(shop, Locks())
-        self.idle_cost = sum(lot.saving[0] for lot in lots)  # of the plan that pours nothing
+    """Its limits count a mould only in the period of its pour, and each furnace has one run at most."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.shop = shop = task.shop
+        self.runs = task.runs
+        self.furnaces = [shop.furnaces[name] for _, name in self.runs]
         lines = []
-        for number, lot in enumerate(lots):
+        for number, (lot, (value,)) in enumerate(piece_worths(task).items()):
             item = shop.items[next(iter(lot.contents))]
-            value = piece_worth(shop, lot, 0)
-            lines.append(Line(1 << number, item.item, item.alloy, item.weight_kg, value, workload.of(item.item)))
+            work = tuple(limit.usage.get(item.item, {0: 0.0})[0] for limit in task.limits)
+            lines.append(Line(1 << number, item.item, item.alloy, item.weight_kg, value, work))
         self.lines = sorted(lines, key=lambda line: -line.value / line.kg)
         self.by_alloy = self.split(self.lines)
         self.genes = [
-            (number, alloy)
-            for number, furnace in enumerate(self.furnaces)
-            for alloy, row in shop.alloys.items()
-            if shop.may_melt(furnace, alloy) and (row.wash or self.by_alloy[alloy])
+            (number, alloy) for number, furnace in enumerate(self.furnaces) for alloy in task.alloys_of[furnace.furnace]
         ]
         supplies = {name: (shop.max_heats(name, 0), shop.calendar.minutes(name, 0)) for name in shop.supplies}
-        self.empty = Schedule((), 0.0, 0, tuple(row.last_alloy for row in self.furnaces), supplies, workload.limits(0))
+        minutes = tuple(limit.ceiling(0) for limit in task.limits)
+        self.empty = Schedule((), 0.0, 0, tuple(row.last_alloy for row in self.furnaces), supplies, minutes)
         # furnace, alloy melted last → each heat that may follow, with its cost and its room
         self.moves: dict[tuple[int, str], dict[Gene, tuple[float, float]]] = {
             (number, before): {
@@ -104,19 +103,20 @@ class Cycle:
             tuple(map(sub, schedule.minutes, load.work)),
         )
 
-    def plan(self, schedule: Schedule) -> Plan:
+    def plan(self, schedule: Schedule) -> Plan | None:
         melts = [
-            Melt(0, self.furnaces[furnace], alloy, Counter(line.item for line in load.lines))
+            Melt(self.runs[furnace], alloy, Counter(line.item for line in load.lines))
             for (furnace, alloy), load in schedule.heats
         ]
-        return dispatch(self.shop, timetable(self.shop, melts))
+        return plan_of(self.task, melts)
 
 
 class Loader:
     """Fills heats by taking each line that still fits, in a given order."""
 
     def __init__(self, cycle: Cycle, order: Iterable[Line]) -> None:
-        self._cycle, self._lines = cycle, cycle.split(line for line in order if line.value >= 0)
+        self._cycle = cycle
+        self._lines = cycle.split(line for line in order if line.value >= 0)
         self._sets = {alloy: sum(line.bit for line in lines) for alloy, lines in self._lines.items()}
         self._known: dict[tuple[str, float, int], Load] = {}
 

@@ -6,21 +6,23 @@ from typing import TypeVar
 
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.cycle import Cycle, Gene, Line, Loader, Schedule
+from foundryplanner.solver.published.melts import offer
 
-_POPULATION = 40
-_GENERATIONS = 150
+_POPULATION = 100
+_GENERATIONS = 100
 _CROSSOVER_RATE = 0.9
-_MUTATION_RATE = 0.3
+_MUTATION_RATE = 0.1
 _T = TypeVar("_T")
 
 
 def genetic(job: Job) -> None:
-    cycle, chance = Cycle(job.shop), random.Random(job.options.seed)
+    cycle = Cycle(job.task())
+    chance = random.Random(job.options.seed)
     breeder = _Breeder(cycle, chance)
     best = cycle.empty
-    job.offer(cycle.plan(best), job.options.method)
+    offer(job, cycle.plan(best))
     parents: list[Schedule] = []
-    for _ in range(_GENERATIONS):
+    for _ in range(job.options.iterations or _GENERATIONS):
         worst = min((each.value for each in parents), default=0.0)
         fitness = [each.value - worst + 1e-9 for each in parents]
         children = [best] if parents else []
@@ -29,10 +31,18 @@ def genetic(job: Job) -> None:
             children.append(child)
             if child.value > best.value + 1e-9:
                 best = child
-                job.offer(cycle.plan(best), job.options.method)
+                offer(job, cycle.plan(best))
             if job.seconds_left() <= 0:
                 return
         parents = children
+
+
+def crossed_lines(first: list[_T], second: list[_T], start: int, end: int) -> list[_T]:
+    """The second parent's genes between the cuts keep their places. The first's go around them, then the rest."""
+    middle = second[start:end]
+    taken = set(middle)
+    others = [gene for gene in first if gene not in taken]
+    return list(dict.fromkeys([*others[:start], *middle, *others[start:], *second]))
 
 
 def _heats(individual: Schedule) -> list[Gene]:
@@ -45,7 +55,8 @@ def _lines(individual: Schedule) -> list[Line]:
 
 class _Breeder:
     def __init__(self, cycle: Cycle, chance: random.Random) -> None:
-        self._cycle, self._chance = cycle, chance
+        self._cycle = cycle
+        self._chance = chance
 
     def founder(self) -> Schedule:
         """A few random heats, with the lines roughly in order of value by the kg."""
@@ -57,7 +68,9 @@ class _Breeder:
     def child(self, first: Schedule, second: Schedule) -> Schedule:
         heats, lines = _heats(first), _lines(first)
         if self._chance.random() < _CROSSOVER_RATE:
-            heats, lines = self._cross_heats(heats, _heats(second)), self._cross_lines(lines, _lines(second))
+            heats = self._cross_heats(heats, _heats(second))
+            others = _lines(second)
+            lines = crossed_lines(lines, others, *self._cuts(min(len(lines), len(others))))
         repository = list(dict.fromkeys([*lines, *self._cycle.lines]))
         if self._chance.random() < _MUTATION_RATE:
             swapped = self._swapped(heats)
@@ -77,12 +90,6 @@ class _Breeder:
                 break
             first = crossed
         return first
-
-    def _cross_lines(self, first: list[Line], second: list[Line]) -> list[Line]:
-        start, end = self._cuts(min(len(first), len(second)))
-        middle = second[start:end]
-        taken = set(middle)
-        return [*(line for line in first[:start] if line not in taken), *middle, *first, *second]
 
     def _swapped(self, genes: list[_T]) -> list[_T]:
         genes = genes.copy()

@@ -1,115 +1,118 @@
-"""The models with a variable for each item in each heat: M4P, and its counterpart for several furnaces.
+"""The model with a variable for each item in each heat.
 
-With one furnace and whole deliveries this is M4P. With piece deliveries and no setups it is the multi-furnace model.
+With one furnace and whole deliveries it is M4P. With piece deliveries and no setups it is the multi-furnace model, and
+on one cycle of single pieces it is PLI.
 """
 
 from collections import defaultdict
 
-from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import Furnace
+import numpy as np
+
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
-from foundryplanner.solver.backends.program import Program
-from foundryplanner.solver.job import Job
-from foundryplanner.solver.problem.dispatch import dispatch, dispatch_as_wished
-from foundryplanner.solver.problem.lots import Lot, lots_of
-from foundryplanner.solver.published.melts import most_heats, timetable
-from foundryplanner.solver.published.slots import Slot, add_pours, melts_of, run
+from foundryplanner.solver.backends.program import Program, Sum
+from foundryplanner.solver.formulation.backlog import Claims
+from foundryplanner.solver.formulation.stock import Stock
+from foundryplanner.solver.problem.sequencing import run_of
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.published.melts import plan_of
+from foundryplanner.solver.published.subperiods import Choice, Scope, Subperiods
 
 
-def heat_by_heat(job: Job) -> None:
-    job.offer(dispatch(job.shop, ()), job.options.method)
-    model = _Model(job.shop)
-    run(job, model.program, 0.9, lambda values: job.offer(model.plan(values), job.options.method), proves=True)
+class HeatByHeat:
+    def __init__(self, task: Task, scope: Scope | None = None, pooled: bool = False) -> None:
+        """With `pooled`, an alloy's moulds need only fit in all its heats of the period together."""
+        self._task = task
+        self._scope = scope or Scope()
+        self.program = program = Program()
+        self.subperiods = Subperiods(program, task, self._scope)
+        first = len(program.cost)
+        self.stock = Stock(program, task, pooled=False)
+        self._claims = task.backlog and Claims(program, self.stock, task.backlog, task.shop.horizon)
+        self.stock_variables = slice(first, len(program.cost))
+        choices: dict[tuple[str, int], list[Choice]] = defaultdict(list)
+        for choice in self.subperiods.choices:
+            choices[choice.alloy, choice.run[0].period].append(choice)
+            if not pooled:
+                self._add_pours(choice)
+        for alloy in task.items_of:
+            for period in range(task.shop.horizon):
+                self._link(alloy, period, choices[alloy, period], pooled)
 
+    def _add_pours(self, choice: Choice) -> None:
+        program, task = self.program, self._task
+        furnace = task.shop.furnaces[choice.run[1]]
+        for item in task.items_of.get(choice.alloy, ()):
+            if most := min(task.moulds[item], (furnace.capacity_kg + TOLERANCE) // task.mould_kg[item]):
+                choice.moulds[item] = program.variable(upper=most, integer=True)
+        kg = [(variable, task.mould_kg[item]) for item, variable in choice.moulds.items()]
+        program.at_least([*choice.room, *((variable, -weight) for variable, weight in kg)], 0)
+        pours = choice.on
+        if task.shop.alloys[choice.alloy].wash:
+            pours = program.binary()
+            program.at_most([*kg, (pours, -furnace.capacity_kg)], 0)
+        lightest = min((weight for _, weight in kg), default=1.0)
+        program.at_least([*kg, (pours, -max(furnace.min_charge_kg, lightest))], 0)
 
-class _Model:
-    def __init__(self, shop: Shop) -> None:
-        self._shop, self.program = shop, Program()
-        self._lots = lots_of(shop, Locks())
-        self._slots: list[Slot] = []
-        self._ships: dict[tuple[Lot, int], int] = {}
-        self._moves: dict[tuple[str, int], list[tuple[int, float]]] = defaultdict(list)  # into and out of stock
-        self._wanted: dict[str, dict[str, int]] = {row.alloy: {} for row in shop.book.alloys if row.wash}
-        for code, good in shop.need.items():
-            item = shop.items[code]
-            self._wanted.setdefault(item.alloy, {})[code] = shop.pieces_to_pour(code, good) // item.cavities
-        self._setups = any(row.setup_cost or row.setup_loss_kg for row in shop.book.alloys)
-        # furnace → alloy → a variable that is 1 only if the furnace melted that alloy last
-        self._ready = {row.furnace: {row.last_alloy: self.program.variable(upper=1)} for row in shop.book.furnaces}
-        for period in range(shop.horizon):
-            for supply in shop.supplies:
-                self._shift(period, supply)
-        self._pour()
-        self._ship()
-        self._balance()
+    def _link(self, alloy: str, period: int, choices: list[Choice], pooled: bool) -> None:
+        """What enters stock is what the heats pour, or else what they have room for."""
+        program, task = self.program, self._task
+        made = {item: self.stock.pool_of[item].made[period] for item in task.items_of[alloy]}
+        if self._scope.details(period) and not pooled:
+            for item, total in made.items():
+                program.integer[total] = False  # whole once the pours are
+                program.equal([*((each.moulds[item], 1) for each in choices if item in each.moulds), (total, -1)], 0)
+            return
+        room: Sum = [term for choice in choices for term in choice.room]
+        for (window, furnace), counts in () if self._scope.details(period) else self.subperiods.counts.items():
+            if window.period == period and not window.locked and alloy in counts:
+                room.append((counts[alloy], task.shop.furnaces[furnace].capacity_kg))
+        program.at_least([*room, *((total, -task.mould_kg[item]) for item, total in made.items())], 0)
 
-    def plan(self, values: Vector) -> Plan:
-        heats = timetable(self._shop, melts_of(self._shop, self._slots, values))
-        wishes = {key: units for key, variable in self._ships.items() if (units := int(values[variable] + 1e-4))}
-        return dispatch_as_wished(self._shop, heats, self._lots, wishes, {})
+    def plan(self, values: Vector) -> Plan | None:
+        """None in the rare case that a switch of furnaces does not fit a short break, which the model leaves out."""
+        wishes = {
+            (lot, period): int(units)
+            for lot, ships in self.stock.ships.items()
+            for period, units in zip(ships, np.diff(values[list(ships.values())].round(), prepend=0), strict=True)
+            if units > 0
+        }
+        builds = {
+            (product, period): round(values[variable])
+            for product in self._task.shop.products
+            for period, variable in enumerate(self.stock.pool_of[product].made)
+            if values[variable] > 0.5
+        }
+        return plan_of(self._task, self.subperiods.melts(values), wishes, builds)
 
-    def _shift(self, period: int, supply: str) -> None:
-        """Subperiods of at most one heat each, which together fit in the shift."""
-        shop, shift = self._shop, []
-        furnaces = [row for row in shop.book.furnaces if row.supply == supply]
-        for _ in range(max((most_heats(shop, furnace, period) for furnace in furnaces), default=0)):
-            slots = [slot for furnace in furnaces for slot in self._heat(period, furnace)]
-            self.program.at_most([(slot.on, 1) for slot in slots], 1)
-            shift += slots
-        minutes = [(slot.on, slot.furnace.heat_minutes) for slot in shift]
-        self.program.at_most(minutes, shop.calendar.minutes(supply, period))
-        self._slots += shift
+    def decisions(self, plan: Plan) -> Vector:
+        """The plan's free heats as values of the model's variables; NaN for the rest."""
+        task, heats = self._task, defaultdict(list)
+        for heat in sorted(set(plan.heats) - set(task.locks.heats), key=lambda heat: heat.start_minute):
+            heats[run_of(task, heat)].append(heat)
+        values = np.full(len(self.program.cost), np.nan)
+        for choice in self.subperiods.choices:
+            values[[choice.on, *choice.moulds.values()]] = 0
+            for heat in heats[choice.run][choice.place : choice.place + 1]:
+                values[choice.on] = heat.alloy == choice.alloy
+                for pour in heat.pours:
+                    if pour.item in choice.moulds:
+                        values[choice.moulds[pour.item]] += pour.quantity // task.shop.items[pour.item].cavities
+        return values
 
-    def _heat(self, period: int, furnace: Furnace) -> list[Slot]:
-        shop, program, slots = self._shop, self.program, []
-        was_ready, ready = self._ready[furnace.furnace], {}
-        for alloy in (alloy for alloy in self._wanted if shop.may_melt(furnace, alloy)):
-            on = program.binary(furnace.heat_cost)
-            slot = Slot(period, furnace, alloy, on, [(on, furnace.capacity_kg)])
-            if self._setups:
-                before = [(was_ready[alloy], -1.0)] if alloy in was_ready else []
-                change = program.variable(shop.alloys[alloy].setup_cost, 1)
-                program.at_most([(on, 1), *before, (change, -1)], 0)
-                slot.room.append((change, -shop.alloys[alloy].setup_loss_kg))
-                ready[alloy] = program.variable(upper=1)
-                program.at_least([(ready[alloy], 1), (on, -1)], 0)
-                program.at_most([(ready[alloy], 1), *before, (on, -1)], 0)
-            add_pours(program, shop, slot, self._wanted[alloy])
-            slots.append(slot)
-        program.at_most([(variable, 1) for variable in ready.values()], 1)
-        self._ready[furnace.furnace] = ready
-        return slots
-
-    def _pour(self) -> None:
-        shop = self._shop
-        poured: dict[str, list[tuple[int, float]]] = defaultdict(list)
-        for slot in self._slots:
-            for item, moulds in slot.moulds.items():
-                poured[item].append((moulds, 1))
-                ready = slot.period + shop.finishing_periods(item)
-                self._moves[item, ready].append((moulds, shop.items[item].cavities))
-        for item, terms in poured.items():
-            self.program.at_most(terms, self._wanted[shop.items[item].alloy][item])
-
-    def _ship(self) -> None:
-        program = self.program
-        for lot in self._lots:
-            program.constant += lot.saving[0] * lot.units
-            periods = range(lot.first, self._shop.horizon)
-            for period in periods:
-                self._ships[lot, period] = ships = program.variable(-lot.saving[period], lot.units, lot.delivery.whole)
-                for item, count in lot.contents.items():
-                    self._moves[item, period].append((ships, -count))
-            program.at_most([(self._ships[lot, period], 1) for period in periods], lot.units)
-
-    def _balance(self) -> None:
-        shop, program = self._shop, self.program
-        for item in dict.fromkeys([*shop.on_hand, *(item for lot in self._lots for item in lot.contents)]):
-            yesterday: list[tuple[int, float]] = []
-            for period in range(shop.horizon):
-                carry = shop.carry_value(item) if period == shop.horizon - 1 else 0.0
-                level = program.variable(shop.holding_cost(item) - carry)
-                arrivals = shop.on_hand[item][period] if item in shop.on_hand else 0
-                program.equal([*yesterday, *self._moves[item, period], (level, -1)], -arrivals)
-                yesterday = [(level, 1)]
+    def untouched(self, values: Vector) -> Vector:
+        """Of these values, those of the stock and the shipments that no subperiod's pours bear on; NaN for the rest."""
+        shop, stock = self._task.shop, self.stock
+        made = {*shop.products, *(item for choice in self.subperiods.choices for item in choice.moulds)}
+        lots = {lot for lot in stock.ships if not made.isdisjoint(lot.contents)}
+        moved = made.union(*shop.parts.values(), *(lot.contents for lot in lots))
+        kept = [variable for lot, ships in stock.ships.items() if lot not in lots for variable in ships.values()]
+        for pool in stock.pools:
+            kept += [] if pool.code in made else pool.made
+            kept += [] if pool.code in moved else pool.levels
+        for by_claim in (self._claims.made, self._claims.met) if self._claims else ():
+            kept += [variable for claim, own in by_claim.items() if claim.code not in made for variable in own]
+        fixed = np.full(len(values), np.nan)
+        fixed[kept] = values[kept]
+        return fixed

@@ -3,16 +3,16 @@
 import time
 
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
+from foundryplanner.solver.published.melts import offer, plan_of
 from foundryplanner.solver.published.subgradient import assign
 
 
 def lagrangian(job: Job) -> None:
-    job.offer(dispatch(job.shop, ()), job.options.method)
-    if not job.shop.furnaces:
-        return
-    backlog = Backlog(job.shop)
+    task = job.task()
+    if not task.runs:
+        return offer(job, plan_of(task, []))
+    backlog = Backlog(task)
     heats: list[tuple[int, str, float]] = []  # period, alloy, room
     before = backlog.last_alloy
     for period, alloys in enumerate(plan_alloys(backlog, 0, time.monotonic() + job.seconds_left() / 3)):
@@ -34,7 +34,7 @@ def lagrangian(job: Job) -> None:
             loads[index] = {demands[number]: pieces for number, pieces in load.items()}
     for index, (period, alloy, _room) in enumerate(heats):
         backlog.melt(period, alloy, loads[index])
-    job.offer(backlog.plan(), job.options.method)
+    return offer(job, backlog.plan())
 
 
 def plan_alloys(backlog: Backlog, first: int, deadline: float) -> list[list[str]]:

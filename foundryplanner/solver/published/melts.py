@@ -1,64 +1,73 @@
-"""What the published methods have in common: heats without clock times, and the plant's limits."""
+"""What the published methods have in common: heats without clock times, and what a piece is worth."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from foundryplanner.model.plan import Heat, Pour
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
-from foundryplanner.model.tables import Furnace
-from foundryplanner.solver.problem.lots import Lot
+from foundryplanner.model.plan import Plan
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.methods import METHODS
+from foundryplanner.solver.problem.dispatch import Builds, Wishes, dispatch_as_wished
+from foundryplanner.solver.problem.lots import Lot, stock_rates
+from foundryplanner.solver.problem.sequencing import heat_of, slots_of
+from foundryplanner.solver.problem.task import Run, Sequences, Task
 
 
 @dataclass(frozen=True)
 class Melt:
-    period: int
-    furnace: Furnace
+    run: Run
     alloy: str
-    pours: Mapping[str, int]  # item → pieces
+    moulds: Mapping[str, int]  # of each item
 
 
-def timetable(shop: Shop, melts: Iterable[Melt]) -> list[Heat]:
-    """Runs each supply's heats back to back, in the order given."""
-    heats = []
-    latest: dict[tuple[str, int], tuple[Furnace, float]] = {}
+def sequences(melts: Iterable[Melt]) -> Sequences:
+    found: Sequences = defaultdict(list)
     for melt in melts:
-        furnace = melt.furnace
-        before, start = latest.get((furnace.supply, melt.period), (furnace, 0.0))
-        if before != furnace:
-            start += shop.supplies[furnace.supply].switch_minutes
-        latest[furnace.supply, melt.period] = furnace, start + furnace.heat_minutes
-        pours = tuple(Pour(item, pieces) for item, pieces in melt.pours.items() if pieces)
-        heats.append(Heat(shop.calendar.periods[melt.period], furnace.furnace, start, melt.alloy, pours))
-    return heats
+        found[melt.run].append(melt.alloy)
+    return found
 
 
-def most_heats(shop: Shop, furnace: Furnace, period: int) -> int:
-    """How many heats the furnace could run if it had its supply to itself."""
-    in_time = (shop.calendar.minutes(furnace.supply, period) + TOLERANCE) // furnace.heat_minutes
-    return int(min(in_time, shop.max_heats(furnace.supply, period)))
+def plan_of(task: Task, melts: list[Melt], wishes: Wishes | None = None, builds: Builds | None = None) -> Plan | None:
+    """With the locked heats, and each run's melts in the order given. None if they do not all fit their day."""
+    slots = slots_of(task, sequences(melts))
+    if len(slots) < len(melts):
+        return None
+    place = {run: number for number, run in enumerate(task.runs)}
+    in_order = sorted(melts, key=lambda melt: place[melt.run])
+    heats = [heat_of(task, slot, melt.moulds) for slot, melt in zip(slots, in_order, strict=True)]
+    return dispatch_as_wished(task.shop, [*heats, *task.locks.heats], task.all_lots, wishes or {}, builds or {})
 
 
-def piece_worth(shop: Shop, lot: Lot, period: int) -> float:
-    """The cost saved by pouring one piece of a lot of single pieces, which then ships or is carried."""
+def engine_of(job: Job) -> str:
+    return METHODS[job.options.method].label
+
+
+def offer(job: Job, plan: Plan | None) -> None:
+    """Hands over a plan, if there is one, in the method's own name."""
+    if plan:
+        job.offer(plan, engine_of(job))
+
+
+def piece_worths(task: Task) -> dict[Lot, list[float]]:
+    """For each lot that ships piece by piece, the cost saved by pouring one piece in each period."""
+    shop, backlog = task.shop, task.backlog
+    lots = [lot for lot in task.all_lots if sum(lot.contents.values()) == 1]
+    worths = {lot: [_shipped_or_kept(task, lot, period) for period in range(shop.horizon)] for lot in lots}
+    lot_of = {(lot.delivery.key, *lot.contents): lot for lot in lots}
+    for row, claim in enumerate(backlog.claims) if backlog else ():
+        if backlog and claim.delivery and (lot := lot_of.get((claim.delivery.key, claim.code))):
+            relief = backlog.lacking[row] - backlog.holding[row] + backlog.peak[row] / claim.size
+            worths[lot] = [worth + float(relief[period:].sum()) for period, worth in enumerate(worths[lot])]
+    return worths
+
+
+def _shipped_or_kept(task: Task, lot: Lot, period: int) -> float:
+    shop = task.shop
     (item,) = lot.contents
-    ready, holding = period + shop.finishing_periods(item), shop.holding_cost(item)
+    holding, carry = stock_rates(shop, item)
+    ready = period + shop.finishing_periods(item)
     if ready >= shop.horizon:
         return 0.0
-    carried, ships = shop.carry_value(item) - holding * (shop.horizon - ready), max(ready, lot.first)
-    return max(carried, lot.saving[ships] - holding * (ships - ready)) if ships < shop.horizon else carried
-
-
-class Workload:
-    """The limits as vectors, with an entry for each. They must count a mould only in the period of its pour."""
-
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
-        self._limits = limits_of(shop)
-
-    def limits(self, period: int) -> tuple[float, ...]:
-        return tuple(limit.ceiling(period) for limit in self._limits)
-
-    def of(self, item: str) -> tuple[float, ...]:
-        """For one piece."""
-        return tuple(limit.usage.get(item, {0: 0.0})[0] / self._shop.items[item].cavities for limit in self._limits)
+    kept = carry - holding * (shop.horizon - ready)
+    ships = max(ready, lot.first)
+    return max(kept, lot.saving[ships] - holding * (ships - ready)) if ships < shop.horizon else kept

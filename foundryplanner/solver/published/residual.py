@@ -9,20 +9,33 @@ from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.backends.program import Program, Relaxation
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.knapsack import fullest, grams, room_in_grams
-from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.published import PIECES
 from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
 from foundryplanner.solver.published.lagrangian import plan_alloys
+from foundryplanner.solver.published.melts import offer
+from foundryplanner.solver.search import rounding
+from foundryplanner.solver.search.exact import offer_any
+from foundryplanner.solver.support import features_of
 
 _ITERATIONS = 500
 _IDLE = ""  # in the alloy vector, a heat that is not run
 
 
 def residual(job: Job) -> None:
+    """Fink's own form takes one furnace and pieces. Any other book gets the same steps on the counting model."""
+    task = job.task()
+    if task.runs and not task.backlog and PIECES.issuperset(features_of(job.shop, job.locks)):
+        _roll(job, Backlog(task))
+    else:
+        rounding.relax_and_fix(job, task, job.seconds_left() * 0.8)
+        if job.best() is None:
+            offer_any(job, task)
+
+
+def _roll(job: Job, backlog: Backlog) -> None:
     shop = job.shop
-    job.offer(dispatch(shop, ()), job.options.method)
-    if not shop.furnaces:
-        return
-    backlog, chance = Backlog(shop), random.Random(job.options.seed)
+    chance = random.Random(job.options.seed)
+    offer(job, backlog.plan())
     for period, heats in enumerate(backlog.heats_a_period):
         if not heats or not backlog.by_alloy():
             continue
@@ -35,15 +48,17 @@ def residual(job: Job) -> None:
             vector = day.relaxed_vector()
         vector = _search(day, vector + [_IDLE] * (heats - len(vector)), chance, deadline)
         _round(backlog, period, day.sequence(vector), day.pieces(vector))
-        job.offer(backlog.plan(), job.options.method)
+        offer(job, backlog.plan())
 
 
 class _Day:
     """The linear model HR-RF: the first day has the heats of a vector, and later days share out their kg freely."""
 
     def __init__(self, backlog: Backlog, first: int, backend: Backend) -> None:
-        self._backlog, self._heats = backlog, backlog.heats_a_period[first]
-        program, capacity = Program(), backlog.furnace.capacity_kg
+        self._backlog = backlog
+        self._heats = backlog.heats_a_period[first]
+        program = Program()
+        capacity = backlog.furnace.capacity_kg
         periods = range(first, backlog.shop.horizon)
         loads: dict[int, list[tuple[int, float]]] = {period: [] for period in periods}
         self._today: dict[Demand, int] = {}
@@ -94,7 +109,9 @@ class _Day:
 
 def _search(day: _Day, vector: list[str], chance: random.Random, deadline: float) -> list[str]:
     """Changes the alloy of one heat at random, and keeps the change if it lowers the cost."""
-    cost, alloys, seen = day.cost(vector), [*day.melted, _IDLE], set()
+    cost = day.cost(vector)
+    alloys = [*day.melted, _IDLE]
+    seen = set()
     for _ in range(_ITERATIONS):
         if time.monotonic() > deadline:
             break

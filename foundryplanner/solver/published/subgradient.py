@@ -23,8 +23,10 @@ def assign(
         return [Counter() for _ in capacities]
     padded = [[*row, 0.0] for row in worth]  # the last period is a phantom with no limit, for what is never made
     values, size, count, capacity = np.array(padded), np.array(sizes), np.array(counts), np.array(capacities)
-    prices, step = np.zeros(len(capacities) + 1), 2.0
-    best, best_value, bound = None, -np.inf, np.inf
+    prices = np.zeros(len(capacities) + 1)
+    step = 2.0
+    bound = np.inf
+    best, best_value = None, -np.inf
     for _ in range(_ITERATIONS):
         reduced = values - np.outer(size, prices)
         choice = len(capacities) - reduced[:, ::-1].argmax(axis=1)
@@ -50,7 +52,9 @@ class _Schedule:
     def __init__(
         self, worth: list[list[float]], sizes: Sequence[float], counts: Sequence[int], choice: list[int], periods: int
     ) -> None:
-        self._worth, self._sizes, self._phantom = worth, sizes, periods
+        self._worth = worth
+        self._sizes = sizes
+        self._phantom = periods
         self.made: list[Counter[int]] = [Counter() for _ in range(periods + 1)]
         self.used = [0.0] * (periods + 1)
         for demand, period in enumerate(choice):
