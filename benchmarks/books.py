@@ -12,7 +12,6 @@ from foundryplanner.sample import sample_book
 
 START = dt.date(2027, 3, 1)
 _CALENDAR = Calendar(Book(t.Settings(START)))
-_TEN = [f"A{n}" for n in range(10)]
 
 
 def _day(offset: int) -> dt.date:
@@ -93,43 +92,6 @@ def cycle(rng: random.Random, lines: int) -> Book:
     )
 
 
-def month(rng: random.Random, items: list[t.Item], rows: list[t.OrderLine], cheapest: int = 100) -> Book:
-    """One heat of 100 kg a day for 30 days, 10 alloys and a cost of up to 200 for every pair.
-
-    If the cheapest costs under 100, a change by way of a third alloy may cost less than the direct one.
-    """
-    return replace(
-        _one_furnace(t.Settings(START, 30), 1, 100.0),
-        orders=tuple(rows),
-        items=tuple(items),
-        alloys=tuple(t.Alloy(name) for name in _TEN),
-        changeovers=tuple(t.Changeover(a, b, rng.randint(cheapest, 200)) for a in _TEN for b in _TEN if a != b),
-    )
-
-
-def month_of_lines(rng: random.Random, dues: list[int], mould: Callable[[], float], cheapest: int = 100) -> Book:
-    """An item for each line. A line is one mould, or as many as weigh up to 70 kg."""
-    items, rows = [], []
-    for n, due in enumerate(dues):
-        kg = mould()
-        items.append(t.Item(f"I{n}", _TEN[n] if n < 10 else rng.choice(_TEN), kg, "", 0, kg / 10, 0.0))
-        quantity = 1 if kg > 70 else rng.randint(1, int(70 // kg))
-        rows.append(t.OrderLine(f"O{n}", f"I{n}", quantity, _day(due), priority=10))
-    return month(rng, items, rows, cheapest)
-
-
-def month_of_repeats(rng: random.Random) -> Book:
-    """Each alloy has one item, a full heat, that is ordered again and again. No day is spare, and lateness is dear."""
-    items = [t.Item(f"I{name}", name, 100.0, "", 0, 10.0, 0.0) for name in _TEN]
-    dues = [min(29, day + rng.randint(0, 6)) for day in range(30)]
-    rows = [t.OrderLine(f"O{n}", rng.choice(items).item, 1, _day(due), late_cost=1e6) for n, due in enumerate(dues)]
-    return month(rng, items, rows)
-
-
-def _fifty_days(rng: random.Random) -> list[int]:
-    return rng.choices(range(2, 30), k=50)
-
-
 BOOKS: dict[str, Callable[[random.Random], Book]] = {
     "orders-few": lambda rng: orders(rng, 383, 52),
     "orders-some": lambda rng: orders(rng, 383, 217),
@@ -139,11 +101,5 @@ BOOKS: dict[str, Callable[[random.Random], Book]] = {
     "pieces-100": lambda rng: pieces(rng, 100, 20),
     "pieces-two-furnaces": two_furnaces,
     "lines-200": lambda rng: cycle(rng, 200),
-    "month-full-heats": lambda rng: month_of_lines(rng, sorted(rng.sample(range(2, 30), 26)), lambda: 100),
-    "month-repeats": month_of_repeats,
-    "month-part-heats": lambda rng: month_of_lines(rng, _fifty_days(rng), lambda: rng.choice((10, 20, 25, 50))),
-    "month-detours": lambda rng: month_of_lines(rng, _fifty_days(rng), lambda: rng.choice((10, 20, 25, 50)), 10),
-    "month-odd-weights": lambda rng: month_of_lines(rng, _fifty_days(rng), lambda: rng.randint(80, 600) / 10),
-    "month-light-pieces": lambda rng: month_of_lines(rng, _fifty_days(rng), lambda: rng.randint(20, 120) / 10),
     "sample": lambda rng: sample_book(START),
 }

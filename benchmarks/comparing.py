@@ -14,6 +14,7 @@ from measuring import (
     measure,
     print_header,
     print_row,
+    warm_workers,
 )
 
 from foundryplanner.model.plan import Locks, gap
@@ -22,7 +23,6 @@ from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 
 HEADER = ("Book", "Run", "Cost", "Bound", "Gap", "Over best", "Completed", "Seconds", "To 1%", "Peak MB")
-HEAT_BY_HEAT = ("m4p", "multi-furnace", "pli")
 
 
 def run_options(text: str) -> Options:
@@ -35,21 +35,19 @@ def run_options(text: str) -> Options:
 def runs_for(shop: Shop, asked: list[Options]) -> list[Options]:
     """Spells out `all` and `baseline`, and leaves out the methods that refuse the book."""
     able = [name for name, method in METHODS.items() if not method.refusal(shop, Locks())]
-    baseline = next((name for name in HEAT_BY_HEAT if name in able), None)
     runs = []
     for options in asked:
         if options.method == "baseline":
-            runs += [replace(options, method=baseline, solver=solver) for solver in ("cbc", "highs") if baseline]
+            runs += [replace(options, method="m4p", solver=solver, cold=True) for solver in ("cbc", "highs")]
         elif options.method == "all":
-            covered = baseline if any(each.method == "baseline" for each in asked) else None
-            runs += [replace(options, method=name) for name in able if name != covered]
+            runs += [replace(options, method=name) for name in able]
         elif options.method in able:
             runs.append(options)
     return runs
 
 
 def label(options: Options) -> str:
-    return options.method if options.solver == "both" else f"{options.method}, {options.solver}"
+    return options.method + f", {options.solver}" * (options.solver != "both") + ", cold" * options.cold
 
 
 def figures(run: Measured, best: float, compared: bool) -> list[str]:
@@ -97,9 +95,10 @@ def main(description: str) -> None:
     by_run: dict[str, list[tuple[Measured, float]]] = defaultdict(list)
     print_header(HEADER, 2)
     for name, book in chosen_books(args):
-        runs = [
-            (label(each), measure(Shop(book), replace(each, seed=args.seed))) for each in runs_for(Shop(book), asked)
-        ]
+        runs = []
+        for options in runs_for(Shop(book), asked):
+            warm_workers()
+            runs.append((label(options), measure(Shop(book), replace(options, seed=args.seed))))
         best = best_known.get(name, min((run.cost for _, run in runs), default=0))
         for text, run in runs:
             print_row([name, text, *figures(run, best, name in best_known or len(runs) > 1)])

@@ -4,6 +4,7 @@ import argparse
 import csv
 import random
 import threading
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,8 +18,9 @@ from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import gap
 from foundryplanner.model.shop import Shop
+from foundryplanner.solver import pool
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.solve import Progress, Result, solve
+from foundryplanner.solver.solve import Result, solve
 
 
 def add_book_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,8 +57,12 @@ def completed(evaluation: Evaluation) -> int:
 @dataclass(frozen=True)
 class Measured:
     result: Result
-    history: list[tuple[float, float]]  # seconds, cost
     megabytes: float
+
+    @property
+    def history(self) -> list[tuple[float, float]]:
+        """When each better plan arrived, and its cost."""
+        return [(found.seconds, found.value) for found in self.result.statistics.plans]
 
     @property
     def cost(self) -> float:
@@ -67,9 +73,18 @@ class Measured:
         return next((seconds for seconds, cost in self.history if (gap(cost, goal) or 0) <= 0.01), None)
 
 
+def warm_workers() -> None:
+    """Waits until the workers have loaded and gone quiet, as they have in a window that has been open a moment."""
+    pool.warm_up()
+    before, spent = -1.0, 0.0
+    while spent > before:
+        time.sleep(0.15)
+        with suppress(psutil.Error):
+            before, spent = spent, sum(child.cpu_times().user for child in psutil.Process().children())
+
+
 def measure(shop: Shop, options: Options) -> Measured:
     """Memory is the resident memory of this process and its children together, sampled."""
-    history: list[tuple[float, float]] = []
     samples, done, own = [0.0], threading.Event(), psutil.Process()
 
     def sample() -> None:
@@ -77,15 +92,12 @@ def measure(shop: Shop, options: Options) -> Measured:
             with suppress(psutil.Error):
                 samples.append(sum(process.memory_info().rss for process in (own, *own.children())) / 1e6)
 
-    def note(news: Progress) -> None:
-        history.append((news.seconds, news.evaluation.cost.total))
-
     threading.Thread(target=sample).start()
     try:
-        result = solve(shop, options, progress=note)
+        result = solve(shop, options)
     finally:
         done.set()
-    return Measured(result, history, max(samples))
+    return Measured(result, max(samples))
 
 
 def print_header(names: Sequence[str], text_columns: int) -> None:

@@ -32,7 +32,7 @@ class Weights:
     utilisation: float = 0.8  # of the capacity is counted on when loading backwards; the rest is for orders to come
     behind: float = 0.05  # of the usual late cost a kg, for work that backward loading has due
     behind_decay: float = 0.5  # what is left of that with each day before then
-    least_order: float = 0.15  # of a heat: what a late order counts as at least
+    least_order: float = 0.2  # of a heat: what a late order counts as at least
     waiting_order: float = 2.0  # the same, for one that reaches the longest wait
     setups: float = 0.5  # changes of alloy for each heat, in the price of melting later
     idle_mould: float = 0.05  # of the usual late cost a kg, for a mould on hand

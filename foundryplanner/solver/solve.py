@@ -223,15 +223,12 @@ class _Race:
         return (gap(cost, bound) or 0) < self._gap or cost - bound <= min(_EXACT, _EXACT_SHARE * max(1, abs(cost)))
 
     def _stamped(self, plan: Plan) -> Plan:
-        """A quick plan has no digest: nobody works to it yet, so the next solve may improve its first days."""
-        method = self._options.method
-        quick = method == "preview" and not self._steadiness
         return replace(
             plan,
-            method=method,
+            method=self._options.method,
             seconds=round(self._elapsed(), 3),
             lower_bound=self._bound(),
-            book_digest="" if quick else self._digest,
+            book_digest=self._digest,
         )
 
     def result(self, start: Plan | None) -> Result:

@@ -50,7 +50,11 @@ class Method:
         """What it cannot honour, translated, or None."""
         lacking = [] if self.supports == EVERYTHING else [f for f in features_of(shop, locks) if f not in self.supports]
         names = ", ".join(_(feature.value) for feature in lacking)
-        return _("This method cannot honour: {rules}. Optimise, M4P and the residual heuristic can.").format(rules=names) if names else None
+        return (
+            _("This method cannot honour: {rules}. Optimise, M4P and the residual heuristic can.").format(rules=names)
+            if names
+            else None
+        )
 
 
 def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:

@@ -7,7 +7,7 @@ import pytest
 @pytest.mark.parametrize(
     ("command", "row"),
     [
-        ("solve.py --books pieces-50 --run practice pli", "| pieces-50 | practice |"),
+        ("solve.py --books pieces-50 --run practice", "| pieces-50 | practice |"),
         ("experiments.py practice --books pieces-50 --seconds 1", "| pieces-50 | optimise |"),
     ],
 )

@@ -72,7 +72,7 @@ def test_nothing_is_poured_for_an_order_half_a_year_away():
     assert poured_by(rolling(items=items, orders=[t.OrderLine("1", "BODY", 10, workday(130))]), 4) == {}
 
 
-@pytest.mark.parametrize(("wait", "poured"), [(0, 1), (2, 1), (30, 0)])
+@pytest.mark.parametrize(("wait", "poured"), [(1, 1), (3, 1), (30, 0)])
 def test_a_small_order_of_a_rare_alloy_waits_no_longer_than_the_planner_says(wait, poured):
     items = [t.Item("BODY", "GG25", 10.0, finishing_days=10), t.Item("CAP", "CF8M", 1.0, finishing_days=10)]
     orders = [t.OrderLine(f"B{n}", "BODY", 10, workday(10 + n // 3)) for n in range(30)]

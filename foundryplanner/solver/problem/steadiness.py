@@ -21,7 +21,7 @@ class ChangeCosts:
     """In the book's usual late cost of a kg for a day."""
 
     dropped_kg: float = 1.0  # for each kg that leaves the first day
-    changed_heat: float = 0.02  # for each kg of furnace capacity, in a heat of the first day that is not just as it was
+    changed_heat: float = 0.06  # for each kg of furnace capacity, in a heat of the first day that is not just as it was
     decay: float = 0.4  # what is left of both with each further day, once the day's moulds are no longer made
 
 

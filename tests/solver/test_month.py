@@ -1,0 +1,20 @@
+"""A short month, on plans whose effort is counted."""
+
+from benchmarks.simulation import Market, month, spreadsheet_rule
+from foundryplanner.sample import sample_book
+from foundryplanner.solver.search.preview import preview
+from tests.books import MONDAY
+from tests.solver.helpers import run_here
+
+
+def anneal(shop, previous):
+    return run_here(preview, shop, seconds=600, worker=0, previous=previous)[0].plan
+
+
+def test_ten_days_cost_less_than_under_the_rule_with_orders_on_time_and_tomorrow_kept():
+    book, market = sample_book(MONDAY), Market(seed=11)
+    rule, planned = (month(book, market, planner, days=10) for planner in (spreadsheet_rule, anneal))
+    assert planned.cost < 0.96 * rule.cost
+    assert planned.shipped == rule.shipped > 300
+    assert planned.on_time >= rule.on_time - 0.01 * rule.shipped
+    assert planned.dropped_kg < 0.1 * planned.moulded_kg
