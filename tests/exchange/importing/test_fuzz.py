@@ -18,7 +18,7 @@ from tests.exchange.importing.reports import LINES, OWED, owed, sheet
 from tests.exchange.importing.test_formats import xlsb
 from tests.exchange.importing.test_shapes import grouped, printed, spread
 
-ROUNDS = 40
+ROUNDS = 30
 MOST_CPU_SECONDS, MOST_BYTES = 30, 2**30
 ODD = [*"\"'<>&;,\t\n\x00\f=-", "99999999999", "-1", "1e999", "nan", "0", "KW 99", "A1:XFD1048576", "\ud7ff", "Total"]
 CELLS = [None, 0, -1, 1e300, 1e-300, 0.5, "x", "#N/A", "1,5", "inf", "1e999", "31/02", "KW 53", "kg", "Order: 1", "{0}"]

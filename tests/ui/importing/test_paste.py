@@ -6,22 +6,28 @@ from PySide6.QtWidgets import QApplication
 
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.project import Project
+from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.tables.grid import SheetGrid
 from foundryplanner.ui.tables.table_sheet import TableSheet
 from tests.books import small_book
 from tests.exchange.importing.files import text
 from tests.exchange.importing.reports import sheet
-from tests.ui.driving import answering, choosing, click_cell, open_project, press, press_ok
+from tests.ui.driving import PATIENCE, answering, choosing, click_cell, press, press_ok
 
 
 @pytest.fixture
-def grid_of(qtbot, window):
-    open_project(qtbot, window, Project(small_book()))
+def document(qtbot):
+    document = Document(Project(small_book()))
+    yield document
+    qtbot.waitUntil(lambda: document.up_to_date, timeout=PATIENCE)
 
+
+@pytest.fixture
+def grid_of(qtbot, document):
     def make(table):
         grid = SheetGrid()
         qtbot.addWidget(grid)
-        grid.setModel(TableSheet(window.document, TABLES[table]))
+        grid.setModel(TableSheet(document, TABLES[table]))
         grid.show()
         return grid
 
@@ -78,9 +84,7 @@ def test_a_whole_order_list_brings_its_parts_and_leaves_closed_lines_out(grid_of
 
 
 @pytest.mark.parametrize("table", ["Settings", "Orders", "Flasks"])
-def test_the_models_keep_qts_rules(qtbot, qtlog, qtmodeltester, window, table):
-    open_project(qtbot, window, Project(small_book()))
-    document = window.document
+def test_the_models_keep_qts_rules(qtlog, qtmodeltester, document, table):
     model = TableSheet(document, TABLES[table])
     watcher = QAbstractItemModelTester(model, QAbstractItemModelTester.FailureReportingMode.Warning)
     if table != "Settings":
