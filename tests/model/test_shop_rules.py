@@ -188,3 +188,28 @@ def test_the_closest_part_default_wins():
     rows = [t.PartDefault("CF8M", None, 12), t.PartDefault("", 50, 6, flask="small"), t.PartDefault("", None, 8, 1)]
     assert defaults_for(rows, "GG25", 50) == {"finishing_days": 6, "moulding_days": 1, "flask": "small"}
     assert defaults_for(rows, "CF8M", 51) == {"finishing_days": 12, "moulding_days": 1}
+
+
+def test_half_a_kg_over_capacity_is_over():
+    assert broken(book(item={"weight_kg": 100.5}), pour(0, 1)) == [Rule.CAPACITY]
+
+
+def test_a_lot_that_is_still_cooling_holds_a_flask_for_each_of_its_moulds():
+    item = {"flask": "big", "cooling_days": 1, "finishing_days": 3, "cavities": 2}
+    cooling = book(item=item, flasks=[t.Flask("big", 5)], finishing=[t.FinishingLot("A", 5, day(2))])
+    assert [broken(cooling, pour(0, n)) for n in (4, 6)] == [[], [Rule.FLASK]]
+
+
+def test_an_operation_that_earlier_lots_overfill_does_not_stop_the_others():
+    operations = [t.Operation("grind", "F", 8), t.Operation("mould", "M", 99)]
+    steps = [t.Routing("A", "grind", 1, 2), t.Routing("A", "mould", 1)]
+    lots = [t.FinishingLot("A", 12, day(2))]
+    assert (
+        broken(book(item={"finishing_days": 3}, finishing=lots, operations=operations, routings=steps), pour(1, 1))
+        == []
+    )
+
+
+def test_a_pattern_that_came_long_ago_gives_no_moulds_before_moulding_starts():
+    old = book(item={"pattern_date": day(-30), "moulding_days": 1}, count_moulds=True)
+    assert [broken(old, pour(n, 1)) for n in (0, 1)] == [[Rule.MOULD], []]
