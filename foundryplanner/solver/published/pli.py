@@ -1,11 +1,13 @@
 """The integer programs for one cycle: exact (PLI), relaxed (PLIRX), by alloy (PLIA) and restricted (PLIRT)."""
 
-from foundryplanner.solver.backends.program import Program, solve
+import math
+
+from foundryplanner.solver.backends.program import Program, Relaxation, solve
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
 from foundryplanner.solver.published.melts import Melt, engine_of, offer, sequences
-from foundryplanner.solver.published.solving import prove_relaxed, solve_model, turn, within
+from foundryplanner.solver.published.solving import solve_model, turn, within
 from foundryplanner.solver.published.subperiods import Scope, Subperiods
 
 
@@ -39,8 +41,9 @@ def _plirx(job: Job, cycle: Cycle, share: float) -> list[Gene]:
     """Proves a bound, and gives its heats: an alloy's lines need only fit in all its heats together."""
     model = HeatByHeat(cycle.task, pooled=True)
     matrix = model.program.matrix()
-    prove_relaxed(job, matrix)
-    answer = solve(matrix, job.backend, within(job, matrix, job.seconds_left() * share))
+    if (bound := Relaxation(matrix, job.linear_backend).solve()) < math.inf:
+        job.prove(bound, engine_of(job))
+    answer = solve(matrix, job.backend, within(job, len(matrix.cost), job.seconds_left() * share))
     if answer.bound is not None:
         job.prove(answer.bound, engine_of(job))
     return [] if answer.values is None else _genes(cycle, model.subperiods.melts(answer.values))
@@ -58,7 +61,7 @@ def _plia(job: Job, cycle: Cycle, share: float) -> list[Gene]:
         for variable, room in rooms:
             program.cost[variable] -= room * rate[alloy]
     matrix = program.matrix()
-    answer = solve(matrix, job.backend, within(job, matrix, job.seconds_left() * share))
+    answer = solve(matrix, job.backend, within(job, len(matrix.cost), job.seconds_left() * share))
     greedy = _richest_heats(cycle, kg, rate)
     if answer.values is None or -answer.objective < greedy.value - 1e-6:
         return [gene for gene, _load in greedy.heats]

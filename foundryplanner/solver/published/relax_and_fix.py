@@ -59,6 +59,6 @@ def _solve(job: Job, model: HeatByHeat, period: int, plan: Plan, seconds: float)
     integer[model.stock_variables] = integer[later] = False
     integer[whole] = matrix.integer[whole]
     matrix = replace(matrix, integer=integer)
-    start = start_from(job, matrix, model.decisions(plan), seconds)
-    values = solve(matrix, job.backend, within(job, matrix, seconds, start)).values
+    start = start_from(job, matrix, model.decisions(plan))
+    values = solve(matrix, job.backend, within(job, len(matrix.cost), seconds, start)).values
     return start if values is None else values

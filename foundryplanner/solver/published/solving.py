@@ -1,13 +1,14 @@
 """Solving the heat-by-heat model: in one go from nothing, or in short turns from a plan."""
 
-import math
 import random
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.backends.matrix import Answer, Matrix, Search, Vector
-from foundryplanner.solver.backends.program import Relaxation, solve
+from foundryplanner.solver.backends.program import solve
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.construction import CONSTRUCTION, construct
 from foundryplanner.solver.problem.task import Task
@@ -17,6 +18,7 @@ from foundryplanner.solver.published.subperiods import Scope
 from foundryplanner.solver.search.preview import preview
 
 _LOADING_SECONDS = 4e-5  # for each variable; the solver's own clock does not count them
+_OVERRUN = 0.1  # the share of the time that is kept back, as CBC ends late
 _PREVIEW_SHARE = 0.4  # of the time, at most
 _FIRST_POURS = 400  # about so many variables for pours are set free in the first turn
 _TURN_SECONDS = 1.0
@@ -40,10 +42,11 @@ def solve_model(job: Job) -> None:
     A turn frees the heats of some days and alloys and locks the others, which also keeps the program small. That part
     grows while the turns end in time, until it is the whole model.
     """
+    job = replace(job, deadline=job.deadline - job.seconds_left() * _OVERRUN)
     task = job.task()
     chance = random.Random(job.options.seed)
     if job.options.cold or job.best() is None:
-        search(job, HeatByHeat(task), job.seconds_left() * 0.9, proves=True)
+        search(job, HeatByHeat(task), job.seconds_left(), proves=True)
         return
     pours = sum(task.most_heats(run) for run in task.runs) * len(task.moulds)
     reach = (_FIRST_POURS / max(1, pours)) ** (1 / 3)  # the share of the days and of the alloys
@@ -57,7 +60,9 @@ def solve_model(job: Job) -> None:
 
 def turn(job: Job, model: HeatByHeat, seconds: float, whole: bool) -> Answer:
     """A search from the best plan. `whole` says that the model leaves no plan out."""
-    start = start_from(job, model.program.matrix(), model.decisions(job.best() or Plan()), seconds)
+    start = start_from(job, model.program.matrix(), model.decisions(job.best() or Plan()))
+    if start is None and job.seconds_left() <= 0:
+        return Answer()
     fixed = None if whole or start is None else model.untouched(start)
     return search(job, model, min(seconds, job.seconds_left()), whole, start, fixed)
 
@@ -90,21 +95,17 @@ def search(
             job.prove(bound, engine_of(job))
 
     matrix = model.program.matrix()
-    answer = solve(matrix, job.backend, replace(within(job, matrix, seconds, start), listener=heard), fixed)
+    free = len(matrix.cost) if fixed is None else int(np.isnan(fixed).sum())
+    answer = solve(matrix, job.backend, replace(within(job, free, seconds, start), listener=heard), fixed)
     heard(answer.values, answer.bound)
     return answer
 
 
-def start_from(job: Job, matrix: Matrix, decisions: Vector, seconds: float) -> Vector | None:
+def start_from(job: Job, matrix: Matrix, decisions: Vector) -> Vector | None:
     """A whole solution with those decisions."""
-    return solve(matrix, job.linear_backend, Search(seconds), decisions).values
+    return solve(matrix, job.linear_backend, Search(job.seconds_left()), decisions).values
 
 
-def within(job: Job, matrix: Matrix, seconds: float, start: Vector | None = None) -> Search:
-    """A search that is over in so many seconds, with the loading of the program."""
-    return Search(seconds - len(matrix.cost) * _LOADING_SECONDS, seed=job.options.seed, start=start)
-
-
-def prove_relaxed(job: Job, matrix: Matrix) -> None:
-    if (bound := Relaxation(matrix, job.linear_backend).solve()) < math.inf:
-        job.prove(bound, engine_of(job))
+def within(job: Job, variables: int, seconds: float, start: Vector | None = None) -> Search:
+    """A search that is over in so many seconds, with the loading of its variables."""
+    return Search(seconds - variables * _LOADING_SECONDS, seed=job.options.seed, start=start)
