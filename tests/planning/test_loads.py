@@ -1,4 +1,6 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
+
+import pytest
 
 from foundryplanner.model.limits import Limit
 from foundryplanner.model.plan import Plan
@@ -8,31 +10,51 @@ from foundryplanner.planning.views import loads
 from tests.books import day, heat, small_book, small_project
 
 DAILY = [heat(offset, 0, "GG25", BODY=2) for offset in (0, 1, 2, 3, 4, 7)]
+AS_POURED = [OrderLine(f"O{n}", "BODY", 2, each.date) for n, each in enumerate(DAILY)]
 
 
 def shares(shop, heats):
-    return {load.name: load.shares for load in loads.weekly_loads(loads.Weeks(shop), heats)}
+    return {load.name: pytest.approx(load.shares) for load in loads.weekly_loads(loads.Weeks(shop), heats)}
+
+
+def bottleneck(shop):
+    return astuple(loads.bottleneck(loads.weekly_loads(loads.Weeks(shop), DAILY)))
 
 
 def test_every_limit_is_charted_and_the_fullest_is_the_bottleneck():
     items = [Item("BODY", "GG25", 30.0, flask="large", moulds_per_day=9.0), *small_book().items[1:]]
     sand = Limit("sand", "Tonnes of {name}", "", {"BODY": {5: 1.0}}, ((0, 8.0),))
-    shop = Shop(small_book(items=items, flasks=[Flask("large", 2)]), (sand,))
+    shop = Shop(small_book(orders=AS_POURED, items=items, flasks=[Flask("large", 2)]), (sand,))
     assert shares(shop, DAILY) == {
         "F1, melting time": [0.3, 0.06, 0, 0],  # one of two heats a day, which the flasks keep 60% full
         "large flasks": [1, 0.2, 0, 0],
         "Tonnes of sand": [0, 0.25, 0.05, 0],
     }
-    fullest, share = loads.bottleneck(loads.weekly_loads(loads.Weeks(shop), DAILY))
-    assert (fullest.name, share) == ("large flasks", 1)
+    assert bottleneck(shop) == ("large flasks", 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("due", "weekly", "tightest"),
+    [
+        ({-30: 12}, [1.2, 0, 0, 0], (1.2, 0)),
+        ({3: 1, 15: 11}, [0.1, 0, 1.1, 0], (0.4, 2)),
+        ({24: 12}, [0, 0, 0, 1.2], (0.3, 3)),
+    ],
+)
+def test_work_counts_when_it_is_due_however_early_it_is_poured(due, weekly, tightest):
+    orders = [OrderLine(f"O{offset}", "BODY", pieces, day(offset)) for offset, pieces in due.items()]
+    shop = Shop(small_book(orders=orders, supplies=[Supply("S1", 60.0)]))
+    assert shares(shop, DAILY) == {"F1, melting time": weekly}
+    assert bottleneck(shop)[1:] == pytest.approx(tightest)
 
 
 def test_capacity_is_the_time_that_heats_can_use():
     closed = {"holidays": [Holiday(day(8))], "downtime": [Downtime("F1", day(14), day(18))]}
-    shop = Shop(small_book(supplies=[Supply("S1", 110.0)], **closed))
+    shop = Shop(small_book(orders=AS_POURED, supplies=[Supply("S1", 110.0)], **closed))
     assert shares(shop, DAILY) == {"F1, melting time": [1, 0.25, None, 0]}
     assert loads.weekly_capacity_kg(loads.Weeks(shop))[:4] == [500, 400, 0, 500]
-    assert shares(Shop(small_book(supplies=[Supply("S1", 600.0, max_heats=1)])), DAILY)["F1, melting time"][0] == 1
+    one_heat = Shop(small_book(orders=AS_POURED, supplies=[Supply("S1", 600.0, max_heats=1)]))
+    assert shares(one_heat, DAILY) == {"F1, melting time": [1, 0.2, 0, 0]}
 
 
 def test_no_work_has_no_bottleneck():

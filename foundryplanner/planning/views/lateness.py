@@ -25,14 +25,14 @@ def expectations(
 def status_word(status: Status, expected: Expectation) -> str:
     """A delivery is late from the day on which that is known, whether or not it is due within the plan."""
     if expected.late:
-        return _("late") if expected.date else _("no date")
+        return _("late") if expected.date else _("cannot be made")
     return _(Status.ON_TIME if status in (Status.LATE, Status.UNMET) else status)
 
 
 def describe_lateness(expected: Expectation) -> str:
     """Such as `12 Mar 2027, 3 days late`; only the date if it is on time."""
     if expected.date is None:
-        return _("no date") if expected.late else ""
+        return _("cannot be made") if expected.late else ""
     if not expected.days_late:
         return short_date(expected.date)
     text = ngettext("{date}, {days} day late", "{date}, {days} days late", expected.days_late)

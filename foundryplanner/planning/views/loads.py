@@ -2,14 +2,16 @@
 
 import datetime as dt
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import NamedTuple
 
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Netting
 from foundryplanner.model.limits import Limit, Workload
-from foundryplanner.model.plan import Heat, Plan, pieces_poured
+from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
@@ -51,56 +53,117 @@ class Load:
         return [taken / room if room else None for taken, room in zip(self.taken, self.capacity, strict=True)]
 
 
+@dataclass(frozen=True)
+class Bottleneck:
+    """The limit with the least to spare: all that is due up to the end of `week` takes this share of it."""
+
+    name: str
+    share: float
+    week: int
+
+
 def weekly_loads(weeks: Weeks, heats: Sequence[Heat]) -> list[Load]:
-    """The furnaces of each supply, and each limit that is there again every day, up to the last week with work."""
+    """The furnaces of each supply, and each limit that is there again every day, up to the last week with work.
+
+    A piece counts on its pour-by day, as a plan that works ahead fills any furnace however little is due.
+    """
     shop = weeks.shop
-    by_period: dict[int, list[Heat]] = defaultdict(list)
-    for heat in heats:
-        if heat.furnace in shop.furnaces:
-            by_period[shop.calendar.due_period(heat.date)].append(heat)
+    heats = sorted((heat for heat in heats if heat.furnace in shop.furnaces), key=lambda heat: heat.date)
     limits = [limit for limit in limits_of(shop) if not limit.cumulative]
-    workload = Workload(limits)
-    for period, own in by_period.items():
-        for item, pieces in pieces_poured(own).items():
-            if item in shop.items:
-                workload.add(item, period, pieces / shop.items[item].cavities)
-    loads = [*_furnace_loads(weeks, by_period, workload), *(_limit_load(weeks, each, workload) for each in limits)]
+    as_poured = Workload(limits)
+    for heat in heats:
+        for pour in _known_pours(shop, heat):
+            as_poured.add(
+                pour.item, shop.calendar.due_period(heat.date), pour.quantity / shop.items[pour.item].cavities
+            )
+    as_due = Workload(limits)
+    minutes: dict[tuple[str, int], float] = defaultdict(float)  # by supply and period
+    for heat, shares in zip(heats, _by_pour_by_day(shop, heats), strict=True):
+        furnace = shop.furnaces[heat.furnace]
+        poured_in = shop.calendar.due_period(heat.date)
+        needed = furnace.heat_minutes * _needed_share(shop, heat, poured_in, as_poured)
+        kg = sum(shop.weight(share.item) * share.pieces for share in shares)
+        if not kg:  # a wash
+            minutes[furnace.supply, poured_in] += needed
+        for share in shares:
+            as_due.add(share.item, share.period, share.pieces / shop.items[share.item].cavities)
+            minutes[furnace.supply, share.period] += needed * shop.weight(share.item) * share.pieces / (kg or 1)
+    loads = [*_furnace_loads(weeks, heats, minutes), *(_limit_load(weeks, each, as_due) for each in limits)]
     count = max([_FEWEST_WEEKS, *(week + 1 for load in loads for week, taken in enumerate(load.taken) if taken)])
     return [Load(load.name, load.taken[:count], load.capacity[:count]) for load in loads]
 
 
-def bottleneck(loads: Sequence[Load]) -> tuple[Load, float] | None:
-    """The fullest limit and its share, over the weeks before the book runs out. None if there is no work."""
-    peaks = [max(share or 0.0 for share in week) for week in zip(*(load.shares for load in loads), strict=True)]
-    if not any(peaks):
-        return None
-    busy = [week for week, peak in enumerate(peaks) if peak >= max(peaks) / 2]
-    busy = busy[:-1] or busy  # the last is worked only in part
-
-    def share(load: Load) -> float:
-        return sum(load.taken[week] for week in busy) / (sum(load.capacity[week] for week in busy) or math.inf)
-
-    fullest = max(loads, key=share)
-    return fullest, share(fullest)
+def bottleneck(loads: Sequence[Load]) -> Bottleneck | None:
+    """Weeks are added up from the first, since work can be done early but not late. None if there is no work."""
+    found = (
+        Bottleneck(load.name, taken / room, week)
+        for load in loads
+        for week, (taken, room) in enumerate(zip(accumulate(load.taken), accumulate(load.capacity), strict=True))
+        if taken and room
+    )
+    return max(found, key=lambda each: each.share, default=None)
 
 
-def _furnace_loads(weeks: Weeks, heats: dict[int, list[Heat]], workload: Workload) -> Iterator[Load]:
+class _Need(NamedTuple):
+    item: str
+    pieces: int
+    period: int  # the last in which they can be poured and still ship on time
+
+
+def _needs(shop: Shop) -> Iterator[_Need]:
+    """What each open line that is not on hold needs poured, after stock, with scrap and in whole moulds."""
+    netting = Netting(shop)
+    good: Counter[str] = Counter()
+    needed: Counter[str] = Counter()
+    for delivery in sorted(shop.deliveries.values(), key=lambda each: each.due_date):
+        for code, more in (part for line in delivery.lines for part in netting.take(line.item, line.quantity)):
+            good[code] += more
+            pieces = shop.pieces_to_pour(code, good[code]) - needed[code]
+            needed[code] += pieces
+            yield _Need(code, pieces, shop.calendar.due_period(delivery.due_date) - shop.finishing_periods(code))
+
+
+def _by_pour_by_day(shop: Shop, heats: Sequence[Heat]) -> Iterator[list[_Need]]:
+    """The needs that each heat meets, the nearest first. What is overdue is needed now, and a spare when it is poured."""
+    waiting: dict[str, deque[_Need]] = defaultdict(deque)
+    for need in _needs(shop):
+        waiting[need.item].append(need)
+    for heat in heats:
+        met = []
+        for pour in _known_pours(shop, heat):
+            left = pour.quantity
+            queue = waiting[pour.item]
+            while left > 0:
+                need = queue.popleft() if queue else _Need(pour.item, left, shop.calendar.due_period(heat.date))
+                if need.pieces > left:
+                    queue.appendleft(need._replace(pieces=need.pieces - left))
+                met.append(_Need(pour.item, min(left, need.pieces), max(0, need.period)))
+                left -= need.pieces
+        yield met
+
+
+def _known_pours(shop: Shop, heat: Heat) -> list[Pour]:
+    return [pour for pour in heat.pours if pour.item in shop.items]
+
+
+def _furnace_loads(weeks: Weeks, heats: Sequence[Heat], minutes: Mapping[tuple[str, int], float]) -> Iterator[Load]:
     """In minutes. Time too short for one more heat is no capacity."""
     shop = weeks.shop
+    used: dict[tuple[str, int], list[float]] = defaultdict(list)
+    for heat in heats:
+        furnace = shop.furnaces[heat.furnace]
+        used[furnace.supply, shop.calendar.due_period(heat.date)].append(furnace.heat_minutes)
     for furnaces in _furnaces_by_supply(shop):
-        minutes = {furnace.furnace: furnace.heat_minutes for furnace in furnaces}
-        taken, capacity = [], []
-        for periods in weeks.periods:
-            used = [[minutes[heat.furnace] for heat in heats[t] if heat.furnace in minutes] for t in periods]
-            own = ((heat, t) for t in periods for heat in heats[t] if heat.furnace in minutes)
-            taken.append(sum(minutes[heat.furnace] * _needed_share(shop, heat, t, workload) for heat, t in own))
-            capacity.append(sum(_melting_time(shop, furnaces, *each) for each in zip(periods, used, strict=True)))
-        yield Load(_("{name}, melting time").format(name=" + ".join(minutes)), taken, capacity)
+        supply = furnaces[0].supply
+        taken = [sum(minutes.get((supply, t), 0.0) for t in week) for week in weeks.periods]
+        capacity = [sum(_melting_time(shop, furnaces, t, used[supply, t]) for t in week) for week in weeks.periods]
+        name = " + ".join(furnace.furnace for furnace in furnaces)
+        yield Load(_("{name}, melting time").format(name=name), taken, capacity)
 
 
 def _needed_share(shop: Shop, heat: Heat, period: int, workload: Workload) -> float:
     """A heat that another limit keeps small counts by its fill, or the furnace would pass for the bottleneck."""
-    pours = [pour for pour in heat.pours if pour.item in shop.items]
+    pours = _known_pours(shop, heat)
     if all(workload.room(pour.item, period)[0] for pour in pours):
         return 1.0
     kg = sum(shop.weight(pour.item) * pour.quantity for pour in pours)
@@ -152,20 +215,13 @@ class Metal:
 
 def metal_needed(shop: Shop, plan: Plan) -> list[Metal]:
     """For every open line that is not on hold, however far off it is due."""
-    netting = Netting(shop)
-    in_plan = pieces_poured(plan.heats)
-    good: Counter[str] = Counter()
-    needed: Counter[str] = Counter()
+    in_plan = Counter(pieces_poured(plan.heats))
     found = []
-    for delivery in sorted(shop.deliveries.values(), key=lambda each: each.due_date):
-        for code, more in (part for line in delivery.lines for part in netting.take(line.item, line.quantity)):
-            item = shop.items[code]
-            good[code] += more
-            pieces = shop.pieces_to_pour(code, good[code]) - needed[code]
-            planned = min(pieces, max(0, in_plan[code] - needed[code]))
-            needed[code] += pieces
-            period = shop.calendar.due_period(delivery.due_date) - shop.finishing_periods(code)
-            found.append(Metal(item.alloy, period, planned * item.weight_kg, (pieces - planned) * item.weight_kg))
+    for code, pieces, period in _needs(shop):
+        item = shop.items[code]
+        planned = min(pieces, in_plan[code])
+        in_plan[code] -= planned
+        found.append(Metal(item.alloy, period, planned * item.weight_kg, (pieces - planned) * item.weight_kg))
     return found
 
 

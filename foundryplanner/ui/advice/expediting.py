@@ -61,7 +61,7 @@ class RemediesDialog(QDialog):
         self.setWindowTitle(_("What would it take?"))
         text = _("Order {order} is due on {due}, and is expected on {day}.")
         if expected.date is None:
-            text = _("Order {order} is due on {due}, and has no date.")
+            text = _("Order {order} is due on {due}, and cannot be made.")
         text = text.format(order=key[0], due=day_name(key[1]), day=expected.date and day_name(expected.date))
         self.choices = RowsView([_("Remedy"), _("Complete on"), _("Made later"), _("Extra hours"), _("Extra cost"), ""])
         self.text = label(wrap=True)

@@ -155,7 +155,7 @@ class PlanBoard(Page):
         if delivery is None:
             return None, ""
         expected = self.gantt.expected[delivery.key]
-        return expected.days_late or (_("no date") if expected.late else None), delivery.customer
+        return expected.days_late or (_("cannot be made") if expected.late else None), delivery.customer
 
     def _clicked_day(self) -> tuple[dt.date, str] | None:
         """The working day and the furnace of the last click on the Gantt."""

@@ -18,7 +18,7 @@ class MovesView(RowsView):
         super().__init__(headers, _("No other order moves."))
 
     def show_moves(self, shop: Shop, moves: Sequence[Move]) -> None:
-        beyond = _("no date")
+        beyond = _("cannot be made")
         customers = {key: delivery.customer for key, delivery in shop.deliveries.items()}
         rows = [
             Row(

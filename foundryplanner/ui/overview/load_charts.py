@@ -16,18 +16,19 @@ _TIGHT = 0.8  # from this share on, a limit holds the shop back
 _MOST_ALLOYS = 10
 
 
-def load_title(limits: Sequence[Load], whole_book: bool) -> str:
+def load_title(weeks: Weeks, limits: Sequence[Load], whole_book: bool) -> str:
     """Names the bottleneck, which one plan's days are too few to show."""
     if not whole_book:
         return _("Load by week, of this plan alone, as it breaks a rule")
     if not (found := loads.bottleneck(limits)):
-        return _("Load by week")
-    load, share = found
-    if share >= _TIGHT:
-        text = _("Load by week. The bottleneck: {name} ({share} full)")
+        return _("Work due each week, against capacity")
+    if found.share >= _TIGHT:
+        text = _("The bottleneck: {name}, {share} taken up to {day}.")
     else:
-        text = _("Load by week. Nothing is full; the busiest: {name} ({share})")
-    return text.format(name=load.name, share=percent(share))
+        text = _("No bottleneck. The busiest: {name}, {share} taken up to {day}.")
+    last_day = weeks.shop.calendar.days_in(weeks.periods[found.week][-1])[-1]
+    verdict = text.format(name=found.name, share=percent(found.share), day=day_name(last_day))
+    return _("Work due each week, against capacity") + "\n" + verdict
 
 
 def draw_loads(chart: "Chart", weeks: Weeks, limits: Sequence[Load]) -> None:

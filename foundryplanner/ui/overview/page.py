@@ -113,7 +113,7 @@ class OverviewPage(Page):
         rows = []
         for key, each in sorted(expected.items(), key=lambda entry: (bool(entry[1].date), -entry[1].days_late)):
             if each.late:
-                lateness = (each.date or _("no date"), each.days_late or None, each.reason)
+                lateness = (each.date or _("cannot be made"), each.days_late or None, each.reason)
                 rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], *lateness)))
         self.late.show_rows(rows)
         height = min(len(rows), _LATE_ROWS) * self.late.verticalHeader().defaultSectionSize()
@@ -124,7 +124,7 @@ class OverviewPage(Page):
     def _load_charts(self, shop: Shop, plan: Plan, forecast: Forecast | None) -> Iterator[None]:
         weeks = loads.Weeks(shop)
         if limits := loads.weekly_loads(weeks, (forecast.outlook.plan if forecast else plan).heats):
-            title = load_charts.load_title(limits, whole_book=forecast is not None)
+            title = load_charts.load_title(weeks, limits, whole_book=forecast is not None)
             load_charts.draw_loads(self._chart(title), weeks, limits)
             yield
         if shop.furnaces:
@@ -140,7 +140,7 @@ class OverviewPage(Page):
             _("late"): (sum(each.late and bool(each.date) for each in expected.values()), ORANGE),
         }
         if undated := sum(each.late and not each.date for each in expected.values()):
-            bars[_("no date")] = (undated, RED)
+            bars[_("cannot be made")] = (undated, RED)
         if unknown := sum(not (each.late or each.date) for each in expected.values()):
             bars[_("not yet due")] = (unknown, GREY)
         if held := {(line.order, line.due_date) for line in shop.book.orders} - expected.keys():
