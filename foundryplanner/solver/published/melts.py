@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.problem.dispatch import Builds, Wishes, dispatch_as_wished
 from foundryplanner.solver.problem.lots import Lot, stock_rates
 from foundryplanner.solver.problem.sequencing import heat_of, slots_of
 from foundryplanner.solver.problem.task import Run, Sequences, Task
+from foundryplanner.solver.published import PUBLISHED
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def plan_of(task: Task, melts: list[Melt], wishes: Wishes | None = None, builds:
 
 
 def engine_of(job: Job) -> str:
-    return METHODS[job.options.method].label
+    return next(method.label for method in PUBLISHED if method.name == job.options.method)
 
 
 def offer(job: Job, plan: Plan | None) -> None:

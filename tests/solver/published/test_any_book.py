@@ -87,6 +87,7 @@ def test_turns_on_parts_of_the_model_hand_over_plans_and_grow_until_they_prove_t
     def turns(job):
         offer = job.offer
         offer(Plan(), "")
+        job.options = Options("m4p")
         solving.solve_model(replace(job, offer=lambda plan, engine: better.append(offer(plan, engine))))
 
     best, bounds = run_here(turns, shop, "cbc")
