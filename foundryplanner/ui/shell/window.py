@@ -148,7 +148,7 @@ class MainWindow(QMainWindow):
 def _disconnect(source: QObject) -> None:
     """Cuts every connection to the signals of its own class, as a lambda's would outlive the page that made it."""
     kind = source.metaObject()
-    for method in map(kind.method, range(QObject.staticMetaObject.methodCount(), kind.methodCount())):
+    for method in map(kind.method, range(QObject().metaObject().methodCount(), kind.methodCount())):
         if method.methodType() == QMetaMethod.MethodType.Signal and source.isSignalConnected(method):
             getattr(source, method.name().toStdString()).disconnect()
 
