@@ -63,6 +63,22 @@ def test_an_order_that_is_not_due_gives_way(ship_early):
     assert offers(Project(book, dispatch(Shop(book), project.plan.heats)), CAP=10)[0].date == day(0)
 
 
+@pytest.mark.parametrize(
+    ("moulding", "firmness", "first"),
+    [({"BODY": 1}, "steady", 1), ({"CAP": 1}, "steady", 1), ({}, "firm", 2), ({}, "steady", 0)],
+)
+def test_no_date_rests_on_a_day_that_is_already_moulded_or_firm(moulding, firmness, first):
+    project = backlog(firmness=firmness)
+    book = replace(
+        project.book,
+        orders=tuple(replace(line, due_date=day(11)) for line in project.book.orders),
+        items=tuple(replace(item, moulding_days=moulding.get(item.item, 0)) for item in project.book.items),
+    )
+    earliest = offers(Project(book, dispatch(Shop(book), project.plan.heats)), CAP=10)[-1]
+    assert earliest.date == day(first)
+    assert {each for each in project.plan.heats if each.date < day(first)} <= set(earliest.plan.heats)
+
+
 def test_an_order_that_must_ship_before_it_is_due_does_not_give_way():
     book = small_book(orders=[OrderLine("1", "BODY", 6, day(11))], ship_early=True)
     locks = Locks(must_ship=(MustShip("1", day(11), day(0)),))

@@ -20,7 +20,7 @@ from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.shop import DeliveryKey, Shop
-from foundryplanner.model.tables import Item, OrderLine
+from foundryplanner.model.tables import FIRM, Item, OrderLine
 from foundryplanner.model.validation import checked_shop, validate
 from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.filling import Waiting
@@ -32,6 +32,7 @@ from foundryplanner.planning.explain.comparing import Dates, Move, moves
 from foundryplanner.planning.explain.obstacles import standing_obstacle
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.locks import keepable
+from foundryplanner.solver.problem.steadiness import NEAR_DAYS
 from foundryplanner.solver.solve import solve
 
 SECONDS = 2.5
@@ -98,7 +99,7 @@ def promise(
             previous=standing_plan(project),
             stop=stop,
         ).plan
-    search = _Search(shop, plan, locks, enquiry, deadline, stop)
+    search = _Search(shop, plan, _with_settled_days(shop, plan, locks, enquiry), enquiry, deadline, stop)
     try:
         search.run()
     except _OutOfTimeError:
@@ -140,6 +141,23 @@ def _check(shop: Shop, enquiry: Enquiry) -> None:
     far = stretched(shop.with_book(book))
     if obstacle := standing_obstacle(far, far.deliveries[enquiry.order, today]):
         raise InputError(obstacle)
+
+
+def _with_settled_days(shop: Shop, plan: Plan, locks: Locks, enquiry: Enquiry) -> Locks:
+    """Locks the days that the order comes too late for: firm ones, and those whose moulds had to be made by now."""
+    calendar = shop.calendar
+    items = {**shop.items, **{item.item: item for item in enquiry.new_items}}
+    count = calendar.periods_for(NEAR_DAYS) if shop.settings.firmness == FIRM else 0
+    if not shop.settings.count_moulds:  # or the limits see to it that a new mould takes its time
+        codes = (code for line in enquiry.lines for code in shop.parts.get(line, [line]) if code in items)
+        count = max([count, *(calendar.periods_within(items[code].moulding_days) for code in codes)])
+    days = set(calendar.periods[:count])
+    for heat in plan.heats:
+        moulding_days = max((items[pour.item].moulding_days for pour in heat.pours), default=0)
+        if calendar.period_of[heat.date] < calendar.periods_within(moulding_days):
+            days.add(heat.date)
+    heats = dict.fromkeys((*locks.heats, *(heat for heat in plan.heats if heat.date in days)))
+    return replace(locks, heats=tuple(heats), days=tuple(sorted({*locks.days, *days})))
 
 
 class _Search:
