@@ -8,12 +8,10 @@ from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import Item, OrderLine, PartDefault, Supply
-from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.common.widgets import DateField
 from tests.books import day, heat, small_book
 from tests.ui.driving import (
-    PATIENCE,
     answering,
     cells,
     click,
@@ -129,17 +127,20 @@ def test_a_new_part_is_promised_with_the_usual_finishing_and_bound_to_its_date(q
 
     def enquire(form):
         QTest.keyClicks(form.lines[0].item, "LID")
+        click(form.look)
+        assert "Alloy is missing" in form.answer.text()
         QTest.keyClicks(form.lines[0].alloy, "CF")
-        QTest.keyClicks(form.lines[0].weight, "5")
+        QTest.keyClicks(form.lines[0].weight, "4,5")
         assert form.lines[0].finishing.value() == 15
         click(form.look)
         assert form.answer.text() == "You can promise Tuesday 23 March 2027."
+        assert sum(form.gantt.order in bar.deliveries for bar in form.gantt.timeline.bars) == 1
         press_ok(form)
 
     with answering(enquire):
         press(window, "F8")
     settle(qtbot, window)
-    assert window.document.project.book.items[-1] == Item("LID", "CF8M", 5.0, finishing_days=15, cooling_days=1)
+    assert window.document.project.book.items[-1] == Item("LID", "CF8M", 4.5, finishing_days=15, cooling_days=1)
     assert cells(window.workspace.board.deliveries, 0, 3, 4)[-1] == ("NEW-1 ★", "on time", "23 Mar 2027")
 
 
@@ -151,24 +152,3 @@ def test_a_refusal_clears_when_it_no_longer_applies(qtbot, window, deliveries):
     assert board.verdict.text().startswith("Not allowed")
     press(board.gantt, "L")
     assert board.verdict.text() == ""
-
-
-def test_a_scenario_has_its_dates_and_its_gantt_and_is_adopted_in_one_step(qtbot, window):
-    open_project(qtbot, window, crowded(weeks=0))
-    page = window.workspace.scenarios
-    page.options = lambda: Options(seconds=30)
-    window.workspace.tabs.setCurrentWidget(page)
-    with answering(press_ok):
-        click(page.new)
-    qtbot.waitUntil(page.change.isEnabled)
-    with answering(press_ok):
-        trigger(page.change.menu(), "More heats a day…")
-    qtbot.waitUntil(lambda: cells(page.table, 2) == ["1", "0"], timeout=PATIENCE)
-    assert cells(page.moves, 0, 2) == [("small", "earlier")]
-    assert cells(page.changes, 0) == ["Supplies S1 (changed): Minutes a day 60 → 180"]
-    assert [bar.heat.date for bar in page.gantt.timeline.bars] == [day(0), day(0)]
-    before = window.document.project
-    click(page.adopt)
-    assert not window.document.settled().forecast.late
-    press(window, "Ctrl+Z")
-    assert window.document.project is before

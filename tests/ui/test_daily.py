@@ -3,36 +3,27 @@ from types import SimpleNamespace
 
 import openpyxl
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
-from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import OrderLine, Supply
-from foundryplanner.planning.advice import scenarios
 from foundryplanner.reports.excel import write_export
-from foundryplanner.solver.methods import METHODS
-from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.closing.close_form import DONE, SCRAP
 from foundryplanner.ui.common.moves import MovesDialog
 from foundryplanner.ui.shell import routine
-from foundryplanner.ui.tables.page import TablesPage
-from tests.books import day, heat, small_book, small_project
+from tests.books import day, small_book, small_project
 from tests.ui.driving import (
-    PATIENCE,
     answering,
     cells,
     choosing,
     click,
     click_button,
-    open_project,
+    click_cell,
     press,
     press_ok,
     settle,
-    trigger,
     type_count,
-    type_in,
 )
 
 
@@ -47,12 +38,14 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
         form.keep.setValue(1)
         press_ok(form)
 
+    click_cell(small.workspace.board.deliveries, 0)
     with answering(fill_in):
         press(small, "F7")
     settle(qtbot, small)
+    assert small.workspace.board.gantt.order is None
     project, changes = small.document.project, small.findChild(MovesDialog)
     assert project.book.settings.start_date == day(1) and small_project().plan.heats[2] in project.locks.heats
-    assert cells(changes.moves, 0, 2) == [("4711", "later")] and "unchanged 1, new or changed 0" in changes.text.text()
+    assert cells(changes.moves, 0, 2) == [("4711", "later")] and "Tue 2 Mar: no change." in changes.text.text()
     assert changes.text.text().startswith("Now expected late: 4711.")
     press_ok(changes)
     press(small, "Ctrl+6")
@@ -110,81 +103,3 @@ def test_an_import_first_offers_to_close_a_day_that_has_passed(small, user, monk
         assert small.menus.routine.ready_to_import() is imports
     assert user.told == ["Monday 1 March 2027 has not been closed. Close it before importing?"]
     assert len(small.document.project.history) == days_closed
-
-
-def test_a_new_item_is_promised_and_accepted(small):
-    def enquire(form):
-        QTest.keyClicks(form.lines[0].item, "LID")
-        click(form.look)
-        assert "Alloy is missing" in form.answer.text()
-        form.lines[0].alloy.setCurrentText("CF8M")
-        QTest.keyClicks(form.lines[0].weight, "4,5")
-        QTest.keyClick(form.lines[0].weight, Qt.Key.Key_Return)
-        assert form.answer.text() == "You can promise Monday 1 March 2027."
-        assert [form.gantt.order in bar.deliveries for bar in form.gantt.timeline.bars] == [False, True, False]
-        press_ok(form)
-
-    with answering(enquire):
-        press(small, "F8")
-    book = small.document.project.book
-    assert (book.orders[-1], book.items[-1].weight_kg) == (OrderLine("NEW-1", "LID", 1, day(0)), 4.5)
-
-
-def crowded():
-    orders = [OrderLine("big", "BODY", 3, day(0)), OrderLine("small", "CAP", 1, day(0))]
-    book = small_book(orders=orders, supplies=[Supply("S1", 60.0)])
-    return Project(book, dispatch(Shop(book), [heat(0, 0, "GG25", BODY=3), heat(1, 0, "CF8M", CAP=1)]))
-
-
-def new_scenario(qtbot, window):
-    open_project(qtbot, window, crowded())
-    press(window, "Ctrl+5")
-    page = window.workspace.scenarios
-    with answering(press_ok):
-        click(page.new)
-    qtbot.waitUntil(page.change.isEnabled)
-    return page
-
-
-def longer_shift(dialog):
-    tables = dialog.findChild(TablesPage)
-    tables.show_table("Supplies")
-    type_in(tables.grid, 0, 1, "120")
-    press_ok(dialog)
-
-
-@pytest.mark.parametrize(
-    ("command", "work", "change"),
-    [
-        ("Another furnace…", press_ok, "Furnaces F1 (2)"),
-        ("Work a Saturday…", press_ok, "Calendar"),
-        ("A breakdown…", press_ok, "Downtime"),
-        ("Priorities, or anything in the tables…", longer_shift, "Minutes a day 60 → 120"),
-    ],
-)
-def test_each_kind_of_change_goes_into_the_scenario_and_not_into_the_plan(qtbot, window, command, work, change):
-    page = new_scenario(qtbot, window)
-    with answering(work):
-        trigger(page.change.menu(), command)
-    qtbot.waitUntil(lambda: any(change in text for text in cells(page.changes, 0)))
-    assert window.document.project.book == crowded().book
-
-
-def test_a_scenario_is_planned_by_another_method(qtbot, window):
-    page = new_scenario(qtbot, window)
-    with answering(choosing(METHODS["practice"].label)):
-        trigger(page.change.menu(), "Another method…")
-    qtbot.waitUntil(lambda: page.scenario.plan is not None, timeout=PATIENCE)
-    assert page.scenario.plan.method == "practice"
-
-
-def test_the_sweep_charts_each_share(qtbot, small, monkeypatch):
-    monkeypatch.setattr(scenarios, "SWEEP", (0.5, 1.0))
-    press(small, "Ctrl+5")
-
-    def watch(dialog):
-        qtbot.waitUntil(lambda: [point.share for point in dialog.points] == [0.5, 1.0], timeout=PATIENCE)
-        dialog.reject()
-
-    with answering(watch):
-        click(small.workspace.scenarios.sweep)

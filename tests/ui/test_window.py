@@ -141,7 +141,7 @@ def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, windo
 def test_every_page_fits_a_small_screen(qtbot, request, language):
     request.getfixturevalue(language)
     window = request.getfixturevalue("small")
-    for page in range(1, 7):
+    for page in range(1, 8):
         press(window, f"Ctrl+{page}")
         assert window.workspace.tabs.currentIndex() == page - 1
         window.grab()
