@@ -78,13 +78,18 @@ def _named(found: Iterable[Move]) -> str:
 
 def heats_in_words(before: Plan, after: Plan, dates: Iterable[dt.date]) -> list[str]:
     """A line for each day. A heat counts as the same if only its time differs."""
-    text = _("{day}: heats unchanged {same}, new or changed {new}, dropped {gone}.")
     lines = []
     for date in dates:
         old, new = (
             Counter((heat.furnace, heat.alloy, frozenset(heat.pours)) for heat in plan.heats if heat.date == date)
             for plan in (before, after)
         )
+        if old == new:
+            text = _("{day}: no change.")
+        elif not old:
+            text = ngettext("{day}: {new} new heat.", "{day}: {new} new heats.", new.total())
+        else:
+            text = _("{day}: heats unchanged {same}, new or changed {new}, dropped {gone}.")
         counts = {"same": (old & new).total(), "new": (new - old).total(), "gone": max(0, old.total() - new.total())}
         lines.append(text.format(day=day_name(date), **counts))
     return lines

@@ -124,7 +124,7 @@ def _needs(shop: Shop) -> Iterator[_Need]:
 
 
 def _by_pour_by_day(shop: Shop, heats: Sequence[Heat]) -> Iterator[list[_Need]]:
-    """The needs that each heat meets, the nearest first. What is overdue is needed now, and a spare when it is poured."""
+    """The needs that each heat meets, the nearest first. What is overdue is needed now, a spare when poured."""
     waiting: dict[str, deque[_Need]] = defaultdict(deque)
     for need in _needs(shop):
         waiting[need.item].append(need)

@@ -107,6 +107,8 @@ class PlanBoard(Page):
         shop = analysis.shop
         evaluation = analysis.evaluation
         plan = analysis.project.plan
+        if len(analysis.project.history) != len(self._analysis.project.history):  # or a new day would open greyed out
+            self.deliveries.clearSelection()
         self._analysis = analysis
         self.deliveries.show_analysis(analysis)
         self.pool.show_rows([_pieces(shop, s, shop.items[s.item].alloy) for s in analysis.unplanned] if shop else [])

@@ -52,7 +52,7 @@ class _LotForm(BookingForm):
         self.pieces.setMinimum(1)
         self.item.currentTextChanged.connect(self._list)
         self.lots.picked.connect(self._follow)
-        self.resize(860, 440)
+        self.resize(980, 440)
 
     def start_at(self, code: str, lot: Lot | None) -> None:
         """Chooses the item, and the lot if it is among the item's."""

@@ -52,6 +52,7 @@ class MovesDialog(QDialog):
         self.setWindowTitle(title)
         self.text = label(text, wrap=True)
         self.moves = MovesView()
+        self.moves.placeholder = _("Every order keeps its expected date.")
         self.buttons = button_box(self, verb or _("OK"))
         self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setVisible(bool(verb))
         self.moves.show_moves(shop, moves)

@@ -103,4 +103,6 @@ def _expected(analysis: Analysis, line: TrackedLine) -> dt.date | str | None:
     stages = {lot.stage for lot in line.lots} - {Stage.SCRAPPED}
     if stages == {Stage.SHIPPED}:
         return _("shipped")
-    return analysis.expected.get((line.order, line.due_date)) if line.due_date else None
+    if line.due_date is None or (key := (line.order, line.due_date)) not in analysis.expected:
+        return None
+    return analysis.expected[key] or _("cannot be made")

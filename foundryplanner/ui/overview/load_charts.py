@@ -40,7 +40,7 @@ def draw_loads(chart: "Chart", weeks: Weeks, limits: Sequence[Load]) -> None:
 def metal_title(metal: Sequence[Metal]) -> str:
     """Gives the whole order book's total."""
     total = sum(each.planned_kg + each.unplanned_kg for each in metal)
-    return _("Metal by the week it must be poured: {kg} kg in all").format(kg=number(total, 0))
+    return _("Metal by the week it must be poured") + "\n" + _("{kg} kg in all.").format(kg=number(total, 0))
 
 
 def draw_metal(chart: "Chart", weeks: Weeks, metal: Sequence[Metal]) -> None:

@@ -48,7 +48,7 @@ class Headline(QWidget):
     def show_plan(self, evaluation: Evaluation | None, origin: str, proof: str) -> None:
         """Also for the plans of a search that is going on."""
         self._evaluation = evaluation
-        self.fill.setText(percent(evaluation.fill) if evaluation else "–")
+        self.fill.setText(percent(evaluation.fill) if evaluation and evaluation.heats else "–")
         self.cost.setEnabled(evaluation is not None)
         self.origin.setText(origin)
         self.proof.setText(proof)

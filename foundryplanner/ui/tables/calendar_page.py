@@ -20,7 +20,7 @@ from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.tables.downtime import ask_downtime, describe_downtime, remove_downtime
 from foundryplanner.ui.tables.month import Month
 from foundryplanner.ui.tables.public_holidays import PublicHolidays
-from foundryplanner.ui.tables.weekly_hours import WeeklyHours
+from foundryplanner.ui.tables.weekly_hours import WeeklyHours, furnaces_on
 
 
 class CalendarPage(Page):
@@ -32,6 +32,7 @@ class CalendarPage(Page):
         self._start: dt.date | None = None
         self.month = Month()
         self.minutes: dict[str, QDoubleSpinBox] = {}
+        self._names: dict[str, str] = {}  # by supply, the caption of its field
         self._title = label(bold=True, wrap=True)
         self._form = QFormLayout()
         self._melting = panel(self._form)
@@ -64,22 +65,23 @@ class CalendarPage(Page):
         shop = self._shop = analysis.shop
         self._side.setEnabled(shop is not None)
         self.month.show_shop(shop)
-        if shop and list(shop.supplies) != list(self.minutes):
-            self._add_fields(list(shop.supplies))
+        if shop and (names := {supply: furnaces_on(shop.book, supply) for supply in shop.supplies}) != self._names:
+            self._add_fields(names)
         if shop and self._start != shop.settings.start_date:
             self._start = shop.settings.start_date
             self.month.select(shop.calendar.days[0])
         self._show_days()
 
-    def _add_fields(self, supplies: list[str]) -> None:
+    def _add_fields(self, names: dict[str, str]) -> None:
+        self._names = names
         while self._form.rowCount():
             self._form.removeRow(0)
         self.minutes = {}
-        for name in supplies:
+        for name, furnaces in names.items():
             field = QDoubleSpinBox(decimals=0, maximum=DAY_MINUTES, singleStep=30, suffix=" " + _("min"))
             field.setKeyboardTracking(False)
             field.valueChanged.connect(lambda minutes, name=name: self._set_minutes(name, minutes))
-            self._form.addRow(label(name if len(supplies) > 1 else _("Melting time")), field)
+            self._form.addRow(label(furnaces if len(names) > 1 else _("Melting time"), wrap=True), field)
             self.minutes[name] = field
 
     def _show_days(self) -> None:

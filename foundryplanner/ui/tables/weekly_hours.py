@@ -41,8 +41,7 @@ class WeeklyHours(QDialog):
             box.toggled.connect(self._check)
             grid.addWidget(box, weekday + 1, 0)
         for position, supply in enumerate(book.supplies, 1):
-            furnaces = ", ".join(each.furnace for each in book.furnaces if each.supply == supply.supply)
-            grid.addWidget(label(furnaces or supply.supply, bold=True, wrap=True), 0, position)
+            grid.addWidget(label(furnaces_on(book, supply.supply), bold=True, wrap=True), 0, position)
             self.hours[supply.supply] = [self._field(hours) for hours in weekly_hours(book, supply.supply)]
             for weekday, field in enumerate(self.hours[supply.supply]):
                 grid.addWidget(field, weekday + 1, position)
@@ -104,3 +103,8 @@ class WeeklyHours(QDialog):
         else:
             self.fault.clear()
         allow_ok(self._buttons, not self.fault.text())
+
+
+def furnaces_on(book: Book, supply: str) -> str:
+    """Names a supply as a planner does, by its furnaces."""
+    return ", ".join(each.furnace for each in book.furnaces if each.supply == supply) or supply
