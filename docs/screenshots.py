@@ -21,6 +21,7 @@ from foundryplanner.model.project import Project, Scenario
 from foundryplanner.planning.advice.scenarios import with_book
 from foundryplanner.planning.book import plant
 from foundryplanner.sample import sample_book
+from foundryplanner.solver import pool
 from foundryplanner.ui.closing.close_form import SCRAP, CloseForm
 from foundryplanner.ui.common.rows import EDIT
 from foundryplanner.ui.common.storage import keep_files_in
@@ -55,7 +56,8 @@ class Tour:
 
     def shoot(self, name: str, widget: QWidget | None = None) -> None:
         wait(lambda: self.document.up_to_date and not self.window.planner.background.busy)
-        wait()
+        for _pause in range(3):  # the charts are drawn one by one
+            wait()
         image = (widget or self.window).grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
         image.save(str(self.folder / f"{name}.png"), quality=0)
 
@@ -67,6 +69,9 @@ class Tour:
         for name, page in (("deliveries", self.workspace.orders), ("overview", self.workspace.overview)):
             self.workspace.tabs.setCurrentWidget(page)
             self.shoot(name)
+        self.workspace.tabs.setCurrentWidget(self.workspace.tracking)
+        self.workspace.tracking.search.setText("Redscar")
+        self.shoot("tracking")
 
     def importing(self) -> None:
         book, path = self.document.project.book, self.scratch / "ERP.csv"
@@ -110,18 +115,19 @@ class Tour:
         project = self.document.project
         books = (
             plant.with_more_heats(project.book, "IF-500", 2),
-            plant.with_breakdown(project.book, "Line B", MONDAY, 1),
+            plant.with_breakdown(project.book, "IF-1000", MONDAY, 2),
         )
         names = WORDS[i18n.language()][1:]
         found = tuple(with_book(project, Scenario(name), book) for name, book in zip(names, books, strict=True))
         self.document.edit("", replace(project, scenarios=found))
         self.workspace.tabs.setCurrentWidget(self.workspace.scenarios)
         wait(lambda: all(each.plan for each in self.document.project.scenarios))
+        self.workspace.scenarios.table.selectRow(2)
         self.shoot("scenarios")
 
 
 def main() -> None:
-    if len(sys.argv) == 1:  # the language is fixed when the program starts, so each has a process of its own
+    if len(sys.argv) == 1:  # a process for each language, so that each starts with no settings
         for language in i18n.LANGUAGES:
             env = {**os.environ, i18n.LANGUAGE_VARIABLE: language}
             subprocess.run([sys.executable, __file__, language], env=env, check=True)
@@ -129,11 +135,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         keep_files_in(Path(scratch))
         app.application()
+        pool.warm_up()
         tour = Tour(Path(scratch))
         for step in (tour.plan, tour.importing, tour.promise, tour.close_form, tour.scenarios):
             step()
         tour.document.mark_saved(tour.document.project)
         tour.window.close()
+        pool.cool_down()
 
 
 if __name__ == "__main__":

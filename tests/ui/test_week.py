@@ -59,7 +59,8 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
     with answering(press_ok):
         trigger(window.menuBar(), "File", "Save as PDF…")
     window.findChild(QMessageBox).close()
-    assert all(order in "".join(p.extract_text() for p in PdfReader(tmp_path / "sheets.pdf").pages) for order in shown)
+    sheets = "".join(page.extract_text() for page in PdfReader(tmp_path / "sheets.pdf").pages)
+    assert all(order in sheets for order in shown)
 
     for _day in range(5):
         with answering(press_ok):
@@ -72,8 +73,8 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
         assert dict(cells(window.workspace.board.deliveries, 0, 4)) == shown
 
     project = window.document.project
-    assert [day.date for day in project.history for _heat in day.heats] == sorted(heat.date for heat in printed)
     for _day in range(8):  # all is poured by now, so these days need no solver
         project = close_day(replace(project, plan=dispatch(Shop(project.book), [])))
+    assert [day.date for day in project.history for _heat in day.heats] == sorted(heat.date for heat in printed)
     assert {row.order: short_date(day.date) for day in project.history for row in day.shipments} == shown
     assert project.book.orders == ()
