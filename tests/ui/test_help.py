@@ -68,7 +68,7 @@ def test_nothing_of_the_old_language_is_left(qtbot, small):
 
 def test_every_page_works_after_the_language_has_changed_twice(qtbot, small):
     def visit_pages():
-        for index in filter(small.workspace.tabs.isTabVisible, range(small.workspace.tabs.count())):
+        for index in range(small.workspace.tabs.count()):
             press(small, f"Ctrl+{index + 1}")
             assert small.workspace.tabs.currentIndex() == index
 

@@ -59,8 +59,6 @@ class Menus:
             for command in commands:
                 command.setEnabled(enabled)
         self._workspace.board.heats.menu.setEnabled(is_open)
-        for index, page in enumerate(self._pages):
-            page.setVisible(self._workspace.tabs.isTabVisible(index))
 
     def _file_menu(self) -> None:
         files = self._files
@@ -126,11 +124,10 @@ class Menus:
         window = self._window
         tabs = self._workspace.tabs
         menu = window.menuBar().addMenu(_("&View"))
-        self._pages = [
-            action(window, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
-            for index in range(tabs.count())
-        ]
-        menu.addActions(self._pages)
+        for index in range(tabs.count()):
+            menu.addAction(
+                action(window, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+            )
         menu.addSeparator()
         themes = {name: _(text) for name, text in THEMES.items()}
         self.themes = _choices(menu.addMenu(_("Theme")), themes, THEME_SETTING, chosen_theme(), apply_theme)
