@@ -32,6 +32,9 @@ class Book:
     flasks: tuple[rows.Flask, ...] = ()
     moulds_on_hand: tuple[rows.MouldsOnHand, ...] = ()
     part_defaults: tuple[rows.PartDefault, ...] = ()
+    materials: tuple[rows.Material, ...] = ()
+    compositions: tuple[rows.Composition, ...] = ()
+    specifications: tuple[rows.Specification, ...] = ()
 
     def rows(self, table: Table) -> tuple[Any, ...]:
         """A table's rows. Settings is one row, which a sheet shows as a line for each column."""
@@ -93,5 +96,23 @@ TABLES: dict[str, Table] = {
             "alloy",
             "up_to_kg",
         ),
+        _specialist(N_("Materials"), N_("What the furnaces are charged with."), "materials", rows.Material, "material"),
+        _specialist(
+            N_("Compositions"),
+            N_("The elements in each material."),
+            "compositions",
+            rows.Composition,
+            "material",
+            "element",
+        ),
+        _specialist(
+            N_("Specifications"),
+            N_("The limits of each alloy's chemistry."),
+            "specifications",
+            rows.Specification,
+            "alloy",
+            "element",
+        ),
     )
 }
+CHARGE_TABLES = ("Materials", "Compositions", "Specifications")

@@ -1,7 +1,7 @@
 """The rows of a book, each field declared as a column."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass
 from typing import Any
 
 from foundryplanner.i18n import N_
@@ -209,6 +209,16 @@ class Item:
         0,
         unit=_DAYS,
         maximum=_YEAR,
+        specialist=True,
+    )
+    gates_share_percent: float | None = column(
+        Kind.NUMBER,
+        N_("Share of gates"),
+        N_("The share of the poured weight that comes back as returns: gates and risers."),
+        None,
+        blank=N_("by the yield in Part defaults, or none"),
+        unit="%",
+        maximum=99,
         specialist=True,
     )
 
@@ -428,3 +438,56 @@ class PartDefault:
         minimum=1,
         maximum=100,
     )
+
+
+def _percent(label: str, help: str, default: Any = MISSING, maximum: float = 100) -> Any:
+    return column(Kind.NUMBER, label, help, default, unit="%", maximum=maximum)
+
+
+@dataclass(frozen=True, slots=True)
+class Material:
+    material: str = column(Kind.CODE, N_("Material"), N_("Scrap, returns, ingot or a ferroalloy."))
+    price: float = column(Kind.NUMBER, N_("Price"), N_("For each kg."))
+    stock_kg: float | None = column(
+        Kind.NUMBER, N_("Stock"), N_("On hand when the plan starts."), None, blank=N_("unlimited"), unit=_KG
+    )
+    min_kg: float = column(Kind.NUMBER, N_("Least in a heat"), N_("Every heat takes this much."), 0.0, unit=_KG)
+    max_percent: float = _percent(N_("Largest share"), N_("Of a charge's weight."), 100.0)
+    yield_percent: float = _percent(N_("Yield"), N_("The share of its weight that becomes liquid metal."), 100.0)
+    returns_of: str = column(
+        Kind.CODE,
+        N_("Returns of"),
+        N_("This alloy's gates, risers and scrap are added to the material's stock."),
+        "",
+        refers_to=("Alloys",),
+    )
+    step_kg: float | None = column(
+        Kind.NUMBER,
+        N_("Weighed to"),
+        N_("The step of the scales that it is weighed on."),
+        None,
+        blank=N_("1 kg, and finer for small amounts"),
+        unit=_KG,
+        minimum=_GRAM,
+        maximum=_MOST_KG,
+    )
+    description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
+
+
+@dataclass(frozen=True, slots=True)
+class Composition:
+    material: str = column(Kind.CODE, N_("Material"), N_("The material analysed."), refers_to=("Materials",))
+    element: str = column(Kind.CODE, N_("Element"), N_("Its symbol, such as Cr."))
+    percent: float = _percent(N_("Content"), N_("Of the liquid metal that the material gives."))
+
+
+@dataclass(frozen=True, slots=True)
+class Specification:
+    alloy: str = column(Kind.CODE, N_("Alloy"), N_("The alloy specified."), refers_to=("Alloys",))
+    element: str = column(Kind.CODE, N_("Element"), N_("Its symbol, such as Cr."))
+    min_percent: float = _percent(N_("Minimum"), N_("The least that the metal may hold."), 0.0)
+    max_percent: float = _percent(N_("Maximum"), N_("The most that the metal may hold."), 100.0)
+    recovery_percent: float = _percent(
+        N_("Recovery"), N_("The share of the melted element that stays in the bath."), 100.0, maximum=1000
+    )
+    note: str = column(Kind.TEXT, N_("Note"), N_("Where the limits come from. It is printed with the charge."), "")

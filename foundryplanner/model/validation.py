@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -15,6 +16,7 @@ from foundryplanner.model.problems import InputError, Problem
 from foundryplanner.model.shop import TOLERANCE, Shop
 
 FIRST_YEAR, LAST_YEAR = 1950, 2200
+_MOST_CONTENT = 101  # percent; an analysis is rounded
 _MOST_SUGGESTIONS = 200  # a nearest match searches every code, so a wholly wrong column gets only the first few
 
 
@@ -31,6 +33,7 @@ def validate(book: Book, need_plant: bool = True) -> list[Problem]:
     if not problems:
         problems += _mixed_deliveries(book)
         problems += calendar_warnings(book)
+        problems += _overfull_materials(book)
         if need_plant:
             problems += _unpourable(book)
     return problems
@@ -101,10 +104,11 @@ def _repeats(book: Book, table: Table, bad_cells: _Cells) -> Iterator[Problem]:
     seen = set()
     for index, row in enumerate(book.rows(table) if table.key else ()):
         key = tuple(getattr(row, name) for name in table.key)
-        if key in seen and not any((table.name, index, name) in bad_cells for name in table.key):
+        same = (key[0], str(key[1]).casefold()) if "element" in table.key else key  # CR is Cr
+        if same in seen and not any((table.name, index, name) in bad_cells for name in table.key):
             text = _("“{code}” is listed twice.").format(code=", ".join(str(part) for part in key if part is not None))
             yield Problem(text, table.name, index, table.key[0])
-        seen.add(key)
+        seen.add(same)
 
 
 def _references(book: Book, bad_cells: _Cells) -> Iterator[Problem]:
@@ -144,6 +148,24 @@ def _between_columns(book: Book, bad_cells: _Cells) -> Iterator[Problem]:
             text = _("The minimum charge of {least} kg is more than the capacity of {most} kg.")
             text = text.format(least=number(furnace.min_charge_kg), most=number(furnace.capacity_kg))
             yield Problem(text, "Furnaces", index, "min_charge_kg")
+    for index, row in enumerate(book.specifications):
+        if any(("Specifications", index, name) in bad_cells for name in ("min_percent", "max_percent")):
+            continue
+        if row.min_percent > row.max_percent:
+            text = _("The minimum of {element}, {least}%, is above its maximum of {most}%.")
+            text = text.format(element=row.element, least=number(row.min_percent), most=number(row.max_percent))
+            yield Problem(text, "Specifications", index, "min_percent")
+
+
+def _overfull_materials(book: Book) -> Iterator[Problem]:
+    totals: dict[str, float] = defaultdict(float)
+    for row in book.compositions:
+        totals[row.material] += row.percent
+    for index, material in enumerate(book.materials):
+        if (total := totals[material.material]) > _MOST_CONTENT:
+            text = _("The elements of {material} add up to {total}%.")
+            text = text.format(material=material.material, total=number(total))
+            yield Problem(text, "Materials", index, "material", warning=True)
 
 
 def _mixed_deliveries(book: Book) -> Iterator[Problem]:

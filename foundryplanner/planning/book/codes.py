@@ -13,11 +13,12 @@ from foundryplanner.model.project import Project
 _FIELDS = {
     "Items": {"item"},
     "Products": {"product", "item"},
-    "Alloys": {"alloy", "alloys", "last_alloy", "from_alloy", "to_alloy"},
+    "Alloys": {"alloy", "alloys", "last_alloy", "from_alloy", "to_alloy", "returns_of"},
     "Furnaces": {"furnace"},
     "Supplies": {"supply"},
     "Operations": {"operation"},
     "Flasks": {"flask"},
+    "Materials": {"material"},
 }
 
 

@@ -1,12 +1,12 @@
 """Which of the specialist tables and columns a book uses. The others stay out of the window and the workbooks."""
 
-from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.book import CHARGE_TABLES, TABLES, Book
 from foundryplanner.model.columns import Column, Table
 
 
 def uses_table(book: Book, table: Table) -> bool:
-    """True of every table that is no specialist's."""
-    return not table.specialist or bool(book.rows(table))
+    """True of every table that is no specialist's. The first material brings all the tables of the charge."""
+    return not table.specialist or bool(book.rows(table)) or (table.name in CHARGE_TABLES and bool(book.materials))
 
 
 def uses_column(book: Book, table: Table, column: Column) -> bool:
