@@ -3,21 +3,26 @@
 import csv
 import datetime as dt
 
+from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
+from foundryplanner.model.chemistry import SYMBOLS, parse_range
 from foundryplanner.model.tables import (
     ROLLING,
     WEEKDAYS,
     Alloy,
     Changeover,
+    Composition,
     FinishingLot,
     Flask,
     Furnace,
     Item,
+    Material,
     OrderLine,
     PartDefault,
     Settings,
     Shift,
+    Specification,
     Supply,
 )
 from foundryplanner.paths import resource
@@ -54,6 +59,8 @@ _PART_DEFAULTS = (
     PartDefault(up_to_kg=45.0, finishing_days=8, cooling_days=0, flask="small"),
 )
 _HOLDING_PER_KG = 0.02
+_GATES_PERCENT = 40.0
+_RECOVERY = {"C": 95.0, "Si": 90.0, "Mn": 90.0, "Cr": 98.0, "N": 80.0}
 
 
 def sample_book(today: dt.date | None = None) -> Book:
@@ -87,6 +94,7 @@ def sample_book(today: dt.date | None = None) -> Book:
             moulding_days=1,
             flask=row["flask"],
             cooling_days=int(row["cooling_days"]),
+            gates_share_percent=_GATES_PERCENT,
         )
         for row in _rows("items.csv")
     )
@@ -109,7 +117,34 @@ def sample_book(today: dt.date | None = None) -> Book:
         shifts=_SHIFTS,
         flasks=_FLASKS,
         part_defaults=_PART_DEFAULTS,
+        materials=tuple(map(_material, _rows("materials.csv"))),
+        compositions=tuple(Composition(name, element, float(text)) for name, element, text in _grid("materials.csv")),
+        specifications=tuple(_specification(*cell) for cell in _grid("specifications.csv")),
     )
+
+
+def _material(row: dict[str, str]) -> Material:
+    return Material(
+        row["material"],
+        float(row["price"]),
+        float(row["stock_kg"]),
+        max_percent=float(row["max_percent"]),
+        yield_percent=float(row["yield_percent"]),
+        returns_of=row["returns_of"],
+        description=_("An example. Use your own analysis and price."),
+    )
+
+
+def _specification(alloy: str, element: str, text: str) -> Specification:
+    limits = parse_range(text) or {}
+    note = _("Example limits. Check them against your own standards.")
+    return Specification(alloy, element, **limits, recovery_percent=_RECOVERY.get(element, 100.0), note=note)
+
+
+def _grid(name: str) -> list[tuple[str, str, str]]:
+    """The row's code, the element and the text of each filled cell under an element."""
+    cells = ((next(iter(row.values())), header, text) for row in _rows(name) for header, text in row.items())
+    return [(code, header, text) for code, header, text in cells if text and header in SYMBOLS.values()]
 
 
 def _rows(name: str) -> list[dict[str, str]]:

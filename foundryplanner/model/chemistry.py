@@ -12,6 +12,12 @@ from foundryplanner.model.tables import Specification
 
 _SYMBOLS = "Ag Al As Au B Ba Be Bi C Ca Cb Cd Ce Co Cr Cu Fe H Hf In La Li Mg Mn Mo N Na Nb Nd Ni O P Pb Re S Sb Sc Se Si Sn Sr Ta Te Ti V W Y Zn Zr"  # noqa: E501
 SYMBOLS = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
+_HEADER_WORDS = {
+    **dict.fromkeys(("min", "mín", "minimum", "mínimo"), "min_percent"),
+    **dict.fromkeys(("max", "máx", "maximum", "máximo"), "max_percent"),
+    **dict.fromkeys(("recovery", "rendimento", "recuperação"), "recovery_percent"),
+    **dict.fromkeys(("percent", "pct", "wt"), ""),
+}
 _FIGURE = r"[\d.,]*\d(?:e-\d+)?"
 _AT_MOST = r"(?:<=?|≤|m[aá]x\.?)"
 _AT_LEAST = r"(?:>=?|≥|m[ií]n\.?)"
@@ -104,3 +110,17 @@ def parse_range(text: str) -> dict[str, float] | None:
             read = {name: value for name, value in cells.items() if value is not None}
             return read if len(read) == len(cells) else None
     return None
+
+
+def parse_content(text: str) -> float | None:
+    """A material's content. A supplier's range counts by its middle, and a guarantee by its limit."""
+    cells = parse_range(text)
+    return sum(cells.values()) / len(cells) if cells and "recovery_percent" not in cells else None
+
+
+def element_header(text: str) -> tuple[str, str] | None:
+    """The element in `Cr`, `% CR` or `Cr min`, and the column of Specifications that the header names, if any."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    fields = [_HEADER_WORDS[word] for word in words if word in _HEADER_WORDS]
+    rest = [word for word in words if word not in _HEADER_WORDS]
+    return (SYMBOLS[rest[0]], max(fields, default="")) if len(rest) == 1 and rest[0] in SYMBOLS else None

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from foundryplanner.i18n import N_
+from foundryplanner.model.chemistry import Content, Portion
 
 SCRAP = N_("scrap")
 READY = N_("ready date")
@@ -35,6 +36,8 @@ class HeatRecord:
     kg: float
     capacity_kg: float
     pours: tuple[PourRecord, ...]
+    charge: tuple[Portion, ...] = ()  # with the additions at the furnace
+    analysis: tuple[Content, ...] = ()  # the final one, as it was read
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.book import Book
+from foundryplanner.model.chemistry import MeltNote
 from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.row_edits import RowEdit
@@ -35,6 +36,7 @@ class Project:
     standing: Plan | None = None  # the plan that the shop works to, from which a new one departs only where that pays
     imported: Book | None = None  # what the last import read, against which the next is merged
     bookings: tuple[Booking, ...] = ()  # what was booked between closes
+    melt_notes: tuple[MeltNote, ...] = ()  # they go into the history when their day is closed
 
 
 def is_quick(plan: Plan) -> bool:

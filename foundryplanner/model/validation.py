@@ -14,6 +14,7 @@ from foundryplanner.model.calendar_checks import calendar_errors, calendar_warni
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.problems import InputError, Problem
 from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.tables import Specification
 
 FIRST_YEAR, LAST_YEAR = 1950, 2200
 _MOST_CONTENT = 101  # percent; an analysis is rounded
@@ -151,10 +152,16 @@ def _between_columns(book: Book, bad_cells: _Cells) -> Iterator[Problem]:
     for index, row in enumerate(book.specifications):
         if any(("Specifications", index, name) in bad_cells for name in ("min_percent", "max_percent")):
             continue
-        if row.min_percent > row.max_percent:
-            text = _("The minimum of {element}, {least}%, is above its maximum of {most}%.")
-            text = text.format(element=row.element, least=number(row.min_percent), most=number(row.max_percent))
-            yield Problem(text, "Specifications", index, "min_percent")
+        if fault := reversed_limits(row):
+            yield Problem(fault, "Specifications", index, "min_percent")
+
+
+def reversed_limits(row: Specification) -> str | None:
+    """The fault of a minimum above its maximum, or None."""
+    if row.min_percent <= row.max_percent:
+        return None
+    text = _("The minimum of {element}, {least}%, is above its maximum of {most}%.")
+    return text.format(element=row.element, least=number(row.min_percent), most=number(row.max_percent))
 
 
 def _overfull_materials(book: Book) -> Iterator[Problem]:

@@ -17,6 +17,7 @@ from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import ROLLING
 from foundryplanner.planning.book.usage import uses_column
 from foundryplanner.reports import plan_lists, shop_lists
+from foundryplanner.reports.charge_lists import charge_list, purchase_list
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report, TimedHeat
 from foundryplanner.reports.workbook_file import save_workbook
@@ -40,6 +41,7 @@ def write_export(path: Path, shop: Shop, plan: Plan, revision: int = 0, locks: L
         *([plan_lists.assembly_list(report)] if plan.assemblies else []),
         shop_lists.moulding_list(report),
         shop_lists.metal_list(report),
+        *([charge_list(report.charges), purchase_list(report.charges)] if shop.book.materials else []),
         shop_lists.shipping_list(report),
         shop_lists.late_list(report),
     ):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from foundryplanner.i18n import _, long_date, number, percent
+from foundryplanner.planning.charge.heats import key_of
+from foundryplanner.reports.charge_sheet import charge_bands
 from foundryplanner.reports.canvas import Band, Box, Mark, Text
 from foundryplanner.reports.listing import Field, Row
 from foundryplanner.reports.pages import HEADING, PAD, SMALL, STRONG, Pages
@@ -29,6 +31,8 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
             rows += [pages.row([Field("")], [note], SMALL, least=13) for note in _extra_metal(report, heat)]
             wash = pages.row([Field("")], [_("Wash heat: nothing is poured.")])
             head = [_title(heat, pages.width), blanks, header if rows else wash]
+            if charge := report.charges.heats.get(key_of(heat.facts)):
+                rows += charge_bands(pages, report.shop.book, charge)
             pages.add_block(head, rows, [_title(heat, pages.width, continued=True), header], whole=True)
     if not heats:
         pages.start(_("Heat sheets"))

@@ -15,12 +15,14 @@ from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports import shop_lists
 from foundryplanner.reports.canvas import UNITS_PER_POINT
+from foundryplanner.reports.charge_lists import purchase_list
 from foundryplanner.reports.gantt_page import add_gantt
 from foundryplanner.reports.heat_sheets import add_heat_sheets
 from foundryplanner.reports.pages import Pages
 from foundryplanner.reports.report import ALL_DAYS, Days, Report
 
 _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
+_DAYS_ACROSS = 5  # on a page of the purchase list
 _INSET = 1.0  # points kept clear, so that the margin does not clip the outer rules
 
 
@@ -29,6 +31,7 @@ class Section(enum.Enum):
     GANTT = N_("Gantt")
     MOULDING = N_("Moulding list")
     METAL = N_("Metal needed")
+    PURCHASES = N_("Purchase list")
     SHIPPING = N_("Shipping list")
     LATE = N_("Late orders")
 
@@ -107,6 +110,10 @@ def _lay_out(report: Report, printout: Printout, width: float, height: float) ->
                 pages.add_listing(shop_lists.moulding_list(report, days))
             case Section.METAL:
                 pages.add_listing(shop_lists.metal_list(report, days))
+            case Section.PURCHASES if report.shop.book.materials:
+                dates = [date for date in report.charges.dates if date in days]
+                for first in range(0, len(dates) or 1, _DAYS_ACROSS):
+                    pages.add_listing(purchase_list(report.charges, dates[first : first + _DAYS_ACROSS]))
             case Section.SHIPPING:
                 pages.add_listing(shop_lists.shipping_list(report, days))
             case Section.LATE:

@@ -12,6 +12,7 @@ from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, pieces_poured
 from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.planning.charge.heats import charges_of
 from foundryplanner.planning.dates.forecast import Expectation, forecast
 from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.planning.views.lateness import expectations
@@ -77,6 +78,7 @@ class Report:
         self._locks = locks or Locks()
         self.evaluation = evaluate(shop, plan)
         self.warning = "" if self.evaluation.valid else _("This plan breaks a rule. Check it before pouring.")
+        self.charges = charges_of(shop, self.evaluation.heats)
         self._heats = list(self._timed_heats())
 
     @property

@@ -59,6 +59,10 @@ def assemble(
             catalogue.add(record)
         book, records["Items"], sources = catalogue.finish(derive_alloys="Alloys" not in records)
     book = _with_known_spellings(book, records)
+    if "Specifications" in records and "Alloys" not in records:
+        new = dict.fromkeys(row.alloy for row in book.specifications if row.alloy)
+        have = {row.alloy for row in book.alloys}
+        book = replace(book, alloys=(*book.alloys, *(Alloy(code) for code in new if code not in have)))
     for problem in validate(book, bool(book.furnaces) if need_plant is None else need_plant):
         found = records.get(problem.table, [])
         record = found[problem.row] if problem.row is not None and problem.row < len(found) else None

@@ -34,11 +34,14 @@ class Layout:
     ranked: bool = False  # priority 1 comes first
     questions: tuple[Question, ...] = ()
     notes: tuple[Finding, ...] = ()
+    elements: dict[int, tuple[str, str]] = field(default_factory=dict)  # by column, the element and the field if one
 
     @property
     def fields(self) -> set[str]:
         """All that the lines have, in a column or otherwise."""
         found = set(self.columns).union(*self.headings.values())
+        if self.elements:
+            return found | {"element"} | {"percent", "min_percent", "max_percent"} & self.table.columns.keys()
         return found | {"quantity", "due_date"} if self.spread else found
 
     @property

@@ -7,6 +7,7 @@ from foundryplanner.exchange.importing import remarks
 from foundryplanner.exchange.importing.alloys import join_spellings, with_spellings
 from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.assembly import Records, assemble
+from foundryplanner.exchange.importing.element_grids import grid_records
 from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.formats import Source
@@ -74,11 +75,15 @@ def interpret(
     plant = plant or Book()
     _check_columns(reading, plant, advise)
     whole = not reading.faults
-    tables = [find_lines(each, budget) for each in reading.layouts if each.table is not SETTINGS and not each.missing]
+    listed = (each for each in reading.layouts if each.table is not SETTINGS and not each.elements)
+    tables = [find_lines(each, budget) for each in listed if not each.missing]
     for lines in tables:
         reading.skipped[lines.layout.sheet.name] = lines.skipped
         _settle_hidden_rows(lines, reading, options)
     records = _records(tables, _loose_notes(source, reading), plant, reading, options, budget)
+    for layout in reading.layouts:
+        if layout.elements and (found := grid_records(layout, reading.findings)):
+            records.setdefault(layout.table.name, []).extend(found)
     if whole:
         flat = _note_given(reading, records)
         joined = _join_alloys(reading, records, plant, options)
@@ -237,6 +242,7 @@ def _note_given(reading: Reading, records: Records) -> bool:
         if table.name in records:
             held = set(records[table.name][0].values) if table is SETTINGS else layout.fields
             held |= {"hold"} if held & {"status", "order_status"} else set()
+            held |= {name for each in records[table.name] for name in each.values} if layout.elements else set()
             held |= {name for name, column in table.columns.items() if column.required}
             given.setdefault(table.name, set()).update(table.columns.keys() & held)
         if table.name in records and table in (ORDERS, ITEMS) and (about := _describes_items(layout)):

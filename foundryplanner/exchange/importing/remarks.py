@@ -44,7 +44,8 @@ def about_columns(layout: Layout) -> Iterator[Finding]:
             text = _("“{header}” was read as {column}.")
             text = text.format(header=layout.header.text(column), column=_(fields_of(layout.table.name)[name].label))
             yield Finding(text, layout.header_spot(column), warning=True)
-    if unread := [column for column in layout.header.texts if column not in (*layout.columns.values(), *layout.spread)]:
+    read = {*layout.columns.values(), *layout.spread, *layout.elements}
+    if unread := [column for column in layout.header.texts if column not in read]:
         names = ", ".join(column_name(layout, column) for column in unread[:40]) + (", …" if unread[40:] else "")
         yield Finding(_("Columns not read: {columns}.").format(columns=names), Spot(layout.sheet.name), warning=True)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.exchange.importing.arguments import ImportOptions
+from foundryplanner.exchange.importing.element_grids import grid_layouts
 from foundryplanner.exchange.importing.fields import ITEMS, ORDERS, fields_of, spellings, table_named
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.grid import Budget, Sheet, cell_text
@@ -10,12 +11,13 @@ from foundryplanner.exchange.importing.headers import Header
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.matching import find_layout, named_columns
 from foundryplanner.i18n import N_, _, ngettext, number
-from foundryplanner.model.book import SETTINGS, TABLES
+from foundryplanner.model.book import CHARGE_TABLES, SETTINGS, TABLES
 
 # The sheets of an exported plan that only report on it.
 _REPORTS = (
     *(N_("Summary"), N_("Gantt"), N_("Heats"), N_("Pours"), N_("Deliveries"), N_("Assembly list")),
     *(N_("Moulding list"), N_("Metal needed"), N_("Shipping list"), N_("Late orders")),
+    *(N_("Charges"), N_("Purchase list")),
 )
 
 
@@ -36,7 +38,9 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budg
     silent = {name for name, choice in options.choices.items() if not choice.table}
     for sheet in filled:
         budget.spend()
-        if sheet.name in options.choices:
+        if sheet.name not in wanted and not _is_our_own(sheet, exported) and (grid := grid_layouts(sheet, options)):
+            roles.layouts += grid
+        elif sheet.name in options.choices:
             if table := TABLES.get(options.choices[sheet.name].table):
                 roles.layouts.append(_settings(sheet) if table is SETTINGS else find_layout(sheet, table, options))
         elif sheet.name in wanted:
@@ -45,6 +49,7 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budg
             silent.add(sheet.name)
         elif (not exported or sheet.name in TABLES) and (guess := _guess(sheet, options)):
             guesses.append(guess)
+    guesses = _without_strays(guesses, roles)
     for table in TABLES.values():
         found = [layout for layout in guesses if layout.table is table]
         if table is ORDERS:
@@ -60,6 +65,14 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budg
             roles.findings.append(Finding(text, Spot(sheet.name), warning=True))
     _check_wishes(options, roles)
     return roles
+
+
+def _without_strays(guesses: list[Layout], roles: Roles) -> list[Layout]:
+    """Beside an order list, a sheet called Materials or Specifications is seldom about the charge."""
+    tables = {layout.table.name for layout in (*guesses, *roles.layouts) if not layout.missing}
+    if ORDERS.name not in tables or "Compositions" in tables:
+        return guesses
+    return [each for each in guesses if each.table.name not in CHARGE_TABLES or (each.canonical and not each.missing)]
 
 
 def _wanted_sheets(sheets: list[Sheet], options: ImportOptions, roles: Roles) -> set[str]:

@@ -1,9 +1,12 @@
-"""A spectrometer's reading as the bath to be corrected."""
+"""At the furnace: a spectrometer's reading as the bath to be corrected, and what is kept with the heat."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Content, specification, usual_content
+from foundryplanner.model.chemistry import Content, MeltNote, specification, usual_content
+from foundryplanner.model.project import Project
+from foundryplanner.planning.charge.heats import HeatKey
 
 
 def unread(book: Book, alloy: str, reading: Iterable[Content], aim: Iterable[Content] = ()) -> tuple[Content, ...]:
@@ -15,3 +18,31 @@ def unread(book: Book, alloy: str, reading: Iterable[Content], aim: Iterable[Con
         for row in specification(book, alloy)
         if row.element.casefold() not in read
     )
+
+
+def out_of_limits(book: Book, alloy: str, reading: Iterable[Content]) -> list[str]:
+    """The elements that are outside the alloy's specification."""
+    read = {each.element.casefold(): each.percent for each in reading}
+    rows = (row for row in specification(book, alloy) if row.element.casefold() in read)
+    return [row.element for row in rows if not row.min_percent <= read[row.element.casefold()] <= row.max_percent]
+
+
+def note_of(notes: Iterable[MeltNote], key: HeatKey, alloy: str) -> MeltNote:
+    """An empty one if nothing has been noted about that heat."""
+    empty = MeltNote(*key, alloy)
+    return next((note for note in notes if replace(note, additions=(), analysis=()) == empty), empty)
+
+
+def with_note(project: Project, note: MeltNote) -> Project:
+    """It replaces the heat's earlier note."""
+    earlier = note_of(project.melt_notes, (note.date, note.furnace, note.number), note.alloy)
+    return replace(project, melt_notes=(*(each for each in project.melt_notes if each is not earlier), note))
+
+
+def with_analysis(project: Project, key: HeatKey, analysis: tuple[Content, ...]) -> Project:
+    """For a heat of a closed day, whose result has come late from the laboratory."""
+    history = []
+    for day in project.history:
+        heats = (replace(h, analysis=analysis) if (day.date, h.furnace, h.number) == key else h for h in day.heats)
+        history.append(replace(day, heats=tuple(heats)) if day.date == key[0] else day)
+    return replace(project, history=tuple(history))

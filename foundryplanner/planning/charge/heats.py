@@ -14,7 +14,7 @@ from foundryplanner.model.tables import Furnace, Settings
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt
 from foundryplanner.planning.charge.process import apart
 from foundryplanner.planning.charge.solving import Booked, together
-from foundryplanner.planning.charge.stock import SHORT, Movement, Need, as_returns, gates_kg, needs
+from foundryplanner.planning.charge.stock import SHORT, Movement, Need, added_up, as_returns, gates_kg, needs
 
 HeatKey = tuple[dt.date, str, int]  # date, furnace, number
 
@@ -26,6 +26,7 @@ class HeatCharge:
     facts: HeatFacts
     charge: Charge | None
     problem: str  # with a charge, the stock that it lacks
+    left: dict[str, float]  # the stock once it is charged, which may be below 0
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Charges:
 
     heats: dict[HeatKey, HeatCharge] = field(default_factory=dict)
     needs: list[Need] = field(default_factory=list)
+
+    @property
+    def dates(self) -> list[dt.date]:
+        """The days that have heats."""
+        return sorted({date for date, _furnace, _number in self.heats})
 
 
 def key_of(facts: HeatFacts) -> HeatKey:
@@ -57,27 +63,36 @@ def charges_of(shop: Shop, heats: Iterable[HeatFacts]) -> Charges:
     taken = [result.portions if isinstance(result, Charge) else () for result in results]
     lines = needs(book, (Movement(heat.date, own, heat.returned) for heat, own in zip(booked, taken, strict=True)))
     found = {}
-    left = {(date, line.material): kg for line in lines for date, kg in line.left.items()}
+    left = {heat.date: {line.material: line.left[heat.date] for line in lines if line.left} for heat in booked}
     for facts, result, portions in reversed(list(zip(charged, results, taken, strict=True))):
-        lacking = []
-        for each in portions:
-            if (at := (facts.heat.date, each.material)) in left:
-                if (short := min(each.kg, -left[at])) > SHORT:
-                    lacking.append(_("{kg} kg of {material}").format(kg=number(short), material=each.material))
-                left[at] += each.kg
-        problem = _("Not in stock, and to be got first: {materials}.").format(materials=", ".join(lacking))
-        charge = result if isinstance(result, Charge) else None
-        found[key_of(facts)] = HeatCharge(facts, charge, problem * bool(lacking) if charge else str(result))
+        after = left[facts.heat.date]
+        taking = added_up(portions)
+        left[facts.heat.date] = {name: kg + taking.get(name, 0.0) for name, kg in after.items()}
+        if isinstance(result, Charge):
+            found[key_of(facts)] = HeatCharge(facts, result, _lacking(result, after), after)
+        else:
+            found[key_of(facts)] = HeatCharge(facts, None, result, after)
     return Charges(dict(reversed(found.items())), lines)
+
+
+def _lacking(charge: Charge, left: dict[str, float]) -> str:
+    short = ((each.material, min(each.kg, -left.get(each.material, 0.0))) for each in charge.portions)
+    names = [_("{kg} kg of {material}").format(kg=number(kg), material=name) for name, kg in short if kg > SHORT]
+    return _("Not in stock, and to be got first: {materials}.").format(materials=", ".join(names)) if names else ""
+
+
+def charge_tables(book: Book) -> Book:
+    """All that the solver's process needs of the book."""
+    tables = Book(Settings(dt.date.min))
+    for table in (TABLES[name] for name in CHARGE_TABLES):
+        tables = tables.with_rows(table, book.rows(table))
+    return tables
 
 
 def solved(book: Book, heats: tuple[Booked, ...]) -> list[Charge | str]:
     """A fault of the solver becomes each heat's reason, so that the sheets are still printed and the day closed."""
-    tables = Book(Settings(dt.date.min))
-    for table in (TABLES[name] for name in CHARGE_TABLES):
-        tables = tables.with_rows(table, book.rows(table))
     try:
-        return _remembered(tables, heats, language()) if heats else []
+        return _remembered(charge_tables(book), heats, language()) if heats else []
     except (ChargeError, OSError) as error:
         return [str(error)] * len(heats)
 

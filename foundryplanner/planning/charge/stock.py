@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.chemistry import Portion
@@ -57,6 +57,21 @@ def stock_of(book: Book) -> dict[str, float]:
     return {row.material: row.stock_kg for row in book.materials if row.stock_kg is not None}
 
 
+def with_stock(book: Book, stock: Mapping[str, float]) -> Book:
+    """A stock below 0 was evidently got in time, and is 0. An unlimited one stays so."""
+    materials = (
+        row if row.stock_kg is None else replace(row, stock_kg=round(max(0.0, stock[row.material]), 6))
+        for row in book.materials
+    )
+    return replace(book, materials=tuple(materials))
+
+
+def less(book: Book, taken: Iterable[Portion]) -> Book:
+    """With these taken off the stock."""
+    used = added_up(taken)
+    return with_stock(book, {name: kg - used.get(name, 0.0) for name, kg in stock_of(book).items()})
+
+
 def gates_kg(book: Book, item: Item) -> float:
     """The gates and risers of one piece, or 0 where the book does not say."""
     if item.gates_share_percent is not None:
@@ -80,14 +95,13 @@ def added_up(portions: Iterable[Portion]) -> dict[str, float]:
 
 
 def needs(book: Book, movements: Iterable[Movement]) -> list[Need]:
-    """For each material that the heats take."""
+    """For every material."""
     days: dict[dt.date, list[Movement]] = defaultdict(list)
     for movement in sorted(movements, key=lambda each: each.date):
         days[movement.date].append(movement)
     taken = {date: added_up(part for each in own for part in each.taken) for date, own in days.items()}
     returned = {date: added_up(part for each in own for part in each.returned) for date, own in days.items()}
-    lines = (_need(row.material, row.stock_kg, taken, returned) for row in book.materials)
-    return [line for line in lines if line.by_day]
+    return [_need(row.material, row.stock_kg, taken, returned) for row in book.materials]
 
 
 _Daily = Mapping[dt.date, Mapping[str, float]]

@@ -17,6 +17,7 @@ from foundryplanner.model.shop_limits import limits_of
 from foundryplanner.model.tables import FinishingLot, MouldsOnHand
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.book.order_lines import balances, lowered
+from foundryplanner.planning.closing.charging import charged, materials_left
 from foundryplanner.planning.closing.moulding import moulds_of_first_day
 from foundryplanner.planning.closing.recording import heat_records, record_of_day
 from foundryplanner.planning.closing.tally import Tally, add_up, as_planned
@@ -30,12 +31,12 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
     tally = add_up(shop, plan, actuals, project.taken_off)
     if tally.problems:
         raise InputError(tally.problems)
-    heats = heat_records(shop, plan, actuals)
+    heats = charged(shop, plan, project.melt_notes, heat_records(shop, plan, actuals))
     moulded = {**moulds_of_first_day(shop, plan), **actuals.moulded}
     # A line that an import has lowered by just what shipped is not lowered again. Any other change is the customer's.
     reflected = {key: pieces for key, pieces in balances(project.taken_off).items() if tally.shipped.get(key) == pieces}
     book = _next_book(shop, heats, tally, Counter(tally.shipped) - Counter(reflected))
-    book = replace(book, moulds_on_hand=_moulds_left(shop, moulded, heats))
+    book = replace(book, moulds_on_hand=_moulds_left(shop, moulded, heats), materials=materials_left(shop, heats))
     if any(moulded.values()) and starts_counting_moulds(project):
         book = replace(book, settings=replace(book.settings, count_moulds=True))
     day = replace(record_of_day(shop, project, heats, tally, book), moulds=sum(moulded.values()))
@@ -49,6 +50,7 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
         scenarios=tuple(replace(scenario, plan=None) for scenario in project.scenarios),
         history=(*project.history, day),
         taken_off=(),
+        melt_notes=tuple(note for note in project.melt_notes if note.date >= book.settings.start_date),
         before_close=replace(project, scenarios=(), history=(), before_close=None),
     )
 

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QTabWidget
 
 from foundryplanner.i18n import _, number, percent, short_date
+from foundryplanner.model.chemistry import analysis_text
 from foundryplanner.model.history import COUNT, Booking, ClosedDay, Source
 from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.views.analysis import Analysis
@@ -22,7 +23,7 @@ class HistoryPage(Page):
         self.weeks = RowsView([_("Week of"), *figures, ""], _("Close a day, and its week appears here."))
         shipped = [_("Shipped on"), _("Order"), _("Customer"), _("Item"), _("Pieces")]
         poured = [_("Poured on"), _("Furnace"), _("Heat"), _("Melt log no.")]
-        self.trace = RowsView([*shipped, *poured], _("No shipment found."))
+        self.trace = RowsView([*shipped, *poured, _("Final analysis")], _("No shipment found."))
         self.search = search_box(_("Customer, order, item or melt log"), self.trace.search)
         weeks = panel(label(_("Deliveries, fill and scrap by week"), bold=True), self.weeks)
         self.parts = PartsPanel(document)
@@ -60,6 +61,8 @@ class HistoryPage(Page):
             for w in reversed(by_week(history, bookings))
         ]
         self.weeks.show_rows(weeks, refit=True)
+        analyses = {(day.date, h.furnace, h.number): analysis_text(h.analysis) for day in history for h in day.heats}
+        self.trace.setColumnHidden(self.trace.rows.columnCount() - 1, not any(analyses.values()))
         unknown = _("opening stock")
         rows = [
             Row(
@@ -74,6 +77,7 @@ class HistoryPage(Page):
                     source.furnace,
                     source.number or None,
                     source.melt_log,
+                    source.date and analyses.get((source.date, source.furnace, source.number)),
                 ),
             )
             for day in reversed(history)

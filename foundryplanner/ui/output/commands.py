@@ -51,7 +51,7 @@ def export_excel(parent: QWidget, document: Document) -> None:
 
 
 def export_pdf(parent: QWidget, document: Document) -> None:
-    if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop.calendar.days)):
+    if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop)):
         shop, plan, project = current
         write = partial(
             write_pdf, shop=shop, plan=plan, revision=project.revision, printout=printout, locks=project.locks
@@ -66,7 +66,7 @@ def print_preview(parent: QWidget, document: Document) -> None:
     if not (current := _current_plan(parent, document)):
         return
     shop, plan, project = current
-    if not (printout := ask_printout(parent, shop.calendar.days)):
+    if not (printout := ask_printout(parent, shop)):
         return
     report = _prepare(parent, lambda: Report(shop, plan, project.revision, project.locks))
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from foundryplanner.i18n import _, day_name
+from foundryplanner.model.shop import Shop
 from foundryplanner.reports.pdf import Paper, Printout, Section, usual_paper
 from foundryplanner.reports.report import Days
 
@@ -15,14 +16,14 @@ _SECTIONS, _PAPER = "output/sections", "output/paper"
 class PrintOptions(QDialog):
     """Remembers the sheets and the paper for the next time."""
 
-    def __init__(self, parent: QWidget, days: list[dt.date]) -> None:
+    def __init__(self, parent: QWidget, days: list[dt.date], purchases: bool = False) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("What to print"))
         self.setMinimumWidth(320)
         self._days = days
         settings = QSettings()
         chosen = str(settings.value(_SECTIONS, Section.HEAT_SHEETS.name)).split()
-        self.sections = {section: QCheckBox(_(section.value)) for section in Section}
+        self.sections = {section: QCheckBox(_(section.value)) for section in Section if purchases or section is not Section.PURCHASES}
         self.first, self.last = QComboBox(), QComboBox()
         self.paper = QComboBox()
         for combo in (self.first, self.last):
@@ -71,8 +72,8 @@ class PrintOptions(QDialog):
         self.first.setCurrentIndex(min(index, self.first.currentIndex()))
 
 
-def ask_printout(parent: QWidget, days: list[dt.date]) -> Printout | None:
-    dialog = PrintOptions(parent, days)
+def ask_printout(parent: QWidget, shop: Shop) -> Printout | None:
+    dialog = PrintOptions(parent, shop.calendar.days, purchases=bool(shop.book.materials))
     printout = dialog.printout() if dialog.exec() else None
     dialog.deleteLater()
     return printout

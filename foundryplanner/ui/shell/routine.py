@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
@@ -18,7 +19,7 @@ from foundryplanner.solver.job import Options
 from foundryplanner.ui.closing.bookings import Bookings
 from foundryplanner.ui.closing.close_form import CloseForm
 from foundryplanner.ui.common.actions import action
-from foundryplanner.ui.common.dialogs import Button, ask, confirm, run_dialog
+from foundryplanner.ui.common.dialogs import wait_for, Button, ask, confirm, run_dialog
 from foundryplanner.ui.common.moves import MovesDialog
 from foundryplanner.ui.promising.promise_form import PromiseForm
 from foundryplanner.ui.state.document import Document
@@ -58,7 +59,12 @@ class Routine(QObject):
         form = CloseForm(self._window, before.project, before.shop)
         if not run_dialog(form):
             return False
-        closed = close_day(before.project, form.actuals(), form.keep.value())
+        close = partial(close_day, before.project, form.actuals(), form.keep.value())
+        if before.project.book.materials:  # the charges may have to be solved
+            closed = wait_for(self._window, _("Booking the charges…"), lambda _stop, _report: close())
+            assert closed is not None
+        else:
+            closed = close()
         self._document.edit(_("Close {day}").format(day=day_name(before.shop.calendar.days[0])), closed)
         self._yesterday = before
         plan = before.project.plan

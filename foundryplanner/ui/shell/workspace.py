@@ -13,6 +13,7 @@ from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.solve import Progress
 from foundryplanner.ui.board.orders_page import OrdersPage
 from foundryplanner.ui.board.plan_board import PlanBoard
+from foundryplanner.ui.charge.page import ChargePage
 from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.history.page import HistoryPage
 from foundryplanner.ui.history.tracking_page import TrackingPage
@@ -47,6 +48,7 @@ class Workspace(QWidget):
         self.scenarios = ScenariosPage(document, planner)
         self.history = HistoryPage(document)
         self.tracking = TrackingPage(document)
+        self.charge = ChargePage(document, self)
         self.search_chart: SearchChart | None = None
         for page, title in (
             (self.board, _("Plan")),
@@ -75,7 +77,18 @@ class Workspace(QWidget):
         planner.state_changed.connect(self._refresh)
         planner.background.progressed.connect(self._show_progress)
         self.orders.located.connect(self._locate)
+        document.changed.connect(self._offer_charge)
+        self._offer_charge()
         self._refresh()
+
+    def _offer_charge(self) -> None:
+        """Only a shop with Materials has the page."""
+        at = self.tabs.indexOf(self.charge)
+        if not self.document.project.book.materials:
+            self.tabs.removeTab(at)
+            self.charge.hide()
+        elif at < 0:
+            self.tabs.addTab(self.charge, _("Charge"))
 
     def _show_first_page(self) -> None:
         self.tabs.setCurrentWidget(self.board if self.document.project.book.orders else self.tables)

@@ -4,15 +4,16 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QStackedWidget, QStyle, QToolButton
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QStackedWidget, QStyle, QToolButton, QWidget
 
-from foundryplanner.i18n import _, ngettext, number
+from foundryplanner.i18n import N_, _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.model.problems import Problem
 from foundryplanner.planning.book.codes import dependants
 from foundryplanner.planning.book.usage import uses_column, uses_table
 from foundryplanner.planning.book.usual_parts import with_part_defaults
 from foundryplanner.planning.views.analysis import Analysis
+from foundryplanner.ui.charge.suggestions import suggest_changeovers
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import Button, ask, confirm
 from foundryplanner.ui.common.rows import EDIT
@@ -20,12 +21,21 @@ from foundryplanner.ui.common.widgets import button, column, label, row, search_
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.tables.calendar_page import CalendarPage
+from foundryplanner.ui.tables.element_grid import ElementGrid
+from foundryplanner.ui.tables.element_models import CompositionsModel, SpecificationsModel
 from foundryplanner.ui.tables.grid import SheetGrid
 from foundryplanner.ui.tables.items_model import ItemsModel
 from foundryplanner.ui.tables.matrix_model import MatrixModel
 from foundryplanner.ui.tables.table_sheet import TableSheet
 
 _MOST_PROBLEMS = 300
+_HINTS = {
+    "Changeovers": N_(
+        "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey is the setup cost."
+    ),
+    "Compositions": N_("Type each element's percentage, or paste a grid with its headers from Excel."),
+    "Specifications": N_("Type 18-21, 0.08 max or 2 min, in percent. A recovery goes in brackets: 18-21 (95)."),
+}
 
 
 class TablesPage(Page):
@@ -41,7 +51,7 @@ class TablesPage(Page):
         self.names.setFixedWidth(185)
         self.names.setSpacing(2)
         self.more = QCheckBox(_("More tables and columns"))
-        self.more.setToolTip(_("Moulds, flasks, patterns, holds and defaults for new items"))
+        self.more.setToolTip(_("Moulds, flasks, patterns, holds, defaults for new items and the charge"))
         self.problems = QListWidget()
         self.problems.setFixedHeight(92)
         self.problems.setUniformItemSizes(True)
@@ -50,15 +60,25 @@ class TablesPage(Page):
         self.matrix = SheetGrid()
         self.matrix.setModel(MatrixModel(document))
         self.calendar = CalendarPage(document)
+        self.compositions = ElementGrid(CompositionsModel(document))
+        self.specifications = ElementGrid(SpecificationsModel(document))
+        self._special: dict[str, QWidget] = {
+            "Changeovers": self.matrix,
+            "Calendar": self.calendar,
+            "Compositions": self.compositions,
+            "Specifications": self.specifications,
+        }
         self._views = QStackedWidget()
-        for view in (self.grid, self.matrix, self.calendar):
+        for view in (self.grid, *self._special.values()):
             self._views.addWidget(view)
         self._help = label(quiet=True, wrap=True)
         self.search = search_box(_("Search"), lambda text: self.sheet.search(text))
         self.as_list = QCheckBox(_("Show as a list"))
         self.apply_defaults = button(_("Apply to the items"), self._apply_defaults)
+        self.suggest = button(_("Suggest from the chemistry…"), partial(suggest_changeovers, self, document))
+        self.add_element = button(_("Add an element…"), self._add_element)
         self._add_commands()
-        top = row(self._help, self.as_list, self.apply_defaults, self.search, *self._buttons)
+        top = row(self._help, self.as_list, self.apply_defaults, self.suggest, self.add_element, self.search, *self._buttons)
         top.setStretch(0, 1)
         self.setLayout(row(column(self.names, self.more), column(top, self._views, self.problems)))
         self.names.currentRowChanged.connect(self._show_table)
@@ -76,7 +96,8 @@ class TablesPage(Page):
 
     def _add_commands(self) -> None:
         self.fill = action(self.grid, _("Fill down"), partial(_fill_down, self.grid), "Ctrl+D")
-        action(self.matrix, _("Fill down"), partial(_fill_down, self.matrix), "Ctrl+D")
+        for grid in (self.matrix, self.compositions, self.specifications):
+            action(grid, _("Fill down"), partial(_fill_down, grid), "Ctrl+D")
         self.add = action(self.grid, _("Add row"), self._add_row, "Ins")
         self.duplicate = action(self.grid, _("Duplicate rows"), self._duplicate_rows, "Ctrl+Shift+D")
         self.delete = action(self.grid, _("Delete rows"), self._delete_rows, "Ctrl+Del")
@@ -99,7 +120,7 @@ class TablesPage(Page):
 
     def _show_table(self) -> None:
         table = self.sheet.table
-        special = {"Changeovers": self.matrix, "Calendar": self.calendar}.get(table.name)
+        special = self._special.get(table.name)
         view = special if special and not self.as_list.isChecked() else self.grid
         self._hide_from(None)
         self.grid.setModel(self.sheet)
@@ -114,10 +135,8 @@ class TablesPage(Page):
         self._views.setCurrentWidget(view)
         self.as_list.setVisible(special is not None)
         self.apply_defaults.setVisible(table.name == "Part defaults")
-        hint = _(
-            "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey is the setup cost."
-        )
-        self._help.setText(hint if view is self.matrix else _(table.help))
+        self.add_element.setVisible(isinstance(view, ElementGrid))
+        self._help.setText(_(table.help if view is self.grid else _HINTS.get(table.name, table.help)))
         has_rows = view is self.grid and table is not SETTINGS
         for widget in (self.search, *self._buttons):
             widget.setVisible(has_rows)
@@ -129,6 +148,7 @@ class TablesPage(Page):
         book = self.document.project.book
         sheet = self.sheet
         everything = self.more.isChecked()
+        self.suggest.setVisible(sheet.table.name == "Changeovers" and bool(book.specifications))
         for index, table in enumerate(TABLES.values()):
             self.names.setRowHidden(index, not (everything or table is sheet.table or uses_table(book, table)))
         for count, each in enumerate(sheet.columns, 1):
@@ -142,6 +162,10 @@ class TablesPage(Page):
         header = self.grid.verticalHeader() if turned else self.grid.horizontalHeader()
         for position in range(header.count()):
             header.setSectionHidden(position, first is not None and position >= first)
+
+    def _add_element(self) -> None:
+        if isinstance(view := self._views.currentWidget(), ElementGrid):
+            view.add_element()
 
     def _apply_defaults(self) -> None:
         project = self.document.project
@@ -219,7 +243,7 @@ class TablesPage(Page):
     def _go_to(self, item: QListWidgetItem) -> None:
         problem = self._listed[self.problems.row(item)]
         self.show_table(problem.table)
-        if problem.table in ("Changeovers", "Calendar"):
+        if problem.table in self._special:
             self.as_list.setChecked(True)
         if not self.sheet.index_of(problem).isValid():
             self._show_all()

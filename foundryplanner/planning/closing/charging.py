@@ -1,0 +1,60 @@
+"""What the closed day's heats were charged with, and what that leaves of the materials."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from foundryplanner.model.chemistry import MeltNote, Portion
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.history import HeatRecord
+from foundryplanner.model.plan import Plan
+from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.tables import Material
+from foundryplanner.planning.charge.balance import Charge
+from foundryplanner.planning.charge.correction import note_of
+from foundryplanner.planning.charge.heats import charges_of, melt_of, solved
+from foundryplanner.planning.charge.solving import Booked
+from foundryplanner.planning.charge.stock import added_up, as_returns, gates_kg, less, stock_of, with_stock
+
+
+def charged(shop: Shop, plan: Plan, notes: Sequence[MeltNote], heats: Sequence[HeatRecord]) -> tuple[HeatRecord, ...]:
+    """Each heat took its printed charge. One that had none, or poured more than that gave, took the cheapest."""
+    if not shop.book.materials:
+        return tuple(heats)
+    date = shop.calendar.periods[0]
+    planned = charges_of(shop, evaluate(shop, plan).heats).heats
+    portions: dict[int, tuple[Portion, ...]] = {}
+    others = {}
+    for index, heat in enumerate(heats):
+        sheet = planned.get((date, heat.furnace, heat.number))
+        charge = sheet.charge if sheet and sheet.facts.heat.alloy == heat.alloy else None
+        if charge and heat.kg <= charge.liquid_kg + TOLERANCE:
+            portions[index] = charge.portions
+        elif heat.kg:
+            others[index] = Booked(date, melt_of(shop.furnaces[heat.furnace], heat.alloy, heat.kg))
+    book = less(shop.book, (each for own in portions.values() for each in own))
+    for index, result in zip(others, solved(book, tuple(others.values())), strict=True):
+        portions[index] = result.portions if isinstance(result, Charge) else ()
+    records = []
+    for index, heat in enumerate(heats):
+        note = note_of(notes, (date, heat.furnace, heat.number), heat.alloy)
+        taken = added_up((*portions.get(index, ()), *note.additions))
+        records.append(replace(heat, charge=tuple(Portion(*each) for each in taken.items()), analysis=note.analysis))
+    return tuple(records)
+
+
+def materials_left(shop: Shop, heats: Sequence[HeatRecord]) -> tuple[Material, ...]:
+    """Less the charges, and with the day's returns."""
+    book = less(shop.book, (each for heat in heats for each in heat.charge))
+    back = added_up(each for heat in heats for each in as_returns(book, heat.alloy, _returns_kg(shop, heat)))
+    return with_stock(book, {name: kg + back.get(name, 0.0) for name, kg in stock_of(book).items()}).materials
+
+
+def _returns_kg(shop: Shop, heat: HeatRecord) -> float:
+    """Scrapped pieces come back whole, and so does metal that was melted and not poured."""
+    yields = {row.material: row.yield_percent / 100 for row in shop.book.materials}
+    kg = max(0.0, sum(each.kg * yields.get(each.material, 1.0) for each in heat.charge) - heat.kg)
+    kg = kg if kg > 0.01 * heat.kg else 0.0  # what rounding adds is lost in the ladle
+    for pour in heat.pours:
+        item = shop.items[pour.item]
+        kg += pour.scrap * item.weight_kg + (pour.poured - pour.scrap) * gates_kg(shop.book, item)
+    return kg

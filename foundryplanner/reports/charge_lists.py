@@ -1,0 +1,58 @@
+"""The charges and the purchase list, as tables."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from foundryplanner.i18n import _, day_name
+from foundryplanner.model.chemistry import Portion
+from foundryplanner.planning.charge.heats import Charges
+from foundryplanner.planning.charge.stock import Need
+from foundryplanner.reports.listing import Field, Listing, Row
+
+
+def charge_list(charges: Charges) -> Listing:
+    """A row for each material of each heat."""
+    fields = (
+        *(Field(_("Date")), Field(_("Furnace")), Field(_("Heat"), decimals=0), Field(_("Alloy"))),
+        *(Field(_("Material")), Field(_("kg"), decimals=3), Field(_("Note"))),
+    )
+    rows: list[Row] = []
+    for key, heat in charges.heats.items():
+        for index, each in enumerate(heat.charge.portions if heat.charge else [Portion("", 0.0)]):
+            rows.append((*key, heat.facts.heat.alloy, each.material, each.kg or None, "" if index else heat.problem))
+    return Listing(_("Charges"), fields, rows)
+
+
+def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> Listing:
+    """What must be bought comes first. The totals are the whole plan's, whichever `dates` are shown."""
+    dates = charges.dates if dates is None else dates
+    fields = (
+        Field(_("Status")),
+        Field(_("Material"), 2.4),
+        Field(_("Stock (kg)"), 1.1, 1),
+        *(Field(day_name(date), 1, 1) for date in dates),
+        Field(_("Needed (kg)"), 1.1, 1),
+        Field(_("Returns (kg)"), 1.1, 1),
+        Field(_("Runs out"), 1.4),
+        Field(_("To buy (kg)"), 1.1, 1),
+    )
+    statuses = (_("To buy"), _("Used up"), _("Enough in stock"))
+    rows = [
+        (
+            statuses[_urgency(need)],
+            need.material,
+            _("unlimited") if need.stock_kg is None else float(need.stock_kg),
+            *(need.by_day.get(date) for date in dates),
+            need.total_kg,
+            need.returned_kg or None,
+            need.runs_out or need.used_up,
+            max(need.to_buy_kg, 0.1) if need.runs_out else None,
+        )
+        for need in sorted(charges.needs, key=_urgency)
+        if need.by_day
+    ]
+    return Listing(_("Purchase list"), fields, rows)
+
+
+def _urgency(need: Need) -> int:
+    return 0 if need.runs_out else 1 if need.used_up else 2
