@@ -7,8 +7,8 @@ from itertools import groupby
 
 from foundryplanner.i18n import _, long_date, number, percent
 from foundryplanner.planning.charge.heats import key_of
-from foundryplanner.reports.charge_sheet import charge_bands
 from foundryplanner.reports.canvas import Band, Box, Mark, Text
+from foundryplanner.reports.charge_sheet import charge_bands
 from foundryplanner.reports.listing import Field, Row
 from foundryplanner.reports.pages import HEADING, PAD, SMALL, STRONG, Pages
 from foundryplanner.reports.plan_lists import pour_fields, pour_row

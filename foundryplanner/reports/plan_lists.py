@@ -17,7 +17,7 @@ def summary(report: Report) -> Listing:
     evaluation = report.evaluation
     days = report.shop.calendar.days
     words = [_status(report, key) for key in evaluation.deliveries]
-    statuses = dict.fromkeys((_("early"), _("on time"), _("late"), _("no date"), _("not yet due")))
+    statuses = dict.fromkeys((_("early"), _("on time"), _("late"), _("cannot be made"), _("not yet due")))
     bound = report.plan.lower_bound
     rows: list[Row] = [
         (_("Foundry name"), report.shop.settings.foundry_name),

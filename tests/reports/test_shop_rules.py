@@ -96,7 +96,7 @@ def test_an_order_due_after_the_plan_is_listed_as_late(tmp_path, printed):
         found = {row["Order"]: row for row in records(workbook[sheet])}
         late = found["4712"]
         assert (late["Status"], late["Expected"].date(), late["Days late"]) == ("late", day(9), 3)
-        assert late["Reason"] and found["4800"]["Status"] == "no date"
+        assert late["Reason"] and found["4800"]["Status"] == "cannot be made"
     assert dict(workbook["Summary"].values)["Deliveries: late"] == 1
     gantt, listed = printed(book, plan, sections=(Section.GANTT, Section.LATE))
     assert "feeds a late order" in gantt

@@ -31,7 +31,11 @@ def grid_layouts(sheet: Sheet, options: ImportOptions) -> list[Layout]:
     named = TABLES.get(choice.table) if choice else table_named(sheet.name)
     name = named.name if named else ""
     told = name in _GRID_OF or name in _MASTER_OF
-    if ((choice or name) and not told) or (sheet.hidden and not told) or not (found := _header(sheet, 1 if told else 3)):
+    if (
+        ((choice or name) and not told)
+        or (sheet.hidden and not told)
+        or not (found := _header(sheet, 1 if told else 3))
+    ):
         return []
     header, elements = found
     others = {column: texts for column, texts in header.texts.items() if column not in elements}

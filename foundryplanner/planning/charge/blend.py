@@ -80,7 +80,9 @@ class Yard:
             gives = self.percent(row.element) * row.recovery_percent / 100
             has = reading.get(row.element.casefold(), 0.0)
             for bound, sign, limit in ((Bound.MINIMUM, 1, row.min_percent), (Bound.MAXIMUM, -1, row.max_percent)):
-                rule = Rule(bound, row.element, limit, sign * self.liquid * (gives - limit), sign * held * (limit - has))
+                rule = Rule(
+                    bound, row.element, limit, sign * self.liquid * (gives - limit), sign * held * (limit - has)
+                )
                 if rule.least > 0 or (rule.row < 0).any():
                     rules.append(rule)
         for material, unit in zip(self.book.materials, self.unit, strict=True):

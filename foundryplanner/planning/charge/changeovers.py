@@ -40,7 +40,9 @@ def suggest(book: Book, heel_percent: float = USUAL_HEEL_PERCENT) -> list[Sugges
         shares_furnace = any(not row.alloys or {before, after} <= set(row.alloys) for row in book.furnaces)
         if (before, after) in forbidden or (book.furnaces and not shares_furnace):
             continue
-        usable = [row.alloy for row in book.alloys if row.wash and not {(before, row.alloy), (row.alloy, after)} & barred]
+        usable = [
+            row.alloy for row in book.alloys if row.wash and not {(before, row.alloy), (row.alloy, after)} & barred
+        ]
         wash = next((name for name in usable if name not in (before, after)), None) or _new_wash(book)
         enough = not _spoiled(book, contents[before], after, heel**2)
         found.append(Suggestion(before, after, reason, wash if enough else "", (before, after) in rules))
@@ -58,7 +60,9 @@ def accepted(book: Book, suggestions: Iterable[Suggestion]) -> Book:
         if each.wash:
             alloys.setdefault(each.wash, Alloy(each.wash, _("Clean metal, to wash the lining"), wash=True))
             furnaces = tuple(
-                replace(row, alloys=(*row.alloys, each.wash)) if {*pair, each.wash} - {*row.alloys} == {each.wash} else row
+                replace(row, alloys=(*row.alloys, each.wash))
+                if {*pair, each.wash} - {*row.alloys} == {each.wash}
+                else row
                 for row in furnaces
             )
     return replace(book, changeovers=tuple(rules.values()), alloys=tuple(alloys.values()), furnaces=furnaces)

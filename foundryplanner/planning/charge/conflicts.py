@@ -36,7 +36,7 @@ def explain(yard: Yard, melt: Melt, rules: list[Rule]) -> str:
             if len(remedies) < _MOST_REMEDIES and (nearest := keeping(others, -rule.row)) is not None:
                 remedies.append(_remedy(yard, melt, rule, nearest))
         if remedies:
-            lines.append(_("To mend it: {remedies}.").format(remedies=_("; or ").join(remedies)))
+            lines.append(_("To mend it: {remedies}.").format(remedies=(";" + _(" or ")).join(remedies)))
     return "\n".join(lines)
 
 

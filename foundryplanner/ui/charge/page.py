@@ -112,7 +112,9 @@ def _summary(charges: Charges) -> str:
     cost = sum(heat.charge.cost for heat in charges.heats.values() if heat.charge)
     parts = [_("The plan's charges cost {cost}.").format(cost=number(cost, 0))]
     if count := sum(heat.charge is None for heat in charges.heats.values()):
-        parts.append(ngettext("{count} heat has no charge.", "{count} heats have no charge.", count).format(count=count))
+        parts.append(
+            ngettext("{count} heat has no charge.", "{count} heats have no charge.", count).format(count=count)
+        )
     if names := ", ".join(need.material for need in charges.needs if need.runs_out):
         parts.append(_("To buy: {materials}.").format(materials=names))
     return " ".join(parts)

@@ -23,7 +23,9 @@ class PrintOptions(QDialog):
         self._days = days
         settings = QSettings()
         chosen = str(settings.value(_SECTIONS, Section.HEAT_SHEETS.name)).split()
-        self.sections = {section: QCheckBox(_(section.value)) for section in Section if purchases or section is not Section.PURCHASES}
+        self.sections = {
+            section: QCheckBox(_(section.value)) for section in Section if purchases or section is not Section.PURCHASES
+        }
         self.first, self.last = QComboBox(), QComboBox()
         self.paper = QComboBox()
         for combo in (self.first, self.last):

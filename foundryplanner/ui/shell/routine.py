@@ -19,7 +19,7 @@ from foundryplanner.solver.job import Options
 from foundryplanner.ui.closing.bookings import Bookings
 from foundryplanner.ui.closing.close_form import CloseForm
 from foundryplanner.ui.common.actions import action
-from foundryplanner.ui.common.dialogs import wait_for, Button, ask, confirm, run_dialog
+from foundryplanner.ui.common.dialogs import Button, ask, confirm, run_dialog, wait_for
 from foundryplanner.ui.common.moves import MovesDialog
 from foundryplanner.ui.promising.promise_form import PromiseForm
 from foundryplanner.ui.state.document import Document

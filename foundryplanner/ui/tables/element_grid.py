@@ -15,7 +15,9 @@ class ElementGrid(SheetGrid):
         super().__init__()
         self._model = model
         self.setModel(model)
-        self.placeholder = _("Add rows to {table} first, or paste a grid from Excel.").format(table=_(model.master.label))
+        self.placeholder = _("Add rows to {table} first, or paste a grid from Excel.").format(
+            table=_(model.master.label)
+        )
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

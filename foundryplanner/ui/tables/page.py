@@ -78,7 +78,9 @@ class TablesPage(Page):
         self.suggest = button(_("Suggest from the chemistry…"), partial(suggest_changeovers, self, document))
         self.add_element = button(_("Add an element…"), self._add_element)
         self._add_commands()
-        top = row(self._help, self.as_list, self.apply_defaults, self.suggest, self.add_element, self.search, *self._buttons)
+        top = row(
+            self._help, self.as_list, self.apply_defaults, self.suggest, self.add_element, self.search, *self._buttons
+        )
         top.setStretch(0, 1)
         self.setLayout(row(column(self.names, self.more), column(top, self._views, self.problems)))
         self.names.currentRowChanged.connect(self._show_table)

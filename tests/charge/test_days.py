@@ -1,0 +1,109 @@
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from foundryplanner.exchange.project_format import decode, encode
+from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals
+from foundryplanner.model.book import TABLES
+from foundryplanner.model.chemistry import Content, MeltNote, Portion
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Alloy, Changeover, PartDefault
+from foundryplanner.model.validation import validate
+from foundryplanner.planning.book.codes import renamed, without
+from foundryplanner.planning.charge import heats
+from foundryplanner.planning.charge.balance import ChargeError, Melt
+from foundryplanner.planning.charge.changeovers import accepted, suggest
+from foundryplanner.planning.charge.solving import cheapest
+from foundryplanner.planning.closing.close_day import close_day, reopen_day
+from foundryplanner.reports.charge_lists import purchase_list
+from foundryplanner.sample import sample_book
+from tests.books import day
+from tests.charge.books import assert_sound, charged_project, weights, with_material
+
+NOTE = MeltNote(day(0), "F1", 2, "CF8M", (Portion("FeCr", 0.5),), (Content("Cr", 18.4),))
+
+
+@pytest.fixture(autouse=True)
+def solved_here(monkeypatch):
+    monkeypatch.setattr(heats, "apart", lambda work, *arguments: work(*arguments))
+    heats._remembered.cache_clear()
+
+
+def charges(project):
+    shop = Shop(project.book)
+    return heats.charges_of(shop, evaluate(shop, project.plan).heats)
+
+
+def stock(project):
+    return {row.material: row.stock_kg for row in project.book.materials}
+
+
+def test_the_purchase_list_names_the_day_on_which_a_material_runs_out():
+    project = charged_project()
+    found = charges(replace(project, book=with_material(project.book, "FeCr", stock_kg=20.0)))
+    assert purchase_list(found).rows[0] == ("To buy", "FeCr", 20, 9, 24, 33, None, day(1), 13)
+    assert [heat.problem for heat in found.heats.values()] == ["", "", "Not in stock, and to be got first: 13 kg of FeCr."]
+
+
+def test_a_heat_without_a_charge_leaves_the_others_theirs():
+    project = charged_project()
+    iron, *stainless = charges(replace(project, book=without(project.book, TABLES["Materials"], {1, 3}))).heats.values()
+    assert_sound(project.book, "GG25", 90, weights(iron.charge), spare=0.01)
+    assert all(heat.charge is None and "Cr at least 18%" in heat.problem for heat in stainless)
+
+
+def test_closing_takes_off_the_charges_and_adds_the_returns():
+    project = replace(charged_project(part_defaults=[PartDefault(yield_percent=60.0)]), melt_notes=(NOTE,))
+    assert decode(encode(project)) == project
+    poured = (
+        ActualHeat("F1", 1, "GG25", (ActualPour("BODY", 3),), run=False),
+        ActualHeat("F1", 2, "CF8M", (ActualPour("CAP", 3, scrap=1),)),
+        ActualHeat("F1", 3, "CF8M", (ActualPour("RING", 1),)),
+    )
+    closed = close_day(project, Actuals(poured))
+    assert stock(closed)["FeCr"] == approx(100 - 9 - 0.5 - 6)
+    assert stock(closed)["CF8M returns"] == approx(10 + 2 * 4 + 8)
+    assert stock(closed)["steel"] is None
+    record = closed.history[0].heats[0]
+    assert record.analysis == NOTE.analysis and Portion("FeCr", 9.5) in record.charge and closed.melt_notes == ()
+    assert decode(encode(closed)).history == closed.history
+    assert reopen_day(closed) == project
+
+
+def test_the_day_closes_although_the_solver_fails(monkeypatch):
+    def fail(*_arguments):
+        raise ChargeError("it stopped")
+
+    monkeypatch.setattr(heats, "apart", fail)
+    assert {heat.problem for heat in charges(charged_project()).heats.values()} == {"it stopped"}
+    assert stock(close_day(charged_project()))["FeCr"] == 100
+
+
+def test_renaming_and_deleting_follow_through():
+    project = close_day(replace(charged_project(), melt_notes=(NOTE, replace(NOTE, date=day(1)))))
+    project = renamed(renamed(project, TABLES["Materials"], "FeCr", "LC"), TABLES["Alloys"], "CF8M", "316")
+    assert validate(project.book) == []
+    assert "'FeCr'" not in repr(project) and "'CF8M'" not in repr(project)
+    book = without(without(project.book, TABLES["Alloys"], {1}), TABLES["Materials"], {1})
+    assert validate(book) == [] and len(book.specifications) == len(book.compositions) == 2
+
+
+def test_changeovers_are_suggested_where_the_heel_spoils_the_next_heat():
+    book = charged_project(changeovers=[Changeover("GG25", "CF8M", 5.0)]).book
+    iron_first, stainless_first = suggest(book)
+    assert (iron_first.reason, iron_first.wash, iron_first.has_rule) == ("C 0.135% (≤ 0.08)", "Wash", True)
+    assert stainless_first.reason == "Cr 0.682% (≤ 0.2)"
+    assert suggest(book, 0.1) == []
+    assert [each.wash for each in suggest(book, 10)] == ["Wash", ""]
+    book = accepted(book, [stainless_first])
+    assert Shop(book).forbidden("CF8M", "GG25") and book.alloys[-1] == Alloy("Wash", book.alloys[-1].description, wash=True)
+    assert [(each.from_alloy, each.wash) for each in suggest(book)] == [("GG25", "Wash")]
+
+
+def test_every_alloy_of_the_sample_has_a_charge():
+    book = sample_book()
+    for alloy in book.alloys:
+        assert_sound(book, alloy.alloy, 480, weights(cheapest(book, Melt(alloy.alloy, 480), True)), spare=0.01)
+    assert all("Example" in row.note for row in book.specifications)

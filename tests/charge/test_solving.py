@@ -1,0 +1,147 @@
+import os
+from collections import Counter
+from dataclasses import replace
+
+import mip
+import pytest
+from pytest import approx
+
+from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.tables import Composition, Material, Specification
+from foundryplanner.planning.charge import blend
+from foundryplanner.planning.charge.balance import ChargeError, Melt, checked
+from foundryplanner.planning.charge.process import SolverProcess
+from foundryplanner.planning.charge.solving import Booked, cheapest, together
+from tests.books import day, small_book
+from tests.charge.books import TABLES, assert_sound, random_tables, weights, with_material
+
+BOOK = small_book(**TABLES)
+
+
+def bath(kg, capacity=None, **reading):
+    return Melt("CF8M", kg, tuple(Content(*each) for each in reading.items()), capacity)
+
+
+def least_cost(book, kg):
+    model = mip.Model(solver_name=mip.CBC)
+    model.verbose = 0
+    x = {m.material: model.add_var(lb=m.min_kg, ub=m.stock_kg or mip.INF, obj=m.price) for m in book.materials}
+    melted = {m.material: x[m.material] * (m.yield_percent / 100) for m in book.materials}
+    model += mip.xsum(melted.values()) == kg
+    for m in book.materials:
+        model += x[m.material] <= mip.xsum(x.values()) * (m.max_percent / 100)
+    for limit in book.specifications:
+        mass = mip.xsum(melted[c.material] * c.percent for c in book.compositions if c.element == limit.element)
+        model += mass * (limit.recovery_percent / 100) >= limit.min_percent * kg
+        model += mass * (limit.recovery_percent / 100) <= limit.max_percent * kg
+    model.optimize(relax=True)
+    return model.objective_value
+
+
+def test_yield_and_recovery_both_cost_ferrochrome():
+    book = with_material(BOOK, "FeCr", yield_percent=80.0)
+    book = replace(book, specifications=(Specification("CF8M", "CR", 18.0, 21.0, 75.0),))
+    charge = cheapest(book, Melt("CF8M", 100))
+    assert weights(charge) == approx({"FeCr": 50, "steel": 60})
+    assert charge.cost == approx(180) and charge.chemistry == (Content("CR", approx(18)),)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_exact_charge_is_the_optimum_and_the_weighable_one_is_near_it(seed):
+    book = small_book(**random_tables(seed))
+    exact = cheapest(book, Melt("CF8M", 483.7))
+    assert_sound(book, "CF8M", 483.7, weights(exact))
+    assert exact.cost == approx(least_cost(book, 483.7))
+    rounded = cheapest(book, Melt("CF8M", 483.7), rounded=True)
+    assert_sound(book, "CF8M", 483.7, weights(rounded), spare=0.01)
+    assert all(kg == round(kg, 2) for kg in weights(rounded).values())
+    assert exact.cost <= rounded.cost <= 1.03 * exact.cost
+
+
+def test_cbc_stands_in_where_highs_does_not_load(monkeypatch):
+    monkeypatch.setattr(blend, "highs_loads", lambda: False)
+    assert cheapest(BOOK, Melt("CF8M", 100)).cost == approx(125)
+    assert "the stock of FeCr" in cheapest(BOOK, Melt("CF8M", 500))
+
+
+def test_a_material_is_weighed_on_its_own_scales():
+    book = with_material(with_material(BOOK, "FeCr", step_kg=5.0), "steel", step_kg=0.5)
+    assert weights(cheapest(book, Melt("CF8M", 291), rounded=True)) == {"steel": 201, "FeCr": 90}
+
+
+def test_limits_that_leave_no_room_keep_the_exact_weights():
+    book = replace(BOOK, specifications=(Specification("CF8M", "Cr", 17.123457, 17.123457),))
+    (charge,) = together(book, [Booked(day(0), Melt("CF8M", 100))])
+    assert_sound(book, "CF8M", 100, weights(charge), spare=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_week_keeps_within_the_stock_after_rounding(seed):
+    book = small_book(**random_tables(seed))
+    heats = [Booked(day(n // 2), Melt("CF8M", 200 + 37.3 * n, capacity_kg=500)) for n in range(8)]
+    used = Counter()
+    for heat, charge in zip(heats, together(book, heats), strict=True):
+        assert_sound(book, "CF8M", heat.melt.kg, weights(charge), spare=0.01)
+        assert all(kg == round(kg, 3) for kg in weights(charge).values())
+        used.update(weights(charge))
+    assert all(used[m.material] <= m.stock_kg + 1e-6 for m in book.materials if m.stock_kg)
+
+
+def test_an_early_heat_leaves_the_scrap_that_only_a_later_one_can_use():
+    book = small_book(
+        materials=[Material("clean", 1.0, 100.0), Material("dirty", 2.0)],
+        compositions=[Composition("dirty", "S", 0.1)],
+        specifications=[Specification("GG25", "S", 0, 0.2), Specification("CF8M", "S", 0, 0.0)],
+    )
+    charges = together(book, [Booked(day(0), Melt("GG25", 100)), Booked(day(1), Melt("CF8M", 100))])
+    assert list(map(weights, charges)) == [{"dirty": 100}, {"clean": 100}]
+
+
+def test_returns_can_be_melted_from_the_next_day():
+    back = (Portion("CF8M returns", 40.0),)
+    charges = together(BOOK, [Booked(day(n), Melt("CF8M", 100), back) for n in (0, 0, 1)])
+    assert [weights(each).get("CF8M returns", 0) for each in charges] == [0, 0, 80]
+
+
+@pytest.mark.parametrize(
+    ("book", "kg", "words"),
+    [
+        (BOOK, 500, ["the stock of FeCr, 100 kg", "Cr at least 18%", "get 50 kg more of FeCr", "accept 12%"]),
+        (with_material(BOOK, "FeCr", max_percent=10.0), 100, ["allow FeCr up to 30%"]),
+        (with_material(BOOK, "carbon", min_kg=1.0), 100, ["C at most 0.08%", "only 0.08 kg of carbon", "accept 1%"]),
+        (with_material(BOOK, "carbon", min_kg=1.0), 500, ["get 50 kg more of FeCr", "only 0.4 kg of carbon"]),
+        (replace(BOOK, specifications=(Specification("CF8M", "Mo", 2.0),)), 100, ["a material with more Mo"]),
+        (replace(BOOK, specifications=()), 100, ["CF8M has no specification"]),
+    ],
+)
+def test_what_prevents_a_charge_is_named_with_what_would_mend_it(book, kg, words):
+    message = cheapest(book, Melt("CF8M", kg))
+    assert [each for each in words if each not in message] == [], message
+
+
+def test_a_bath_gets_additions_or_dilution_or_nothing():
+    assert weights(cheapest(BOOK, bath(420, Cr=17, C=0.05))) == approx({"FeCr": 10})
+    assert weights(cheapest(BOOK, bath(400, Cr=21, C=0.09))) == approx({"steel": 50})
+    assert weights(cheapest(with_material(BOOK, "steel", min_kg=9.0), bath(400, Cr=19, C=0.05))) == {}
+    charge = cheapest(BOOK, bath(333, 500, Cr=17.3, C=0.093), rounded=True)
+    assert assert_sound(BOOK, "CF8M", 333, weights(charge), {"Cr": 17.3, "C": 0.093}) <= 500
+
+
+def test_a_dilution_that_does_not_fit_says_how_much_to_tap_off():
+    assert "tap off 47 kg" in cheapest(BOOK, bath(490, 500, Cr=21, C=0.09))
+    assert cheapest(BOOK, bath(490 - 47, 500, Cr=21, C=0.09), rounded=True).liquid_kg <= 500
+
+
+@pytest.mark.parametrize(("steel", "chrome", "name"), [(71, 29, "Cr"), (60, 30, "the weight"), (69, 31, "FeCr")])
+def test_the_mass_balance_refuses_a_wrong_charge(steel, chrome, name):
+    with pytest.raises(ChargeError, match=f"on {name}"):
+        checked(BOOK, Melt("CF8M", 100), [Portion("steel", steel), Portion("FeCr", chrome)], {"FeCr": 30})
+
+
+def test_a_solver_that_prints_or_ends_harms_nothing(capfd):
+    process = SolverProcess()
+    with pytest.raises(ChargeError, match="stopped"):
+        process.call(os._exit, 1)
+    assert process.call(os.write, 1, b"noise") == 5
+    process.close()
+    assert capfd.readouterr().out == ""

@@ -1,0 +1,101 @@
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QAbstractItemModelTester, QTest
+from PySide6.QtWidgets import QLineEdit
+
+from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.tables import Composition, Specification
+from foundryplanner.planning.closing.close_day import close_day
+from tests.charge.books import charged_project
+from tests.ui.driving import (
+    PATIENCE,
+    answering,
+    cells,
+    click,
+    click_cell,
+    open_project,
+    press,
+    press_ok,
+    settle,
+    type_in,
+)
+
+
+def show(tabs, page):
+    click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(page)).center())
+
+
+def test_a_shop_without_materials_sees_none_of_it(small):
+    workspace = small.workspace
+    show(workspace.tabs, workspace.tables)
+    workspace.tables.show_table("Changeovers")
+    assert workspace.tabs.indexOf(workspace.charge) == -1
+    assert not workspace.charge.isVisible() and not workspace.tables.suggest.isVisible()
+
+
+def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, window):
+    open_project(qtbot, window, charged_project())
+    workspace = window.workspace
+    page = workspace.charge
+    show(workspace.tabs, page)
+    qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
+    click_cell(page.heats, 1)
+    assert cells(page.materials, 0, 1) == [("steel", "21"), ("FeCr", "9")]
+    assert ("FeCr", "9.0", "24.0") in cells(page.purchases, 1, 3, 4)
+
+    def correct(dialog):
+        QTest.keyClicks(dialog.reading.fields["Cr"], "16.6")
+        qtbot.waitUntil(dialog.made.isEnabled, timeout=PATIENCE)
+        assert cells(dialog.additions, 0, 1) == [("FeCr", "1")]
+        click(dialog.made)
+        QTest.keyClicks(dialog.reading.fields["Cr"], "18,2")
+        qtbot.waitUntil(lambda: "within its specification" in dialog.verdict.text(), timeout=PATIENCE)
+        press_ok(dialog)
+
+    with answering(correct):
+        click(page.correct)
+    project = window.document.project
+    assert project.melt_notes[0].additions == (Portion("FeCr", 1),) and not project.out_of_date
+    open_project(qtbot, window, close_day(project))
+    show(workspace.tabs, workspace.history)
+    assert ("CAP", "Cr 18.2") in cells(workspace.history.trace, 3, 9)
+
+    def late_result(dialog):
+        QTest.keyClicks(dialog.findChild(QLineEdit), "3.5")
+        press_ok(dialog)
+
+    show(workspace.tabs, page)
+    show(page.tabs, page.closed)
+    click_cell(page.closed.heats, 0)
+    with answering(late_result):
+        click(page.closed.enter)
+    settle(qtbot, window)
+    assert window.document.project.history[0].heats[0].analysis == (Content("C", 3.5),)
+    assert cells(page.closed.heats, 6) == ["C", ""]
+
+
+def test_the_grids_are_typed_and_pasted_and_suggest_changeovers(qtbot, window):
+    open_project(qtbot, window, charged_project())
+    tables = window.workspace.tables
+    show(window.workspace.tabs, tables)
+    testers = [QAbstractItemModelTester(grid.model()) for grid in (tables.specifications, tables.compositions)]
+    tables.show_table("Specifications")
+    assert cells(tables.specifications, 0, 1) == [("≤ 0.2", "3–3.4"), ("18–21", "≤ 0.08")]
+    assert type_in(tables.specifications, 1, 0, "21-19", enter=False).fault.startswith("The minimum of Cr")
+    press(tables.specifications.focusWidget(), "Esc")
+    type_in(tables.specifications, 1, 0, "18.5-20 (95)")
+    assert window.document.project.book.specifications[0] == Specification("CF8M", "Cr", 18.5, 20, 95)
+
+    tables.show_table("Changeovers")
+    with answering(press_ok):
+        click(tables.suggest)
+    book = window.document.project.book
+    assert [row.forbidden for row in book.changeovers] == [True, True] and book.alloys[-1].wash
+
+    tables.show_table("Compositions")
+    QGuiApplication.clipboard().setText("Material\tNI\tCr\nfecr\t\t65\nnickel\t99,9\t\n")
+    press(tables.compositions, "Ctrl+V")
+    book = window.document.project.book
+    assert {Composition("FeCr", "Cr", 65), Composition("nickel", "Ni", 99.9)} <= set(book.compositions)
+    settle(qtbot, window)
+    assert [each.message for each in window.document.analysis.problems] == ["Price is missing."]
+    del testers
