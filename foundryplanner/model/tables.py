@@ -255,7 +255,7 @@ class Furnace:
     supply: str = column(
         Kind.CODE,
         N_("Power source"),
-        N_("Its power supply. Furnaces on one supply run one at a time."),
+        N_("Its power source. Furnaces on one source run one at a time."),
         refers_to=("Supplies",),
     )
     heat_cost: float = column(Kind.NUMBER, N_("Heat cost"), N_("For each heat, full or not."), 0.0)
@@ -272,7 +272,7 @@ class Furnace:
 
 @dataclass(frozen=True, slots=True)
 class Supply:
-    supply: str = column(Kind.CODE, N_("Power source"), N_("The power supply's name."))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The power source's name."))
     minutes_per_day: float = column(
         Kind.NUMBER,
         N_("Minutes a day"),
@@ -282,21 +282,21 @@ class Supply:
     switch_minutes: float = column(
         Kind.NUMBER,
         N_("Switch time"),
-        N_("Time lost when the supply changes furnace within a day."),
+        N_("Time lost when the power source changes furnace within a day."),
         0.0,
         unit=_MINUTES,
     )
     max_heats: int | None = column(
-        Kind.INTEGER, N_("Heats a day"), N_("The most heats on this supply in a day."), None, blank=N_("unlimited")
+        Kind.INTEGER, N_("Heats a day"), N_("The most heats on this power source in a day."), None, blank=N_("unlimited")
     )
 
 
 @dataclass(frozen=True, slots=True)
 class CalendarDay:
     date: dt.date = column(Kind.DATE, N_("Date"), N_("The day that differs from the usual."))
-    supply: str = column(Kind.CODE, N_("Power source"), N_("The supply concerned."), refers_to=("Supplies",))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The power source concerned."), refers_to=("Supplies",))
     minutes: float = column(
-        Kind.NUMBER, N_("Minutes"), N_("Melting time on that date. On a day off it adds a working day for this supply.")
+        Kind.NUMBER, N_("Minutes"), N_("Melting time on that date. On a day off it adds a working day for this source.")
     )
 
 
@@ -378,7 +378,7 @@ class Holiday:
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    supply: str = column(Kind.CODE, N_("Power source"), N_("The supply concerned."), refers_to=("Supplies",))
+    supply: str = column(Kind.CODE, N_("Power source"), N_("The power source concerned."), refers_to=("Supplies",))
     weekday: str = column(Kind.CHOICE, N_("Weekday"), N_("The working day that it belongs to."), choices=WEEKDAYS)
     start: dt.time = column(Kind.TIME, N_("Start"), N_("When melting can start."))
     end: dt.time = column(Kind.TIME, N_("End"), N_("When it must be over. At or before the start, on the next day."))

@@ -2,7 +2,7 @@ import json
 
 import pytest
 from openpyxl import Workbook, load_workbook
-from PySide6.QtPdf import QPdfDocument
+from pypdf import PdfReader
 from pytest import approx
 
 from foundryplanner.cli.main import run
@@ -94,9 +94,7 @@ def test_the_command(tmp_path, capfd):
 
 def printed(path, project):
     write_pdf(path, Shop(project.book), project.plan, printout=Printout((Section.HEAT_SHEETS, Section.PURCHASES)))
-    document = QPdfDocument()
-    document.load(str(path))
-    return " ".join(" ".join(document.getAllText(page).text() for page in range(document.pageCount())).split())
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
 
 
 def test_the_sheets_have_the_charge_only_where_there_are_materials(qapp, tmp_path):

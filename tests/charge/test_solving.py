@@ -66,7 +66,9 @@ def test_cbc_stands_in_where_highs_does_not_load(monkeypatch):
 
 def test_a_material_is_weighed_on_its_own_scales():
     book = with_material(with_material(BOOK, "FeCr", step_kg=5.0), "steel", step_kg=0.5)
-    assert weights(cheapest(book, Melt("CF8M", 291), rounded=True)) == {"steel": 201, "FeCr": 90}
+    found = weights(cheapest(book, Melt("CF8M", 291), rounded=True))
+    assert_sound(book, "CF8M", 291, found, spare=0.01)
+    assert found["FeCr"] == 90 and found["steel"] % 0.5 == 0
 
 
 def test_limits_that_leave_no_room_keep_the_exact_weights():

@@ -11,7 +11,7 @@ from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.chemistry import Portion, specification
 from foundryplanner.planning.charge.balance import ChargeError, Melt
-from foundryplanner.solver.backends.matrix import Matrix, Rows, Vector
+from foundryplanner.solver.backends.matrix import Mask, Matrix, Rows, Vector
 from foundryplanner.solver.backends.program import Relaxation, highs_loads
 
 TRACE = 1e-9  # kg; less is the solver's noise
@@ -111,13 +111,24 @@ def sparse(table: Vector, least: Vector, first: int = 0) -> Rows:
     return Rows(row.astype(np.int32), (column + first).astype(np.int32), table[row, column], least, no_limit)
 
 
-def minimise(cost: Vector, rows: Rows, most: Vector | None = None) -> Vector | None:
-    """The best values from 0 to `most`, or None if there are none."""
+def seldom_binding(rules: Sequence[Rule]) -> Mask:
+    """Most materials are far from their largest share."""
+    return np.array([rule.bound is Bound.SHARE for rule in rules], np.bool_)
+
+
+def minimise(cost: Vector, rows: Rows, most: Vector | None = None, lazy: Mask | None = None) -> Vector | None:
+    """The best values from 0 to `most`, or None if there are none. A `lazy` row is added only once it is broken."""
     upper = np.full(len(cost), math.inf) if most is None else most
-    matrix = Matrix(0.0, cost, np.zeros(len(cost)), upper, np.zeros(len(cost), np.bool_), rows)
+    waiting = np.zeros(len(rows), np.bool_) if lazy is None else lazy
+    matrix = Matrix(0.0, cost, np.zeros(len(cost)), upper, np.zeros(len(cost), np.bool_), rows.only(~waiting))
     programme = Relaxation(matrix, "highs" if highs_loads() else "cbc")
-    if programme.solve() < math.inf:
-        return np.clip(programme.values(), 0.0, upper)
+    while programme.solve() < math.inf:
+        values = np.clip(programme.values(), 0.0, upper)
+        broken = waiting & (rows.activity(values) < rows.lower - TRACE)
+        if not broken.any():
+            return values
+        programme.cut(rows.only(broken))
+        waiting = waiting & ~broken
     if not programme.sound:
         raise ChargeError(_("The solver could not settle the charge."))
     return None

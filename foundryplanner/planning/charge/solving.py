@@ -11,9 +11,9 @@ from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.chemistry import Portion, specification
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt, checked
-from foundryplanner.planning.charge.blend import Rule, Yard, as_arrays, keeping, minimise, sparse
+from foundryplanner.planning.charge.blend import Rule, Yard, as_arrays, keeping, minimise, seldom_binding, sparse
 from foundryplanner.planning.charge.conflicts import explain
-from foundryplanner.planning.charge.stock import added_up, stock_of
+from foundryplanner.planning.charge.stock import SHORT, added_up, stock_of
 from foundryplanner.planning.charge.weighing import weighable
 from foundryplanner.solver.backends.matrix import Rows, Vector
 from foundryplanner.solver.backends.program import Program
@@ -57,12 +57,13 @@ def together(book: Book, heats: Sequence[Booked]) -> list[Charge | str]:
     if possible:
         supply = _supply(yard, heats)[possible]
         exact = _shared(yard, [heats[index].date for index in possible], [rules[index] for index in possible], supply)
-        supply += np.maximum.accumulate(np.maximum(exact.cumsum(axis=0) - supply, 0.0))  # with what must be bought
+        bought = np.maximum.accumulate(exact.cumsum(axis=0) - supply) > SHORT
+        supply[bought] = math.inf  # from then on, rounding may ask for a little more
         for at, index in enumerate(possible):
             melt = heats[index].melt
-            left = supply[at:] - exact[:at].sum(axis=0)
-            spare = (left - exact[at:].cumsum(axis=0)).min(axis=0)  # what no later heat counts on
-            exact[at] = _weighed(yard, melt, rules[index], exact[at], exact[at] + spare, left[0])
+            spare = (supply - exact.cumsum(axis=0))[at:].min(axis=0)  # what no later heat counts on
+            if (weights := weighable(yard, melt, exact[at] + np.maximum(spare, 0.0), exact[at])) is not None:
+                exact[at] = weights
             results[index] = checked(book, melt, yard.portions(exact[at]), {})
     return [results[index] for index in range(len(heats))]
 
@@ -115,12 +116,13 @@ def _shared(yard: Yard, dates: Sequence[dt.date], rules: Sequence[list[Rule]], s
             used = ((at * size + column, -1.0) for at in range(last + 1))
             programme.at_least([*used, (missing[day][-1], 1.0)], -float(supply[last, column]))
     rows = _stacked([programme.rows(), *(sparse(*as_arrays(own, size), at * size) for at, own in enumerate(rules))])
+    lazy = np.concatenate([np.zeros(sum(map(len, missing)), np.bool_), *map(seldom_binding, rules)])
     cost = np.array(programme.cost)
 
     def covering(days: int) -> Vector | None:
         most = np.full(len(cost), math.inf)
         most[[variable for own in missing[:days] for variable in own]] = 0.0
-        return minimise(cost, rows, most)
+        return minimise(cost, rows, most, lazy)
 
     if (best := covering(0)) is None:
         raise ChargeError(_("The solver could not settle the charge."))
@@ -135,18 +137,3 @@ def _shared(yard: Yard, dates: Sequence[dt.date], rules: Sequence[list[Rule]], s
 def _stacked(parts: list[Rows]) -> Rows:
     middle = len(parts) // 2
     return _stacked(parts[:middle]) + _stacked(parts[middle:]) if middle else parts[0]
-
-
-def _weighed(yard: Yard, melt: Melt, rules: list[Rule], exact: Vector, own: Vector, left: Vector) -> Vector:
-    """Within the heat's `own` share of the stock if that can be, and else within all that is `left`."""
-    unrounded = []
-    for most in (np.maximum(own, 0.0), np.maximum(left, 0.0)):
-        start = exact if (exact <= most + 1e-7).all() else keeping(rules, yard.price, most)
-        if start is not None:
-            if (weights := weighable(yard, melt, most, start)) is not None:
-                return weights
-            unrounded.append(start)
-    if unrounded:
-        return unrounded[0]
-    weights = weighable(yard, melt, np.where(exact > 0, math.inf, np.maximum(left, 0.0)), exact)
-    return exact if weights is None else weights

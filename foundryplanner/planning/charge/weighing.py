@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from foundryplanner.planning.charge.balance import Melt
-from foundryplanner.planning.charge.blend import TRACE, Bound, Yard, as_arrays, minimise, sparse
+from foundryplanner.planning.charge.blend import TRACE, Bound, Yard, as_arrays, minimise, seldom_binding, sparse
 from foundryplanner.solver.backends.matrix import Vector
 
 _GRAM = 0.001
@@ -19,7 +19,8 @@ def weighable(yard: Yard, melt: Melt, most: Vector, exact: Vector) -> Vector | N
     """Tries the weights around `exact`, and then around the optima of ever narrower limits. None if none fit."""
     rules = yard.rules(melt, _spare_kg(melt))
     table, least = as_arrays(rules, len(most))
-    widest = np.array([_spare_kg(melt) / 2 if rule.bound is Bound.WEIGHT else np.inf for rule in rules])
+    room = {Bound.WEIGHT: _spare_kg(melt) / 2, Bound.LEAST_KG: 0.0}  # a least weight is kept by rounding up
+    widest = np.array([room.get(rule.bound, np.inf) for rule in rules])
     for finer in _FINER:
         kg: Vector | None = exact
         margin = np.zeros(len(rules))
@@ -32,7 +33,7 @@ def weighable(yard: Yard, melt: Melt, most: Vector, exact: Vector) -> Vector | N
             if caution:
                 worst = np.abs(table) @ (steps * (kg > TRACE))
                 margin = np.minimum(np.maximum(margin, caution * worst), widest)
-                kg = minimise(yard.price, sparse(table, least + margin), most)
+                kg = minimise(yard.price, sparse(table, least + margin), most, seldom_binding(rules))
     return None
 
 
