@@ -287,7 +287,11 @@ class Supply:
         unit=_MINUTES,
     )
     max_heats: int | None = column(
-        Kind.INTEGER, N_("Heats a day"), N_("The most heats on this power source in a day."), None, blank=N_("unlimited")
+        Kind.INTEGER,
+        N_("Heats a day"),
+        N_("The most heats on this power source in a day."),
+        None,
+        blank=N_("unlimited"),
     )
 
 

@@ -39,7 +39,9 @@ def with_material(book, name, **cells):
 def random_tables(seed):
     draw = random.Random(seed)
     elements = ("C", "Cr", "Ni", "Mo")
-    materials = [Material("iron", 1.0)] + [Material(f"Fe{e}", draw.uniform(2, 20), yield_percent=97.0) for e in elements]
+    materials = [Material("iron", 1.0)] + [
+        Material(f"Fe{e}", draw.uniform(2, 20), yield_percent=97.0) for e in elements
+    ]
     contents = [Composition(f"Fe{e}", e, draw.uniform(50, 90)) for e in elements]
     for name in "abcdef":
         least = draw.choice((0.0, 0.0, 7.5))

@@ -44,7 +44,11 @@ def test_the_purchase_list_names_the_day_on_which_a_material_runs_out():
     project = charged_project()
     found = charges(replace(project, book=with_material(project.book, "FeCr", stock_kg=20.0)))
     assert purchase_list(found).rows[0] == ("To buy", "FeCr", 20, 9, 24, 33, None, day(1), 13)
-    assert [heat.problem for heat in found.heats.values()] == ["", "", "Not in stock, and to be got first: 13 kg of FeCr."]
+    assert [heat.problem for heat in found.heats.values()] == [
+        "",
+        "",
+        "Not in stock, and to be got first: 13 kg of FeCr.",
+    ]
 
 
 def test_a_heat_without_a_charge_leaves_the_others_theirs():
@@ -98,7 +102,9 @@ def test_changeovers_are_suggested_where_the_heel_spoils_the_next_heat():
     assert suggest(book, 0.1) == []
     assert [each.wash for each in suggest(book, 10)] == ["Wash", ""]
     book = accepted(book, [stainless_first])
-    assert Shop(book).forbidden("CF8M", "GG25") and book.alloys[-1] == Alloy("Wash", book.alloys[-1].description, wash=True)
+    assert Shop(book).forbidden("CF8M", "GG25") and book.alloys[-1] == Alloy(
+        "Wash", book.alloys[-1].description, wash=True
+    )
     assert [(each.from_alloy, each.wash) for each in suggest(book)] == [("GG25", "Wash")]
 
 

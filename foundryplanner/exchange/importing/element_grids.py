@@ -1,6 +1,7 @@
 """The grids that metallurgists keep: a row for each material or alloy, and a column for each element."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -40,7 +41,7 @@ def grid_layouts(sheet: Sheet, options: ImportOptions) -> list[Layout]:
     header, elements = found
     others = {column: texts for column, texts in header.texts.items() if column not in elements}
     table = TABLES[_GRID_OF.get(name, name)] if told else _table_of(header, elements)
-    if not (table and others) or any(fit.field == "element" for t in others.values() for fit in fits(table.name, t[0])):
+    if not (table and others):
         return []
     if not choice and not all(find_layout(sheet, each, options).missing for each in (ORDERS, ITEMS)):
         return []
@@ -60,7 +61,11 @@ def _header(sheet: Sheet, least: int) -> tuple[Header, _Elements] | None:
     """The first row that names so many elements. `min` and `max` may stand in a row of their own below it."""
     for row in map(int, sheet.grid.index[:_TOP_ROWS]):
         texts = {column: cell_text(cell) for column, cell in sheet.row(row).items()}
+        if len(texts) > 1 and _lists_elements(texts.values()):
+            return None
         if sum(map(bool, map(element_header, texts.values()))) < least or element_header(texts[min(texts)]):
+            continue
+        if any(parse_percent(text) is not None for text in texts.values()):  # a line, and no header
             continue
         rows = [row]
         for column, cell in sheet.row(row + 1).items():
@@ -71,6 +76,11 @@ def _header(sheet: Sheet, least: int) -> tuple[Header, _Elements] | None:
         elements = {column: found for column, text in texts.items() if (found := element_header(text))}
         return Header(tuple(rows), {column: (text,) for column, text in texts.items()}), elements
     return None
+
+
+def _lists_elements(headers: Iterable[str]) -> bool:
+    """Whether these are the headers of a list with a row for each element."""
+    return any(fit.field == "element" for text in headers for fit in fits("Compositions", text))
 
 
 def _table_of(header: Header, elements: _Elements) -> Table | None:

@@ -30,7 +30,7 @@ def explain(yard: Yard, melt: Melt, rules: list[Rule]) -> str:
     for conflict in conflicts:
         text = _("These cannot all be kept: {rules}.") if conflict[1:] else _("This cannot be kept: {rules}.")
         lines.append(text.format(rules="; ".join(map(_named, conflict))))
-        remedies = []
+        remedies: list[str] = []
         for rule in conflict:
             others = [each for each in dict.fromkeys((*rest, conflict[0])) if each is not rule]
             if len(remedies) < _MOST_REMEDIES and (nearest := keeping(others, -rule.row)) is not None:

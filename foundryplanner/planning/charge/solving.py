@@ -58,11 +58,11 @@ def together(book: Book, heats: Sequence[Booked]) -> list[Charge | str]:
         supply = _supply(yard, heats)[possible]
         exact = _shared(yard, [heats[index].date for index in possible], [rules[index] for index in possible], supply)
         bought = np.maximum.accumulate(exact.cumsum(axis=0) - supply) > SHORT
-        supply[bought] = math.inf  # from then on, rounding may ask for a little more
         for at, index in enumerate(possible):
             melt = heats[index].melt
             spare = (supply - exact.cumsum(axis=0))[at:].min(axis=0)  # what no later heat counts on
-            if (weights := weighable(yard, melt, exact[at] + np.maximum(spare, 0.0), exact[at])) is not None:
+            leeway = bought[at] * np.minimum(exact[at], 1.0)  # of what is bought anyway, rounding may take a kg more
+            if (weights := weighable(yard, melt, exact[at] + np.maximum(spare, leeway), exact[at])) is not None:
                 exact[at] = weights
             results[index] = checked(book, melt, yard.portions(exact[at]), {})
     return [results[index] for index in range(len(heats))]

@@ -100,7 +100,7 @@ class ElementsModel(Sheet):
             return Qt.AlignmentFlag.AlignCenter
         if row and role == BACKGROUND:
             return ERROR_TINT if self._fault_of(row) else None
-        return tooltip(self._fault_of(row) or getattr(row, "note", "")) if row and role == TOOLTIP else None
+        return tooltip(self._fault_of(row) or str(getattr(row, "note", ""))) if row and role == TOOLTIP else None
 
     def _fault_of(self, row: Any) -> str | None:
         faults = (cell_fault(column, getattr(row, name)) for name, column in self.table.columns.items())
