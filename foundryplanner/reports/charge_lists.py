@@ -30,11 +30,11 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
         Field(_("Status")),
         Field(_("Material"), 2.4),
         Field(_("Stock (kg)"), 1.1, 1),
-        *(Field(day_name(date), 1, 1) for date in dates),
         Field(_("Needed (kg)"), 1.1, 1),
         Field(_("Returns (kg)"), 1.1, 1),
         Field(_("Runs out"), 1.4),
         Field(_("To buy (kg)"), 1.1, 1),
+        *(Field(day_name(date), 1, 1) for date in dates),
     )
     statuses = (_("To buy"), _("Used up"), _("Enough in stock"))
     rows = [
@@ -42,11 +42,11 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
             statuses[_urgency(need)],
             need.material,
             _("unlimited") if need.stock_kg is None else float(need.stock_kg),
-            *(need.by_day.get(date) for date in dates),
             need.total_kg,
             need.returned_kg or None,
             need.runs_out or need.used_up,
             max(need.to_buy_kg, 0.1) if need.runs_out else None,
+            *(need.by_day.get(date) for date in dates),
         )
         for need in sorted(charges.needs, key=_urgency)
         if need.by_day

@@ -43,7 +43,7 @@ def stock(project):
 def test_the_purchase_list_names_the_day_on_which_a_material_runs_out():
     project = charged_project()
     found = charges(replace(project, book=with_material(project.book, "FeCr", stock_kg=20.0)))
-    assert purchase_list(found).rows[0] == ("To buy", "FeCr", 20, 9, 24, 33, None, day(1), 13)
+    assert purchase_list(found).rows[0] == ("To buy", "FeCr", 20, 33, None, day(1), 13, 9, 24)
     assert [heat.problem for heat in found.heats.values()] == [
         "",
         "",

@@ -147,3 +147,15 @@ def test_a_solver_that_prints_or_ends_harms_nothing(capfd):
     assert process.call(os.write, 1, b"noise") == 5
     process.close()
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("stock_kg", [50.0, 100.0])
+def test_a_heat_is_weighable_although_the_week_takes_the_last_of_what_it_needs(stock_kg):
+    book = small_book(
+        materials=[Material("steel", 1.0), Material("FeCr", 0.5, stock_kg)],
+        compositions=[Composition("FeCr", "Cr", 61.0)],
+        specifications=[Specification("CF8M", "Cr", 18, 60)],
+    )
+    charges = together(book, [Booked(day(n), Melt("CF8M", 100)) for n in range(3)])
+    assert all(kg == round(kg, 2) for charge in charges for kg in weights(charge).values())
+    assert sum(weights(charge)["FeCr"] for charge in charges) <= max(stock_kg, 91)

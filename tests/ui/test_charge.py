@@ -40,7 +40,7 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
     qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
     click_cell(page.heats, 1)
     assert cells(page.materials, 0, 1) == [("steel", "21"), ("FeCr", "9")]
-    assert ("FeCr", "9.0", "24.0") in cells(page.purchases, 1, 3, 4)
+    assert ("FeCr", "9.0", "24.0") in cells(page.purchases, 1, 7, 8)
 
     def correct(dialog):
         QTest.keyClicks(dialog.reading.fields["Cr"], "16.6")

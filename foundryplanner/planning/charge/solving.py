@@ -55,16 +55,14 @@ def together(book: Book, heats: Sequence[Booked]) -> list[Charge | str]:
     results: dict[int, Charge | str] = dict(_impossible(yard, heats, rules))
     possible = [index for index in range(len(heats)) if index not in results]
     if possible:
-        supply = _supply(yard, heats)[possible]
-        exact = _shared(yard, [heats[index].date for index in possible], [rules[index] for index in possible], supply)
-        bought = np.maximum.accumulate(exact.cumsum(axis=0) - supply) > SHORT
-        for at, index in enumerate(possible):
-            melt = heats[index].melt
-            spare = (supply - exact.cumsum(axis=0))[at:].min(axis=0)  # what no later heat counts on
-            leeway = bought[at] * np.minimum(exact[at], 1.0)  # of what is bought anyway, rounding may take a kg more
-            if (weights := weighable(yard, melt, exact[at] + np.maximum(spare, leeway), exact[at])) is not None:
-                exact[at] = weights
-            results[index] = checked(book, melt, yard.portions(exact[at]), {})
+        weights = _weighed(
+            yard,
+            [heats[index] for index in possible],
+            [rules[index] for index in possible],
+            _supply(yard, heats)[possible],
+        )
+        for index, kg in zip(possible, weights, strict=True):
+            results[index] = checked(book, heats[index].melt, yard.portions(kg), {})
     return [results[index] for index in range(len(heats))]
 
 
@@ -97,6 +95,29 @@ def _supply(yard: Yard, heats: Sequence[Booked]) -> Vector:
         back = added_up(part for heat in heats if heat.date < date for part in heat.returned)
         by_day[date] = yard.vector({name: kg + back.get(name, 0.0) for name, kg in stock.items()})
     return np.array([by_day[heat.date] for heat in heats])
+
+
+def _weighed(yard: Yard, heats: Sequence[Booked], rules: Sequence[list[Rule]], supply: Vector) -> Vector:
+    """The kg for each heat and material. Rounding makes no heat short of what the exact charges had enough of."""
+    dates = [heat.date for heat in heats]
+    kg = _shared(yard, dates, rules, supply)
+    bought = np.maximum.accumulate(kg.cumsum(axis=0) - supply) > SHORT
+    ceiling = np.where(bought, math.inf, supply)
+    for at, heat in enumerate(heats):
+        room = np.maximum(ceiling - kg.cumsum(axis=0), 0.0)[at:]
+        little = np.minimum(kg[at], 1.0)
+        spare = np.minimum(room.min(axis=0), np.where(bought[-1], little, math.inf))  # what no later heat counts on
+        if (weights := weighable(yard, heat.melt, kg[at] + spare, kg[at])) is not None:
+            kg[at] = weights
+        elif room[1:].size:  # it borrows a little, if the later heats can do without
+            weights = weighable(yard, heat.melt, kg[at] + np.maximum(spare, np.minimum(room[0], little)), kg[at])
+            if weights is not None:
+                done = np.vstack((kg[:at], weights))
+                trial = np.vstack(
+                    (done, _shared(yard, dates[at + 1 :], rules[at + 1 :], supply[at + 1 :] - done.sum(axis=0)))
+                )
+                kg = trial if (trial.cumsum(axis=0) <= ceiling + SHORT).all() else kg
+    return kg
 
 
 def _shared(yard: Yard, dates: Sequence[dt.date], rules: Sequence[list[Rule]], supply: Vector) -> Vector:

@@ -47,7 +47,9 @@ class Need:
 
     @property
     def used_up(self) -> dt.date | None:
-        """The day that takes the last of it, or nearly, even if other materials then stand in."""
+        """The day that takes the last of it, or nearly, even if other materials then stand in. Returns come back."""
+        if self.returned_kg:
+            return None
         dregs = 0.01 * min(self.stock_kg or 0.0, 100.0)
         return next((date for date, kg in self.left.items() if kg <= dregs and date in self.by_day), None)
 
