@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.shop import Shop
+from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.reports.pdf import Paper, Printout, Section, usual_paper
 from foundryplanner.reports.report import Days
 
@@ -16,13 +17,15 @@ _SECTIONS, _PAPER = "output/sections", "output/paper"
 class PrintOptions(QDialog):
     """Remembers the sheets and the paper for the next time."""
 
-    def __init__(self, parent: QWidget, days: list[dt.date], purchases: bool = False) -> None:
+    def __init__(self, parent: QWidget, days: list[dt.date], moulding: bool = False, purchases: bool = False) -> None:
+        """A shop with `moulding` rules gets the moulding list too, until it chooses otherwise."""
         super().__init__(parent)
         self.setWindowTitle(_("What to print"))
         self.setMinimumWidth(320)
         self._days = days
         settings = QSettings()
-        chosen = str(settings.value(_SECTIONS, Section.HEAT_SHEETS.name)).split()
+        usual = [Section.HEAT_SHEETS.name, *[Section.MOULDING.name] * moulding]
+        chosen = str(settings.value(_SECTIONS, " ".join(usual))).split()
         self.sections = {
             section: QCheckBox(_(section.value)) for section in Section if purchases or section is not Section.PURCHASES
         }
@@ -75,7 +78,7 @@ class PrintOptions(QDialog):
 
 
 def ask_printout(parent: QWidget, shop: Shop) -> Printout | None:
-    dialog = PrintOptions(parent, shop.calendar.days, purchases=bool(shop.book.materials))
+    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop), bool(shop.book.materials))
     printout = dialog.printout() if dialog.exec() else None
     dialog.deleteLater()
     return printout
