@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from foundryplanner import __version__
-from foundryplanner.cli import books, daily, plans, prepare, self_test, window
+from foundryplanner.cli import books, charge, daily, plans, prepare, self_test, window
 from foundryplanner.cli.console import fit_code_page, say
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
@@ -51,7 +51,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"FoundryPlanner {__version__}")
     window.add_sample_argument(parser)
     commands = parser.add_subparsers(prog="foundryplanner", metavar="COMMAND", title=_("commands"))
-    for module in (plans, books, daily, prepare, self_test):
+    for module in (plans, books, daily, charge, prepare, self_test):
         module.add_commands(commands)
     if arguments and arguments[0] in (*commands.choices, "-h", "--help", "--version"):
         return parser.parse_args(arguments)

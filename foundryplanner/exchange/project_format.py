@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.chemistry import MeltNote
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
@@ -58,6 +59,7 @@ class _Project(msgspec.Struct):
     standing: Plan | None = None
     imported: dict[str, list[_Row]] | None = None
     bookings: tuple[Booking, ...] = ()
+    melt_notes: tuple[MeltNote, ...] = ()
 
 
 class _Header(msgspec.Struct):
@@ -122,6 +124,7 @@ def _stored(project: Project) -> _Project:
         project.standing,
         _stored_book(project.imported) if project.imported else None,
         project.bookings,
+        project.melt_notes,
     )
 
 
@@ -167,6 +170,7 @@ def _project(stored: _Project) -> Project:
         stored.standing,
         _book(stored.imported) if stored.imported else None,
         stored.bookings,
+        stored.melt_notes,
     )
 
 

@@ -20,6 +20,8 @@ from foundryplanner.ui.shell.problem_report import save_problem_report
 from foundryplanner.ui.shell.routine import Routine
 from foundryplanner.ui.shell.workspace import Workspace
 
+_MOST_PAGES = 9  # one for each digit
+
 
 class Menus:
     def __init__(self, window: QMainWindow, workspace: Workspace, files: Files, speak: Callable[[str], None]) -> None:
@@ -59,6 +61,9 @@ class Menus:
             for command in commands:
                 command.setEnabled(enabled)
         self._workspace.board.heats.menu.setEnabled(is_open)
+        for index, page in enumerate(self._pages):  # a page may come and go with its tables
+            page.setText(self._workspace.tabs.tabText(index))
+            page.setVisible(index < self._workspace.tabs.count())
 
     def _file_menu(self) -> None:
         files = self._files
@@ -124,10 +129,10 @@ class Menus:
         window = self._window
         tabs = self._workspace.tabs
         menu = window.menuBar().addMenu(_("&View"))
-        for index in range(tabs.count()):
-            menu.addAction(
-                action(window, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
-            )
+        self._pages = [
+            action(window, "", partial(tabs.setCurrentIndex, n), f"Ctrl+{n + 1}") for n in range(_MOST_PAGES)
+        ]
+        menu.addActions(self._pages)
         menu.addSeparator()
         themes = {name: _(text) for name, text in THEMES.items()}
         self.themes = _choices(menu.addMenu(_("Theme")), themes, THEME_SETTING, chosen_theme(), apply_theme)
