@@ -68,7 +68,7 @@ def test_closing_takes_off_the_charges_and_adds_the_returns():
     )
     closed = close_day(project, Actuals(poured))
     assert stock(closed)["FeCr"] == approx(100 - 9 - 0.5 - 6)
-    assert stock(closed)["CF8M returns"] == approx(10 + 2 * 4 + 8)
+    assert stock(closed)["CF8M returns"] == approx(10 + 2 * 4 + 8 + 0.5)  # scrap, gates, and the unpoured addition
     assert stock(closed)["steel"] is None
     record = closed.history[0].heats[0]
     assert record.analysis == NOTE.analysis and Portion("FeCr", 9.5) in record.charge and closed.melt_notes == ()
