@@ -67,6 +67,13 @@ def test_one_line_in_another_alloy():
     assert reason(heats, "4711").startswith("It waits for one line in another alloy, CAP")
 
 
+def test_of_two_lines_that_are_as_late_the_one_that_no_plan_could_help_is_named():
+    items = [Item("BODY", "GG25", 30.0), Item("CAP", "CF8M", 10.0, finishing_days=1), Item("RING", "CF8M", 20.0)]
+    orders = [OrderLine("1", "RING", 1, day(0)), OrderLine("1", "CAP", 1, day(0))]
+    heats = [heat(0, 0, "CF8M", CAP=1), heat(1, 0, "CF8M", RING=1)]
+    assert reason(heats, items=items, orders=orders) == "CAP needs 1 working day of finishing, more than is left."
+
+
 def test_pieces_still_in_finishing():
     found = reason([], orders=CAPS_AND_BODIES[:1], finishing=[FinishingLot("CAP", 1, day(1))])
     assert found == "1 of CAP are in finishing until Tue 2 Mar."

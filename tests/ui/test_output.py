@@ -8,11 +8,13 @@ from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.model.project import Project
+from foundryplanner.model.shop import Shop
+from foundryplanner.model.tables import Item
 from foundryplanner.reports.pdf import Section
 from foundryplanner.ui.output import commands as output
 from foundryplanner.ui.output import print_options
-from tests.books import small_project
-from tests.ui.driving import click_button, press
+from tests.books import small_book, small_project
+from tests.ui.driving import answering, click_button, press, press_ok
 
 Button = QMessageBox.StandardButton
 
@@ -54,6 +56,14 @@ def test_a_pdf_of_the_chosen_sheets_and_days_which_are_remembered(window, docume
     output.export_pdf(window, document)
     assert ["Tuesday" in page.extract_text() for page in PdfReader(tmp_path / "plan.pdf").pages] == [True, True]
     assert print_options.PrintOptions(window, document.settled().shop.calendar.days).sections[Section.METAL].isChecked()
+
+
+def test_a_shop_that_moulds_ahead_prints_its_moulding_list_unasked(window):
+    with answering(press_ok):
+        printout = print_options.ask_printout(
+            window, Shop(small_book(items=[Item("BODY", "GG25", 30.0, moulding_days=1)], orders=[]))
+        )
+    assert printout.sections == (Section.HEAT_SHEETS, Section.MOULDING)
 
 
 @pytest.mark.parametrize("printed", [False, True])

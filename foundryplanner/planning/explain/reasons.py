@@ -75,7 +75,7 @@ class _Facts:
         behind = {code: period for code, period in ready.items() if period > wanted}
         if not behind or self._last_lot(delivery, wanted) > max(behind.values()):
             return self._not_the_melt(delivery, wanted)
-        code = max(behind, key=lambda code: behind[code])
+        code = max(behind, key=lambda code: (behind[code], shop.finishing_periods(code)))
         item = shop.items[code]
         pour_by = max(0, delivery.due) - shop.finishing_periods(code)
         sentences = []

@@ -18,6 +18,7 @@ class MovesView(RowsView):
         super().__init__(headers, _("No other order moves."))
 
     def show_moves(self, shop: Shop, moves: Sequence[Move]) -> None:
+        """Those that slip and are late come first, as most moves leave their orders on time."""
         beyond = _("cannot be made")
         customers = {key: delivery.customer for key, delivery in shop.deliveries.items()}
         rows = [
@@ -32,7 +33,7 @@ class MovesView(RowsView):
                     customers.get(move.key, ""),
                 ),
             )
-            for move in moves
+            for move in sorted(moves, key=lambda move: not (move.later and move.is_late))
         ]
         self.show_rows(rows, refit=True)
 
