@@ -23,8 +23,10 @@ from foundryplanner.planning.book import plant
 from foundryplanner.sample import sample_book
 from foundryplanner.solver import pool
 from foundryplanner.ui.closing.close_form import SCRAP, CloseForm
+from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.common.rows import EDIT
 from foundryplanner.ui.common.storage import keep_files_in
+from foundryplanner.ui.importing import import_file
 from foundryplanner.ui.promising.promise_form import PromiseForm
 from foundryplanner.ui.shell import app
 from foundryplanner.ui.shell.window import MainWindow
@@ -55,7 +57,7 @@ class Tour:
         self.document, self.workspace = self.window.document, self.window.workspace
 
     def shoot(self, name: str, widget: QWidget | None = None) -> None:
-        wait(lambda: self.document.up_to_date and not self.window.planner.background.busy)
+        wait(lambda: self.document.up_to_date and not any(each.busy for each in self.window.findChildren(Background)))
         for _pause in range(3):  # the charts are drawn one by one
             wait()
         image = (widget or self.window).grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
@@ -66,11 +68,16 @@ class Tour:
         wait(lambda: self.document.project.plan)
         self.window.menus.optimise.trigger()
         self.shoot("plan")
-        for name, page in (("deliveries", self.workspace.orders), ("overview", self.workspace.overview)):
+        pages = {
+            "deliveries": self.workspace.orders,
+            "overview": self.workspace.overview,
+            "charge": self.workspace.charge,
+        }
+        for name, page in pages.items():
             self.workspace.tabs.setCurrentWidget(page)
             self.shoot(name)
         self.workspace.tabs.setCurrentWidget(self.workspace.tracking)
-        self.workspace.tracking.search.setText("Redscar")
+        self.workspace.tracking.search.setText("24110")
         self.shoot("tracking")
 
     def importing(self) -> None:
@@ -91,7 +98,7 @@ class Tour:
             wizard.reject()
 
         QTimer.singleShot(3000, look)
-        self.window.files.take(path)
+        import_file(self.window, path, None)
 
     def promise(self) -> None:
         form = PromiseForm(self.window, self.document.project, self.document.settled().shop)
@@ -114,7 +121,7 @@ class Tour:
     def scenarios(self) -> None:
         project = self.document.project
         books = (
-            plant.with_more_heats(project.book, "IF-500", 2),
+            plant.with_more_heats(project.book, "IF-1000", 2),
             plant.with_breakdown(project.book, "IF-1000", MONDAY, 2),
         )
         names = WORDS[i18n.language()][1:]
