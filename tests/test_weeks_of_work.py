@@ -22,7 +22,8 @@ from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.closing.whereabouts import Stage, whereabouts
 from foundryplanner.planning.editing.holding import with_lines_changed
-from foundryplanner.planning.editing.refitting import reshipped, within_limits
+from foundryplanner.planning.editing.refitting import within_limits
+from foundryplanner.solver.problem.dispatch import reshipped
 from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.importing.attempt import first_attempt
 from foundryplanner.ui.state.document import Document

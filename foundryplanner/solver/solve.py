@@ -20,7 +20,7 @@ from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS, Method
 from foundryplanner.solver.packing.construction import CONSTRUCTION, construct
-from foundryplanner.solver.problem.dispatch import dispatch
+from foundryplanner.solver.problem.dispatch import dispatch, reshipped
 from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
 from foundryplanner.solver.problem.locks import keepable
 from foundryplanner.solver.problem.steadiness import digest, steadiness
@@ -235,6 +235,11 @@ class _Race:
         best = self._incumbent
         if all(found.engine == _STANDING for found in self._statistics.plans) and not self._closed():
             self._fall_back(start)
+        if best.plan and self._steadiness and self._previous:
+            like = replace(self._previous, assemblies=best.plan.assemblies)
+            self._take_if_valid(
+                replace(reshipped(self._shop, best.plan.heats, self._locks, like), engine=best.plan.engine)
+            )
         assert best.plan and best.evaluation
         for bound in sorted(self._bounds, key=lambda each: each.seconds):
             if not self._statistics.bounds or bound.value > self._statistics.bounds[-1].value:

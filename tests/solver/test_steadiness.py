@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.plan import Locks, Plan, pieces_poured
+from foundryplanner.model.plan import Locks, Plan, Shipment, pieces_poured
 from foundryplanner.model.shop import Shop
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
@@ -82,3 +82,14 @@ def test_a_new_order_is_fitted_in_without_dropping_the_first_days_moulds():
 def test_the_digest_tells_books_apart_but_not_five_from_five_point_nought():
     books = [small_book(supplies=[t.Supply("S1", minutes)]) for minutes in (120, 120.0, 120.05)]
     assert digest(books[0]) == digest(books[1]) != digest(books[2])
+
+
+@pytest.mark.parametrize(
+    ("late_costs", "told", "ships"), [((10, 10), "1", "1"), ((10, 10), "2", "2"), ((10, 99), "1", "2")]
+)
+def test_an_order_keeps_the_shipping_date_that_it_was_given_where_that_costs_nothing(late_costs, told, ships):
+    orders = [t.OrderLine(name, "BODY", 1, day(0), late_cost=cost) for name, cost in zip("12", late_costs, strict=True)]
+    shop = Shop(small_book(orders=orders, items=[t.Item("BODY", "GG25", 90.0)], supplies=[t.Supply("S1", 60.0)]))
+
+    previous = Plan((heat(0, 0, "GG25", BODY=1),), (), (Shipment(day(0), told, day(0), "BODY", 1),))
+    assert solve(shop, Options("preview", 60), previous=previous).plan.shipments[0].order == ships

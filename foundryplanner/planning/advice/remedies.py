@@ -21,10 +21,10 @@ from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.inserting import inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook
 from foundryplanner.planning.editing.locking import in_force, with_must_ship
-from foundryplanner.planning.editing.refitting import reshipped
 from foundryplanner.planning.explain.comparing import Move, moves
 from foundryplanner.planning.explain.obstacles import castings, standing_obstacle
 from foundryplanner.solver.job import Options
+from foundryplanner.solver.problem.dispatch import reshipped
 from foundryplanner.solver.solve import solve
 
 SECONDS = 3.0  # for the optimiser

@@ -15,8 +15,8 @@ from foundryplanner.model.tables import FinishingLot, OrderLine
 from foundryplanner.planning.closing.whereabouts import Lot, Stage
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.editing.amending import amendment
-from foundryplanner.planning.editing.refitting import reshipped
 from foundryplanner.planning.explain.comparing import Dates
+from foundryplanner.solver.problem.dispatch import reshipped
 
 IN_THE_SHOP = (Stage.FINISHING, Stage.STOCK)
 

@@ -8,7 +8,8 @@ from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.backlog import Lack
 from foundryplanner.planning.dates.filling import Floor, Waiting, carry_on
-from foundryplanner.planning.editing.refitting import reshipped, within_need
+from foundryplanner.planning.editing.refitting import within_need
+from foundryplanner.solver.problem.dispatch import reshipped
 
 
 @dataclass(frozen=True)

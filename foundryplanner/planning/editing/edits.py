@@ -12,9 +12,9 @@ from foundryplanner.model.evaluation import Evaluation, Rule
 from foundryplanner.model.evaluator import evaluate, heat_name
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.planning.editing.refitting import reshipped
 from foundryplanner.planning.explain.comparing import cost_in_words
 from foundryplanner.planning.explain.room import workload_of
+from foundryplanner.solver.problem.dispatch import reshipped
 from foundryplanner.solver.problem.locks import missed
 
 

@@ -8,7 +8,8 @@ from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import DeliveryKey, Shop
 from foundryplanner.planning.editing.locking import keeps
-from foundryplanner.planning.editing.refitting import reshipped, within_limits
+from foundryplanner.planning.editing.refitting import within_limits
+from foundryplanner.solver.problem.dispatch import reshipped
 
 
 def with_lines_changed(project: Project, keys: Collection[DeliveryKey], **cells: Any) -> Project:

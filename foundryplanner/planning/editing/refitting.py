@@ -6,35 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.evaluator import evaluate, heat_name
+from foundryplanner.model.evaluator import heat_name
 from foundryplanner.model.limits import Workload
-from foundryplanner.model.plan import Heat, Locks, Plan, Pour
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.model.shop import Shop
 from foundryplanner.model.shop_limits import limits_of
-from foundryplanner.solver.problem.dispatch import dispatch_as_wished, wishes_of
-from foundryplanner.solver.problem.locks import missed
-from foundryplanner.solver.problem.lots import lots_of
-
-
-def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Plan:
-    """Ships as the plan `like` does, as far as these heats allow, and then whatever else is ready."""
-    period_of = shop.calendar.period_of
-    lots = lots_of(shop, locks)
-    builds: Counter[tuple[str, int]] = Counter()
-    for built in like.assemblies:
-        if built.product in shop.products and built.date in period_of:
-            builds[built.product, period_of[built.date]] += built.quantity
-    return dispatch_as_wished(shop, heats, lots, wishes_of(shop, lots, like), builds)
-
-
-def on_the_dates_of(shop: Shop, plan: Plan, locks: Locks, standing: Plan) -> Plan:
-    """The plan with the standing plan's shipping dates, where that costs nothing. Customers may have been told them."""
-    steady = reshipped(shop, plan.heats, locks, replace(standing, assemblies=plan.assemblies))
-    new, old = (evaluate(shop, each) for each in (steady, plan))
-    as_cheap = new.cost.total <= old.cost.total + TOLERANCE
-    if new.valid and as_cheap and set(missed(shop, locks, new)) <= set(missed(shop, locks, old)):
-        return replace(plan, assemblies=steady.assemblies, shipments=steady.shipments)
-    return plan
 
 
 def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:

@@ -18,6 +18,17 @@ def dispatch(shop: Shop, heats: Iterable[Heat], locks: Locks | None = None) -> P
     return dispatch_as_wished(shop, heats, lots_of(shop, locks or Locks()), {}, {})
 
 
+def reshipped(shop: Shop, heats: Iterable[Heat], locks: Locks, like: Plan) -> Plan:
+    """Assembles and ships as the plan `like` does, as far as these heats allow, and then whatever else is ready."""
+    period_of = shop.calendar.period_of
+    lots = lots_of(shop, locks)
+    builds: Counter[tuple[str, int]] = Counter()
+    for built in like.assemblies:
+        if built.product in shop.products and built.date in period_of:
+            builds[built.product, period_of[built.date]] += built.quantity
+    return dispatch_as_wished(shop, heats, lots, wishes_of(shop, lots, like), builds)
+
+
 def wishes_of(shop: Shop, lots: Iterable[Lot], plan: Plan) -> Wishes:
     """To ship as the plan does, where that is for these lots and within the horizon."""
     lot_of = {(*lot.delivery.key, code): lot for lot in lots for code in lot.contents}

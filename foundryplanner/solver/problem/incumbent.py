@@ -50,6 +50,7 @@ class Incumbent:
             len(late),
             round(shortfall_cost(self._shop, self._promised, plan), 2),
             round(evaluation.cost.total + change_cost, 4),
+            len(self._steadiness.shipments.difference(plan.shipments)) if self._steadiness else 0,
             len(plan.heats),
             sum(heat.changed for heat in evaluation.heats),
             sum(len(heat.pours) for heat in plan.heats),

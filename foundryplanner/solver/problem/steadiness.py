@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.model.backlog import late_cost_of_a_kg
 from foundryplanner.model.book import Book
-from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import FIRM, FREE
 from foundryplanner.solver.problem.locks import keepable
@@ -33,6 +33,7 @@ class Steadiness:
     locks: Locks  # the planner's, and the days that stay as they are
     targets: tuple[Target, ...] = ()  # the standing plan's moulds of each item on each day
     heats: tuple[tuple[Heat, float], ...] = ()  # its heats, each with the cost of changing it
+    shipments: frozenset[Shipment] = frozenset()  # customers may have been told these, so they break ties
 
     def cost(self, shop: Shop, plan: Plan) -> float:
         """A heat that only starts at another time counts as half changed."""
@@ -68,7 +69,7 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
     )
     if shop.settings.firmness == FIRM or previous.book_digest == digest(shop.book):
         locks = _with_near_days(shop, locks, previous)
-    return Steadiness(locks, tuple(targets), heats) if heats or locks.days else None
+    return Steadiness(locks, tuple(targets), heats, frozenset(previous.shipments)) if heats or locks.days else None
 
 
 def _sorted(heat: Heat) -> Heat:

@@ -9,15 +9,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, is_draft, is_quick, standing_plan
 from foundryplanner.model.shop import Shop
-from foundryplanner.model.tables import FREE
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.editing.amending import Amendment, amendment
 from foundryplanner.planning.editing.locking import conflicts, in_force, keeps
-from foundryplanner.planning.editing.refitting import on_the_dates_of
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.problem.locks import missed
@@ -90,13 +87,7 @@ class Planner(QObject):
         def work(stop: threading.Event, report: Callable[[Progress], None]) -> Result | None:
             if automatic and stop.wait(_PAUSE_SECONDS):
                 return None
-            result = solve(
-                shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report
-            )
-            if previous and METHODS[options.method].steady and shop.settings.firmness != FREE:
-                plan = on_the_dates_of(shop, result.plan, locks, previous)
-                result = replace(result, plan=plan, evaluation=evaluate(shop, plan))
-            return result
+            return solve(shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report)
 
         self.background.start(work)
         self.state_changed.emit()
