@@ -23,11 +23,11 @@ class Worker:
     end stays open, a write to it never ends and a read sees no end of file.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, annealing_ahead: bool = False) -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=worker.serve, args=(theirs,), daemon=True)
+        self._process = context.Process(target=worker.serve, args=(theirs, annealing_ahead), daemon=True)
         self._process.start()
         theirs.close()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
@@ -78,7 +78,7 @@ def warm_up(keep: bool = True) -> None:
     global _keeping
     with _guard:
         _keeping = _SIZE * keep
-        _idle.extend(Worker() for _ in range(_SIZE - len(_idle)))
+        _idle.extend(Worker(keep or number == 0) for number in range(len(_idle), _SIZE))
 
 
 def cool_down() -> None:
@@ -107,4 +107,4 @@ def release(workers: list[Worker]) -> None:
                 _idle.append(each)
         while len(_idle) > _keeping:
             _idle.pop().end()
-        _idle.extend(Worker() for _ in range(_keeping - len(_idle)))
+        _idle.extend(Worker(True) for _ in range(_keeping - len(_idle)))

@@ -41,16 +41,18 @@ class Assignment:
     start: Plan | None
 
 
-def serve(connection: Any) -> None:
+def serve(connection: Any, annealing_ahead: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
     inbox: queue.SimpleQueue[Assignment | Plan] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    working = threading.Event()
     with suppress(OSError):
         connection.send((READY, None))
-        _load_ahead(inbox.empty)
+        threading.Thread(target=_load_ahead, args=(working, annealing_ahead), daemon=True).start()
         while True:
             if isinstance(assignment := inbox.get(), Assignment):  # a plan may be left over from the last solve
+                working.set()
                 try:
                     _work(assignment, inbox, connection.send)
                     connection.send((DONE, None))
@@ -67,13 +69,13 @@ def _listen(connection: Any, inbox: "queue.SimpleQueue[Assignment | Plan]") -> N
         os._exit(0)
 
 
-def _load_ahead(idle: Callable[[], bool]) -> None:
-    """Loads what a solve will need, for as long as none is waiting."""
+def _load_ahead(working: threading.Event, annealing_too: bool) -> None:
+    """Loads what a solve will need, until the first one comes."""
     from foundryplanner.solver.search import annealing
 
     steps = (lambda: importlib.import_module("foundryplanner.solver.search.optimise"), highs_loads, annealing.load)
-    for step in steps:
-        if idle():
+    for step in steps[: 2 + annealing_too]:
+        if not working.is_set():
             with suppress(Exception):  # the solve that needs it reports the fault
                 step()
 

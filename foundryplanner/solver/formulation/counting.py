@@ -5,6 +5,7 @@ Every valid plan is a solution that costs no more, so the model's bound holds fo
 
 import enum
 import math
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -25,11 +26,13 @@ from foundryplanner.solver.problem.sequencing import in_cheap_order, sequences_o
 from foundryplanner.solver.problem.task import Run, Sequences, Task
 
 HEAVY = 0.4  # of a heat
+_LATER_PERIODS = 4  # the longest span of such a row
 _MOST_LOT_CUTS = 6000  # beyond this only the cuts for alloys that have had few heats are written
 
 
 class Detail(enum.Enum):
     ROUGH = enum.auto()  # no order of heats and no minimum charge, so that any heat counts are feasible
+    SETUPS = enum.auto()  # no pairs of alloys. It is much smaller, and a relaxation unless a pair is a saving
     COUNTS = enum.auto()
     PIECES = enum.auto()  # no pools, so that each heat's pours can be added
 
@@ -39,7 +42,7 @@ class Counting:
         self.task = task
         self._shop = task.shop
         self.program = Program()
-        self.melting = Melting(self.program, task, ordered=detail is not Detail.ROUGH)
+        self.melting = Melting(self.program, task, detail is not Detail.ROUGH, detail is not Detail.SETUPS)
         self.stock = Stock(self.program, task, pooled=detail is not Detail.PIECES)
         self.capacity_rows: dict[tuple[str, int], int] = {}  # by alloy and period
         self.runs: dict[tuple[str, int], list[Run]] = defaultdict(list)  # the free runs that may melt it then
@@ -63,9 +66,11 @@ class Counting:
         draws = sum(map(len, self.draws.values()))
         for alloy in task.items_of:
             self._require_heats(alloy, sparingly=draws * task.shop.horizon > _MOST_LOT_CUTS)
+            if detail is not Detail.ROUGH:
+                self._require_later_heats(alloy)
 
-    def _heats(self, alloy: str, period: int, worth: Callable[[float], float]) -> Sum:
-        """The alloy's heats in the period, each weighted by what a furnace of its capacity is worth."""
+    def heats(self, alloy: str, period: int, worth: Callable[[float], float] = lambda capacity: 1.0) -> Sum:
+        """The alloy's free heats in the period, each weighted by what a furnace of its capacity is worth."""
         return [
             (self.melting.heats[run][alloy], worth(self._shop.furnaces[run[1]].capacity_kg))
             for run in self.runs[alloy, period]
@@ -78,7 +83,7 @@ class Counting:
             runs = self.runs[alloy, period]
             kg = [(pool.made[period], 1 if pool.by_kg else task.mould_kg[pool.code]) for pool in self._pools[alloy]]
             loss = [(v, shop.alloys[alloy].setup_loss_kg) for run in runs for v, _ in self.melting.changes[run][alloy]]
-            capacity = self._heats(alloy, period, lambda capacity: -capacity)
+            capacity = self.heats(alloy, period, lambda capacity: -capacity)
             self.capacity_rows[alloy, period] = program.at_most(kg + loss + capacity, 0)
             charges = [(self.melting.heats[run][alloy], shop.furnaces[run[1]].min_charge_kg) for run in runs]
             needs_charge = shop.changeovers or any(least for _, least in charges)
@@ -91,7 +96,7 @@ class Counting:
 
     def _limit_moulds(self, code: str, made: int, alloy: str, period: int) -> None:
         most, kg = self.task.moulds[code], self.task.mould_kg[code]
-        heats = self._heats(alloy, period, lambda capacity: -min(most, (capacity + TOLERANCE) // kg))
+        heats = self.heats(alloy, period, lambda capacity: -min(most, (capacity + TOLERANCE) // kg))
         self.program.at_most([(made, 1), *heats], 0)
 
     def _limit_heavy_moulds(self, alloy: str) -> None:
@@ -114,7 +119,7 @@ class Counting:
         for period in range(shop.horizon):
             if mould is not float and any(size for _, size in single):
                 poured = [(pool.made[period], -size) for pool, size in single]
-                program.at_least(self._heats(alloy, period, heat) + poured, 0)
+                program.at_least(self.heats(alloy, period, heat) + poured, 0)
             if shipped := [(drawn, -size) for draw, size in sizes if (drawn := draw.by(period)) is not None]:
                 so_far = [(totals[period], heat(size)) for size, totals in self.so_far[alloy].items()]
                 program.at_least(so_far + shipped, 0)
@@ -126,7 +131,7 @@ class Counting:
             totals = found[size] = [program.variable(integer=True) for _ in range(self._shop.horizon)]
             for period, total in enumerate(totals):
                 earlier = [(totals[period - 1], 1.0)] if period else []
-                heats = [(n, 1.0) for n, capacity in self._heats(alloy, period, float) if capacity == size]
+                heats = [(n, 1.0) for n, capacity in self.heats(alloy, period, float) if capacity == size]
                 program.equal([*earlier, *heats, (total, -1)], 0)
         return found
 
@@ -146,6 +151,33 @@ class Counting:
                 if (drawn := first.by(period)) is not None and not (sparingly and plenty):
                     so_far = [(totals[period], -1.0) for totals in self.so_far[alloy].values()]
                     self.program.at_most([(drawn, alone if first.units == 1 else 1 / first.units), *so_far], 0)
+
+    def _require_later_heats(self, alloy: str) -> None:
+        """What the limits do not allow until some period needs a heat from that period on."""
+        task, horizon = self.task, self._shop.horizon
+
+        def between(first: int, last: int, weight: float) -> Sum:
+            totals = self.so_far[alloy].values()
+            return [(each[last], -weight) for each in totals] + [(each[first - 1], weight) for each in totals if first]
+
+        for code in (code for code in task.items_of[alloy] if code in task.most_moulds):
+            most, made = [0, *task.most_moulds[code]], self.stock.pool_of[code].made
+            for last in range(horizon):
+                for first in range(max(0, last - _LATER_PERIODS), last + 1):
+                    if (
+                        (more := most[last + 1] - most[first])
+                        and most[first + 1] > most[first]
+                        and most[last + 1] > most[last]
+                    ):
+                        self.program.at_most(
+                            [*((v, 1) for v in made[: last + 1]), *between(first, last, more)], most[first]
+                        )
+        for draw in self.draws[alloy]:
+            if draw.units == 1 and draw.item in task.most_moulds:
+                first = bisect_left(task.most_moulds[draw.item], draw.moulds - TOLERANCE)
+                for last in range(first, horizon) if first else ():
+                    if (drawn := draw.by(last)) is not None:
+                        self.program.at_most([(drawn, 1), *between(first, last, 1)], 0)
 
     @cached_property
     def heavy(self) -> Vector:

@@ -14,9 +14,11 @@ from foundryplanner.solver.problem.task import Run, Sequences, Task, Window
 class Melting:
     """Uses the lightest form that is exact: no order at all, setups with carry-over, or alloy-to-alloy arcs."""
 
-    def __init__(self, program: Program, task: Task, ordered: bool) -> None:
+    def __init__(self, program: Program, task: Task, ordered: bool, by_pairs: bool = True) -> None:
+        """Without `by_pairs`, each change costs what the cheapest to its alloy does, and none is forbidden."""
         self._program = program
         self._task = task
+        self._by_pairs = by_pairs and bool(task.shop.changeovers)
         self._shop = shop = task.shop
         self.heats: dict[Run, dict[str, int]] = {}  # alloy → the variable that counts its heats
         # alloy → its heats that follow another alloy
@@ -82,7 +84,7 @@ class Melting:
         for run in [run for run in self.heats if run[1] == furnace.furnace]:
             before, state = state, {alloy: program.binary() for alloy in (*state, *self.heats[run])}
             self._starts_on[run], self._ends_on[run] = before, state
-            (self._add_arcs if self._shop.changeovers else self._add_setups)(run, before, state)
+            (self._add_arcs if self._by_pairs else self._add_setups)(run, before, state)
             if (heat := run[0].locked) and not self._task.may_precede("", heat):
                 program.at_most(self.changes[run][heat.alloy], 0)
 
@@ -95,7 +97,7 @@ class Melting:
             ready = [(before[alloy], 1.0)] if alloy in before else []
             setup: Sum = []
             if (heats := self.heats[run].get(alloy)) is not None:
-                setup = self.changes[run][alloy] = [(program.binary(self._shop.alloys[alloy].setup_cost), 1)]
+                setup = self.changes[run][alloy] = [(program.binary(self._cheapest_change(alloy)), 1)]
                 most = program.upper[heats]
                 program.at_least([*((v, most) for v, _ in ready + setup), (heats, -1)], 0)
                 program.at_most([*setup, (heats, -1)], 0)
@@ -103,6 +105,11 @@ class Melting:
             program.at_least([*ready, *setup, (ends, -1)], 0)
             if ready:
                 program.at_most([*ready, (ends, 1), (unchanged, -1), *((v, -1) for v, _ in setup)], 1)
+
+    def _cheapest_change(self, alloy: str) -> float:
+        shop = self._shop
+        others = [other for other in ("", *shop.alloys) if other != alloy and not shop.forbidden(other, alloy)]
+        return min(shop.changeover_cost(other, alloy) for other in others)
 
     def _add_arcs(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
         """Counts each pair of consecutive alloys. The counts form a path if they balance and hang together."""

@@ -5,7 +5,8 @@ b. So for any of a pool's draws, each with a b of its own:
 
     stock before a  ≥  Σ size · (units drawn from a to b  −  all its units · such furnaces and changes)
 
-These are the (l, S) inequalities of lot sizing with start-up costs. The periods are those of pouring.
+The count of heats from a to b serves as well, and is taken where it is the smaller. These are the (l, S) inequalities of lot
+sizing with start-up costs. The periods are those of pouring.
 """
 
 from collections import defaultdict
@@ -36,6 +37,7 @@ class Startups:
         horizon, alloys = model.task.shop.horizon, list(model.task.items_of)
         self._on = [[model.melting.on(alloy, t) for t in range(horizon)] for alloy in alloys]
         self._changes = [[model.melting.changes_to(alloy, t) for t in range(horizon)] for alloy in alloys]
+        self._heats = [[model.heats(alloy, t) for t in range(horizon)] for alloy in alloys]
         self._sources: list[_Source] = []
         numbers: dict[object, int] = {}
         merged: dict[tuple[int, object], list[Draw]] = defaultdict(list)  # the items of one lot in one pool
@@ -57,7 +59,8 @@ class Startups:
         if not self._sources:
             return cuts.rows()
         values = np.append(values, 0)  # which is what _NONE indexes
-        uncovered = self._uncovered(values)
+        startups, heats = self._chances(values)
+        uncovered = self._uncovered(values, np.minimum(startups, heats))
         last_periods, most = uncovered.argmax(axis=2), uncovered.max(axis=2)
         stocks = values[[source.stock_before for source in self._sources]]
         needed = np.zeros(stocks.shape)
@@ -66,27 +69,37 @@ class Startups:
         for source, first in np.argwhere(needed - stocks > _BROKEN * average[:, None]).tolist():
             terms = [(self._sources[source].stock_before[first], -1.0)]
             for draw in np.flatnonzero((self._source == source) & (most[:, first] > 1e-4)).tolist():
-                terms += self._uncovered_terms(draw, first, int(last_periods[draw, first]))
+                span = self._sources[source].alloy, first, int(last_periods[draw, first])
+                terms += self._uncovered_terms(draw, *span, by_heats=heats[span] < startups[span])
             cuts.at_most([(variable, weight / average[source]) for variable, weight in terms if variable != _NONE], 0)
         return cuts.rows()
 
-    def _uncovered(self, values: Vector) -> NDArray[np.float64]:
-        """By draw, first period and last period: the units drawn beyond what the furnaces' start-ups allow."""
-        on, changes = (
-            np.array([[_value(s, values) for s in row] for row in sums]) for sums in (self._on, self._changes)
+    def _chances(self, values: Vector) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """By alloy, first period and last period: the furnaces that are on it or change to it, and its heats."""
+        on, changes, heats = (
+            np.array([[_value(terms, values) for terms in row] for row in sums])
+            for sums in (self._on, self._changes, self._heats)
         )
-        changes_so_far = changes.cumsum(axis=1)
-        startups = (on + changes - changes_so_far)[:, :, None] + changes_so_far[:, None, :]
+        return on[:, :, None] + _between(changes), _between(heats)
+
+    def _uncovered(self, values: Vector, chances: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By draw, first period and last period: the units drawn beyond what those chances allow."""
         alloys = np.array([source.alloy for source in self._sources])[self._source]
         drawn = values[self._drawn]
-        return np.triu(drawn[:, None, 1:] - drawn[:, :-1, None] - self._units[:, None, None] * startups[alloys])
+        return np.triu(drawn[:, None, 1:] - drawn[:, :-1, None] - self._units[:, None, None] * chances[alloys])
 
-    def _uncovered_terms(self, draw: int, first: int, last: int) -> Sum:
-        alloy, size = self._sources[self._source[draw]].alloy, float(self._size[draw])
+    def _uncovered_terms(self, draw: int, alloy: int, first: int, last: int, by_heats: bool) -> Sum:
+        size, span = float(self._size[draw]), slice(first, last + 1)
         terms = [(int(self._drawn[draw, last + 1]), size), (int(self._drawn[draw, first]), -size)]
-        for startups in (self._on[alloy][first], *self._changes[alloy][first : last + 1]):
-            terms += [(variable, -sign * size * self._units[draw]) for variable, sign in startups]
+        for chances in self._heats[alloy][span] if by_heats else (self._on[alloy][first], *self._changes[alloy][span]):
+            terms += [(variable, -sign * size * self._units[draw]) for variable, sign in chances]
         return terms
+
+
+def _between(counts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """From counts by period, their sums by first and last period."""
+    so_far = counts.cumsum(axis=1)
+    return so_far[:, None, :] - (so_far - counts)[:, :, None]
 
 
 def _stock_before(draw: Draw, horizon: int) -> list[int]:

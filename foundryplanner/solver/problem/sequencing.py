@@ -126,9 +126,11 @@ def slots_of(task: Task, sequences: Sequences) -> list[Slot]:
             last[name] = window.locked.alloy if window.locked else last[name]
         starts = task.start_times(day, counts) or {}
         for slot, number in untimed:
-            slots.append(
-                replace(slot, start_minute=starts[slot.run] + number * shop.furnaces[slot.run[1]].heat_minutes)
+            window, name = slot.run
+            start = (
+                window.starts[number] if window.starts else starts[slot.run] + number * shop.furnaces[name].heat_minutes
             )
+            slots.append(replace(slot, start_minute=start))
     return slots
 
 

@@ -1,12 +1,12 @@
 """The problem as the engines see it: lots to ship, claims to meet, windows to melt in, and limits on the pours."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from foundryplanner.model.backlog import backlog_of
-from foundryplanner.model.limits import Workload
+from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.shop_limits import limits_of
@@ -30,6 +30,7 @@ class Window:
     locked: Heat | None = None
     before: str = ""  # the furnaces of the locked heats on either side
     after: str = ""
+    starts: tuple[float, ...] = ()  # of its heats, where it joins several stretches; its minutes are then theirs alone
 
 
 Run = tuple[Window, str]  # what one furnace melts in one window
@@ -67,9 +68,24 @@ class Task:
         by_period = self.locked_moulds.get(item)
         return sum(n for t, n in by_period.items() if t <= through) * self.shop.items[item].cavities if by_period else 0
 
-    def locked_workload(self) -> Workload:
+    @cached_property
+    def most_moulds(self) -> dict[str, list[int]]:
+        """For each limited item, the free moulds that could be poured by each period if it had the limits to itself."""
+        in_a_period = self.locked_workload()
+        so_far = self.locked_workload([limit for limit in self.limits if limit.cumulative])
+        found: dict[str, list[int]] = {}
+        for code in filter(in_a_period.is_limited, self.moulds):
+            most, found[code] = 0, []
+            for period in range(self.shop.horizon):
+                most = int(
+                    min(most + in_a_period.room(code, period)[0], so_far.room(code, period)[0], self.moulds[code])
+                )
+                found[code].append(most)
+        return found
+
+    def locked_workload(self, limits: Iterable[Limit] | None = None) -> Workload:
         """A new one, which holds what the locked heats take of the limits."""
-        workload = Workload(self.limits)
+        workload = Workload(self.limits if limits is None else limits)
         for code, by_period in self.locked_moulds.items():
             for period, moulds in by_period.items():
                 workload.add(code, period, moulds)
@@ -175,4 +191,13 @@ class Task:
                     furnace = shop.furnaces[heat.furnace]
                     windows.append(Window(period, supply, end, furnace.heat_minutes, (furnace,), heat))
                     start, before = end + furnace.heat_minutes, heat.furnace
+        return _joined(windows)
+
+
+def _joined(windows: list[Window]) -> list[Window]:
+    """Where one furnace has a period's stretches to itself, it makes no difference which of them a heat is in."""
+    if len(windows) < 2 or any(w.locked or len(w.furnaces) > 1 or w.furnaces != windows[0].furnaces for w in windows):
         return windows
+    length = windows[0].furnaces[0].heat_minutes
+    starts = tuple(w.start + n * length for w in windows for n in range(int((w.minutes + TOLERANCE) // length)))
+    return [replace(windows[0], minutes=len(starts) * length, starts=starts)]

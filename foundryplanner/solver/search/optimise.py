@@ -1,18 +1,17 @@
 """The optimiser. Two workers share their plans. Both improve the best one, and the second raises the bound."""
 
-import math
 import random
 import time
 from collections.abc import Callable
 from functools import partial
 
-from foundryplanner.i18n import N_
 from foundryplanner.solver.backends.matrix import Aim, Matrix, Search, Vector
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.bounds import BRANCH_AND_BOUND, cut_root, pairs_matter_little, prove_apart, reporting
 from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
 from foundryplanner.solver.search.local_search import LocalSearch, suits_annealing
@@ -20,57 +19,48 @@ from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import Tree
 
-CUTS, BRANCH_AND_BOUND = N_("cutting planes"), N_("branch and bound")
 _GAP = 1e-3  # absolute
-_REPORT_SECONDS = 0.2
 
 Engines = dict[Callable[[], None], float]  # each with its share of the time
 
 
 def optimise(job: Job) -> None:
     task = job.task()
-    if job.worker:
-        _prove_first(job, task)
+    bounded = bool(job.worker) and _prove_first(job, task)
     annealing = LocalSearch.of(job, task) if suits_annealing(task) else None
     if job.worker == 0:
         _first_plan(job, task, annealing)
-    # The counting model does not see which heat pours what, and is slow on a long backlog.
-    if annealing and (task.steady or (task.backlog and job.worker == 0)):
+    # The counting model does not see which heat pours what, and is slow on a backlog; but only it plans assembly.
+    if annealing and (task.steady or bounded or (task.backlog and not job.worker)):
         _take_turns(job, _annealing_engines(annealing), patient=not task.steady)
-        return
-    model = Counting(task)
-    (_search_large if len(model.program.cost) > PARAMETERS.large else _search)(job, model, annealing)
+    else:
+        model = Counting(task)
+        (_search_large if len(model.program.cost) > PARAMETERS.large else _search)(job, model, annealing)
 
 
 def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
-    if not (annealing and task.backlog and not job.shop.products):
-        relax_and_fix(job, task)
-    if annealing:
+    if annealing and (task.backlog or job.shop.changeovers):  # where the residual heuristic is weak
         annealing.restart()
+    if job.shop.products or not (annealing and task.backlog):
+        relax_and_fix(job, task)
     if job.best() is None:
         offer_any(job, task)
 
 
-def _prove_first(job: Job, task: Task) -> None:
-    """A bound must hold for every plan, so it is proved without the standing plan, which the search then keeps to."""
+def _prove_first(job: Job, task: Task) -> bool:
+    """Whether it has taken the bound as far as it will go. A bound holds for every plan, so it knows no standing one."""
     free = Task(job.shop, job.locks) if task.steady else task
     if free.is_small:
         solve_exactly(job, free, offering=free is task)
-    elif task.steady:
-        model = Counting(free)
-        _tighten(job, Cuts(model), Relaxation(model.program.matrix(), job.linear_backend), proving=True)
-
-
-def _tighten(job: Job, cuts: Cuts, relaxation: Relaxation, proving: bool) -> list[float]:
-    """Cuts the root, and gives its cost after each round."""
-    began, costs = time.monotonic(), []
-    for cost in cuts.tighten(relaxation):
-        costs.append(cost)
-        if proving:
-            job.prove(cost, CUTS)
-        if time.monotonic() > began + job.seconds_left() * PARAMETERS.cutting:
-            break
-    return costs
+        return False
+    if task.steady or (task.backlog and not job.shop.products):
+        prove_apart(job, free, 0.0)  # on a backlog, branching adds next to nothing
+        return True
+    arcs = len(task.runs) * len(job.shop.alloys) ** 2 if job.shop.changeovers else 0
+    if arcs > PARAMETERS.many_arcs and pairs_matter_little(task) and not job.options.iterations:
+        prove_apart(job, task, job.seconds_left() * PARAMETERS.branching)
+        return True
+    return False
 
 
 def _turn_seconds(job: Job) -> float:
@@ -97,7 +87,7 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     matrix, cuts, proving = model.program.matrix(), Cuts(model), not model.task.steady
     relaxation = Relaxation(matrix, job.linear_backend)
     began = time.monotonic()
-    costs = _tighten(job, cuts, relaxation, proving)
+    costs = cut_root(job, cuts, relaxation, proving)
     quick = (time.monotonic() - began) * PARAMETERS.dive_rounds <= len(costs) * job.options.seconds
     # Dives take seconds where changeovers are dear, as the relaxation evades each rounding by parts of them.
     changes = model.melting.changeover_cost(relaxation.values()) if costs else 0.0
@@ -144,13 +134,10 @@ def _take_turns(job: Job, engines: Engines, keep: float = PARAMETERS.last_second
 
 
 def _solve_whole(job: Job, matrix: Matrix, improver: Improver) -> None:
-    proved, reported = -math.inf, 0.0
+    report = reporting(job)
 
     def listen(values: Vector | None, bound: float) -> None:
-        nonlocal proved, reported
-        if bound > proved and time.monotonic() > reported + _REPORT_SECONDS:
-            proved, reported = bound, time.monotonic()
-            job.prove(bound, BRANCH_AND_BOUND)
+        report(values, bound)
         if values is not None:
             improver.adopt(values, BRANCH_AND_BOUND)
 

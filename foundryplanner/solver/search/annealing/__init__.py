@@ -6,16 +6,23 @@ Compiling takes some seconds, once for an installation. No solve waits for it: t
 import os
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 from pathlib import Path
 
 import foundryplanner
 
 _asked = False
+_loading = threading.Lock()
 
 
 def load() -> bool:
     """Whether the machine code is there. If it is not, a process of its own is started to make it."""
+    with _loading:
+        return _load()
+
+
+def _load() -> bool:
     global _asked
     try:
         from foundryplanner.solver.search.annealing import loop

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.annealing.state import CURVE, Records, State
 
 Table = NDArray[np.float64]  # by claim and evening of pouring
@@ -26,10 +25,13 @@ class _Gains:
     final: NDArray[np.bool_]  # whether a later pour would be finished too late to count
 
 
-def curves_of(task: Task, blank: State, claims: NDArray[np.int64], extra_peaks: Table) -> tuple[Records, Table]:
-    """For each alloy and evening, its record and its curve. Only `claims` count, with `extra_peaks` added."""
-    horizon = task.shop.horizon
-    gains = _gains(task, blank, claims, extra_peaks)
+def curves_of(blank: State, claims: NDArray[np.int64], extra_peaks: Table, most_moulds: Table) -> tuple[Records, Table]:
+    """For each alloy and evening, its record and its curve. Only `claims` count, with `extra_peaks` added.
+
+    `most_moulds` is what the limits allow of each item by each period.
+    """
+    horizon = blank.so_far.shape[1]
+    gains = _gains(blank, claims, extra_peaks, most_moulds)
     records = np.zeros((len(blank.alloys), horizon), CURVE)
     curves = np.zeros((len(blank.alloys), horizon, _POINTS + 1, 2))
     melting = blank.places["capacity"].sum()
@@ -61,8 +63,8 @@ def _add_targets(blank: State, records: Records) -> None:
             records[item["alloy"], last][f"{kind}_worth"] += left * cost
 
 
-def _gains(task: Task, blank: State, chosen: NDArray[np.int64], extra_peaks: Table) -> _Gains:
-    horizon = task.shop.horizon
+def _gains(blank: State, chosen: NDArray[np.int64], extra_peaks: Table, most_moulds: Table) -> _Gains:
+    horizon = blank.so_far.shape[1]
     pourable = blank.queues["item"][blank.claims["queue"][chosen]] >= 0
     chosen, extra_peaks = chosen[pourable], extra_peaks[pourable]
     claims = blank.claims[chosen]
@@ -81,20 +83,10 @@ def _gains(task: Task, blank: State, chosen: NDArray[np.int64], extra_peaks: Tab
     each = charges[:, :, 1] - blank.supply[claims["queue"][:, None], evenings, 1]
     divisible = blank.groups["step"][claims["group"]] < 1
     peak = (charges[:, :, 0] + extra_peaks) * np.where(divisible[:, None], lacking / claims["need"][:, None], 1)
-    attainable = _most_moulds(task, blank)[queues["item"]] - (beyond - lacking) / per_mould
+    attainable = most_moulds[queues["item"]] - (beyond - lacking) / per_mould
     part = np.clip(attainable * per_mould / np.maximum(lacking, 1), 0, 1)
     part = np.where(divisible[:, None], part, part >= 1) * counts
     return _Gains(items["alloy"], divisible, kg * part, (peak * share + each * lacking) * part, evenings == horizon - 1)
-
-
-def _most_moulds(task: Task, blank: State) -> Table:
-    """Of each item by each period, if it had the limits to itself."""
-    horizon = task.shop.horizon
-    cells, amounts = blank.uses["cell"], blank.uses["amount"]
-    room = np.full(len(blank.items) * horizon, np.inf)
-    owners = np.repeat(np.arange(len(room)), np.diff(blank.use_first))
-    np.minimum.at(room, owners, np.floor(blank.slack[cells] / amounts + 1e-9))
-    return room.reshape(-1, horizon).cumsum(axis=1)
 
 
 def _knapsack(sizes: Table, values: Table, divisible: NDArray[np.bool_]) -> Table:

@@ -66,7 +66,8 @@ class Encoding:
         lateness = np.zeros((len(claims), horizon))
         if backlog:  # so that each piece is claimed once, the lots' lateness goes to the backlog's claims
             lateness = backlog.shipping[[claim.code in self.task.shop.items for claim in backlog.claims]]
-        records, curves = curves_of(self.task, blank, claims, lateness)
+        most = [self.task.most_moulds.get(code, [math.inf] * horizon) for code in self.items]
+        records, curves = curves_of(blank, claims, lateness, np.array(most).reshape(-1, horizon))
         return blank._replace(curve_records=records, curves=curves)
 
     def _add_lots(self) -> None:

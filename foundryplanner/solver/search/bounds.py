@@ -1,0 +1,69 @@
+"""Lower bounds from relaxations that give no plan."""
+
+import math
+import time
+from dataclasses import replace
+
+from foundryplanner.i18n import N_
+from foundryplanner.solver.backends.matrix import Aim, Listener, Search, Vector
+from foundryplanner.solver.backends.program import Relaxation, solve
+from foundryplanner.solver.formulation.counting import Counting, Detail
+from foundryplanner.solver.formulation.cuts import Cuts
+from foundryplanner.solver.job import Job
+from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.parameters import PARAMETERS
+
+CUTS, BRANCH_AND_BOUND = N_("cutting planes"), N_("branch and bound")
+_REPORT_SECONDS = 0.2
+
+
+def cut_root(job: Job, cuts: Cuts, relaxation: Relaxation, proving: bool = True) -> list[float]:
+    """Cuts the root for a share of the time that is left, and gives its cost after each round."""
+    began, costs = time.monotonic(), []
+    for cost in cuts.tighten(relaxation):
+        costs.append(cost)
+        if proving:
+            job.prove(cost, CUTS)
+        if time.monotonic() > began + job.seconds_left() * PARAMETERS.cutting:
+            break
+    return costs
+
+
+def pairs_matter_little(task: Task) -> bool:
+    """Whether a model that prices each change as the cheapest to its alloy is a relaxation, and a close one."""
+    shop = task.shop
+    if any((row.cost or 0) < 0 for row in shop.book.changeovers):
+        return False
+    costs = [
+        [shop.changeover_cost(a, b) for a in shop.alloys if a != b and not shop.forbidden(a, b)] for b in shop.alloys
+    ]
+    cheapest, usual = (sum(way(each) for each in costs if each) for way in (min, lambda each: sum(each) / len(each)))
+    return cheapest >= PARAMETERS.close_setups * usual
+
+
+def prove_apart(job: Job, task: Task, seconds: float) -> None:
+    """Bounds the task at the root, and then by branching on heats and deliveries alone for so many seconds."""
+    model = Counting(task, Detail.SETUPS if pairs_matter_little(task) else Detail.COUNTS)
+    matrix = model.program.matrix()
+    relaxation = Relaxation(matrix, job.linear_backend)
+    if not cut_root(job, Cuts(model), relaxation) or seconds <= 0:
+        return
+    integer = matrix.integer.copy()
+    integer[[made for pool in model.stock.pools for made in pool.made]] = False
+    search = Search(min(seconds, job.seconds_left()), seed=job.options.seed, listener=reporting(job), aim=Aim.PROVE)
+    bound = solve(replace(matrix.with_rows(relaxation.cuts), integer=integer), job.backend, search).bound
+    if bound is not None:
+        job.prove(bound, BRANCH_AND_BOUND)
+
+
+def reporting(job: Job) -> Listener:
+    """Hands over a solver's bound as it rises, a few times a second."""
+    proved, reported = -math.inf, 0.0
+
+    def listen(_values: Vector | None, bound: float) -> None:
+        nonlocal proved, reported
+        if bound > proved and time.monotonic() > reported + _REPORT_SECONDS:
+            proved, reported = bound, time.monotonic()
+            job.prove(bound, BRANCH_AND_BOUND)
+
+    return listen
