@@ -167,7 +167,8 @@ class Backlog:
     def _idle_moulds(self) -> Charges:
         on_hand = self._column([self._shop.moulds_on_hand.get(claim.code, 0) for claim in self.claims])
         share = np.clip((on_hand - self._ends + self._sizes) / np.maximum(self._sizes, 1), 0, 1) * self._ordered
-        return share * self._kg * self._weights.idle_mould * self._kg_late_cost
+        charges: Charges = share * self._kg * self._weights.idle_mould * self._kg_late_cost
+        return charges
 
     def _holding(self, starts: Charges) -> Charges:
         """A batch that is made sooner than it has to be waits in stock for as many evenings."""

@@ -93,10 +93,12 @@ class _Audit:
                 free_from += shop.supplies[furnace.supply].switch_minutes
         earlier.append(heat)
         if heat.start_minute < free_from - TOLERANCE:
-            self._heat_fault(heat, Rule.TIME, _("it starts before supply {supply} is free"), supply=furnace.supply)
+            self._heat_fault(
+                heat, Rule.TIME, _("it starts before power source {supply} is free"), supply=furnace.supply
+            )
         self._check_stretch(heat, period)
         if len(earlier) > (limit := shop.max_heats(furnace.supply, period)):
-            text = _("supply {supply} is over its limit of heats ({limit})")
+            text = _("power source {supply} is over its limit of heats ({limit})")
             self._heat_fault(heat, Rule.TIME, text, supply=furnace.supply, limit=limit)
 
     def _check_stretch(self, heat: Heat, period: int) -> None:

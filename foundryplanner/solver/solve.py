@@ -252,7 +252,7 @@ class _Race:
         """No engine has bettered what the solve began with, which may be nothing."""
         task, had_plan = Task(self._shop, self._locks, self._steadiness), self._incumbent.plan is not None
         bare = dispatch(self._shop, task.locks.heats, self._locks)
-        for plan in filter(None, (construct(task), bare)):
+        for plan in filter(None, (construct(task), self._around_standing_heats(task), bare)):
             self._take_if_valid(replace(plan, engine=CONSTRUCTION))
         if start and not had_plan:
             self._take_if_valid(start)
@@ -261,3 +261,10 @@ class _Race:
             raise InputError(_("No plan was found that keeps the locked heats. {reason}").format(reason=faults))
         if not had_plan:
             self._messages.append(_("The solver ended before it had found a plan of its own, so this is a simple one."))
+
+    def _around_standing_heats(self, task: Task) -> Plan | None:
+        if self._steadiness is None:
+            return None
+        standing = (heat for heat, _cost in self._steadiness.heats if heat.date not in task.locks.days)
+        heats = tuple(dict.fromkeys((*task.locks.heats, *standing)))
+        return construct(Task(self._shop, keepable(self._shop, replace(task.locks, heats=heats), exact_order=True)[0]))

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from functools import partial
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -19,7 +20,7 @@ from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.packing.construction import construct
-from foundryplanner.solver.search import optimise
+from foundryplanner.solver.search import bounds, optimise
 from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
 from foundryplanner.solver.search.local_search import LocalSearch
@@ -71,10 +72,19 @@ ENGINES = {
 @given(seeds)
 def test_an_engine_gives_a_valid_plan_and_no_bound_above_the_optimum(engine, seed):
     shop = mixed_shop(seed, size=3)
-    best, bounds = run_here(ENGINES[engine], shop, iterations=2)
+    best, proved = run_here(ENGINES[engine], shop, iterations=2)
     least = optimum(shop)[1]
     assert best.evaluation.valid
-    assert max(bounds, default=least) - 1e-3 <= least <= best.cost + 1e-3
+    assert max(proved, default=least) - 1e-3 <= least <= best.cost + 1e-3
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_the_model_without_pairs_of_alloys_bounds_the_optimum(seed):
+    shop = mixed_shop(seed, size=4)
+    with patch.object(bounds, "pairs_matter_little", return_value=True):
+        proved = run_here(lambda job: bounds.prove_apart(job, job.task(), 20), shop)[1]
+    assert max(proved) <= optimum(shop)[1] + 1e-3
 
 
 @settings(max_examples=60)

@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import pytest
@@ -89,7 +90,17 @@ def test_the_digest_tells_books_apart_but_not_five_from_five_point_nought():
 )
 def test_an_order_keeps_the_shipping_date_that_it_was_given_where_that_costs_nothing(late_costs, told, ships):
     orders = [t.OrderLine(name, "BODY", 1, day(0), late_cost=cost) for name, cost in zip("12", late_costs, strict=True)]
-    shop = Shop(small_book(orders=orders, items=[t.Item("BODY", "GG25", 90.0, carry_value=0)], supplies=[t.Supply("S1", 60.0)]))
+    shop = Shop(
+        small_book(orders=orders, items=[t.Item("BODY", "GG25", 90.0, carry_value=0)], supplies=[t.Supply("S1", 60.0)])
+    )
 
     previous = Plan((heat(0, 0, "GG25", BODY=1),), (), (Shipment(day(0), told, day(0), "BODY", 1),))
     assert solve(shop, Options("preview", 60), previous=previous).plan.shipments[0].order == ships
+
+
+def test_a_solve_that_is_stopped_at_once_keeps_the_standing_heats():
+    yesterday = heat(-3, 0, "GG25", BODY=1)
+    stop = threading.Event()
+    stop.set()
+    previous = Plan((yesterday, *STANDING.heats))
+    assert solve(shop_with(110), Options(), previous=previous, stop=stop).plan.heats == STANDING.heats

@@ -13,6 +13,11 @@ from foundryplanner.solver.backends.matrix import Aim, Answer, Indices, Listener
 
 _ROW_WISE, _MINIMISE, _OPTIMAL, _INFEASIBLE, _FEASIBLE = 2, 1, 7, 8, 2
 _IMPROVING_SOLUTION, _INTERRUPT_CHECK = 4, 6
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 2,
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+}
 _OPTIONS: dict[Aim, dict[str, float]] = {
     Aim.SOLVE: {},
     Aim.IMPROVE: {
@@ -22,12 +27,8 @@ _OPTIONS: dict[Aim, dict[str, float]] = {
         "mip_pool_soft_limit": 5,
         "mip_pscost_minreliable": 1,
     },
-    Aim.PROVE: {
-        "mip_heuristic_effort": 0.0,
-        "mip_pool_soft_limit": 100,
-        "mip_pscost_minreliable": 2,
-        **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
-    },
+    Aim.PROVE: {**_NO_HEURISTICS, "mip_pool_soft_limit": 100},
+    Aim.BOUND: {**_NO_HEURISTICS, "mip_pool_soft_limit": 1000},
 }
 # python-mip declares an older layout of this record. This is that of the pinned highsbox; a test fails when it moves.
 _PROGRESS = """

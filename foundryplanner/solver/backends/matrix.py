@@ -31,6 +31,7 @@ class Aim(enum.Enum):
     SOLVE = enum.auto()
     IMPROVE = enum.auto()  # on the start, in a fraction of a second
     PROVE = enum.auto()  # that the start is good
+    BOUND = enum.auto()  # a relaxation, whose solutions are of no use
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ b. So for any of a pool's draws, each with a b of its own:
 
     stock before a  ≥  Σ size · (units drawn from a to b  −  all its units · such furnaces and changes)
 
-The count of heats from a to b serves as well, and is taken where it is the smaller. These are the (l, S) inequalities of lot
-sizing with start-up costs. The periods are those of pouring.
+The count of heats from a to b serves as well, and is taken where it is the smaller. These are the (l, S)
+inequalities of lot sizing with start-up costs. The periods are those of pouring.
 """
 
 from collections import defaultdict

@@ -37,20 +37,24 @@ def pairs_matter_little(task: Task) -> bool:
     costs = [
         [shop.changeover_cost(a, b) for a in shop.alloys if a != b and not shop.forbidden(a, b)] for b in shop.alloys
     ]
-    cheapest, usual = (sum(way(each) for each in costs if each) for way in (min, lambda each: sum(each) / len(each)))
+    cheapest = sum(min(each) for each in costs if each)
+    usual = sum(sum(each) / len(each) for each in costs if each)
     return cheapest >= PARAMETERS.close_setups * usual
 
 
 def prove_apart(job: Job, task: Task, seconds: float) -> None:
-    """Bounds the task at the root, and then by branching on heats and deliveries alone for so many seconds."""
+    """Bounds the task at the root, and then by branching on heats and dear deliveries alone for so many seconds."""
     model = Counting(task, Detail.SETUPS if pairs_matter_little(task) else Detail.COUNTS)
     matrix = model.program.matrix()
     relaxation = Relaxation(matrix, job.linear_backend)
-    if not cut_root(job, Cuts(model), relaxation) or seconds <= 0:
+    costs = cut_root(job, Cuts(model), relaxation)
+    if not costs or seconds <= 0:
         return
     integer = matrix.integer.copy()
     integer[[made for pool in model.stock.pools for made in pool.made]] = False
-    search = Search(min(seconds, job.seconds_left()), seed=job.options.seed, listener=reporting(job), aim=Aim.PROVE)
+    ships = [ship for by_period in model.stock.ships.values() for ship in by_period.values()]
+    integer[ships] &= abs(matrix.cost[ships]) > PARAMETERS.dear_delivery * abs(costs[-1])
+    search = Search(min(seconds, job.seconds_left()), seed=job.options.seed, listener=reporting(job), aim=Aim.BOUND)
     bound = solve(replace(matrix.with_rows(relaxation.cuts), integer=integer), job.backend, search).bound
     if bound is not None:
         job.prove(bound, BRANCH_AND_BOUND)

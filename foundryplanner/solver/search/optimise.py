@@ -48,7 +48,7 @@ def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
 
 
 def _prove_first(job: Job, task: Task) -> bool:
-    """Whether it has taken the bound as far as it will go. A bound holds for every plan, so it knows no standing one."""
+    """Whether the bound is as high as it will go. A bound holds for every plan, so it knows no standing one."""
     free = Task(job.shop, job.locks) if task.steady else task
     if free.is_small:
         solve_exactly(job, free, offering=free is task)

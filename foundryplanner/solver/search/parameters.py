@@ -82,7 +82,8 @@ class Parameters:
     cutting: float = 0.33  # of the time that is left, at most, for the root's cuts
     many_arcs: int = 500  # pairs of alloys in all runs, beyond which the bound comes from a model without them
     close_setups: float = 0.75  # provided that the cheapest changes cost this share of the usual ones
-    branching: float = 0.65  # of the time, for that model
+    branching: float = 0.4  # of the time, for that model
+    dear_delivery: float = 0.003  # of its cost: a delivery with less at stake may ship in fractions there
     dive_rounds: int = 100  # the tree is used only if the time would allow this many rounds of cuts
     dear_changes: float = 0.05  # of the relaxation's cost: changeovers beyond that make dives too slow
     exact_share: float = 0.6  # of the time, for the exact model of a small book
