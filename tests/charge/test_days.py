@@ -15,6 +15,7 @@ from foundryplanner.planning.book.codes import renamed, without
 from foundryplanner.planning.charge import heats
 from foundryplanner.planning.charge.balance import ChargeError, Melt
 from foundryplanner.planning.charge.changeovers import accepted, suggest
+from foundryplanner.planning.charge.correction import with_note
 from foundryplanner.planning.charge.solving import cheapest
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.reports.charge_lists import purchase_list
@@ -74,6 +75,11 @@ def test_closing_takes_off_the_charges_and_adds_the_returns():
     assert record.analysis == NOTE.analysis and Portion("FeCr", 9.5) in record.charge and closed.melt_notes == ()
     assert decode(encode(closed)).history == closed.history
     assert reopen_day(closed) == project
+
+
+def test_a_reading_locks_its_heat_and_those_before_it_so_that_replanning_cannot_renumber_it():
+    project = charged_project()
+    assert with_note(project, NOTE).locks.heats == project.plan.heats[:2]
 
 
 def test_the_day_closes_although_the_solver_fails(monkeypatch):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.chemistry import Content, MeltNote, specification, usual_content
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.heats import HeatKey
 
@@ -34,9 +35,13 @@ def note_of(notes: Iterable[MeltNote], key: HeatKey, alloy: str) -> MeltNote:
 
 
 def with_note(project: Project, note: MeltNote) -> Project:
-    """It replaces the heat's earlier note."""
+    """It replaces the heat's earlier note. The furnace's heats up to it have been melted, so they are locked."""
     earlier = note_of(project.melt_notes, (note.date, note.furnace, note.number), note.alloy)
-    return replace(project, melt_notes=(*(each for each in project.melt_notes if each is not earlier), note))
+    own = (heat for heat in (project.plan or Plan()).heats if (heat.date, heat.furnace) == (note.date, note.furnace))
+    melted = sorted(own, key=lambda heat: heat.start_minute)[: note.number]
+    locks = replace(project.locks, heats=tuple(dict.fromkeys((*project.locks.heats, *melted))))
+    notes = (*(each for each in project.melt_notes if each is not earlier), note)
+    return replace(project, locks=locks, melt_notes=notes)
 
 
 def with_analysis(project: Project, key: HeatKey, analysis: tuple[Content, ...]) -> Project:
