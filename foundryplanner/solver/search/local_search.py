@@ -4,6 +4,7 @@ import random
 from typing import TYPE_CHECKING
 
 from foundryplanner.i18n import N_
+from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
@@ -29,6 +30,7 @@ class LocalSearch:
         self._job = job
         self._task = task
         self._annealer = annealer
+        self._rests = 0  # so many fresh runs give way to reheating
 
     @classmethod
     def of(cls, job: Job, task: Task) -> "LocalSearch | None":
@@ -51,16 +53,29 @@ class LocalSearch:
         """The second stage alone, from the best plan, and for longer."""
         self._anneal(self._annealer.start_from(self._job.best()), _TUNING.warm, _TUNING.reheating_effort)
 
+    def refine(self, plan: Plan) -> None:
+        """The same from another engine's plan, which may be dearer than the best and yet lead further."""
+        self._anneal(self._annealer.start_from(plan), _TUNING.warm, _TUNING.refining_effort)
+
     def polish(self, plan: Plan) -> None:
         self._anneal(self._annealer.start_from(plan), _TUNING.cold, _TUNING.polishing_effort)
 
     def _choose_and_load(self, start: Plan | None, heat: float) -> None:
+        """The first stage sees only kg, so where flasks or operations decide, it ends far above the best plan."""
+        if self._rests:
+            self._rests -= 1
+            self.reheat()
+            return
         criterion = self._within(_TUNING.choosing_effort, _TUNING.choosing_share)
-        self._anneal(self._annealer.choose_heats(start, heat, criterion), _TUNING.mild, _TUNING.loading_effort)
+        plan = self._anneal(self._annealer.choose_heats(start, heat, criterion), _TUNING.mild, _TUNING.loading_effort)
+        if plan and (best := self._job.best()) and not self._task.steady:
+            own, least = (evaluate(self._job.shop, each).cost.total for each in (plan, best))
+            self._rests = _TUNING.rests * (own - least > _TUNING.far * self._annealer.scale)
 
-    def _anneal(self, state: "State", heat: float, effort: int) -> None:
+    def _anneal(self, state: "State", heat: float, effort: int) -> Plan | None:
         if plan := self._annealer.run(state, heat, self._within(effort, 1.0)):
             self._job.offer(plan, ANNEALING)
+        return plan
 
     def _within(self, effort: int, share: float) -> Criterion:
         """The clock takes over only once the run is behind it, so a run that has time is the same each time."""

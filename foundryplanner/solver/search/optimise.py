@@ -42,7 +42,9 @@ def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
     if annealing and (task.backlog or job.shop.changeovers):  # where the residual heuristic is weak
         annealing.restart()
     if job.shop.products or not (annealing and task.backlog):
-        relax_and_fix(job, task)
+        plan = relax_and_fix(job, task)
+        if plan and annealing:
+            annealing.refine(plan)
     if job.best() is None:
         offer_any(job, task)
 

@@ -28,9 +28,12 @@ class AnnealingParameters:
     choosing_effort: int = 360  # of the first stage, whose moves take a quarter as long
     loading_effort: int = 120  # of the second stage, after the first
     reheating_effort: int = 600  # of the second stage alone
+    refining_effort: int = 150  # for the residual heuristic's plan
     polishing_effort: int = 30  # for a plan that was packed from the counting model
     choosing_share: float = 0.3  # of the time that is left, at most
     longest_run: float = 5.0  # seconds
+    far: float = 10.0  # in scales: a fresh run that ends so far above the best plan is not tried again soon
+    rests: int = 3  # the turns that it then leaves to reheating
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from foundryplanner.i18n import N_
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import WHOLE, Vector
 from foundryplanner.solver.backends.program import Relaxation
@@ -30,7 +31,7 @@ Choice = tuple[Run, str]  # a run and an alloy
 Heats = Counter[Choice]
 
 
-def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> None:
+def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> Plan | None:
     """With `seconds`, it does all that it can in that time, and so does not give the same plan each time."""
     began, horizon = time.monotonic(), task.shop.horizon
     model = Counting(task, Detail.ROUGH)
@@ -38,7 +39,7 @@ def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> None:
     solves = _TUNING.effort // (len(model.program.cost) + 1000)
     cutting_ends = None if seconds is None else began + seconds * _TUNING.cutting_share
     if not _cut(job, model, relaxation, min(_TUNING.cut_rounds, solves // 10), cutting_ends):
-        return
+        return None
     rounding = _Rounding(model, relaxation)
     for period in range(horizon):
         effort = min(_TUNING.most_solves, solves // horizon)
@@ -50,6 +51,7 @@ def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> None:
     outline = model.outline(rounding.values, in_cheap_order(task, rounding.heats))
     if plan := pack(task, outline, _TUNING.packing_rounds, random.Random(job.options.seed)).plan:
         job.offer(plan, RESIDUAL)
+    return plan
 
 
 def _cut(job: Job, model: Counting, relaxation: Relaxation, rounds: int, until: float | None) -> bool:

@@ -31,8 +31,8 @@ class Annealer:
         self._task = task
         self._parameters = parameters
         self._rng = rng
-        self._scale = _scale(task, parameters)
-        self._encoding = Encoding(task, self._scale)
+        self.scale = _scale(task, parameters)
+        self._encoding = Encoding(task, self.scale)
         self._shares = np.cumsum(parameters.shares, dtype=np.float64)
         self._places: dict[Run, list[int]] = defaultdict(list)  # the free ones
         for index, run in enumerate(self._encoding.places):
@@ -117,11 +117,11 @@ class Annealer:
         cooled = min(1.0, done / (1 - parameters.quench))
         temperature = heat * (cold / heat) ** cooled * min(1.0, (1 - done) / parameters.quench) ** 2
         blunt = parameters.blunt if heat > cold else 1.0
-        return temperature * self._scale, min(1.0, blunt + (1 - blunt) * done / parameters.sharp_from)
+        return temperature * self.scale, min(1.0, blunt + (1 - blunt) * done / parameters.sharp_from)
 
     def _sweep(self, state: State, moves: int, temperature: float) -> float:
         parameters, seed = self._parameters, self._rng.getrandbits(31)
-        reach = parameters.reach * self._scale
+        reach = parameters.reach * self.scale
         return anneal(
             state, moves, temperature, temperature * parameters.pours, reach, parameters.descent, self._shares, seed
         )
