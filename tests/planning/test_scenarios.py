@@ -2,15 +2,22 @@ import datetime as dt
 import threading
 from dataclasses import replace
 
-from foundryplanner.model.project import Scenario, revised
+import pytest
+
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Locks
+from foundryplanner.model.project import Project, Scenario, revised
 from foundryplanner.model.shop import Shop
 from foundryplanner.model.tables import CalendarDay, Downtime, Holiday, Shift
 from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.advice import scenarios
 from foundryplanner.planning.book import plant
 from foundryplanner.planning.closing.close_day import close_day
+from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
-from tests.books import day, small_book, small_project
+from foundryplanner.solver.packing.construction import construct
+from foundryplanner.solver.problem.task import Task
+from tests.books import MONDAY, day, small_book, small_project
 
 
 def test_the_usual_changes():
@@ -77,3 +84,12 @@ def test_a_second_supply_a_saturday_and_a_worked_holiday_get_the_shifts_hours():
 
 def test_a_breakdown_counts_working_days():
     assert plant.with_breakdown(with_shifts(), "F1", day(1), 2).downtime == (Downtime("F1", day(1), day(3)),)
+
+
+def test_the_same_pours_cost_the_same_in_a_larger_plant():
+    shop = Shop(sample_book(MONDAY))
+    project = Project(shop.book, construct(Task(shop, Locks())))
+    larger = Shop(plant.with_share_of_time(shop.book, 1.3))
+    cost, there = (evaluate(each, project.plan).cost.total for each in (shop, larger))
+    assert there != pytest.approx(cost)
+    assert scenarios.comparable_cost(project, larger, there) == pytest.approx(cost)

@@ -54,6 +54,20 @@ def _solved(
     return solve(shop, options, locks=locks, start=start, previous=previous, stop=stop)
 
 
+def comparable_cost(project: Project, scenario_shop: Shop, cost: float) -> float:
+    """A scenario's cost, less what the rolling objective would add for the very same pours.
+
+    Its charges for work left over grow with the plant, so that more capacity would otherwise show as dearer.
+    """
+    shop, book, theirs = Shop(project.book), project.book, scenario_shop.book
+    same_days = shop.calendar.periods == scenario_shop.calendar.periods
+    same_work = (book.settings, book.orders, book.items) == (theirs.settings, theirs.orders, theirs.items)
+    if not (project.plan and shop.rolling and same_days and same_work and book.finishing == theirs.finishing):
+        return cost
+    before, after = (evaluate(each, project.plan).cost for each in (shop, scenario_shop))
+    return cost + before.carry + before.holding - after.carry - after.holding
+
+
 def adopted(project: Project, scenario: Scenario) -> Project:
     """The scenario's tables and plan become the project's, and the scenario goes."""
     others = tuple(each for each in project.scenarios if each is not scenario)

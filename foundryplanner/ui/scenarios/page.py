@@ -10,7 +10,7 @@ from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project, Scenario
 from foundryplanner.model.validation import validate
-from foundryplanner.planning.advice.scenarios import adopted, as_project, book_of, with_book
+from foundryplanner.planning.advice.scenarios import adopted, as_project, book_of, comparable_cost, with_book
 from foundryplanner.planning.book.changes import describe
 from foundryplanner.planning.explain.comparing import Move, moves, proof
 from foundryplanner.planning.views.analysis import Analysis, analyse
@@ -123,18 +123,21 @@ class ScenariosPage(Page):
         plan = analysis.project.plan
         evaluation = analysis.evaluation
         ahead = analysis.forecast
-        if not (plan and evaluation and ahead):
+        if not (plan and evaluation and ahead and analysis.shop):
             return Row(key, (name, *[None] * len(self._figures), note))
         base = self.document.analysis.evaluation
         method = _(METHODS[plan.method].label) if plan.method in METHODS else ""
         bound = None if analysis.project.out_of_date else plan.lower_bound
+        cost = evaluation.cost.total
+        if base and key:
+            cost = comparable_cost(self.document.analysis.project, analysis.shop, cost)
         figures = (
             ahead.on_time,
             len(ahead.late),
             ahead.days_late,
             Figure(evaluation.fill, percent(evaluation.fill)),
-            round(evaluation.cost.total),
-            signed(evaluation.cost.total - base.cost.total) if base and key else None,
+            round(cost),
+            signed(cost - base.cost.total) if base and key else None,
             len(self._moves(analysis)) if key else None,
         )
         return Row(key, (name, *figures, note or " · ".join(filter(None, (method, proof(evaluation, bound))))))
