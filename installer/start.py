@@ -1,7 +1,7 @@
 """Sets FoundryPlanner up in `.venv` and runs it. Needs only Python 3.11 to 3.14.
 
 python installer/start.py               open the sample foundry
-python installer/start.py test [ARGS]   run the tests; ARGS go to pytest
+python installer/start.py test [ARGS]   run the tests on several cores, or hand ARGS to pytest
 python installer/start.py ARGS          run `foundryplanner ARGS`
 """
 
@@ -164,7 +164,7 @@ def main(arguments: list[str]) -> None:
     install_project(for_tests)
     if for_tests:
         os.chdir(ROOT)
-        hand_over(["-m", "pytest", *arguments[1:]])
+        hand_over(["-m", "pytest", *(arguments[1:] or ["--numprocesses=auto", "--maxprocesses=4"])])
     else:
         hand_over(["-P", "-m", "foundryplanner", *(arguments or ["--sample"])])
 

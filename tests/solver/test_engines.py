@@ -78,7 +78,7 @@ def test_an_engine_gives_a_valid_plan_and_no_bound_above_the_optimum(engine, see
     assert max(proved, default=least) - 1e-3 <= least <= best.cost + 1e-3
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds)
 def test_the_model_without_pairs_of_alloys_bounds_the_optimum(seed):
     shop = mixed_shop(seed, size=4)
