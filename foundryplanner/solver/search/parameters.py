@@ -46,6 +46,7 @@ class RoundingParameters:
     slight: float = 1e-3  # a share of the cost that is not worth a second solve to avoid
     packing_rounds: int = 4
     few_lots: int = 300  # lots times periods, up to which a dive is tried too
+    many_lots: int = 800  # from which annealing would take seconds and gain little, unless the book is rolling
     rolling_claims: int = 1500  # claims times periods, beyond which a rolling preview leaves it to the annealing
     cutting_share: float = 0.4  # of its time, where the clock sets the effort
     rounding_share: float = 0.45  # likewise
@@ -80,7 +81,7 @@ class Parameters:
     longest_turn: float = 3.0  # seconds
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
     fruitless_turns: int = 3  # for each engine, after which a search that cannot close its gap ends
-    opening: float = 0.35  # of the time, before the second worker turns to the bound, which a good plan speeds up
+    opening: float = 0.18  # of the time, before the second worker turns to the bound, which a good plan speeds up
     longest_opening: float = 4.0  # seconds
     cutting: float = 0.33  # of the time that is left, at most, for the root's cuts
     many_arcs: int = 500  # pairs of alloys in all runs, beyond which the bound comes from a model without them

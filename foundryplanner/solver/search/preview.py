@@ -23,7 +23,8 @@ _TUNING = PARAMETERS.rounding
 def preview(job: Job) -> None:
     task = job.task()
     if job.worker == 0:
-        annealing = LocalSearch.of(job, task) if suits_annealing(task) else None
+        worth_the_time = task.backlog or task.steady or len(task.lots) < _TUNING.many_lots
+        annealing = LocalSearch.of(job, task) if worth_the_time and suits_annealing(task) else None
         if annealing:
             annealing.restart()
         elif _is_long_backlog(task):
