@@ -1,10 +1,12 @@
 """The optimiser. Two workers share their plans. Both improve the best one, and the second raises the bound."""
 
+import math
 import random
 import time
 from collections.abc import Callable
 from functools import partial
 
+from foundryplanner.model.evaluator import evaluate
 from foundryplanner.solver.backends.matrix import Aim, Matrix, Search, Vector
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
@@ -109,11 +111,23 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     if job.backend != job.linear_backend:
         engines[partial(improver.improve, job.backend)] = 0.2
     if job.worker and proving and not job.options.iterations:
-        keep = job.options.seconds - min(job.options.seconds * PARAMETERS.opening, PARAMETERS.longest_opening)
-        if job.seconds_left() > keep or not job.best():
-            _take_turns(job, engines, keep)
+        _open(job, engines)
         _solve_whole(job, matrix, improver)
     _take_turns(job, engines, patient=proving)
+
+
+def _open(job: Job, engines: Engines) -> None:
+    """Helps with the plan for as long as that gains, since the search for a bound is quicker from a good one."""
+    stage = min(job.options.seconds * PARAMETERS.opening, PARAMETERS.longest_opening)
+    before = math.inf
+    for number in range(1, PARAMETERS.opening_stages + 1):
+        keep = job.options.seconds - number * stage
+        if job.seconds_left() > keep or not job.best():
+            _take_turns(job, engines, keep)
+            cost = evaluate(job.shop, best).cost.total if (best := job.best()) else math.inf
+            if before - cost < PARAMETERS.opening_gain * abs(cost):
+                return
+            before = cost
 
 
 def _take_turns(job: Job, engines: Engines, keep: float = PARAMETERS.last_seconds, patient: bool = True) -> None:
