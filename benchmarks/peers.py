@@ -22,7 +22,7 @@ def plot(books: dict[str, dict[str, History]], seconds: float, path: Path) -> No
     for name, runs in books.items():
         best = min(cost for history in runs.values() for _, cost in history)
         chart = page.addPlot(title=name, labels={"bottom": "Seconds", "left": "Cost, as a multiple of the best"})
-        chart.addLegend(offset=(-10, 10), brush="w")
+        chart.addLegend(offset=(-10, 110))
         for colour, (label, history) in zip(_COLOURS, runs.items(), strict=True):
             times = [*(arrived for arrived, _ in history), seconds] if history else []
             costs = [cost / best for _, cost in (*history, *history[-1:])]
@@ -41,6 +41,7 @@ def main() -> None:
 
     from foundryplanner.model.shop import Shop
     from foundryplanner.solver.job import Options
+    from foundryplanner.solver.packing.construction import CONSTRUCTION  # what stands in when a method finds nothing
 
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add_book_arguments(parser)
@@ -59,7 +60,8 @@ def main() -> None:
         books[name] = {}
         for label, options in runs.items():
             warm_workers()
-            books[name][label] = measure(Shop(book), options).history
+            found = measure(Shop(book), options).result.statistics.plans
+            books[name][label] = [(each.seconds, each.value) for each in found if each.engine != CONSTRUCTION]
         warm_workers()
         books[name]["CP-SAT"] = cp_sat.history(Shop(book), args.seconds, args.seed)
         print_row([name, *(f"{min(c for _, c in each):,.0f}" if each else "no plan" for each in books[name].values())])
