@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from foundryplanner import __version__
-from foundryplanner.cli import books, charge, daily, plans, prepare, self_test, window
+from foundryplanner.cli import window
 from foundryplanner.cli.console import fit_code_page, say
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
@@ -48,6 +48,10 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         usage="%(prog)s [FILE | --sample]\n       %(prog)s COMMAND ...",
         description=_("Plans the heats of a foundry. Without a command it opens the window."),
     )
+    if not arguments:  # the window opens sooner without the commands' modules
+        return window.parser(parser.usage).parse_args(arguments)
+    from foundryplanner.cli import books, charge, daily, plans, prepare, self_test
+
     parser.add_argument("--version", action="version", version=f"FoundryPlanner {__version__}")
     window.add_sample_argument(parser)
     commands = parser.add_subparsers(prog="foundryplanner", metavar="COMMAND", title=_("commands"))

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 from foundryplanner.cli.console import say
-from foundryplanner.cli.plans import Outputs, plan_project
 from foundryplanner.i18n import _
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
@@ -33,6 +32,8 @@ def has_display() -> bool:
 
 
 def _open(args: argparse.Namespace) -> int:
+    from foundryplanner.cli.plans import Outputs, plan_project
+
     if args.file and not args.file.exists():
         raise InputError(_("“{name}” is neither a file nor a command. See --help.").format(name=args.file))
     if has_display():

@@ -65,7 +65,7 @@ def run(path: Path | None, sample: bool = False) -> int:
     window = MainWindow()
     Faults(window, window.files.autosave.write_now).install()
     window.show()
-    pool.warm_up()
+    QTimer.singleShot(0 if path or sample else 300, pool.warm_up)  # starting workers would hold up the welcome page
     running.aboutToQuit.connect(pool.cool_down)
 
     def begin() -> None:
