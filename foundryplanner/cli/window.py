@@ -32,8 +32,6 @@ def has_display() -> bool:
 
 
 def _open(args: argparse.Namespace) -> int:
-    from foundryplanner.cli.plans import Outputs, plan_project
-
     if args.file and not args.file.exists():
         raise InputError(_("“{name}” is neither a file nor a command. See --help.").format(name=args.file))
     if has_display():
@@ -44,5 +42,7 @@ def _open(args: argparse.Namespace) -> int:
         raise InputError(_("There is no display for the window. The commands need none: see --help."))
     say(_("There is no display, so the sample foundry is planned into files."))
     stem = Path("foundryplanner-sample").resolve()
+    from foundryplanner.cli.plans import Outputs, plan_project
+
     outputs = Outputs(xlsx=stem.with_suffix(".xlsx"), pdf=stem.with_suffix(".pdf"))
     return plan_project(Project(sample_book()), Options(), outputs)
