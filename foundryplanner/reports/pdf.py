@@ -63,8 +63,10 @@ def write_pdf(
     """The heat sheets, unless `printout` says otherwise. Needs no display."""
     if QApplication.instance() is None:  # fonts need one; Qt keeps it alive
         QApplication(["foundryplanner", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
-    printout = printout or Printout()
-    report = Report(shop, plan, revision, locks)
+    write_report(path, Report(shop, plan, revision, locks), printout or Printout())
+
+
+def write_report(path: Path, report: Report, printout: Printout) -> None:
     with replacing(path) as temporary:
         writer = QPdfWriter(str(temporary))
         writer.setTitle(report.foundry)

@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import threading
 
@@ -18,6 +19,14 @@ class User:
     def answer(self, box):
         self.told.append(box.text())
         return self.answers.pop(0)
+
+
+@pytest.fixture(autouse=True)
+def no_collection_on_threads():
+    """As in the program, where garbage that holds Qt objects is left to the window's thread."""
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @pytest.fixture

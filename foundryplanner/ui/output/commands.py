@@ -17,7 +17,7 @@ from foundryplanner.model.plan import Plan, public_plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
 from foundryplanner.reports.excel import write_export
-from foundryplanner.reports.pdf import paint, write_pdf
+from foundryplanner.reports.pdf import paint, write_report
 from foundryplanner.reports.report import Report
 from foundryplanner.ui.common.dialogs import (
     Button,
@@ -40,24 +40,27 @@ class _Current(NamedTuple):
     plan: Plan  # with no bound that does not hold for the whole book
     project: Project
 
+    def report(self) -> Report:
+        return Report(self.shop, self.plan, self.project.revision, self.project.locks)
+
 
 def export_excel(parent: QWidget, document: Document) -> None:
     if current := _current_plan(parent, document):
         shop, plan, project = current
         write = partial(write_export, shop=shop, plan=plan, revision=project.revision, locks=project.locks)
-        if path := _save(parent, shop, _("Excel workbook"), ".xlsx", write):
+        if path := _save(parent, shop, _("Excel workbook"), ".xlsx", lambda to: _prepare(parent, partial(write, to))):
             _hand_out(document, project)
             _offer_to_open(parent, path)
 
 
 def export_pdf(parent: QWidget, document: Document) -> None:
     if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop)):
-        shop, plan, project = current
-        write = partial(
-            write_pdf, shop=shop, plan=plan, revision=project.revision, printout=printout, locks=project.locks
-        )
-        if path := _save(parent, shop, "PDF", ".pdf", write):
-            _hand_out(document, project)
+
+        def write(path: Path) -> None:
+            write_report(path, _prepare(parent, current.report), printout)
+
+        if path := _save(parent, current.shop, "PDF", ".pdf", write):
+            _hand_out(document, current.project)
             _offer_to_open(parent, path)
 
 
@@ -65,10 +68,9 @@ def print_preview(parent: QWidget, document: Document) -> None:
     """Shows the pages, from where they can be printed."""
     if not (current := _current_plan(parent, document)):
         return
-    shop, plan, project = current
-    if not (printout := ask_printout(parent, shop)):
+    if not (printout := ask_printout(parent, current.shop)):
         return
-    report = _prepare(parent, lambda: Report(shop, plan, project.revision, project.locks))
+    report = _prepare(parent, current.report)
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageLayout(printout.page_layout())
     printer.setDocName(report.foundry)
@@ -84,7 +86,7 @@ def print_preview(parent: QWidget, document: Document) -> None:
     dialog.paintRequested.connect(print_on)
     dialog.resize(parent.window().size())
     if run_dialog(dialog) and painted:  # it is accepted by printing
-        _hand_out(document, project)
+        _hand_out(document, current.project)
 
 
 def _current_plan(parent: QWidget, document: Document) -> _Current | None:
@@ -115,7 +117,7 @@ def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[
     path = choose_to_save(parent, last_folder() / (name + suffix), kind)
     while path:
         try:
-            _prepare(parent, partial(write, path))
+            write(path)
             break
         except WriteError as error:
             answer = ask(parent, str(error), Button.Retry | Button.Save | Button.Cancel, {Button.Save: _("Save as…")})

@@ -17,6 +17,11 @@ from foundryplanner.ui.shell.faults import Faults, start_log
 from foundryplanner.ui.shell.language import apply_language, chosen_language
 from foundryplanner.ui.shell.window import MainWindow
 
+_WITHOUT_QT = ("foundryplanner.exchange.importing", "foundryplanner.reports.excel")
+_WITH_QT = tuple(f"foundryplanner.ui.{name}" for name in ("overview.charts", "importing", "output.commands"))
+_COLLECT_MS = 50
+_YOUNG_OBJECTS = 2000  # fewer are not worth a collection
+
 
 def application() -> QApplication:
     """The application, in the planner's language and theme."""
@@ -38,11 +43,14 @@ def application() -> QApplication:
 def _favour_the_window(running: QApplication) -> None:
     """Worker threads share the interpreter with the window, which must never wait long for its turn.
 
-    A full garbage collection stops every thread for as long as it takes to walk a large book, so it is left until the
-    planner turns to another program.
+    Garbage is collected on the window's thread alone, since it may hold Qt objects. A full collection takes as long as
+    a walk of a large book, so it is left until the planner turns to another program.
     """
     sys.setswitchinterval(switch_interval())
-    gc.set_threshold(2000, 2, 10**9)
+    gc.disable()
+    timer = QTimer(running, interval=_COLLECT_MS)
+    timer.timeout.connect(lambda: gc.get_count()[0] < _YOUNG_OBJECTS or gc.collect(1))
+    timer.start()
     running.applicationStateChanged.connect(
         lambda state: state == Qt.ApplicationState.ApplicationActive or gc.collect()
     )
@@ -54,9 +62,20 @@ def switch_interval() -> float:
 
 
 def load_ahead(window: MainWindow) -> None:
-    """These take a second to load, and the window should neither start later nor stall when they are first needed."""
-    modules = ("overview.charts", "importing", "output.commands")
-    Latest(window).submit(lambda: [importlib.import_module(f"foundryplanner.ui.{name}") for name in modules])
+    """These take a second to load, and the window should neither start later nor stall when they are first needed.
+
+    PySide builds its classes on first use, and crashes if two threads do so at once. So what uses Qt is loaded on the
+    window's thread, a module between two events.
+    """
+
+    def load(waiting: tuple[str, ...]) -> None:
+        importlib.import_module(waiting[0])
+        if waiting[1:]:
+            QTimer.singleShot(0, window, lambda: load(waiting[1:]))
+
+    loader = Latest(window)
+    loader.finished.connect(lambda _modules: load(_WITH_QT))
+    loader.submit(lambda: [importlib.import_module(name) for name in _WITHOUT_QT])
 
 
 def run(path: Path | None, sample: bool = False) -> int:
