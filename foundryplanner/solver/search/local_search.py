@@ -66,8 +66,9 @@ class LocalSearch:
             self._rests -= 1
             self.reheat()
             return
-        criterion = self._within(_TUNING.choosing_effort, _TUNING.choosing_share)
-        plan = self._anneal(self._annealer.choose_heats(start, heat, criterion), _TUNING.mild, _TUNING.loading_effort)
+        state = self._annealer.choose_heats(start, heat, self._within(_TUNING.choosing_effort, _TUNING.choosing_share))
+        self._annealer.settle(state, self._within(_TUNING.settling_effort, _TUNING.choosing_share))
+        plan = self._anneal(state, _TUNING.mild, _TUNING.loading_effort)
         if plan and (best := self._job.best()) and not self._task.steady:
             own, least = (evaluate(self._job.shop, each).cost.total for each in (plan, best))
             self._rests = _TUNING.rests * (own - least > _TUNING.far * self._annealer.scale)

@@ -11,7 +11,9 @@ class AnnealingParameters:
     """
 
     late_share: float = 0.05  # of a full heat's late cost for a day, in the scale
-    hot: float = 0.2  # at the start of the first stage, which chooses the heats
+    hot: float = 0.25  # at the start of the first stage, which chooses the heats
+    chosen: float = 0.08  # at its end, before the quench
+    settling: float = 0.2  # for the pours of the heats that it chose
     mild: float = 0.06  # at the start of the second stage, after the first
     warm: float = 0.1  # the same, without a first
     cold: float = 0.02  # at the end, before the quench
@@ -22,11 +24,13 @@ class AnnealingParameters:
     reach: float = 1.0  # in scales: a move of heats that misses by less gets a descent among its pours
     descent: int = 10  # the moves of such a descent
     # How often each neighbourhood is drawn, in this order. Of pours: insert, exchange, remove, advance a group,
-    # defer a group, reload. Of heats: change an alloy, swap, shift.
-    shares: tuple[float, ...] = (3, 2, 0.7, 2, 1, 0.5, 2.5, 2.5, 2.5)
+    # defer a group, reload. Of heats: change an alloy, swap, shift. Of campaigns, in the first stage alone: lengthen,
+    # trade whole, trade by weight.
+    shares: tuple[float, ...] = (3, 2, 0.7, 2, 1, 0.5, 2.5, 2.5, 2.5, 3, 2.5, 4)
     sweep_effort: int = 2  # at one temperature
     choosing_effort: int = 360  # of the first stage, whose moves take a quarter as long
-    loading_effort: int = 120  # of the second stage, after the first
+    settling_effort: int = 100  # of the pours alone, or the second stage would undo good heats to mend poor loads
+    loading_effort: int = 70  # of the second stage, after the first
     reheating_effort: int = 600  # of the second stage alone
     refining_effort: int = 150  # for the residual heuristic's plan
     polishing_effort: int = 30  # for a plan that was packed from the counting model

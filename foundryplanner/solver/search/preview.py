@@ -5,6 +5,8 @@ import random
 
 import numpy as np
 
+from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.plan import Plan
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
@@ -30,8 +32,10 @@ def preview(job: Job) -> None:
         elif _is_long_backlog(task):
             relax_and_fix(job, task)
     elif not _is_long_backlog(task):
-        relax_and_fix(job, task)
-        if len(task.lots) * task.shop.horizon <= _TUNING.few_lots and not task.backlog:
+        plan = relax_and_fix(job, task)
+        if plan and _changes_are_dear(task, plan) and (annealing := LocalSearch.of(job, task)):
+            annealing.restart()  # such runs differ widely, so the better of two is worth its time
+        elif len(task.lots) * task.shop.horizon <= _TUNING.few_lots and not task.backlog:
             _dive(job, task)
         if job.best() is None:
             offer_any(job, task)
@@ -40,6 +44,11 @@ def preview(job: Job) -> None:
 def _is_long_backlog(task: Task) -> bool:
     """Its relaxation would take much longer than the annealing."""
     return task.backlog is not None and len(task.backlog.claims) * task.shop.horizon > _TUNING.rolling_claims
+
+
+def _changes_are_dear(task: Task, plan: Plan) -> bool:
+    cost = evaluate(task.shop, plan).cost
+    return not task.backlog and cost.changeover > PARAMETERS.dear_changes * abs(cost.total)
 
 
 def _dive(job: Job, task: Task) -> None:

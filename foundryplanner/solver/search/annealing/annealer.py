@@ -16,6 +16,7 @@ from foundryplanner.solver.problem.lots import Lot
 from foundryplanner.solver.problem.sequencing import heat_of, run_of, slots_of
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing.encoding import Encoding
+from foundryplanner.solver.search.annealing.heat_moves import CHANGE_ALLOY
 from foundryplanner.solver.search.annealing.loop import anneal
 from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State
 from foundryplanner.solver.search.parameters import AnnealingParameters
@@ -64,6 +65,10 @@ class Annealer:
         state.totals["stage"] = LOADING
         return state
 
+    def settle(self, state: State, criterion: Criterion) -> None:
+        """Anneals the pours alone, in place."""
+        self._cool(state, self._parameters.settling / self._parameters.pours, criterion, moving_heats=False)
+
     def start_from(self, plan: Plan | None) -> State:
         """As much of the plan as is valid. Without one, the standing heats."""
         loads = {index: self._load_of(heat) for index, heat in self._placed(plan).items()}
@@ -74,17 +79,18 @@ class Annealer:
         best = self._cool(state, heat, criterion)
         return None if (best.places["cost"] > state.totals["barred"] / 2).any() else self._plan(best)
 
-    def _cool(self, state: State, heat: float, criterion: Criterion) -> State:
+    def _cool(self, state: State, heat: float, criterion: Criterion, moving_heats: bool = True) -> State:
         """From `heat` times the scale. Gives the best state that it meets."""
         least = self._sweep(state, 0, 0.0)
         best, moves, done = self._snapshot(state), 0, 0.0
         sweep = min(_LONGEST_SWEEP, self._parameters.sweep_effort * self.size)
+        cold = self._parameters.chosen if state.totals["stage"] == CHOOSING else self._parameters.cold
         while done < 1:
             moves += sweep
             done = min(1.0, criterion.progress(moves))
-            temperature, sharpness = self._schedule(heat, done)
+            temperature, sharpness = self._schedule(heat, cold, done)
             state.totals["sharpness"] = sharpness = sharpness if state.totals["stage"] == LOADED else 1
-            if (cost := self._sweep(state, sweep, temperature)) < least and sharpness == 1:
+            if (cost := self._sweep(state, sweep, temperature, moving_heats)) < least and sharpness == 1:
                 best, least = self._snapshot(state), cost
         return best
 
@@ -110,20 +116,21 @@ class Annealer:
             loads[index] = self._load_of(alike.pop()) if alike else (alloy, {})
         return loads
 
-    def _schedule(self, heat: float, done: float) -> tuple[float, float]:
+    def _schedule(self, heat: float, cold: float, done: float) -> tuple[float, float]:
         """Geometric cooling and then a quench: the temperature and the sharpness after that share of the run."""
         parameters = self._parameters
-        cold = min(heat, parameters.cold)
+        cold = min(heat, cold)
         cooled = min(1.0, done / (1 - parameters.quench))
         temperature = heat * (cold / heat) ** cooled * min(1.0, (1 - done) / parameters.quench) ** 2
         blunt = parameters.blunt if heat > cold else 1.0
         return temperature * self.scale, min(1.0, blunt + (1 - blunt) * done / parameters.sharp_from)
 
-    def _sweep(self, state: State, moves: int, temperature: float) -> float:
+    def _sweep(self, state: State, moves: int, temperature: float, moving_heats: bool = True) -> float:
         parameters, seed = self._parameters, self._rng.getrandbits(31)
         reach = parameters.reach * self.scale
+        shares = self._shares if moving_heats else self._shares.clip(max=self._shares[CHANGE_ALLOY - 1])
         return anneal(
-            state, moves, temperature, temperature * parameters.pours, reach, parameters.descent, self._shares, seed
+            state, moves, temperature, temperature * parameters.pours, reach, parameters.descent, shares, seed
         )
 
     @staticmethod

@@ -24,7 +24,7 @@ from foundryplanner.solver.search.annealing.state import State, blank_state
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
-_SOURCES = ("compiling", "state", "editing", "metal", "repair", "pour_moves", "heat_moves", "loop")
+_SOURCES = ("compiling", "state", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
 _VERSION = hashlib.sha256(b"".join((_HERE / f"{name}.py").read_bytes() for name in _SOURCES)).hexdigest()[:12]
 # Nothing in the loop allocates, and counting references to the state's arrays would take most of its time.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}

@@ -33,6 +33,7 @@ def curves_of(blank: State, claims: NDArray[np.int64], extra_peaks: Table, most_
     horizon = blank.so_far.shape[1]
     gains = _gains(blank, claims, extra_peaks, most_moulds)
     records = np.zeros((len(blank.alloys), horizon), CURVE)
+    records["priced_capacity"] = np.nan
     curves = np.zeros((len(blank.alloys), horizon, _POINTS + 1, 2))
     melting = blank.places["capacity"].sum()
     for alloy in np.unique(gains.alloys):

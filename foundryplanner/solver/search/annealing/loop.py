@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from foundryplanner.solver.search.annealing.campaign_moves import LENGTHEN, move_campaigns
 from foundryplanner.solver.search.annealing.compiling import by_reference, compiled, entry_point
 from foundryplanner.solver.search.annealing.editing import (
     POURED,
@@ -100,7 +101,10 @@ def _choose_heats(state: State, moves: int, temperature: float, shares: NDArray[
         totals.entries = 0
         index, cost = below(len(state.places)), totals.cost
         limit = cost + metal - temperature * math.log(1 - np.random.random())
-        if not state.places[index].locked and move_heats(state, _draw(shares, CHANGE_ALLOY, len(shares)), index):
+        kind = _draw(shares, CHANGE_ALLOY, len(shares))
+        if state.places[index].locked:
+            continue
+        if move_heats(state, kind, index) if kind < LENGTHEN else move_campaigns(state, kind, index):
             new_metal = metal_cost(state) if reprice(state) < cost + totals.barred / 2 else math.inf
             if totals.cost + new_metal <= limit:
                 metal = new_metal
@@ -137,7 +141,7 @@ def anneal(
     while moves > 0:
         moves -= 1
         totals.entries = 0
-        kind, index, cost = _draw(shares, 0, len(shares)), below(len(state.places)), totals.cost
+        kind, index, cost = _draw(shares, 0, LENGTHEN), below(len(state.places)), totals.cost
         if state.places[index].locked:
             continue
         slack = -math.log(1 - np.random.random())

@@ -49,5 +49,12 @@ def metal_cost(state: State) -> float:
             before = place.alloy
     cost = 0.0
     for alloy in range(len(records) - 1):
-        cost += _alloy_cost(state, alloy)
+        changed = False
+        for period in range(horizon):
+            record = records[alloy, period]
+            changed = changed or record.capacity != record.priced_capacity
+            record.priced_capacity = record.capacity
+        if changed:
+            records[alloy, 0].alloy_cost = _alloy_cost(state, alloy)
+        cost += records[alloy, 0].alloy_cost
     return cost

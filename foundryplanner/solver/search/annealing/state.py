@@ -60,6 +60,8 @@ CURVE = _record(
     holding=_FLOAT,  # for each kg that is poured beyond that
     **dict.fromkeys(("standing_kg", "standing_worth", "promised_kg", "promised_worth"), _FLOAT),  # of its targets
     capacity=_FLOAT,  # scratch: of the period's heats
+    priced_capacity=_FLOAT,  # that for which `alloy_cost` holds
+    alloy_cost=_FLOAT,  # of all evenings, in the first one's record
     metal=_FLOAT,  # scratch: melted by then, less what has gone to claims that later evenings no longer count
 )
 ENTRY = _record(kind=_INT, a=_INT, b=_INT, value=_FLOAT)
