@@ -17,6 +17,7 @@ Listener = Callable[[Vector | None, float], None]  # a better solution or None, 
 
 WHOLE = 1e-4  # a value this close to a whole number is one
 _SLACK = 1e-5
+_NIL = 1e-7  # a reduced cost that is only a solver's rounding
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,22 @@ class Rows:
     def activity(self, values: Vector) -> Vector:
         return self.sums(self.value * values[self.column])
 
+    def with_any(self, variables: Mask) -> Mask:
+        """Which rows hold one of the variables."""
+        return self.sums(variables[self.column].astype(np.float64)) > 0
+
+    def transposed(self, duals: Vector, size: int) -> Vector:
+        """What the duals charge each of so many variables."""
+        return np.bincount(self.column, duals[self.row] * self.value, size).astype(np.float64)
+
+    def signed(self, duals: Vector) -> Vector:
+        """Without any whose sign asks for a limit that its row lacks, as a solver's rounding can leave."""
+        return np.where(np.isfinite(np.where(duals > 0, self.lower, self.upper)), duals, 0)
+
+    def price(self, duals: Vector) -> float:
+        """The rows' term in a Lagrangian bound."""
+        return float(duals @ np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0)))
+
     def part(self, fixed: Vector) -> "Rows":
         """In the variables that are NaN in `fixed`, numbered anew."""
         free, used = np.isnan(fixed), self.activity(np.nan_to_num(fixed))
@@ -106,8 +123,17 @@ class Matrix:
     def price(self, values: Vector) -> float:
         return self.constant + float(self.cost @ values)
 
+    def least_in_box(self) -> float:
+        """The least cost without any rows."""
+        return self.price(np.where(self.cost > _NIL, self.lower, np.where(self.cost < -_NIL, self.upper, 0)))
+
     def relaxed(self) -> "Matrix":
         return replace(self, integer=np.zeros_like(self.integer))
+
+    def only(self, kept: Mask) -> "Matrix":
+        """In those variables, with the others at 0 and every row kept."""
+        rows = self.rows.part(np.where(kept, np.nan, 0))
+        return Matrix(self.constant, self.cost[kept], self.lower[kept], self.upper[kept], self.integer[kept], rows)
 
     def with_rows(self, rows: Rows) -> "Matrix":
         return replace(self, rows=self.rows + rows)

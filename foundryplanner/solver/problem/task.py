@@ -120,6 +120,11 @@ class Task:
         return bool(self.shop.changeovers) or any(a.setup_cost or a.setup_loss_kg for a in self.shop.alloys.values())
 
     @property
+    def has_savings(self) -> bool:
+        """Whether some change of alloy earns money, so that a model which leaves changes out is no relaxation."""
+        return any((row.cost or 0) < 0 for row in self.shop.book.changeovers)
+
+    @property
     def is_small(self) -> bool:
         """Whether a model with a variable for each item in each heat can be solved."""
         return sum(self.most_heats(run) for run in self.runs if not run[0].locked) * len(self.moulds) <= _SMALL
@@ -141,8 +146,8 @@ class Task:
     def _most_useful_heats(self) -> int:
         """Each heat pours a mould, or is one of the wash heats that lead to another."""
         washes = sum(alloy.wash for alloy in self.shop.alloys.values())
-        savings = any((row.cost or 0) < 0 for row in self.shop.book.changeovers)
-        return 10**9 if washes and savings else (sum(self.moulds.values()) + len(self.locks.heats)) * (1 + washes)
+        pouring = sum(self.moulds.values()) + len(self.locks.heats)
+        return 10**9 if washes and self.has_savings else pouring * (1 + washes)
 
     def start_times(self, day: tuple[str, int], heats: Mapping[Run, int]) -> dict[Run, float] | None:
         """When each run of a supply's period starts, with so many free heats in each. None if they do not all fit."""

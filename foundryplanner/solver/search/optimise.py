@@ -13,7 +13,15 @@ from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.bounds import BRANCH_AND_BOUND, cut_root, pairs_matter_little, prove_apart, reporting
+from foundryplanner.solver.search.bounds import (
+    BRANCH_AND_BOUND,
+    changes_are_dear,
+    cut_root,
+    pairs_matter_little,
+    prove_apart,
+    prove_by_alloy,
+    reporting,
+)
 from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
 from foundryplanner.solver.search.local_search import LocalSearch, suits_annealing
@@ -74,7 +82,7 @@ def _turn_seconds(job: Job) -> float:
 def _annealing_engines(annealing: LocalSearch | None, share: float = 1.0) -> Engines:
     if annealing is None:
         return {}
-    return {annealing.reheat: 0.35 * share, annealing.restart: 0.4 * share, annealing.perturb: 0.25 * share}
+    return {annealing.reheat: 0.2 * share, annealing.restart: 0.55 * share, annealing.perturb: 0.25 * share}
 
 
 def _search_large(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
@@ -94,8 +102,7 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     costs = cut_root(job, cuts, relaxation, proving)
     quick = (time.monotonic() - began) * PARAMETERS.dive_rounds <= len(costs) * job.options.seconds
     # Dives take seconds where changeovers are dear, as the relaxation evades each rounding by parts of them.
-    changes = model.melting.changeover_cost(relaxation.values()) if costs else 0.0
-    dear_changes = bool(costs) and changes > PARAMETERS.dear_changes * abs(costs[-1])
+    dear_changes = changes_are_dear(model, relaxation, costs)
     matrix = matrix.with_rows(relaxation.cuts)
     improver = Improver(job, model, matrix, _turn_seconds(job), annealing)
     tree = Tree(model, relaxation, cuts, random.Random(job.options.seed * 2 + job.worker))
@@ -112,7 +119,8 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
         engines[partial(improver.improve, job.backend)] = 0.2
     if job.worker and proving and not job.options.iterations:
         _open(job, engines)
-        _solve_whole(job, matrix, improver)
+        if not (dear_changes and prove_by_alloy(job, model.task, costs[-1])):
+            _solve_whole(job, matrix, improver)
     _take_turns(job, engines, patient=proving)
 
 

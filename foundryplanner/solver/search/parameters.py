@@ -76,10 +76,26 @@ class ImprovementParameters:
 
 
 @dataclass(frozen=True)
+class PricingParameters:
+    """Costs are shares of the gap between the best plan and the bound at the root."""
+
+    share: float = 0.95  # of the time that is left
+    approaches: int = 3  # to the root's bound, each in a narrower box as the gap falls
+    box: float = 0.07  # how far a dual may move in one step
+    tolerance: float = 0.015  # a gain that is not worth more columns
+    reach: float = 0.7  # schedules that cannot be in a plan below this are forgotten, which caps the bound
+    trials: int = 4  # variables that are tried at a node
+    untried: float = 0.35  # the rise that is expected of a variable that was never tried, for a unit of its spread
+    counts: float = 0.1  # what the spread of a count of heats is worth beside that of a change of alloy
+    closed: float = 1e-6  # of the cost: a smaller gap needs no tree
+
+
+@dataclass(frozen=True)
 class Parameters:
     annealing: AnnealingParameters = AnnealingParameters()
     rounding: RoundingParameters = RoundingParameters()
     improvement: ImprovementParameters = ImprovementParameters()
+    pricing: PricingParameters = PricingParameters()
     large: int = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
     turn: float = 0.1  # of the whole time, for one turn of an engine
     longest_turn: float = 3.0  # seconds

@@ -56,8 +56,7 @@ def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> Plan | 
 
 def _cut(job: Job, model: Counting, relaxation: Relaxation, rounds: int, until: float | None) -> bool:
     """Adds so many rounds of cuts, or as many as end before `until`. False if the relaxation has no solution."""
-    # The rough model leaves changeovers out, which is a relaxation unless one of them is a saving.
-    bounds = not model.task.steady and all((row.cost or 0) >= 0 for row in job.shop.book.changeovers)
+    bounds = not (model.task.steady or model.task.has_savings)
     last = time.monotonic()
     for done, cost in enumerate(Cuts(model).tighten(relaxation)):
         if bounds:
