@@ -56,7 +56,7 @@ class _Model(cp_model.CpSolverSolutionCallback):
                     model.add(grams + loss * changed <= round(furnace.capacity_kg * 1000) * melted)
                     model.add(sum(own.values()) >= melted)
                     moulds |= own
-                    self._charge_change(last, alloy, melted)
+                    self._charge_change(name, last, alloy, melted)
                 self._costs.append(round(furnace.heat_cost * _CENTS) * sum(on.values()))
                 now = {alloy: model.new_bool_var("") for alloy in last}
                 model.add_exactly_one(now.values())
@@ -69,11 +69,11 @@ class _Model(cp_model.CpSolverSolutionCallback):
             for earlier, later in pairwise(running):
                 model.add(earlier >= later)
 
-    def _charge_change(self, last: dict[str, Any], alloy: str, melted: Any) -> None:
+    def _charge_change(self, furnace: str, last: dict[str, Any], alloy: str, melted: Any) -> None:
         for before, was in last.items():
-            if self._shop.forbidden(before, alloy):
+            if self._shop.forbidden(furnace, before, alloy):
                 self.model.add(was + melted <= 1)
-            elif cost := round(self._shop.changeover_cost(before, alloy) * _CENTS):
+            elif cost := round(self._shop.changeover_cost(furnace, before, alloy) * _CENTS):
                 pair = self.model.new_bool_var("")
                 self.model.add_min_equality(pair, [was, melted])
                 self._costs.append(cost * pair)

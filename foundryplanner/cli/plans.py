@@ -127,7 +127,7 @@ def _check(args: argparse.Namespace) -> int:
 def _print_figures(evaluation: Evaluation, lower_bound: float | None, ahead: Forecast | None) -> None:
     cost = evaluation.cost
     rows = [(_("Total cost"), number(cost.total, 2))]
-    rows += [(f"  {_(label)}", number(getattr(cost, name), 2)) for name, label in COST_LABELS.items()]
+    rows += [(f"  {_(COST_LABELS[name])}", number(part, 2)) for name, part in cost.parts().items()]
     if lower_bound is not None:
         rows += [(_("Lower bound"), number(lower_bound, 2)), (_("Gap"), percent(gap(cost.total, lower_bound) or 0, 2))]
     rows += [(_("Heats"), number(len(evaluation.heats))), (_("Furnace fill"), percent(evaluation.fill, 1))]

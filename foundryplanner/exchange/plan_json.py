@@ -35,7 +35,7 @@ def save_plan(path: Path, plan: Plan, evaluation: Evaluation, expected: Mapping[
         "book_digest": plan.book_digest,
         "seconds": plan.seconds,
         "lower_bound": plan.lower_bound,
-        "cost": {"total": evaluation.cost.total, **asdict(evaluation.cost)},
+        "cost": {"total": evaluation.cost.total, **evaluation.cost.parts()},
         "heats": [asdict(heat) for heat in plan.heats],
         "assemblies": [asdict(row) for row in plan.assemblies],
         "shipments": [asdict(row) for row in plan.shipments],

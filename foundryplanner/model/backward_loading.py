@@ -50,8 +50,14 @@ def other_resources(shop: Shop) -> Iterator[Resource]:
 
 
 def assembly(shop: Shop) -> Resource | None:
-    units = shop.settings.assembly_capacity
-    return Resource(dict.fromkeys(shop.products, 1.0), [units * shop.calendar.period_days]) if units else None
+    if not shop.settings.assembly_capacity:
+        return None
+    calendar, date = shop.calendar, shop.calendar.days[0]
+    capacities = [0.0] * calendar.periods_for(_DAYS_IN_VIEW)
+    for day in range(len(capacities) * calendar.period_days):
+        capacities[day // calendar.period_days] += shop.assembly_capacity_on(date)
+        date = calendar.after(date)
+    return Resource(dict.fromkeys(shop.products, 1.0), capacities)
 
 
 def latest_starts(resource: Resource, due: NDArray[Any], work: NDArray[Any], utilisation: float) -> NDArray[np.float64]:

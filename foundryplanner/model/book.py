@@ -35,6 +35,7 @@ class Book:
     materials: tuple[rows.Material, ...] = ()
     compositions: tuple[rows.Composition, ...] = ()
     specifications: tuple[rows.Specification, ...] = ()
+    assembly_days: tuple[rows.AssemblyDay, ...] = ()
 
     def rows(self, table: Table) -> tuple[Any, ...]:
         """A table's rows. Settings is one row, which a sheet shows as a line for each column."""
@@ -75,6 +76,7 @@ TABLES: dict[str, Table] = {
             rows.Changeover,
             "from_alloy",
             "to_alloy",
+            "furnace",
         ),
         table(N_("Operations"), N_("Moulding and finishing capacity."), "operations", rows.Operation, "operation"),
         table(N_("Routings"), N_("The time that each casting needs."), "routings", rows.Routing, "item", "operation"),
@@ -95,6 +97,13 @@ TABLES: dict[str, Table] = {
             rows.PartDefault,
             "alloy",
             "up_to_kg",
+        ),
+        _specialist(
+            N_("Assembly days"),
+            N_("Dates with another assembly capacity than that in Settings."),
+            "assembly_days",
+            rows.AssemblyDay,
+            "date",
         ),
         _specialist(N_("Materials"), N_("What the furnaces are charged with."), "materials", rows.Material, "material"),
         _specialist(

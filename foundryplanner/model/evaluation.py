@@ -2,7 +2,7 @@
 
 import datetime as dt
 import enum
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.plan import Heat
@@ -80,10 +80,15 @@ class Cost:
     heats: float = 0.0
     assembly: float = 0.0
     carry: float = 0.0  # for what passes to later plans: a credit for stock, or if rolling a charge for the backlog
+    shipping: float = 0.0  # in part
 
     @property
     def total(self) -> float:
         return float(sum(astuple(self)))
+
+    def parts(self) -> dict[str, float]:
+        """As they are written out: `shipping`, which few shops charge, only where there is any."""
+        return {name: cost for name, cost in asdict(self).items() if cost or name != "shipping"}
 
 
 COST_LABELS = {
@@ -92,6 +97,7 @@ COST_LABELS = {
     "changeover": N_("Changeovers"),
     "heats": N_("Heats"),
     "assembly": N_("Assembly"),
+    "shipping": N_("Shipping in part"),
     "carry": N_("Work left over"),
 }
 

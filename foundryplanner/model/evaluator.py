@@ -73,11 +73,12 @@ class _Audit:
         self.heats.append(HeatFacts(heat, period, self._numbers[heat.furnace, period], before, kg, capacity))
         self._last_alloy[heat.furnace] = heat.alloy
         self.cost.heats += furnace.heat_cost
-        self.cost.changeover += shop.changeover_cost(before, heat.alloy)
+        self.cost.changeover += shop.changeover_cost(heat.furnace, before, heat.alloy)
         if not shop.may_melt(furnace, heat.alloy):
             self._heat_fault(heat, Rule.ALLOY, _("this furnace may not melt {alloy}"), alloy=heat.alloy)
-        if shop.forbidden(before, heat.alloy):
-            self._heat_fault(heat, Rule.SEQUENCE, _("{alloy} may not follow {before}"), alloy=heat.alloy, before=before)
+        if shop.forbidden(heat.furnace, before, heat.alloy):
+            last = shop.changeovers[heat.furnace, before, heat.alloy].from_alloy  # named also after a cold start
+            self._heat_fault(heat, Rule.SEQUENCE, _("{alloy} may not follow {before}"), alloy=heat.alloy, before=last)
         self._check_time(heat, period)
         self._check_load(heat, kg, capacity)
         return self._pour(heat, period)
@@ -208,6 +209,7 @@ class _Audit:
                 text = _("Order {order}: more {item} ships than was ordered")
                 self._fault(Rule.SHIPMENT, text, order=delivery.order, item=line.item)
         self.cost.lateness += lateness
+        self.cost.shipping += self.shop.settings.part_shipment_cost * max(0, len(periods) - complete)
         if periods and delivery.whole and not (complete and len(periods) == 1):
             self._fault(Rule.SHIPMENT, _("Order {order} must ship whole, on one day"), order=delivery.order)
         if periods and (delivery.waits or (min(periods) < delivery.due and not self.shop.settings.ship_early)):

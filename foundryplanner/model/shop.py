@@ -3,12 +3,12 @@
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.calendar import Calendar
 from foundryplanner.model.limits import Limit
-from foundryplanner.model.tables import COMPLETE, ROLLING, FinishingLot, Furnace, OrderLine
+from foundryplanner.model.tables import COMPLETE, ROLLING, Changeover, FinishingLot, Furnace, OrderLine
 
 DeliveryKey = tuple[str, dt.date]  # order, due date
 TOLERANCE = 1e-6
@@ -62,7 +62,14 @@ class Shop:
         self.supplies = {row.supply: row for row in book.supplies}
         self.operations = {row.operation: row for row in book.operations}
         self.products = {row.product: row for row in book.products}
-        self.changeovers = {(row.from_alloy, row.to_alloy): row for row in book.changeovers}
+        self.changeovers = {  # furnace, alloy before, alloy after → its row; a furnace's own come last, and prevail
+            (furnace, row.from_alloy, row.to_alloy): row
+            for row in sorted(book.changeovers, key=lambda row: bool(row.furnace))
+            for furnace in ([row.furnace] if row.furnace else self.furnaces)
+        }
+        if self.settings.cold_start:
+            self._start_cold()
+        self._assembly_days = {row.date: row.capacity for row in book.assembly_days}
         self.routings: dict[str, dict[str, float]] = {}  # item → operation → minutes a piece
         for step in book.routings:
             self.routings.setdefault(step.item, {})[step.operation] = step.minutes
@@ -73,6 +80,16 @@ class Shop:
         self.deliveries = self._group_deliveries()  # lines on hold are in none
         self.on_hand = self._on_hand()  # code → period in which it is in stock → pieces
         self.need = self.need_by(math.inf)  # code → good pieces or units that the orders need after stock
+
+    def _start_cold(self) -> None:
+        """Each furnace starts from no alloy, which gets the rules of its last one without their savings."""
+        for name, furnace in self.furnaces.items():
+            for alloy, row in self.alloys.items():
+                pair = name, furnace.last_alloy, alloy
+                cost, forbidden = max(0.0, self.changeover_cost(*pair)), self.forbidden(*pair)
+                if forbidden or cost != row.setup_cost:
+                    self.changeovers[name, "", alloy] = Changeover(furnace.last_alloy, alloy, cost, forbidden, name)
+            self.furnaces[name] = replace(furnace, last_alloy="")
 
     def with_book(self, book: Book) -> "Shop":
         """Another book under the same extra limits."""
@@ -134,12 +151,12 @@ class Shop:
     def may_melt(self, furnace: Furnace, alloy: str) -> bool:
         return not furnace.alloys or alloy in furnace.alloys
 
-    def forbidden(self, before: str, alloy: str) -> bool:
-        rule = self.changeovers.get((before, alloy))
+    def forbidden(self, furnace: str, before: str, alloy: str) -> bool:
+        rule = self.changeovers.get((furnace, before, alloy))
         return rule is not None and rule.forbidden
 
-    def changeover_cost(self, before: str, alloy: str) -> float:
-        rule = self.changeovers.get((before, alloy))
+    def changeover_cost(self, furnace: str, before: str, alloy: str) -> float:
+        rule = self.changeovers.get((furnace, before, alloy))
         if rule is not None and rule.cost is not None:
             return rule.cost
         return 0.0 if before == alloy else self.alloys[alloy].setup_cost
@@ -168,8 +185,21 @@ class Shop:
         return math.inf if limit is None else limit * days
 
     def assembly_capacity(self, period: int) -> float:
-        limit = self.settings.assembly_capacity
-        return math.inf if limit is None else limit * len(self.calendar.days_in(period))
+        return sum(map(self.assembly_capacity_on, self.calendar.days_in(period)))
+
+    def assembly_capacity_on(self, date: dt.date) -> float:
+        limit = self._assembly_days.get(date, self.settings.assembly_capacity)
+        return math.inf if limit is None else limit
+
+    def assembly_periods(self, units: float, first: int = 0) -> int:
+        """How long so many units take from that period on. None are counted where nothing limits them."""
+        last = max(map(self.calendar.due_period, self._assembly_days), default=-1)
+        period = first
+        while period <= min(last, self.horizon - 1) and units > 0:
+            units -= self.assembly_capacity(period)
+            period += 1
+        usual = (self.settings.assembly_capacity or math.inf) * self.settings.period_days
+        return period - first + math.ceil(max(0, units) / usual)
 
     def _group_deliveries(self) -> dict[DeliveryKey, Delivery]:
         grouped: dict[DeliveryKey, list[OrderLine]] = defaultdict(list)

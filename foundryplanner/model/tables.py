@@ -86,6 +86,20 @@ class Settings:
         False,
         specialist=True,
     )
+    cold_start: bool = column(
+        Kind.YES_NO,
+        N_("Cold start"),
+        N_("Whether each furnace starts the plan cold. Its first heat then earns no saving, and has a setup loss."),
+        False,
+        specialist=True,
+    )
+    part_shipment_cost: float = column(
+        Kind.NUMBER,
+        N_("Cost of shipping in part"),
+        N_("For each day on which a partial delivery ships and is still not complete."),
+        0.0,
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -317,6 +331,15 @@ class Changeover:
         blank=N_("the new alloy's setup cost"),
     )
     forbidden: bool = column(Kind.YES_NO, N_("Forbidden"), N_("Whether this pair may not occur."), False)
+    furnace: str = column(
+        Kind.CODE,
+        N_("Furnace"),
+        N_("The row is for this furnace alone, in place of the pair's row for all."),
+        "",
+        refers_to=("Furnaces",),
+        blank=N_("all"),
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -365,6 +388,12 @@ class Part:
     product: str = column(Kind.CODE, N_("Product"), N_("The product assembled."), refers_to=("Products",))
     item: str = column(Kind.CODE, N_("Item"), N_("A casting that goes into it."), refers_to=("Items",))
     quantity: int = column(Kind.INTEGER, N_("Quantity"), N_("Pieces in one unit."), minimum=1)
+
+
+@dataclass(frozen=True, slots=True)
+class AssemblyDay:
+    date: dt.date = column(Kind.DATE, N_("Date"), N_("The day that differs from the usual."))
+    capacity: int = column(Kind.INTEGER, N_("Assembly capacity"), N_("Products assembled on that date, at most."))
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,7 +27,7 @@ def summary(report: Report) -> Listing:
         (_("Last day"), days[-1]),
         (_("Method"), _(METHODS[method].label) if (method := report.plan.method) in METHODS else _("Changed by hand")),
         (_("Total cost"), round(evaluation.cost.total, 2)),
-        *((_("Cost") + ": " + _(label), round(getattr(evaluation.cost, key), 2)) for key, label in COST_LABELS.items()),
+        *((_("Cost") + ": " + _(COST_LABELS[key]), round(part, 2)) for key, part in evaluation.cost.parts().items()),
         (_("Lower bound"), None if bound is None else round(bound, 2)),
         (_("Heats"), len(evaluation.heats)),
         (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),

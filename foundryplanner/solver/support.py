@@ -28,6 +28,7 @@ class Feature(enum.Enum):
     FINISHING = N_("days in finishing")
     MIN_CHARGE = N_("a minimum charge")
     WHOLE = N_("deliveries that must ship whole")
+    PART_SHIPMENTS = N_("a cost for shipping in part")
     QUANTITIES = N_("order lines of several pieces")
     LOCKS = N_("the planner's locks")
 
@@ -81,6 +82,7 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
         Feature.FINISHING: any(row.finishing_days for row in book.items),
         Feature.MIN_CHARGE: any(row.min_charge_kg for row in book.furnaces),
         Feature.WHOLE: any(each.whole and sum(line.quantity for line in each.lines) > 1 for each in planned),
+        Feature.PART_SHIPMENTS: shop.settings.part_shipment_cost,
         Feature.QUANTITIES: any(line.quantity > 1 for each in planned for line in each.lines),
         Feature.LOCKS: locks,
     }

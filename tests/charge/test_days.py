@@ -108,7 +108,7 @@ def test_changeovers_are_suggested_where_the_heel_spoils_the_next_heat():
     assert suggest(book, 0.1) == []
     assert [each.wash for each in suggest(book, 10)] == ["Wash", ""]
     book = accepted(book, [stainless_first])
-    assert Shop(book).forbidden("CF8M", "GG25") and book.alloys[-1] == Alloy(
+    assert Shop(book).forbidden("F1", "CF8M", "GG25") and book.alloys[-1] == Alloy(
         "Wash", book.alloys[-1].description, wash=True
     )
     assert [(each.from_alloy, each.wash) for each in suggest(book)] == [("GG25", "Wash")]

@@ -1,7 +1,5 @@
 """Each rule at its limit and just beyond it, and each cost worked out from the rules."""
 
-from dataclasses import asdict
-
 import pytest
 
 from foundryplanner.model.evaluation import Rule, Status
@@ -295,7 +293,7 @@ def test_every_cost_of_an_assembled_product():
     units = [Assembly(day(0), "P", 1), Assembly(day(0), "P", 1), Assembly(day(1), "P", 1)]
     found = judge(heat(A=6), *units, ship(1, 2, item="P"), **PUMP)
     assert found.valid
-    assert asdict(found.cost) == {
+    assert found.cost.parts() == {
         "lateness": 4 * 1 + 2 * 2 + 2 * 3,
         "holding": 2 * 1 + (2 + 1 + 1) * 3,
         "changeover": 0,

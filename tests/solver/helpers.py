@@ -193,7 +193,16 @@ def mixed_shop(seed, size=6, objective=None):
         moulds_on_hand=tuple(t.MouldsOnHand(item.item, rng.randint(1, 3)) for item in items if maybe(True, False, 0.2)),
         routings=tuple(replace(step, offset_days=maybe(rng.randint(-1, 3), 0, 0.6)) for step in book.routings),
     )
-    return checked_shop(mixed)
+    return checked_shop(_with_the_papers_rules(mixed, random.Random(f"papers {seed}")))
+
+
+def _with_the_papers_rules(book, rng):
+    maybe = partial(_maybe, rng)
+    settings = replace(book.settings, cold_start=maybe(True, False), part_shipment_cost=maybe(rng.randint(5, 90)))
+    pair = rng.choice("ABC"), rng.choice("ABC")
+    own = maybe((t.Changeover(*pair, rng.randint(-15, 50), maybe(True, False), "F0"),), ())
+    days = maybe((t.AssemblyDay(day(rng.randint(0, 1)), rng.randint(0, 3)),), (), 0.6)
+    return replace(book, settings=settings, changeovers=book.changeovers + own, assembly_days=days)
 
 
 def tiny_shop(seed):

@@ -9,6 +9,7 @@ from foundryplanner.model.book import TABLES
 from foundryplanner.model.cells import parse_cell
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Changeover, Flask, OrderLine, PartDefault
+from foundryplanner.planning.book.codes import without
 from foundryplanner.ui.tables.cell_texts import shown
 from tests.books import day, small_book
 from tests.solver.helpers import random_shop
@@ -140,6 +141,23 @@ def test_changeovers_are_a_matrix(page):
     type_in(page.matrix, 0, 1, "x")
     type_in(page.matrix, 1, 0, "-12,5")
     assert book(page).changeovers == (Changeover("GG25", "CF8M", forbidden=True), Changeover("CF8M", "GG25", -12.5))
+
+
+def test_a_furnace_gets_changeovers_of_its_own_which_go_with_it(qtbot, window, user):
+    plain = small_book(changeovers=[Changeover("GG25", "CF8M", 40.0)])
+    open_project(
+        qtbot, window, Project(replace(plain, furnaces=(*plain.furnaces, replace(plain.furnaces[0], furnace="F2"))))
+    )
+    page = window.workspace.tables
+    window.workspace.tabs.setCurrentWidget(page)
+    page.show_table("Changeovers")
+    assert not page.furnace.isVisible()
+    click(page.more, QPoint(8, page.more.height() // 2))
+    QTest.keyClicks(page.furnace, "F2")
+    assert page.furnace.isVisible() and page.matrix.model().index(0, 1).data() == "40"
+    type_in(page.matrix, 0, 1, "-7")
+    assert book(page).changeovers == (*plain.changeovers, Changeover("GG25", "CF8M", -7.0, furnace="F2"))
+    assert without(book(page), TABLES["Furnaces"], {1}).changeovers == plain.changeovers
 
 
 def test_the_models_keep_qts_rules(qtmodeltester, page):

@@ -250,7 +250,7 @@ class _Case:
     def _cost(self, shop: Shop, plan: Plan, ahead: Outlook, keys: set[DeliveryKey]) -> float:
         """Lateness is counted until each order ships, in today's working days, so that a Saturday adds none."""
         cost = evaluate(shop, plan).cost
-        total = cost.holding + cost.changeover + cost.heats + cost.assembly
+        total = cost.holding + cost.changeover + cost.heats + cost.assembly + cost.shipping
         far = self._far
         for row in ahead.plan.shipments:
             if (row.order, row.due_date) in keys:

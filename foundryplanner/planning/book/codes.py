@@ -80,7 +80,7 @@ def without(book: Book, table: Table, rows: Collection[int]) -> Book:
     book = book.with_rows(table, kept)
     for other, column in _references(table) if gone else ():
         values = [getattr(row, column.name) for row in book.rows(other)]
-        if column.required:
+        if column.required or column.name in other.key:  # cleared, the row would be for all
             book = without(book, other, {index for index, value in enumerate(values) if value in gone})
         else:
             cleared = (_cleared(row, column, value, gone) for row, value in zip(book.rows(other), values, strict=True))

@@ -13,6 +13,8 @@ def with_second_furnace(book: Book, like: str, own_supply: bool) -> Book:
     """A supply of its own gets the hours of the first furnace's."""
     furnace = next(each for each in book.furnaces if each.furnace == like)
     furnace = replace(furnace, furnace=_unused(like, {each.furnace for each in book.furnaces}), last_alloy="")
+    rules = [replace(rule, furnace=furnace.furnace) for rule in book.changeovers if rule.furnace == like]
+    book = replace(book, changeovers=(*book.changeovers, *rules))
     if own_supply:
         supply = next(each for each in book.supplies if each.supply == furnace.supply)
         name = _unused(supply.supply, {each.supply for each in book.supplies})

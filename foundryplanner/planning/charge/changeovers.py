@@ -27,7 +27,7 @@ def suggest(book: Book, heel_percent: float = USUAL_HEEL_PERCENT) -> list[Sugges
     """`heel_percent` of a heat is metal left from the last. Both alloys are taken at the middle of their ranges."""
     heel = heel_percent / 100
     contents = {row.alloy: _contents(book, row.alloy) for row in book.alloys}
-    rules = {(row.from_alloy, row.to_alloy): row for row in book.changeovers}
+    rules = {(row.from_alloy, row.to_alloy): row for row in book.changeovers if not row.furnace}
     forbidden = {pair for pair, row in rules.items() if row.forbidden}
     spoiled = {
         (before, after): reason
@@ -51,12 +51,13 @@ def suggest(book: Book, heel_percent: float = USUAL_HEEL_PERCENT) -> list[Sugges
 
 def accepted(book: Book, suggestions: Iterable[Suggestion]) -> Book:
     """Forbids the pairs. A wash alloy that the book lacks is added, and every furnace may melt the washes."""
-    rules = {(row.from_alloy, row.to_alloy): row for row in book.changeovers}
+    rules = {(row.from_alloy, row.to_alloy, row.furnace): row for row in book.changeovers}
     alloys = {row.alloy: row for row in book.alloys}
     furnaces = book.furnaces
     for each in suggestions:
         pair = each.from_alloy, each.to_alloy
-        rules[pair] = replace(rules.get(pair, Changeover(*pair)), forbidden=True)
+        rules.setdefault((*pair, ""), Changeover(*pair))
+        rules |= {key: replace(row, forbidden=True) for key, row in rules.items() if key[:2] == pair}
         if each.wash:
             alloys.setdefault(each.wash, Alloy(each.wash, _("Clean metal, to wash the lining"), wash=True))
             furnaces = tuple(

@@ -1,6 +1,5 @@
 """What a plan leaves to be shipped and poured, in the order in which it is needed."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -70,7 +69,7 @@ def lacks(far: Shop, heats: Iterable[Heat], parcels: Iterable[Parcel]) -> list[L
     found = []
     for parcel in parcels:
         for code, count in parcel.contents.items():
-            assembling = math.ceil(count / (far.assembly_capacity(0) or math.inf)) if code in far.products else 0
+            assembling = far.assembly_periods(count) if code in far.products else 0
             for item, more in netting.take(code, count):
                 pieces = far.pieces_to_pour(item, good[item] + more) - poured[item]
                 if pieces > 0 and obstacles.of_pour(item, pieces):

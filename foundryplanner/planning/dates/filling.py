@@ -140,10 +140,11 @@ class Floor:
 
     def _makes_way(self, melt: _Melt, entry: Waiting) -> bool:
         """Whether the heat lifts a forbidden change or a setup loss that stood in the entry's way."""
-        alloy = self._shop.items[entry.item].alloy
+        shop = self._shop
+        alloy = shop.items[entry.item].alloy
         before = self._neighbours(melt)[0]
         capacities = [
-            0.0 if self._shop.forbidden(last, alloy) else self._shop.heat_capacity(melt.furnace, last, alloy)
+            0.0 if shop.forbidden(melt.furnace.furnace, last, alloy) else shop.heat_capacity(melt.furnace, last, alloy)
             for last in (before, melt.alloy)
         ]
         return capacities[0] < self._mould_kg(entry.item) - TOLERANCE <= capacities[1]
@@ -256,7 +257,8 @@ class Floor:
                 if (start := self._start(furnace, when)) is not None:
                     wash = _Melt(when, start, furnace, name)
                     before = self._neighbours(wash)[0]
-                    if (shop.forbidden(before, alloy) or name == alloy != before) and self._may_run(wash):
+                    barred = shop.forbidden(furnace.furnace, before, alloy)
+                    if (barred or name == alloy != before) and self._may_run(wash):
                         yield wash
 
     def _run(self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, wash: _Melt | None = None) -> bool:
@@ -342,10 +344,10 @@ class Floor:
     def _may_run(self, melt: _Melt) -> bool:
         shop = self._shop
         before, after = self._neighbours(melt)
-        if shop.forbidden(before, melt.alloy):
+        if shop.forbidden(melt.furnace.furnace, before, melt.alloy):
             return False
         return after is None or not (
-            shop.forbidden(melt.alloy, after.alloy)
+            shop.forbidden(melt.furnace.furnace, melt.alloy, after.alloy)
             or after.kg > shop.heat_capacity(melt.furnace, melt.alloy, after.alloy) + TOLERANCE
         )
 

@@ -165,4 +165,4 @@ def _periods_needed(far: Shop, heats: Sequence[Heat], first: int) -> int:
     ready += [period_of[heat.date] + far.finishing_periods(pour.item) for heat in heats for pour in heat.pours]
     ready += [period_of[heat.date] for heat in heats]
     units = sum(far.need[code] for code in far.products)
-    return min(far.horizon, max(ready) + 1 + math.ceil(units / (far.assembly_capacity(0) or math.inf)))
+    return min(far.horizon, max(ready) + 1 + far.assembly_periods(units, max(ready)))

@@ -94,7 +94,9 @@ class Bottlenecks:
         furnaces = self._furnaces(code)
         last = {furnace.furnace: furnace.last_alloy for furnace in furnaces}
         last |= {each.heat.furnace: each.heat.alloy for each in self._evaluation.heats if each.heat.furnace in last}
-        allowed = [furnace for furnace in furnaces if not shop.forbidden(last[furnace.furnace], item.alloy)]
+        allowed = [
+            furnace for furnace in furnaces if not shop.forbidden(furnace.furnace, last[furnace.furnace], item.alloy)
+        ]
         if self.is_left_over(code):
             text = _("the {kg} kg of {alloy} that the plan leaves are under the minimum charge of {least} kg.")
             least = number(self._least_charge(code))

@@ -33,7 +33,7 @@ class Furnaces:
         for run, heats in Melting(program, task, ordered=False).heats.items():
             most, before = task.most_heats(run), last.get(run[1])
             states = dict.fromkeys((*(before or [shop.furnaces[run[1]].last_alloy]), *heats))
-            costs = {b: self._costs_into(b, list(states)) if b in heats else {} for b in states}
+            costs = {b: self._costs_into(run[1], b, list(states)) if b in heats else {} for b in states}
             parts = self.parts[run] = last[run[1]] = {
                 alloy: Part(
                     heats[alloy] if alloy in heats else program.variable(upper=0),
@@ -48,9 +48,10 @@ class Furnaces:
             program.at_most([(part.taken, 1) for part in parts.values()], most)
             self._match_changes(run, before, {alloy: costs[alloy] for alloy in heats}, most)
 
-    def _costs_into(self, alloy: str, states: list[str]) -> dict[str, float]:
+    def _costs_into(self, furnace: str, alloy: str, states: list[str]) -> dict[str, float]:
         shop = self._shop
-        return {a: shop.changeover_cost(a, alloy) for a in states if a != alloy and not shop.forbidden(a, alloy)}
+        others = (other for other in states if other != alloy and not shop.forbidden(furnace, other, alloy))
+        return {other: shop.changeover_cost(furnace, other, alloy) for other in others}
 
     def _match_changes(
         self, run: Run, before: dict[str, Part] | None, costs: dict[str, dict[str, float]], most: int

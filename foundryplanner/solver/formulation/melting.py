@@ -85,7 +85,7 @@ class Melting:
             before, state = state, {alloy: program.binary() for alloy in (*state, *self.heats[run])}
             self._starts_on[run], self._ends_on[run] = before, state
             (self._add_arcs if self._by_pairs else self._add_setups)(run, before, state)
-            if (heat := run[0].locked) and not self._task.may_precede("", heat):
+            if (heat := run[0].locked) and not self._task.has_room_after("", heat):
                 program.at_most(self.changes[run][heat.alloy], 0)
 
     def _add_setups(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
@@ -97,7 +97,7 @@ class Melting:
             ready = [(before[alloy], 1.0)] if alloy in before else []
             setup: Sum = []
             if (heats := self.heats[run].get(alloy)) is not None:
-                setup = self.changes[run][alloy] = [(program.binary(self._cheapest_change(alloy)), 1)]
+                setup = self.changes[run][alloy] = [(program.binary(self._cheapest_change(run[1], alloy)), 1)]
                 most = program.upper[heats]
                 program.at_least([*((v, most) for v, _ in ready + setup), (heats, -1)], 0)
                 program.at_most([*setup, (heats, -1)], 0)
@@ -106,20 +106,20 @@ class Melting:
             if ready:
                 program.at_most([*ready, (ends, 1), (unchanged, -1), *((v, -1) for v, _ in setup)], 1)
 
-    def _cheapest_change(self, alloy: str) -> float:
+    def _cheapest_change(self, furnace: str, alloy: str) -> float:
         shop = self._shop
-        others = [other for other in ("", *shop.alloys) if other != alloy and not shop.forbidden(other, alloy)]
-        return min(shop.changeover_cost(other, alloy) for other in others)
+        others = [other for other in ("", *shop.alloys) if other != alloy and not shop.forbidden(furnace, other, alloy)]
+        return min((shop.changeover_cost(furnace, other, alloy) for other in others), default=0.0)
 
     def _add_arcs(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
         """Counts each pair of consecutive alloys. The counts form a path if they balance and hang together."""
         program, shop, heats = self._program, self._shop, self.heats[run]
         most = self._task.most_heats(run)
         arcs = self.arcs[run] = {
-            (a, b): program.variable(shop.changeover_cost(a, b), most, True)
+            (a, b): program.variable(shop.changeover_cost(run[1], a, b), most, True)
             for a in after
             for b in heats
-            if not shop.forbidden(a, b)
+            if not shop.forbidden(run[1], a, b)
         }
         reach = {pair: program.variable(upper=most) for pair in arcs if pair[0] != pair[1] and most > 1}
         for pair, flow in reach.items():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from foundryplanner.solver.backends.program import Program, Sum
-from foundryplanner.solver.problem.lots import Lot, stock_rates
+from foundryplanner.solver.problem.lots import Lot, in_parts, stock_rates
 from foundryplanner.solver.problem.task import Task
 
 _MOST_PIECE_VARIABLES = 8000  # beyond this the items of partial lines are pooled too
@@ -46,6 +46,9 @@ class Stock:
                 self._pour(pool, matters)
             if matters:
                 self._balance(pool)
+        if cost := self._shop.settings.part_shipment_cost:
+            for lots in in_parts(task.lots):
+                self._price_part_shipments(lots, cost)
         self._limit_assembly()
         self._limit_pours()
         self._price_targets()
@@ -153,9 +156,21 @@ class Stock:
 
     def _limit_assembly(self) -> None:
         shop = self._shop
-        for period in range(shop.horizon if shop.settings.assembly_capacity is not None else 0):
-            units = [(self.pool_of[code].made[period], 1) for code in shop.products]
-            self._program.at_most(units, shop.assembly_capacity(period))
+        for period in range(shop.horizon):
+            if (most := shop.assembly_capacity(period)) < math.inf:
+                self._program.at_most([(self.pool_of[code].made[period], 1) for code in shop.products], most)
+
+    def _price_part_shipments(self, lots: list[Lot], cost: float) -> None:
+        """A delivery pays for each period in which it ships, and gets that back once if it is completed."""
+        program, ships = self._program, self.ships
+        shipping = {period: program.binary(cost) for period in ships[lots[0]]}
+        completed = program.binary(-cost)
+        program.at_most([(completed, 1), *((each, -1) for each in shipping.values())], 0)
+        for lot in lots if shipping else ():
+            program.at_most([(completed, lot.units), (ships[lot][self._shop.horizon - 1], -1)], 0)
+            for period, shipped in ships[lot].items():
+                earlier = [(ships[lot][period - 1], -1.0)] if period > lot.first else []
+                program.at_most([(shipped, 1), *earlier, (shipping[period], -lot.units)], 0)
 
     def _limit_pours(self) -> None:
         task, locked = self._task, self._task.locked_workload()

@@ -86,7 +86,7 @@ class _Floor:
             for alloy, rank in self._urgencies((window, furnace.furnace))
         ]
         for *_, name, alloy in sorted(choices):
-            barred = shop.forbidden(self.last[name], alloy)
+            barred = shop.forbidden(name, self.last[name], alloy)
             washes = [k for k in self._task.alloys_of[name] if shop.alloys[k].wash] if barred else [""]
             if any(self.melt((window, name), alloy, after_wash=wash) for wash in washes):
                 return True
@@ -109,7 +109,7 @@ class _Floor:
         alloys = [after_wash, alloy] if after_wash else [alloy]
         for pair in pairwise([self.last[run[1]], *alloys]):
             capacity = shop.heat_capacity(furnace, *pair)
-            if shop.forbidden(*pair) or capacity < 0 or not self._has_time(run, len(alloys)):
+            if shop.forbidden(run[1], *pair) or capacity < 0 or not self._has_time(run, len(alloys)):
                 return False
         taken = self._take(alloy, run[0].period, capacity)
         if sum(self._task.mould_kg[entry.item] * n for entry, n in taken) < furnace.min_charge_kg - TOLERANCE / 2:

@@ -3,6 +3,7 @@
 import random
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import partial
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.shop import TOLERANCE, Shop
@@ -164,12 +165,14 @@ def _without_idle(task: Task, loads: dict[Slot, Load]) -> dict[Slot, Load]:
         ]
         now = slot.period, slot.start_minute
         before = max((heat for heat in line if heat[:2] < now), default=(0, 0, furnace.last_alloy, 0))[2]
-        saving = furnace.heat_cost + shop.changeover_cost(before, slot.alloy)
+        cost = partial(shop.changeover_cost, furnace.furnace)
+        saving = furnace.heat_cost + cost(before, slot.alloy)
         if following := min((heat for heat in line if heat[:2] > now), default=None):
             _, _, after, kg = following
-            if shop.forbidden(before, after) or kg > shop.heat_capacity(furnace, before, after) + TOLERANCE:
+            overfull = kg > shop.heat_capacity(furnace, before, after) + TOLERANCE
+            if overfull or shop.forbidden(furnace.furnace, before, after):
                 continue
-            saving += shop.changeover_cost(slot.alloy, after) - shop.changeover_cost(before, after)
+            saving += cost(slot.alloy, after) - cost(before, after)
         if saving >= 0 or not shop.alloys[slot.alloy].wash:
             kept.remove(slot)
     timed = slots_of(task, _sequences(kept))

@@ -7,7 +7,7 @@ from foundryplanner.model.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.solver.problem.inventory import Inventory
-from foundryplanner.solver.problem.lots import Lot, lots_of, stock_rates
+from foundryplanner.solver.problem.lots import Lot, in_parts, lots_of, stock_rates
 
 Wishes = Mapping[tuple[Lot, int], int]  # lot, period → units
 Builds = Mapping[tuple[str, int], int]  # product, period → units
@@ -61,6 +61,8 @@ def dispatch_as_wished(shop: Shop, heats: Iterable[Heat], lots: list[Lot], wishe
         if not builds:
             inventory.assemble_ahead()
         inventory.ship_ahead(lots)
+    for own in in_parts(lots) if shop.settings.part_shipment_cost else ():
+        inventory.consolidate(own)
     dates = shop.calendar.periods
     shipments = [
         Shipment(dates[period], lot.delivery.order, lot.delivery.due_date, code, count * units)
@@ -92,6 +94,28 @@ class _Dispatching(Inventory):
                 for earlier in range(lot.first, period + 1):
                     if missing := goal - self.sent[lot].total():
                         self.ship(lot, earlier, missing)
+
+    def consolidate(self, lots: list[Lot]) -> None:
+        """Lets a delivery's pieces wait for its next shipment, or stay, where a shipment of their own does not pay.
+
+        A shortest path over the periods in which it ships; the horizon stands for never.
+        """
+        horizon, sent = self._shop.horizon, {lot: +self.sent[lot] for lot in lots}
+        periods = [*sorted({period for own in sent.values() for period in own}), horizon]
+        completing = periods[-2] if all(sent[lot].total() == lot.units for lot in lots) else None
+        best: list[tuple[float, list[int]]] = [(0.0, [])]  # for so many of the periods: the gain, and where each goes
+        for end, period in enumerate(periods, 1):
+            gain = 0.0 if period in (completing, horizon) else -self._shop.settings.part_shipment_cost
+            ways = []
+            for first in reversed(range(end)):
+                gain += sum(sent[lot][periods[first]] * lot.gain[period] for lot in lots)
+                ways.append((best[first][0] + gain, best[first][1] + [period] * (end - first)))
+            best.append(max(ways, key=lambda way: way[0]))
+        for source, target in zip(periods, best[-1][1], strict=True):
+            for lot in lots if source != target else ():
+                self._move(lot, source, -sent[lot][source])
+                if target < horizon:
+                    self._move(lot, target, sent[lot][source])
 
     def assemble(self, product: str, period: int, most: int) -> int:
         """And no more than the orders need."""

@@ -1,11 +1,12 @@
 """What the solvers gain by shipping: lots, each with its worth in every period."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
 from foundryplanner.model.backlog import backlog_of
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.shop import Delivery, Shop
+from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,15 @@ def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
     return lots
 
 
+def in_parts(lots: Iterable[Lot]) -> list[list[Lot]]:
+    """The lots of each partial delivery."""
+    found: dict[DeliveryKey, list[Lot]] = {}
+    for lot in lots:
+        if not lot.delivery.whole:
+            found.setdefault(lot.delivery.key, []).append(lot)
+    return list(found.values())
+
+
 def _lot(shop: Shop, delivery: Delivery, contents: dict[str, int], units: int, saving: list[float]) -> Lot:
     horizon = shop.horizon
     first = 0 if shop.settings.ship_early else min(horizon, max(0, delivery.due))
@@ -80,4 +90,5 @@ def must_ship_penalty(shop: Shop) -> float:
         for period in range(shop.horizon)
     )
     backlog = backlog_of(shop).price({})[1] if shop.rolling else 0.0
-    return 1 + lateness + stock + making + melting + backlog
+    shipping = shop.settings.part_shipment_cost * shop.horizon * len(shop.deliveries)
+    return 1 + lateness + stock + making + melting + shipping + backlog

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 
 from foundryplanner.model.plan import Heat, Plan, Pour
@@ -81,14 +82,15 @@ def _cheap_order(
     final = able[0] if 0 < len(able) < len(heats) else None
     washes = [alloy for alloy in task.alloys_of[furnace] if shop.alloys[alloy].wash]
     wash_cost = shop.furnaces[furnace].heat_cost
+    change, forbidden = partial(shop.changeover_cost, furnace), partial(shop.forbidden, furnace)
 
     def step(before: str, alloy: str) -> tuple[float, float, list[str]] | None:
-        if not shop.forbidden(before, alloy):
-            return 0, shop.changeover_cost(before, alloy) + TOLERANCE * (before != alloy), [alloy]
+        if not forbidden(before, alloy):
+            return 0, change(before, alloy) + TOLERANCE * (before != alloy), [alloy]
         ways = [
-            (1.0, shop.changeover_cost(before, wash) + wash_cost + shop.changeover_cost(wash, alloy), [wash, alloy])
+            (1.0, change(before, wash) + wash_cost + change(wash, alloy), [wash, alloy])
             for wash in washes
-            if not shop.forbidden(before, wash) and not shop.forbidden(wash, alloy)
+            if not forbidden(before, wash) and not forbidden(wash, alloy)
         ]
         return min(ways, default=None)
 
@@ -119,7 +121,7 @@ def slots_of(task: Task, sequences: Sequences) -> list[Slot]:
             for alloy in () if window.locked else sequences.get(run, ()):
                 capacity = shop.heat_capacity(furnace, last[name], alloy)
                 fits = task.start_times(day, {**counts, run: counts[run] + 1}) is not None
-                if fits and capacity >= 0 and not shop.forbidden(last[name], alloy):
+                if fits and capacity >= 0 and not shop.forbidden(name, last[name], alloy):
                     untimed.append((Slot(run, alloy, 0.0, capacity, last[name] != alloy), counts[run]))
                     counts[run] += 1
                     last[name] = alloy

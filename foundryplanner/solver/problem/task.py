@@ -108,11 +108,14 @@ class Task:
         return found
 
     def may_precede(self, alloy: str, heat: Heat) -> bool:
-        """Whether a locked heat can follow the alloy, with the capacity that a change would take from it."""
+        """Whether a locked heat can follow the alloy."""
+        return not self.shop.forbidden(heat.furnace, alloy, heat.alloy) and self.has_room_after(alloy, heat)
+
+    def has_room_after(self, alloy: str, heat: Heat) -> bool:
+        """Whether it can bear the capacity that a change from the alloy would take from it."""
         shop = self.shop
         kg = sum(shop.weight(pour.item) * pour.quantity for pour in heat.pours)
-        room = shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy)
-        return not shop.forbidden(alloy, heat.alloy) and kg <= room + TOLERANCE
+        return kg <= shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy) + TOLERANCE
 
     @property
     def order_matters(self) -> bool:
@@ -187,7 +190,7 @@ class Task:
             start, before = stretch.start, ""
             for heat in (*locked[stretch], None):
                 end, after = (heat.start_minute, heat.furnace) if heat else (stretch.end, "")
-                able = [f for f in shop.book.furnaces if f.furnace in stretch.furnaces]
+                able = [f for f in shop.furnaces.values() if f.furnace in stretch.furnaces]
                 able = [f for f in able if f.heat_minutes <= end - start + TOLERANCE]
                 able.sort(key=lambda f: -1 if f.furnace == before else f.furnace == after)
                 if able and date not in self.locks.days:

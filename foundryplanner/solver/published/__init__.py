@@ -55,14 +55,14 @@ PUBLISHED: tuple[Method, ...] = (
     Method("pli", N_("PLI"), N_("The exact model of one cycle."), f"{__name__}.pli:pli", _CYCLE, improves=True),
     Method(
         "plirx",
-        N_("PLIRX and PLIRT"),
+        N_("PLIRT1: PLIRX and PLIRT"),
         N_("Chooses the heats of one cycle by the lines that they could hold together, and then loads them."),
         f"{__name__}.pli:plirx_and_plirt",
         _CYCLE,
     ),
     Method(
         "plia",
-        N_("PLIA and PLIRT"),
+        N_("PLIRT2: PLIA and PLIRT"),
         N_("Chooses the heats of one cycle, and then loads them."),
         f"{__name__}.pli:plia_and_plirt",
         _CYCLE,

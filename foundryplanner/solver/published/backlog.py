@@ -27,7 +27,7 @@ class Backlog:
     def __init__(self, task: Task) -> None:
         self._task = task
         self.shop = shop = task.shop
-        (self.furnace,) = shop.book.furnaces
+        (self.furnace,) = shop.furnaces.values()
         self.last_alloy = self.furnace.last_alloy
         self._runs = {run[0].period: run for run in task.runs}
         self.heats_a_period = [task.most_heats(self._runs[t]) if t in self._runs else 0 for t in range(shop.horizon)]

@@ -65,10 +65,10 @@ class Cycle:
         # furnace, alloy melted last → each heat that may follow, with its cost and its room
         self.moves: dict[tuple[int, str], dict[Gene, tuple[float, float]]] = {
             (number, before): {
-                (number, alloy): (furnace.heat_cost + shop.changeover_cost(before, alloy), room)
+                (number, alloy): (furnace.heat_cost + shop.changeover_cost(furnace.furnace, before, alloy), room)
                 for owner, alloy in self.genes
                 if owner == number
-                and not shop.forbidden(before, alloy)
+                and not shop.forbidden(furnace.furnace, before, alloy)
                 and (room := shop.heat_capacity(furnace, before, alloy)) >= 0
             }
             for number, furnace in enumerate(self.furnaces)

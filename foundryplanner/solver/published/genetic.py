@@ -108,6 +108,6 @@ class _Breeder:
             supplies[furnace.supply] = left = count - 1, minutes - furnace.heat_minutes
             if min(left) < -1e-9 or (number, alloy) not in cycle.moves[number, last[number]]:
                 return math.inf
-            cost += cycle.shop.changeover_cost(last[number], alloy)
+            cost += cycle.shop.changeover_cost(furnace.furnace, last[number], alloy)
             last[number] = alloy
         return cost

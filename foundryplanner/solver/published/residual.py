@@ -95,7 +95,7 @@ class _Day:
         before, setups = backlog.last_alloy, 0.0
         for alloy in self.sequence(vector):
             room[alloy] += backlog.room(before, alloy)
-            setups += backlog.shop.changeover_cost(before, alloy) + backlog.furnace.heat_cost
+            setups += backlog.shop.changeover_cost(backlog.furnace.furnace, before, alloy) + backlog.furnace.heat_cost
             before = alloy
         for alloy, variable in self.melted.items():
             self._model.limit(variable, 0, room[alloy])

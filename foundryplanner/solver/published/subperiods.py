@@ -10,7 +10,7 @@ from foundryplanner.solver.formulation.melting import Melting
 from foundryplanner.solver.problem.task import Run, Sequences, Task
 from foundryplanner.solver.published.melts import Melt
 
-_ANY = ""  # what a furnace melted last, where no rule for pairs asks which alloy that was
+_ANY = "\0"  # what a furnace melted last, where no rule for pairs asks which alloy that was
 _State = dict[str, int]  # alloy → a variable that is 1 only if the furnace melted it last
 
 
@@ -45,7 +45,7 @@ class Subperiods:
         self._program = program
         self._task = task
         self._scope = scope
-        self._with_rules = {before for before, _ in task.shop.changeovers}
+        self._with_rules = {before for _, before, _ in task.shop.changeovers}
         self.counts = Melting(program, task, ordered=False).heats
         self.choices: list[Choice] = []  # of the free heats, each furnace's in time order
         for name, furnace in task.shop.furnaces.items():
@@ -111,7 +111,7 @@ class Subperiods:
             furnace, pairs = shop.furnaces[choice.run[1]], []
             for before in leaving:
                 if (before in (_ANY, choice.alloy) or before in self._with_rules) and self._may_follow(before, choice):
-                    pair = program.variable(shop.changeover_cost(before, choice.alloy), 1)
+                    pair = program.variable(shop.changeover_cost(choice.run[1], before, choice.alloy), 1)
                     choice.room.append((pair, shop.heat_capacity(furnace, before, choice.alloy) - furnace.capacity_kg))
                     leaving[before].append((pair, 1))
                     pairs.append((pair, 1.0))
@@ -129,4 +129,4 @@ class Subperiods:
         if window.locked:
             return self._task.may_precede(before, window.locked)
         room = shop.heat_capacity(shop.furnaces[furnace], before, choice.alloy)
-        return room >= 0 and not shop.forbidden(before, choice.alloy)
+        return room >= 0 and not shop.forbidden(furnace, before, choice.alloy)

@@ -38,7 +38,9 @@ def pairs_matter_little(task: Task) -> bool:
     if task.has_savings:
         return False
     costs = [
-        [shop.changeover_cost(a, b) for a in shop.alloys if a != b and not shop.forbidden(a, b)] for b in shop.alloys
+        [shop.changeover_cost(f, a, b) for a in shop.alloys if a != b and not shop.forbidden(f, a, b)]
+        for f in shop.furnaces
+        for b in shop.alloys
     ]
     cheapest = sum(min(each) for each in costs if each)
     usual = sum(sum(each) / len(each) for each in costs if each)

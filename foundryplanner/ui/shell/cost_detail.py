@@ -13,6 +13,7 @@ _MEANINGS = {
     "changeover": N_("Changing a furnace from one alloy to another."),
     "heats": N_("Each furnace's heat cost, for every heat."),
     "assembly": N_("Setting up and assembling products."),
+    "shipping": N_("Each day on which a delivery leaves only in part."),
     "carry": N_("A charge for work that is left to later plans, or a credit for stock that is made for them."),
 }
 

@@ -26,13 +26,19 @@ class MatrixModel(Sheet):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._alloys: list[Alloy] = []
-        self._rules: dict[tuple[str, str], Changeover] = {}
+        self._rules: dict[tuple[str, str, str], Changeover] = {}  # by alloy before, alloy after and furnace
+        self._furnace = ""
         document.changed.connect(self._follow)
         self._follow()
 
+    def show_furnace(self, furnace: str) -> None:
+        """Its own rules, over those for all in grey. With none, those for all."""
+        self._furnace = furnace
+        self.repaint()
+
     def _follow(self) -> None:
         book = self.document.project.book
-        rules = {(rule.from_alloy, rule.to_alloy): rule for rule in book.changeovers}
+        rules = {(rule.from_alloy, rule.to_alloy, rule.furnace): rule for rule in book.changeovers}
         if (alloys := [alloy for alloy in book.alloys if alloy.alloy]) != self._alloys:
             self.beginResetModel()
             self._alloys = alloys
@@ -60,12 +66,12 @@ class MatrixModel(Sheet):
         if not index.isValid():
             return None
         before, after = self._alloys[index.row()], self._alloys[index.column()]
-        rule = self._rules.get((before.alloy, after.alloy))
-        own = "" if rule is None else "x" if rule.forbidden else shown(_COST, rule.cost)
+        own, for_all = (_text(self._rules.get((before.alloy, after.alloy, each))) for each in (self._furnace, ""))
         if role == EDIT:
             return own
         if role == DISPLAY:
-            return _("forbidden") if own == "x" else own or ("" if before is after else shown(_COST, after.setup_cost))
+            text = own or for_all or ("" if before is after else shown(_COST, after.setup_cost))
+            return _("forbidden") if text == "x" else text
         if role == ALIGNMENT:
             return Qt.AlignmentFlag.AlignCenter
         if role == FOREGROUND and not own:
@@ -86,15 +92,20 @@ class MatrixModel(Sheet):
         for (row, column), text in texts.items():
             if row < size and column < size:
                 pair = self._alloys[row].alloy, self._alloys[column].alloy
+                key = *pair, self._furnace
                 if _forbids(text):
-                    rules[pair] = Changeover(*pair, forbidden=True)
+                    rules[key] = Changeover(*pair, forbidden=True, furnace=self._furnace)
                 elif text.strip():
-                    rules[pair] = Changeover(*pair, parse_cell(_COST, text))
+                    rules[key] = Changeover(*pair, parse_cell(_COST, text), furnace=self._furnace)
                 else:
-                    rules.pop(pair, None)
+                    rules.pop(key, None)
         if rules != self._rules:
             project = self.document.project
             self.document.edit(label, replace(project, book=replace(project.book, changeovers=tuple(rules.values()))))
+
+
+def _text(rule: Changeover | None) -> str:
+    return "" if rule is None else "x" if rule.forbidden else shown(_COST, rule.cost)
 
 
 def _forbids(text: str) -> bool:

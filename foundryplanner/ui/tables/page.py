@@ -4,10 +4,19 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QStackedWidget, QStyle, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QListWidget,
+    QListWidgetItem,
+    QStackedWidget,
+    QStyle,
+    QToolButton,
+    QWidget,
+)
 
 from foundryplanner.i18n import N_, _, ngettext, number
-from foundryplanner.model.book import SETTINGS, TABLES
+from foundryplanner.model.book import SETTINGS, TABLES, Book
 from foundryplanner.model.problems import Problem
 from foundryplanner.planning.book.codes import dependants
 from foundryplanner.planning.book.usage import uses_column, uses_table
@@ -58,7 +67,10 @@ class TablesPage(Page):
         self.grid = SheetGrid()
         self.grid.placeholder = _("No rows. Add one, or paste a block from Excel.")
         self.matrix = SheetGrid()
-        self.matrix.setModel(MatrixModel(document))
+        self.matrix.setModel(changeovers := MatrixModel(document))
+        self.furnace = QComboBox()
+        self.furnace.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.furnace.currentIndexChanged.connect(lambda: changeovers.show_furnace(self.furnace.currentData() or ""))
         self.calendar = CalendarPage(document)
         self.compositions = ElementGrid(CompositionsModel(document))
         self.specifications = ElementGrid(SpecificationsModel(document))
@@ -78,9 +90,8 @@ class TablesPage(Page):
         self.suggest = button(_("Suggest from the chemistry…"), partial(suggest_changeovers, self, document))
         self.add_element = button(_("Add an element…"), self._add_element)
         self._add_commands()
-        top = row(
-            self._help, self.as_list, self.apply_defaults, self.suggest, self.add_element, self.search, *self._buttons
-        )
+        extras = self.furnace, self.as_list, self.apply_defaults, self.suggest, self.add_element
+        top = row(self._help, *extras, self.search, *self._buttons)
         top.setStretch(0, 1)
         self.setLayout(row(column(self.names, self.more), column(top, self._views, self.problems)))
         self.names.currentRowChanged.connect(self._show_table)
@@ -151,12 +162,24 @@ class TablesPage(Page):
         sheet = self.sheet
         everything = self.more.isChecked()
         self.suggest.setVisible(sheet.table.name == "Changeovers" and bool(book.specifications))
+        self._offer_furnaces(book)
         for index, table in enumerate(TABLES.values()):
             self.names.setRowHidden(index, not (everything or table is sheet.table or uses_table(book, table)))
         for count, each in enumerate(sheet.columns, 1):
             if count > self._columns_in_use and uses_column(book, sheet.table, each):
                 self._columns_in_use = count
         self._hide_from(None if everything else self._columns_in_use)
+
+    def _offer_furnaces(self, book: Book) -> None:
+        names = ["", *dict.fromkeys(each.furnace for each in book.furnaces if each.furnace)]
+        if names != [self.furnace.itemData(index) for index in range(self.furnace.count())]:
+            self.furnace.clear()
+            for name in names:
+                self.furnace.addItem(name or _("All furnaces"), name)
+        wanted = (self.more.isChecked() and len(names) > 2) or any(rule.furnace for rule in book.changeovers)
+        if not wanted:
+            self.furnace.setCurrentIndex(0)
+        self.furnace.setVisible(wanted and self.sheet.table.name == "Changeovers" and not self.as_list.isChecked())
 
     def _hide_from(self, first: int | None) -> None:
         """Settings is turned on its side, so its columns are the grid's rows."""

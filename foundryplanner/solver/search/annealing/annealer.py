@@ -5,6 +5,7 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -249,7 +250,7 @@ class Annealer:
 
 def _scale(task: Task, parameters: AnnealingParameters) -> float:
     shop = task.shop
-    changes = [abs(shop.changeover_cost(before, alloy)) for before in shop.alloys for alloy in shop.alloys]
+    changes = [abs(shop.changeover_cost(*each)) for each in product(shop.furnaces, shop.alloys, shop.alloys)]
     furnaces = shop.furnaces.values()
     heats = [f.heat_cost / 2 + parameters.late_share * f.capacity_kg * late_cost_of_a_kg(shop) for f in furnaces]
     return sum(changes) / max(1, len(changes)) + min(heats, default=1.0)

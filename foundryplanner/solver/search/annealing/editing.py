@@ -254,7 +254,7 @@ def _place_cost(state: State, index: int) -> float:
     alloy = place.alloy
     if alloy == IDLE:
         return float(cost)
-    change = state.changeover[alloy_before(state, index), alloy]
+    change = state.changeover[place.furnace, alloy_before(state, index), alloy]
     broken = change == math.inf or room(state, index) < 0
     if not place.locked:
         broken = broken or not state.allowed[place.furnace, alloy]

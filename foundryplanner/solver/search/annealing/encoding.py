@@ -174,11 +174,13 @@ class Encoding:
     def _changeovers(self) -> NDArray[np.float64]:
         shop = self.task.shop
 
-        def cost(before: str, alloy: str) -> float:
-            needless = self._needless * (before != alloy) / 10
-            return math.inf if shop.forbidden(before, alloy) else shop.changeover_cost(before, alloy) + needless
+        def cost(furnace: str, before: str, alloy: str) -> float:
+            if shop.forbidden(furnace, before, alloy):
+                return math.inf
+            return shop.changeover_cost(furnace, before, alloy) + self._needless * (before != alloy) / 10
 
-        return np.array([[cost(before, alloy) for alloy in shop.alloys] for before in (*shop.alloys, "")], ndmin=2)
+        befores = (*shop.alloys, "")
+        return np.array([[[cost(f, a, b) for b in shop.alloys] for a in befores] for f in shop.furnaces], ndmin=3)
 
     def _melting(self) -> tuple[Records, Records]:
         task, shop = self.task, self.task.shop

@@ -88,7 +88,7 @@ class State(NamedTuple):
     so_far: NDArray[np.int64]  # item, period → moulds poured by then
     pieces: NDArray[np.int64]  # queue, period → the pieces that it has had by that evening
     order: NDArray[np.int64]  # the claims of each queue
-    changeover: NDArray[np.float64]  # alloy before, with IDLE last, and alloy after → cost; infinite if forbidden
+    changeover: NDArray[np.float64]  # furnace, alloy before (IDLE last), alloy after → cost; infinite if forbidden
     allowed: NDArray[np.bool_]  # furnace, alloy
     supply: NDArray[np.float64]  # queue, period → the pieces on hand by then, and the cost of each that is there
     charges: NDArray[np.float64]  # claim, period → its group's peak charge, the charge for a piece, and a piece's worth
@@ -109,7 +109,7 @@ def blank_state() -> State:
             *records,
             *(np.zeros((0, 0), _INT) for _ in range(3)),
             np.zeros(0, _INT),
-            np.zeros((0, 0)),
+            np.zeros((0, 0, 0)),
             np.zeros((0, 0), np.bool_),
             *(np.zeros((0, 0, 0)) for _ in range(2)),
             np.zeros(0, _INT),
