@@ -1,10 +1,12 @@
 """What a method is given, and how it reports back."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.shop import Shop
 from foundryplanner.solver.backends.matrix import Backend
@@ -48,6 +50,10 @@ class Job:
 
     def task(self) -> Task:
         return Task(self.shop, self.locks, self.steadiness)
+
+    def best_cost(self) -> float:
+        """Without that of changing the standing plan. Infinite while there is no plan."""
+        return evaluate(self.shop, best).cost.total if (best := self.best()) else math.inf
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from foundryplanner.model.evaluator import evaluate
 from foundryplanner.solver.backends.matrix import Aim, Matrix, Search, Vector
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
@@ -118,13 +117,13 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     if job.backend != job.linear_backend:
         engines[partial(improver.improve, job.backend)] = 0.2
     if job.worker and proving and not job.options.iterations:
-        _open(job, engines)
+        _open(job, engines, costs[-1] if costs else -math.inf)
         if not (dear_changes and prove_by_alloy(job, model.task, costs[-1])):
             _solve_whole(job, matrix, improver)
     _take_turns(job, engines, patient=proving)
 
 
-def _open(job: Job, engines: Engines) -> None:
+def _open(job: Job, engines: Engines, bound: float) -> None:
     """Helps with the plan for as long as that gains, since the search for a bound is quicker from a good one."""
     stage = min(job.options.seconds * PARAMETERS.opening, PARAMETERS.longest_opening)
     before = math.inf
@@ -132,8 +131,8 @@ def _open(job: Job, engines: Engines) -> None:
         keep = job.options.seconds - number * stage
         if job.seconds_left() > keep or not job.best():
             _take_turns(job, engines, keep)
-            cost = evaluate(job.shop, best).cost.total if (best := job.best()) else math.inf
-            if before - cost < PARAMETERS.opening_gain * abs(cost):
+            cost = job.best_cost()
+            if before - cost < PARAMETERS.opening_gain * (cost - bound):
                 return
             before = cost
 

@@ -104,7 +104,7 @@ class Parameters:
     opening: float = 0.09  # of the time, for a stage in which the second worker helps with the plan
     longest_opening: float = 1.0  # seconds, for such a stage
     opening_stages: int = 5  # at most, before it turns to the bound
-    opening_gain: float = 5e-4  # of the cost: a stage that gains less is the last
+    opening_gain: float = 0.08  # of the gap: a stage that gains less is the last
     cutting: float = 0.33  # of the time that is left, at most, for the root's cuts
     many_arcs: int = 500  # pairs of alloys in all runs, beyond which the bound comes from a model without them
     close_setups: float = 0.75  # provided that the cheapest changes cost this share of the usual ones
