@@ -28,7 +28,7 @@ analysis = Analysis(
     ],
     excludes=["PySide6.QtNetwork", "tkinter", "readline", "sqlite3", "curses", "ssl", "setuptools", "pip", *THREAD_POOLS],
     # numba keeps compiled code only for functions whose source it can see.
-    module_collection_mode={"foundryplanner.solver.search.annealing": "py"},
+    module_collection_mode={"foundryplanner.solver.search": "py"},
 )
 
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QCoreApplication
 
 from foundryplanner import i18n
 from foundryplanner.solver import pool
-from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.solve import REJECTIONS
 from foundryplanner.ui.common.storage import keep_files_in
 
@@ -18,9 +18,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled_annealing():
+def compiled_kernels():
     """Or the first tests of a new checkout would plan without it."""
-    annealing.prepare()
+    kernels.prepare()
 
 
 @pytest.fixture(autouse=True)

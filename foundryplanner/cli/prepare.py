@@ -3,7 +3,7 @@
 import argparse
 
 from foundryplanner.i18n import _
-from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search import kernels
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -13,5 +13,5 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _run(args: argparse.Namespace) -> int:
-    annealing.prepare(wait=not args.no_wait)
+    kernels.prepare(wait=not args.no_wait)
     return 0

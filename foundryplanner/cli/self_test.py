@@ -20,7 +20,7 @@ from foundryplanner.paths import resource
 from foundryplanner.reports.excel import write_export
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
-from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.solve import solve
 
 _FAILED = 3
@@ -78,8 +78,8 @@ class _Checks:
         return tuple(names) == ("Natal", "Christmas Day")
 
     def compiled_search(self) -> bool:
-        annealing.prepare()
-        return annealing.load()
+        kernels.prepare()
+        return kernels.load()
 
     def solver(self, name: Literal["cbc", "highs"]) -> bool:
         result = solve(Shop(self._project.book), Options(seconds=20, solver=name))

@@ -23,11 +23,11 @@ class Worker:
     end stays open, a write to it never ends and a read sees no end of file.
     """
 
-    def __init__(self, annealing_ahead: bool = False) -> None:
+    def __init__(self, kernels_ahead: bool = False) -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=worker.serve, args=(theirs, annealing_ahead), daemon=True)
+        self._process = context.Process(target=worker.serve, args=(theirs, kernels_ahead), daemon=True)
         self._process.start()
         theirs.close()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()

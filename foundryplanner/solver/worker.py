@@ -41,7 +41,7 @@ class Assignment:
     start: Plan | None
 
 
-def serve(connection: Any, annealing_ahead: bool) -> None:
+def serve(connection: Any, kernels_ahead: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
     inbox: queue.SimpleQueue[Assignment | Plan] = queue.SimpleQueue()
@@ -49,7 +49,7 @@ def serve(connection: Any, annealing_ahead: bool) -> None:
     working = threading.Event()
     with suppress(OSError):
         connection.send((READY, None))
-        threading.Thread(target=_load_ahead, args=(working, annealing_ahead), daemon=True).start()
+        threading.Thread(target=_load_ahead, args=(working, kernels_ahead), daemon=True).start()
         while True:
             if isinstance(assignment := inbox.get(), Assignment):  # a plan may be left over from the last solve
                 working.set()
@@ -69,12 +69,12 @@ def _listen(connection: Any, inbox: "queue.SimpleQueue[Assignment | Plan]") -> N
         os._exit(0)
 
 
-def _load_ahead(working: threading.Event, annealing_too: bool) -> None:
+def _load_ahead(working: threading.Event, kernels_too: bool) -> None:
     """Loads what a solve will need, until the first one comes."""
-    from foundryplanner.solver.search import annealing
+    from foundryplanner.solver.search import kernels
 
-    steps = (lambda: importlib.import_module("foundryplanner.solver.search.optimise"), highs_loads, annealing.load)
-    for step in steps[: 2 + annealing_too]:
+    steps = (lambda: importlib.import_module("foundryplanner.solver.search.optimise"), highs_loads, kernels.load)
+    for step in steps[: 2 + kernels_too]:
         if not working.is_set():
             with suppress(Exception):  # the solve that needs it reports the fault
                 step()

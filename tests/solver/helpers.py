@@ -19,6 +19,7 @@ from foundryplanner.solver.job import Job, Options
 from foundryplanner.solver.problem.incumbent import Incumbent
 from foundryplanner.solver.problem.steadiness import steadiness
 from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search.optimise import optimise
 from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 
@@ -36,6 +37,18 @@ def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=None,
         deadline = time.monotonic() + seconds
         method(Job(shop, options, backend, deadline, offer, prove, locks, number, lambda: best.plan, steady))
     return best, bounds
+
+
+def provers(shop, seconds):
+    """The engines from which the optimiser's second worker has a bound."""
+    engines = set()
+
+    def listening(job):
+        job.prove = lambda _bound, engine: engines.add(engine)
+        optimise(job)
+
+    run_here(listening, shop, seconds=seconds, worker=1)
+    return engines
 
 
 def optimum(shop, backend="highs", locks=None):
@@ -203,6 +216,11 @@ def _with_the_papers_rules(book, rng):
     own = maybe((t.Changeover(*pair, rng.randint(-15, 50), maybe(True, False), "F0"),), ())
     days = maybe((t.AssemblyDay(day(rng.randint(0, 1)), rng.randint(0, 3)),), (), 0.6)
     return replace(book, settings=settings, changeovers=book.changeovers + own, assembly_days=days)
+
+
+def without_savings(shop):
+    pairs = tuple(replace(row, cost=row.cost and abs(row.cost)) for row in shop.book.changeovers)
+    return checked_shop(replace(shop.book, changeovers=pairs))
 
 
 def tiny_shop(seed):

@@ -13,12 +13,7 @@ from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.branch_and_price import branch_and_price
 from tests.books import day, small_book
-from tests.solver.helpers import mixed_shop, optimum
-
-
-def without_savings(shop):
-    pairs = tuple(replace(row, cost=row.cost and abs(row.cost)) for row in shop.book.changeovers)
-    return checked_shop(replace(shop.book, changeovers=pairs))
+from tests.solver.helpers import mixed_shop, optimum, provers, without_savings
 
 
 def bounds_of(shop, best, locks=None):
@@ -81,3 +76,8 @@ def test_too_long_a_horizon_gives_no_bound():
         bounds_of(checked_shop(replace(book, orders=orders, settings=replace(book.settings, horizon_days=20))), 1e9)
         == []
     )
+
+
+def test_optimise_turns_to_it_where_changes_are_dear(monkeypatch):
+    monkeypatch.setattr(Task, "is_small", False)
+    assert "branch and price" in provers(jobbing_shop(0), 1)

@@ -16,7 +16,7 @@ from foundryplanner.solver import pool
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.packing.construction import construct
-from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.search.optimise import optimise
 from foundryplanner.solver.solve import solve
 from tests.books import day, small_book
@@ -191,6 +191,6 @@ def test_the_search_stops_at_the_gap_that_is_asked_for():
 
 
 def test_before_the_annealing_is_compiled_the_other_engines_plan(monkeypatch):
-    monkeypatch.setattr(annealing, "load", lambda: False)
+    monkeypatch.setattr(kernels, "load", lambda: False)
     shop = checked_shop(small_book(objective=t.ROLLING))
     assert run_here(optimise, shop, iterations=1)[0].cost == pytest.approx(optimum(shop)[1])

@@ -8,7 +8,7 @@ from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search import annealing
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.stopping import Criterion, FirstOf, MaxIterations, MaxRuntime
 
@@ -35,7 +35,7 @@ class LocalSearch:
     @classmethod
     def of(cls, job: Job, task: Task) -> "LocalSearch | None":
         """None while the annealing is not compiled yet."""
-        if not annealing.load():
+        if not kernels.load():
             return None
         from foundryplanner.solver.search.annealing.annealer import Annealer
 

@@ -12,6 +12,7 @@ from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.search.bounds import (
     BRANCH_AND_BOUND,
     changes_are_dear,
@@ -85,13 +86,25 @@ def _annealing_engines(annealing: LocalSearch | None, share: float = 1.0) -> Eng
 
 
 def _search_large(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
-    if job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first plan took too long
-        relax_and_fix(job, model.task, job.seconds_left() * (0.7 if job.worker else 0.45))
+    task = model.task
+    if job.worker and _suits_lagrangian(task) and kernels.load():
+        from foundryplanner.solver.search.lagrangian.volume import bound_and_round
+
+        bound_and_round(job, task, job.seconds_left() * PARAMETERS.volume.share)
+    elif job.worker or job.seconds_left() > 0.75 * job.options.seconds:  # or else the first plan took too long
+        relax_and_fix(job, task, job.seconds_left() * (0.7 if job.worker else 0.45))
     improver = Improver(job, model, model.program.matrix(), _turn_seconds(job), annealing)
-    engines = _annealing_engines(annealing)
-    if not (annealing and model.task.backlog):
-        engines |= {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1}
-    _take_turns(job, engines)
+    engines: Engines = {}
+    if not (annealing and task.backlog):
+        engines = {improver.sweep: 1, partial(improver.improve, job.linear_backend): 1}
+    _take_turns(job, engines | _annealing_engines(annealing))
+
+
+def _suits_lagrangian(task: Task) -> bool:
+    """It knows only lots and kg, and one size of heat."""
+    sizes = {furnace.capacity_kg for furnace in task.shop.furnaces.values()}
+    beyond_it = task.backlog or task.steady or task.limits or task.shop.products or task.has_savings
+    return bool(task.moulds and task.lots) and not beyond_it and len(sizes) == 1
 
 
 def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:

@@ -91,11 +91,32 @@ class PricingParameters:
 
 
 @dataclass(frozen=True)
+class VolumeParameters:
+    """A step is the gain that it aims at, as a share of all the lateness that shipping can save."""
+
+    share: float = 0.75  # of the time, at most
+    bounding_share: float = 0.55  # of that, before the rounding
+    rounds: int = 4  # after each of which the bound is told
+    steps: int = 100  # in a round
+    rounding_steps: int = 15  # after each day is fixed
+    last_steps: int = 100  # once all are, for the shipments
+    weight: float = 0.02  # of a new solution in the means
+    rounding_weight: float = 0.05
+    first_step: float = 4e-4
+    step_after_fixing: float = 1e-5  # at least
+    growth: float = 1.1  # of the step, after a gain that could have gone further
+    shrinkage: float = 0.8  # after so many steps without a gain as `patience`
+    patience: int = 5
+    some: float = 0.1  # of a heat: an alloy that lacks less gets no heat
+
+
+@dataclass(frozen=True)
 class Parameters:
     annealing: AnnealingParameters = AnnealingParameters()
     rounding: RoundingParameters = RoundingParameters()
     improvement: ImprovementParameters = ImprovementParameters()
     pricing: PricingParameters = PricingParameters()
+    volume: VolumeParameters = VolumeParameters()
     large: int = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
     turn: float = 0.1  # of the whole time, for one turn of an engine
     longest_turn: float = 3.0  # seconds

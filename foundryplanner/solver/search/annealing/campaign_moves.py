@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.editing import below, exchange, in_time, set_alloy
 from foundryplanner.solver.search.annealing.state import State
+from foundryplanner.solver.search.compiling import compiled
 
 LENGTHEN, TRADE_CAMPAIGNS, TRADE_METAL = range(9, 12)  # after those of heats
 _USUAL_DISTANCE = 6  # places between two campaigns of which one gives the other a heat

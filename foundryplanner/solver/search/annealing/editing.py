@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, State
+from foundryplanner.solver.search.compiling import compiled
 
 POURED, ALLOY_SET, EXCHANGED, REQUEUED, PLACE_PRICED, GROUP_PRICED = range(6)
 REPRICE, REFILL = 1, 2

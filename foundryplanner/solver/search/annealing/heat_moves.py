@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.editing import (
     below,
     exchange,
@@ -23,6 +22,7 @@ from foundryplanner.solver.search.annealing.repair import (
     repair,
 )
 from foundryplanner.solver.search.annealing.state import IDLE, LOADED, State
+from foundryplanner.solver.search.compiling import compiled
 
 CHANGE_ALLOY, SWAP_HEATS, SHIFT_HEATS = range(6, 9)  # after those of pours
 

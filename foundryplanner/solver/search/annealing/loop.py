@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from foundryplanner.solver.search.annealing.campaign_moves import LENGTHEN, move_campaigns
-from foundryplanner.solver.search.annealing.compiling import by_reference, compiled, entry_point
 from foundryplanner.solver.search.annealing.editing import (
     POURED,
     REFILL,
@@ -27,7 +26,8 @@ from foundryplanner.solver.search.annealing.repair import (
     random_heat,
     repair,
 )
-from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State
+from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State, blank_state
+from foundryplanner.solver.search.compiling import by_reference, compiled, entry_point
 
 
 @compiled
@@ -161,3 +161,8 @@ def anneal(
         if totals.cost > limit:
             undo(state, 0, cost)
     return float(totals.cost)
+
+
+def example() -> tuple[object, ...]:
+    """Arguments from which the compiler takes the types."""
+    return blank_state(), 0, 0.0, 0.0, 0.0, 0, np.zeros(1), 0

@@ -1,7 +1,7 @@
 """The cost of a choice of heats by the curves, in the first stage of a run."""
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.compiling import compiled
 
 _PACKED = 0.99  # of a heat is taken to be filled, where its moulds are not looked at
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.editing import (
     REPRICE,
     below,
@@ -25,6 +24,7 @@ from foundryplanner.solver.search.annealing.repair import (
     repair,
 )
 from foundryplanner.solver.search.annealing.state import State
+from foundryplanner.solver.search.compiling import compiled
 
 INSERT, EXCHANGE_POURS, REMOVE, ADVANCE_GROUP, DEFER_GROUP, RELOAD = range(6)
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.compiling import compiled
 from foundryplanner.solver.search.annealing.editing import (
     POURED,
     REFILL,
@@ -16,6 +15,7 @@ from foundryplanner.solver.search.annealing.editing import (
     within_limits,
 )
 from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.compiling import compiled
 
 SAMPLE = 12  # items that a quick repair considers for a heat
 ALL = 1 << 30  # as a sample, or as a last period

@@ -102,7 +102,7 @@ class State(NamedTuple):
 
 
 def blank_state() -> State:
-    """One with nothing in it, from which the compiler takes the types."""
+    """One with nothing in it."""
     records = (np.zeros(0, kind) for kind in (TOTALS, PLACE, RUN, ALLOY, ITEM, QUEUE, CLAIM, GROUP, TARGET))
     return State._make(
         (

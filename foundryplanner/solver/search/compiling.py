@@ -1,4 +1,4 @@
-"""How the inner loop is compiled, and where the machine code is kept between runs.
+"""How the inner loops are compiled, and where the machine code is kept between runs.
 
 Compiled functions do without `:=`, which numba cannot type within a loop.
 """
@@ -9,24 +9,23 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import filelock
 import numba
-import numpy as np
 import platformdirs
 from numba.core import cgutils, event
 from numba.core.caching import _CacheLocator
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-from foundryplanner.solver.search.annealing.state import State, blank_state
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
-_SOURCES = ("compiling", "state", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
+_Tuple = TypeVar("_Tuple")
+_ANNEALING = ("state", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
+_SOURCES = ("compiling", "lagrangian/heats", *(f"annealing/{name}" for name in _ANNEALING))
 _VERSION = hashlib.sha256(b"".join((_HERE / f"{name}.py").read_bytes() for name in _SOURCES)).hexdigest()[:12]
-# Nothing in the loop allocates, and counting references to the state's arrays would take most of its time.
+# Nothing in the annealing allocates, and counting references to the state's arrays would take most of its time.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 
@@ -71,22 +70,18 @@ class _Refusal(event.Listener):  # type: ignore[misc]
         pass
 
 
-def load_cached(function: Any) -> bool:
+def load_cached(function: Any, example: tuple[object, ...]) -> bool:
     """Whether the entry point could be had without compiling it."""
     with suppress(_NotCachedError), event.install_listener("numba:compile", _Refusal()):
-        function.compile(_signature())
+        function.compile(tuple(map(numba.typeof, example)))
         return True
     return False
 
 
-def compile_once(function: Any, wait: bool) -> None:
+def compile_once(entry_points: list[tuple[Any, tuple[object, ...]]], wait: bool) -> None:
     with suppress(filelock.Timeout), filelock.FileLock(_folder() / "compiling.lock", timeout=-1 if wait else 0):
-        function.compile(_signature())
-
-
-@cache
-def _signature() -> tuple[Any, ...]:
-    return tuple(map(numba.typeof, (blank_state(), 0, 0.0, 0.0, 0.0, 0, np.zeros(1), 0)))
+        for function, example in entry_points:
+            function.compile(tuple(map(numba.typeof, example)))
 
 
 def compiled(function: _Function) -> _Function:
@@ -98,11 +93,18 @@ def compiled(function: _Function) -> _Function:
     return cast(_Function, dispatcher)
 
 
-def entry_point(function: _Function) -> _Function:
-    """For the function that Python calls. It releases the interpreter's lock, so that a worker still hears Stop."""
+def allocating(function: _Function) -> _Function:
+    """For an entry point that makes arrays of its own."""
+    return entry_point(function, _nrt=True)
+
+
+def entry_point(function: _Function, **options: Any) -> _Function:
+    """For a function that Python calls. It releases the interpreter's lock, so that a worker still hears Stop."""
     usual, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return cast(
+            _Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS | options)(function)
+        )
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = usual
 
@@ -139,4 +141,9 @@ def _refer(_context: Any, value: Any) -> Any:
 
 
 lower_getattr_generic(_Reference)(_load_field)
-by_reference = cast(Callable[[State], State], intrinsic(_refer))  # valid until the function that calls it returns
+if TYPE_CHECKING:
+
+    def by_reference(value: _Tuple) -> _Tuple: ...
+
+else:
+    by_reference = intrinsic(_refer)  # valid until the function that calls it returns
