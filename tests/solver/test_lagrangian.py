@@ -43,7 +43,8 @@ def test_an_alloys_heats_are_those_that_trying_every_choice_finds(seed):
 def test_its_bound_is_true_and_its_plan_valid_for_any_mixture_without_products(seed):
     book = without_savings(random_shop(seed, size=5)).book
     orders = tuple(line for line in book.orders if line.item != "P")
-    shop = checked_shop(replace(book, orders=orders, products=(), parts=()))
+    free = tuple(replace(item, holding_cost=0, carry_value=0) for item in book.items)  # which leaves the bound no slack
+    shop = checked_shop(replace(book, orders=orders, products=(), parts=(), items=free if seed % 2 else book.items))
     plan, least, _ = optimum(shop)
     best, bounds = run_here(lagrangian, shop, locks=Locks(plan.heats[:1] if seed % 3 == 0 else ()))
     assert max(bounds) <= least + 1e-3 <= best.cost + 2e-3
