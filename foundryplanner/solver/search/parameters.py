@@ -37,7 +37,7 @@ class AnnealingParameters:
     choosing_share: float = 0.3  # of the time that is left, at most
     longest_run: float = 5.0  # seconds
     far: float = 10.0  # in scales: a fresh run that ends so far above the best plan is not tried again soon
-    rests: int = 3  # the turns that it then leaves to reheating
+    rests: int = 6  # the turns that it then leaves to reheating
 
 
 @dataclass(frozen=True)
