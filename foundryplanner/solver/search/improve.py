@@ -38,6 +38,7 @@ class Improver:
         self._plan: Plan | None = None
         self._start: Vector | None = None
         self._decided: Mask = np.zeros(len(matrix.cost), np.bool_)
+        self._kicked: Mask = np.zeros(len(matrix.cost), np.bool_)
         self._packing_seconds = 0.0
         self._dives = 0
         self._packed: set[float] = set()  # the costs of the solutions that have been packed
@@ -71,6 +72,37 @@ class Improver:
             )
         if (np.abs(values - start)[self._decided] > 0.5).any():
             self._adopt_new(start, values)
+
+    def escape(self, root: Vector, tree: Tree) -> None:
+        """Leaves a local optimum: by way of the root, or where that is far below the plan, by a kick."""
+        if (start := self.start()) is None:
+            return
+        cost = self._matrix.price(start)
+        if cost - self._matrix.price(root) < _TUNING.induced_gap * abs(cost):
+            self._induce(start, root)
+        elif (giants := (self._model.heavy > _TUNING.giant) & (start > 0.5) & ~self._kicked).any():
+            self._kick(int(np.argmax(self._model.heavy * giants)), start, tree)
+        else:
+            self.improve(self._job.linear_backend)
+
+    def _induce(self, start: Vector, root: Vector) -> None:
+        """RINS (Danna et al., 2005): searches where the two differ, and a little at random."""
+        free = (np.abs(root - start) > WHOLE) | self._neighbourhoods.draw(start, _TUNING.induced_size)
+        values, _ = self._search(self._job.linear_backend, start, free, _TUNING.induced_seconds)
+        if self._matrix.price(values) < self._cutoff():
+            self._adopt_new(start, values)
+
+    def _kick(self, shipment: int, start: Vector, tree: Tree) -> None:
+        """Puts a giant delivery off, lets a dive place the other giants, and solves for all the rest."""
+        job, kept = self._job, np.full(len(start), np.nan)
+        self._kicked[shipment], kept[shipment] = True, 0
+        if (leaf := tree.dive(kept, math.inf, time.monotonic() + min(self._turn, job.seconds_left()))) is None:
+            return
+        search = Search(min(3 * self._turn, job.seconds_left()), _TUNING.gap, job.options.seed, aim=Aim.IMPROVE)
+        giants = np.where(self._model.heavy > _TUNING.giant, leaf.round(), np.nan)
+        answer = solve(self._matrix, job.linear_backend, search, giants)
+        if answer.values is not None and answer.objective < self._cutoff():
+            self._adopt_new(start, answer.values)
 
     def sweep(self) -> None:
         """Chooses again what ships on each day and what on the next, with the heats as they are."""
@@ -139,9 +171,11 @@ class Improver:
             self.adopt(values, FIX_AND_OPTIMISE)
         self._packed.add(cost)
 
-    def _search(self, backend: Backend, values: Vector, free: Mask) -> tuple[Vector, bool]:
+    def _search(
+        self, backend: Backend, values: Vector, free: Mask, seconds: float = _TUNING.step_seconds
+    ) -> tuple[Vector, bool]:
         """A solution at least as good, and whether it is the best that differs only in the free decisions."""
-        seconds = min(_TUNING.step_seconds, self._job.seconds_left())
+        seconds = min(seconds, self._job.seconds_left())
         gap = max(_TUNING.gap, _TUNING.negligible * abs(self._matrix.price(values)))
         search = Search(seconds, gap, self._rng.randrange(1 << 30), values, aim=Aim.IMPROVE)
         answer = solve(self._matrix, backend, search, np.where(self._decided & ~free, values, np.nan))

@@ -125,6 +125,7 @@ def _search(job: Job, model: Counting, annealing: LocalSearch | None) -> None:
     else:
         engines |= {partial(improver.dive, tree): 0.5} if quick else {}
         engines[step] = 1
+        engines |= {partial(improver.escape, relaxation.values(), tree): 1} if costs and not job.worker else {}
         engines |= {partial(improver.branch, tree): 0.3} if quick and proving and not job.worker else {}
         engines |= _annealing_engines(annealing, 0.3)
     if job.backend != job.linear_backend:

@@ -63,6 +63,10 @@ class ImprovementParameters:
     least_size: float = 20
     growth: float = 1.2  # of that number, after a step that ends in time
     shrinkage: float = 0.75  # after one that does not
+    induced_gap: float = 0.05  # of the cost: the most by which the root may lie below the plan for RINS
+    induced_size: float = 90  # decisions that it frees at random
+    induced_seconds: float = 0.6
+    giant: float = 4  # heats, from which a delivery is too heavy for a step to move
     packing_rounds: int = 20
     packing_guess: float = 6e-5  # seconds for each variable of the model, before any packing has been timed
     patience: float = 3  # steps go on unpacked for this many times as long as packing takes
