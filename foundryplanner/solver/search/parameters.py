@@ -126,9 +126,9 @@ class Parameters:
     longest_turn: float = 3.0  # seconds
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
     fruitless_turns: int = 3  # for each engine, after which a search that cannot close its gap ends
-    opening: float = 0.09  # of the time, for a stage in which the second worker helps with the plan
+    opening: float = 0.05  # of the time, for a stage in which the second worker helps with the plan
     longest_opening: float = 1.0  # seconds, for such a stage
-    opening_stages: int = 5  # at most, before it turns to the bound
+    opening_stages: int = 9  # at most, before it turns to the bound
     opening_gain: float = 0.08  # of the gap: a stage that gains less is the last
     cutting: float = 0.33  # of the time that is left, at most, for the root's cuts
     many_arcs: int = 500  # pairs of alloys in all runs, beyond which the bound comes from a model without them
