@@ -25,6 +25,14 @@ def suits_annealing(task: Task) -> bool:
     return bool(task.moulds) and bool(task.backlog or task.targets or task.steady or task.order_matters or task.limits)
 
 
+def changes_decide(task: Task, plan: Plan | None) -> bool:
+    """Whether changeovers are so much of the plan's cost that fresh runs of annealing beat every other engine."""
+    if plan is None or task.backlog or task.shop.products:
+        return False
+    cost = evaluate(task.shop, plan).cost
+    return cost.changeover > PARAMETERS.dear_changes * abs(cost.total)
+
+
 class LocalSearch:
     def __init__(self, job: Job, task: Task, annealer: "Annealer") -> None:
         self._job = job

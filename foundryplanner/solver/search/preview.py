@@ -5,8 +5,6 @@ import random
 
 import numpy as np
 
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.plan import Plan
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
@@ -14,7 +12,7 @@ from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.exact import offer_any
-from foundryplanner.solver.search.local_search import LocalSearch, suits_annealing
+from foundryplanner.solver.search.local_search import LocalSearch, changes_decide, suits_annealing
 from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import DIVE, Tree
@@ -33,7 +31,7 @@ def preview(job: Job) -> None:
             relax_and_fix(job, task)
     elif not _is_long_backlog(task):
         plan = relax_and_fix(job, task)
-        if plan and _changes_are_dear(task, plan) and (annealing := LocalSearch.of(job, task)):
+        if changes_decide(task, plan) and (annealing := LocalSearch.of(job, task)):
             annealing.restart()  # such runs differ widely, so the better of two is worth its time
         elif len(task.lots) * task.shop.horizon <= _TUNING.few_lots and not task.backlog:
             _dive(job, task)
@@ -44,11 +42,6 @@ def preview(job: Job) -> None:
 def _is_long_backlog(task: Task) -> bool:
     """Its relaxation would take much longer than the annealing."""
     return task.backlog is not None and len(task.backlog.claims) * task.shop.horizon > _TUNING.rolling_claims
-
-
-def _changes_are_dear(task: Task, plan: Plan) -> bool:
-    cost = evaluate(task.shop, plan).cost
-    return not task.backlog and cost.changeover > PARAMETERS.dear_changes * abs(cost.total)
 
 
 def _dive(job: Job, task: Task) -> None:
