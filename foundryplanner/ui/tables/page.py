@@ -40,7 +40,7 @@ from foundryplanner.ui.tables.table_sheet import TableSheet
 _MOST_PROBLEMS = 300
 _HINTS = {
     "Changeovers": N_(
-        "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey is the setup cost."
+        "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey applies until you do."
     ),
     "Compositions": N_("Type each element's percentage, or paste a grid with its headers from Excel."),
     "Specifications": N_("Type 18-21, 0.08 max or 2 min, in percent. A recovery goes in brackets: 18-21 (95)."),
