@@ -51,7 +51,7 @@ class RoundingParameters:
     packing_rounds: int = 4
     few_lots: int = 300  # lots times periods, up to which a dive is tried too
     many_lots: int = 800  # from which annealing would take seconds and gain little, unless the book is rolling
-    rolling_claims: int = 1500  # claims times periods, beyond which a rolling preview leaves it to the annealing
+    rolling_claims: int = 5000  # claims times periods, beyond which a rolling preview leaves it to the annealing
     cutting_share: float = 0.4  # of its time, where the clock sets the effort
     rounding_share: float = 0.45  # likewise
 
