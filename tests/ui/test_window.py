@@ -17,6 +17,7 @@ from foundryplanner.model.tables import Operation, Routing
 from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
+from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.shell import faults
 from foundryplanner.ui.shell.about import About
 from foundryplanner.ui.shell.headline import notice
@@ -96,6 +97,15 @@ def test_a_search_outlives_an_edit_and_arrives_out_of_date(qtbot, solving):
     press(solving, "Shift+F9")
     settle(qtbot, solving)
     assert (solving.document.project.plan.method, solving.document.project.out_of_date) == ("optimise", True)
+
+
+def test_a_search_that_ends_before_an_edit_is_analysed_arrives_out_of_date(qtbot, solving, monkeypatch):
+    monkeypatch.setattr(Latest, "submit", lambda *_: None)
+    type_quantity(solving, "1")
+    with qtbot.waitSignal(solving.planner.landed, timeout=PATIENCE):
+        press(solving, "Shift+F9")
+    project = solving.document.project
+    assert (project.plan.method, project.out_of_date, solving.document.undo_stack.count()) == ("optimise", True, 2)
 
 
 def test_killed_solvers_leave_a_plan_and_a_message(qtbot, solving):

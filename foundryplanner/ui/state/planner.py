@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -27,6 +27,17 @@ _PAUSE_SECONDS = 0.25  # before an automatic run, as another edit often follows
 _SAME_COST = 0.5  # costs are shown in whole numbers
 
 
+@dataclass(frozen=True)
+class _Run:
+    """What a solve was given, and what it found. Another run may have started by the time that this one lands."""
+
+    project: Project
+    shop: Shop
+    options: Options
+    automatic: bool
+    result: Result
+
+
 class Planner(QObject):
     """A quick plan follows every edit. One that has been used is kept, marked out of date, until it is replaced.
 
@@ -43,9 +54,7 @@ class Planner(QObject):
         self._window = window
         self.background = Background(self)
         self.options = PREVIEW  # of the latest run
-        self._automatic = True
         self._planned: Project = document.project  # what the latest run was given
-        self._shop: Shop
         self._must_ship = document.project.locks.must_ship
         self.background.finished.connect(self._finish)
         self.background.failed.connect(self._fail)
@@ -77,17 +86,16 @@ class Planner(QObject):
 
     def _start(self, shop: Shop, options: Options, automatic: bool) -> None:
         project = self._planned = self._document.project
-        self._shop = shop
         self.options = options
-        self._automatic = automatic
         self._must_ship = project.locks.must_ship
         locks = in_force(shop, project.locks)
         previous = standing_plan(project)
 
-        def work(stop: threading.Event, report: Callable[[Progress], None]) -> Result | None:
+        def work(stop: threading.Event, report: Callable[[Progress], None]) -> _Run | None:
             if automatic and stop.wait(_PAUSE_SECONDS):
                 return None
-            return solve(shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report)
+            found = solve(shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report)
+            return _Run(project, shop, options, automatic, found)
 
         self.background.start(work)
         self.state_changed.emit()
@@ -117,47 +125,47 @@ class Planner(QObject):
         if shop and (project.plan is None or stale) and not amendment(shop, project.locks):
             self._start(shop, PREVIEW, automatic=True)
 
-    def _finish(self, result: Result | None) -> None:
-        if result and (extra := self._dearer_by(result)):
+    def _finish(self, run: _Run | None) -> None:
+        if run and (extra := self._dearer_by(run)):
             text = _("The new plan ({method}) costs {cost} more than the one that you have. Replace yours?")
-            question = text.format(method=_(METHODS[result.plan.method].label), cost=number(extra, 0))
-            offer(self._window, question, _("Replace it"), _("Keep mine"), partial(self._choose, result))
-        elif result:
-            self._land(result)
+            question = text.format(method=_(METHODS[run.result.plan.method].label), cost=number(extra, 0))
+            offer(self._window, question, _("Replace it"), _("Keep mine"), partial(self._choose, run))
+        elif run:
+            self._land(run)
         self.state_changed.emit()
 
-    def _dearer_by(self, result: Result) -> float:
+    def _dearer_by(self, run: _Run) -> float:
         """What the new plan costs more than a present one that still serves. Optimise has weighed that one itself."""
         now = self._document.settled()
         plan = now.project.plan
-        if not (plan and now.evaluation and now.evaluation.valid) or now.project.book is not self._planned.book:
+        if not (plan and now.evaluation and now.evaluation.valid) or now.project.book is not run.project.book:
             return 0.0
-        if self._automatic or self.options.method == "optimise" or (is_draft(now.project) and is_quick(result.plan)):
+        if run.automatic or run.options.method == "optimise" or (is_draft(now.project) and is_quick(run.result.plan)):
             return 0.0
         locks = now.project.locks
-        misses = [len(missed(self._shop, locks, each)) for each in (now.evaluation, result.evaluation)]
-        extra = result.evaluation.cost.total - now.evaluation.cost.total
+        misses = [len(missed(run.shop, locks, each)) for each in (now.evaluation, run.result.evaluation)]
+        extra = run.result.evaluation.cost.total - now.evaluation.cost.total
         return extra if extra >= _SAME_COST and keeps(plan, locks) and misses[0] <= misses[1] else 0.0
 
-    def _choose(self, result: Result, replaced: bool) -> None:
+    def _choose(self, run: _Run, replaced: bool) -> None:
         project = self._document.project
         if replaced:
-            self._land(result)
+            self._land(run)
         elif project.plan and project.out_of_date:  # it has just been checked against the present tables
             plan = replace(project.plan, lower_bound=None)
             self._document.edit_as_is(_("Keep the plan"), replace(project, plan=plan, standing=plan, out_of_date=False))
 
-    def _land(self, result: Result) -> None:
+    def _land(self, run: _Run) -> None:
         document = self._document
-        project = replace(document.project, plan=result.plan)
-        stale = project.book is not self._planned.book
-        if self._automatic and not stale:
+        project = replace(document.project, plan=run.result.plan)
+        stale = project.book is not run.project.book
+        if run.automatic and not stale:
             document.amend(project)
         else:
-            document.edit(_(METHODS[result.plan.method].label), project, out_of_date=stale)
+            document.edit(_(METHODS[run.result.plan.method].label), project, out_of_date=stale)
         self.landed.emit()
-        locks = in_force(self._shop, self._planned.locks)
-        if messages := [*result.messages, *conflicts(self._shop, locks, result.evaluation)]:
+        locks = in_force(run.shop, run.project.locks)
+        if messages := [*run.result.messages, *conflicts(run.shop, locks, run.result.evaluation)]:
             self.reported.emit("\n".join(messages))
 
     def _fail(self, error: Exception) -> None:
