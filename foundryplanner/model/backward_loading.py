@@ -1,6 +1,7 @@
 """Backward loading: how soon work must start if every resource is to get through it in time."""
 
-from collections.abc import Iterator, Mapping
+import datetime as dt
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.tables import Furnace
 
 _DAYS_IN_VIEW = 90  # working days whose capacity is looked up; later ones are taken to have the usual
 
@@ -25,20 +27,22 @@ class Resource:
 
 def furnaces(shop: Shop) -> Resource:
     """The kg that the shop can pour, with each supply on its most productive furnace."""
-    calendar, date = shop.calendar, shop.calendar.days[0]
-    capacities = [0.0] * calendar.periods_for(_DAYS_IN_VIEW)
-    for day in range(len(capacities) * calendar.period_days):
-        for name, supply in shop.supplies.items():
-            hours, kg = calendar.hours_on(name, date), 0.0
-            for furnace in shop.furnaces.values():
-                if furnace.supply == name and not calendar.is_down(furnace.furnace, date):
-                    heats = sum((end - start + TOLERANCE) // furnace.heat_minutes for start, end in hours)
-                    kg = max(
-                        kg, furnace.capacity_kg * (heats if supply.max_heats is None else min(heats, supply.max_heats))
-                    )
-            capacities[day // calendar.period_days] += kg
-        date = calendar.after(date)
-    return Resource({code: item.weight_kg * item.cavities for code, item in shop.items.items()}, capacities)
+
+    def most_kg(furnace: Furnace, date: dt.date) -> float:
+        hours = shop.calendar.hours_on(furnace.supply, date)
+        heats = sum((end - start + TOLERANCE) // furnace.heat_minutes for start, end in hours)
+        most_heats = shop.supplies[furnace.supply].max_heats
+        return furnace.capacity_kg * (heats if most_heats is None else min(heats, most_heats))
+
+    def kg_on(date: dt.date) -> float:
+        working = [each for each in shop.furnaces.values() if not shop.calendar.is_down(each.furnace, date)]
+        return sum(
+            max((most_kg(each, date) for each in working if each.supply == name), default=0.0) for name in shop.supplies
+        )
+
+    return Resource(
+        {code: item.weight_kg * item.cavities for code, item in shop.items.items()}, _by_period(shop, kg_on)
+    )
 
 
 def other_resources(shop: Shop) -> Iterator[Resource]:
@@ -52,12 +56,17 @@ def other_resources(shop: Shop) -> Iterator[Resource]:
 def assembly(shop: Shop) -> Resource | None:
     if not shop.settings.assembly_capacity:
         return None
-    calendar, date = shop.calendar, shop.calendar.days[0]
+    return Resource(dict.fromkeys(shop.products, 1.0), _by_period(shop, shop.assembly_capacity_on))
+
+
+def _by_period(shop: Shop, capacity_on: Callable[[dt.date], float]) -> list[float]:
+    calendar = shop.calendar
+    date = calendar.days[0]
     capacities = [0.0] * calendar.periods_for(_DAYS_IN_VIEW)
     for day in range(len(capacities) * calendar.period_days):
-        capacities[day // calendar.period_days] += shop.assembly_capacity_on(date)
+        capacities[day // calendar.period_days] += capacity_on(date)
         date = calendar.after(date)
-    return Resource(dict.fromkeys(shop.products, 1.0), capacities)
+    return capacities
 
 
 def latest_starts(resource: Resource, due: NDArray[Any], work: NDArray[Any], utilisation: float) -> NDArray[np.float64]:

@@ -27,7 +27,7 @@ def suits_annealing(task: Task) -> bool:
 
 def changes_decide(task: Task, plan: Plan | None) -> bool:
     """Whether changeovers are so much of the plan's cost that fresh runs of annealing beat every other engine."""
-    if plan is None or task.backlog or task.shop.products:
+    if plan is None or task.backlog or task.shop.products or not suits_annealing(task):
         return False
     cost = evaluate(task.shop, plan).cost
     return cost.changeover > PARAMETERS.dear_changes * abs(cost.total)
