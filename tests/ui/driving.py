@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -41,7 +42,9 @@ def press(widget, keys):
 
 
 def click(widget, point=None):
-    QTest.mouseClick(widget, LEFT, pos=point or widget.rect().center())
+    """A tick box answers only on its box and its words, at its left."""
+    middle = widget.rect().center()
+    QTest.mouseClick(widget, LEFT, pos=point or (QPoint(8, middle.y()) if isinstance(widget, QCheckBox) else middle))
 
 
 def click_cell(view, row, column=0):

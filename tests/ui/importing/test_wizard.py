@@ -69,11 +69,11 @@ def choose(qtbot):
 
 def finish(wizard):
     assert wizard.next.isEnabled(), wizard.status.text()
-    wizard.next.click()
+    click(wizard.next)
     wizard.furnace.capacity.setValue(2000)
     if wizard.totals.confirmed.isVisible():  # these dates will one day be overdue
-        wizard.totals.confirmed.click()
-    wizard.next.click()
+        click(wizard.totals.confirmed)
+    click(wizard.next)
 
 
 def test_a_clean_workbook_opens_with_no_page(run, tmp_path):
@@ -85,18 +85,18 @@ def test_a_first_list_asks_for_the_furnace(run):
     def act(wizard):
         assert "Order lines: 3" in wizard.status.text()
         assert wizard.minimumSizeHint().width() <= 1366 and wizard.height() <= 700
-        wizard.next.click()
+        click(wizard.next)
         assert not wizard.next.isEnabled()
         wizard.furnace.capacity.setValue(500)
         assert all(each in wizard.furnace.outcome.text() for each in ("8 heats a day", "1 item is too heavy"))
-        wizard.next.click()
+        click(wizard.next)
 
     book = run([HEADER, *ROWS], act).book
     assert (len(book.orders), book.furnaces[0].capacity_kg, book.supplies[0].minutes_per_day) == (3, 500, 480)
 
 
 def test_cancel_gives_nothing_and_remembers_nothing(run):
-    assert run([HEADER, *ROWS], lambda wizard: wizard.cancel.click()) is None
+    assert run([HEADER, *ROWS], lambda wizard: click(wizard.cancel)) is None
     assert opening.stored_memory().mappings() == {}
 
 
@@ -108,7 +108,7 @@ def test_bad_cells_are_marked_and_can_be_left_out(run, qtbot):
         assert index == model.index_of(Spot("S", 3, 6))
         assert index.data(Qt.ItemDataRole.BackgroundRole) and "&lt;b&gt;" in index.data(Qt.ItemDataRole.ToolTipRole)
         assert not wizard.next.isEnabled()
-        review.skip_bad.click()
+        click(review.skip_bad)
         qtbot.waitUntil(wizard.next.isEnabled)
         finish(wizard)
 
@@ -170,10 +170,10 @@ def test_into_a_project_the_changes_are_shown_and_priorities_stay(run):
     project = Project(book, imported=book)
 
     def act(wizard):
-        wizard.next.click()
+        click(wizard.next)
         assert wizard.changes.summary.text().startswith("New: 1. Changed: 1. Gone: 1.")
         assert wizard.changes.table.model().index(0, 0).data() == "new"
-        wizard.next.click()
+        click(wizard.next)
 
     rows = [[first.order, first.item, 9, first.due_date], ["new", "CAP", 1, first.due_date + dt.timedelta(9)]]
     orders = run([["Order", "Item", "Qty", "Due"], *rows], act, project).book.orders
@@ -184,7 +184,7 @@ def test_a_file_that_cannot_be_read_can_be_tried_again(run, tmp_path):
     def act(box):
         assert "no such file" in box.text() and box.textFormat() == Qt.TextFormat.PlainText
         write_book(tmp_path / "book.xlsx", small_book())
-        box.button(QMessageBox.StandardButton.Retry).click()
+        click(box.button(QMessageBox.StandardButton.Retry))
 
     assert run(tmp_path / "book.xlsx", act, kind=QMessageBox) == Project(small_book(), imported=small_book())
 
@@ -196,7 +196,7 @@ def test_a_long_reading_can_be_cancelled(run, monkeypatch):
 
     monkeypatch.setattr(opening, "first_attempt", endless)
     threads = threading.active_count()
-    assert run([HEADER], lambda dialog: dialog.findChild(QPushButton).click(), kind=QProgressDialog) is None
+    assert run([HEADER], lambda dialog: click(dialog.findChild(QPushButton)), kind=QProgressDialog) is None
     assert threading.active_count() == threads
 
 
