@@ -16,6 +16,7 @@ from foundryplanner.model.tables import (
     FinishingLot,
     Flask,
     Furnace,
+    Holiday,
     Item,
     Material,
     OrderLine,
@@ -65,7 +66,9 @@ _RECOVERY = {"C": 95.0, "Si": 90.0, "Mn": 90.0, "Cr": 98.0, "N": 80.0}
 
 def sample_book(today: dt.date | None = None) -> Book:
     """The plan starts on the first working day from `today`. Its dates are stored as working days from then."""
-    calendar = Calendar(Book(Settings(today or dt.date.today())))
+    today = today or dt.date.today()
+    holidays = _next_holidays(today)
+    calendar = Calendar(Book(Settings(today), holidays=holidays))
     start = calendar.days[0]
     orders = tuple(
         OrderLine(
@@ -114,6 +117,7 @@ def sample_book(today: dt.date | None = None) -> Book:
         _SUPPLIES,
         changeovers=_CHANGEOVERS,
         finishing=finishing,
+        holidays=holidays,
         shifts=_SHIFTS,
         flasks=_FLASKS,
         part_defaults=_PART_DEFAULTS,
@@ -121,6 +125,12 @@ def sample_book(today: dt.date | None = None) -> Book:
         compositions=tuple(Composition(name, element, float(text)) for name, element, text in _grid("materials.csv")),
         specifications=tuple(_specification(*cell) for cell in _grid("specifications.csv")),
     )
+
+
+def _next_holidays(today: dt.date) -> tuple[Holiday, ...]:
+    names = {(1, 1): _("New Year's Day"), (12, 25): _("Christmas Day")}
+    days = (Holiday(dt.date(year, *day), name) for year in (today.year, today.year + 1) for day, name in names.items())
+    return tuple(each for each in days if each.date >= today)[: len(names)]
 
 
 def _material(row: dict[str, str]) -> Material:
