@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.chemistry import MeltNote
+from foundryplanner.model.chemistry import MeltNote, PrintedCharge
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
@@ -60,6 +60,7 @@ class _Project(msgspec.Struct):
     imported: dict[str, list[_Row]] | None = None
     bookings: tuple[Booking, ...] = ()
     melt_notes: tuple[MeltNote, ...] = ()
+    printed_charges: tuple[PrintedCharge, ...] = ()
 
 
 class _Header(msgspec.Struct):
@@ -125,6 +126,7 @@ def _stored(project: Project) -> _Project:
         _stored_book(project.imported) if project.imported else None,
         project.bookings,
         project.melt_notes,
+        project.printed_charges,
     )
 
 
@@ -171,6 +173,7 @@ def _project(stored: _Project) -> Project:
         _book(stored.imported) if stored.imported else None,
         stored.bookings,
         stored.melt_notes,
+        stored.printed_charges,
     )
 
 

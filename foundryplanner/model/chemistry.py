@@ -57,6 +57,19 @@ class MeltNote:
     analysis: tuple[Content, ...] = ()
 
 
+@dataclass(frozen=True, slots=True)
+class PrintedCharge:
+    """What the last heat sheet told the melter to put in the furnace."""
+
+    date: dt.date
+    furnace: str
+    number: int
+    alloy: str
+    poured_kg: float  # as planned
+    liquid_kg: float
+    portions: tuple[Portion, ...]
+
+
 def specification(book: Book, alloy: str) -> list[Specification]:
     """The alloy's rows."""
     return [row for row in book.specifications if row.alloy == alloy]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import MeltNote
+from foundryplanner.model.chemistry import MeltNote, PrintedCharge
 from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.row_edits import RowEdit
@@ -37,6 +37,7 @@ class Project:
     imported: Book | None = None  # what the last import read, against which the next is merged
     bookings: tuple[Booking, ...] = ()  # what was booked between closes
     melt_notes: tuple[MeltNote, ...] = ()  # they go into the history when their day is closed
+    printed_charges: tuple[PrintedCharge, ...] = ()  # what a close takes off the stock
 
 
 def is_quick(plan: Plan) -> bool:

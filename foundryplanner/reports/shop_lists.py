@@ -14,7 +14,7 @@ def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
     """By the day on which the moulds must be made. Those from before the plan are listed with its first day."""
     shop = report.shop
     start = shop.calendar.days[0]
-    if days.last < dt.date.max and not moulding.has_moulding_rules(shop):  # such a shop still moulds a day ahead
+    if days.last < dt.date.max and not moulding.has_moulding_rules(shop.book):  # such a shop still moulds a day ahead
         days = Days(days.first, shop.calendar.after(days.last))
     flask_field = [Field(_("Flask"), 1.1)] if shop.book.flasks else []
     fields = (

@@ -16,6 +16,7 @@ from foundryplanner.planning.charge import heats
 from foundryplanner.planning.charge.balance import ChargeError, Melt
 from foundryplanner.planning.charge.changeovers import accepted, suggest
 from foundryplanner.planning.charge.correction import with_note
+from foundryplanner.planning.charge.printed import with_printed
 from foundryplanner.planning.charge.solving import cheapest
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.reports.charge_lists import purchase_list
@@ -77,6 +78,38 @@ def test_closing_takes_off_the_charges_and_adds_the_returns():
     assert reopen_day(closed) == project
 
 
+def printed_project():
+    project = charged_project()
+    return with_printed(project, list(charges(project).heats.values()))
+
+
+def with_free_returns(project):
+    return replace(project, book=with_material(project.book, "CF8M returns", price=0.0, stock_kg=500.0))
+
+
+def test_closing_books_the_printed_charge_although_materials_have_changed():
+    project = printed_project()
+    assert (
+        decode(encode(project)) == project and with_printed(project, list(charges(project).heats.values())) is project
+    )
+    closed = close_day(with_free_returns(project))
+    assert stock(closed)["FeCr"] == 91 and [each.date for each in closed.printed_charges] == [day(1)]
+    assert stock(close_day(with_free_returns(charged_project())))["FeCr"] == 100
+
+
+def test_a_new_sheet_replaces_the_old():
+    project = with_free_returns(printed_project())
+    assert stock(close_day(with_printed(project, list(charges(project).heats.values()))))["FeCr"] == 100
+
+
+@pytest.mark.parametrize("change", [{"poured_kg": 20.0}, {"alloy": "GG25"}, {"portions": (Portion("gone", 30.0),)}])
+def test_a_sheet_that_no_longer_fits_its_heat_is_not_booked(change):
+    project = with_free_returns(printed_project())
+    sheets = tuple(replace(each, **change) if each.number == 2 else each for each in project.printed_charges)
+    record = close_day(replace(project, printed_charges=sheets)).history[0].heats[1]
+    assert record.charge == (Portion("CF8M returns", 30),)
+
+
 def test_a_reading_locks_its_heat_and_those_before_it_so_that_replanning_cannot_renumber_it():
     project = charged_project()
     assert with_note(project, NOTE).locks.heats == project.plan.heats[:2]
@@ -92,7 +125,7 @@ def test_the_day_closes_although_the_solver_fails(monkeypatch):
 
 
 def test_renaming_and_deleting_follow_through():
-    project = close_day(replace(charged_project(), melt_notes=(NOTE, replace(NOTE, date=day(1)))))
+    project = close_day(replace(printed_project(), melt_notes=(NOTE, replace(NOTE, date=day(1)))))
     project = renamed(renamed(project, TABLES["Materials"], "FeCr", "LC"), TABLES["Alloys"], "CF8M", "316")
     assert validate(project.book) == []
     assert "'FeCr'" not in repr(project) and "'CF8M'" not in repr(project)

@@ -52,4 +52,4 @@ def test_no_mould_is_dated_before_its_pattern_arrives():
 
 
 def test_a_plain_shop_has_no_moulding_rules():
-    assert not has_moulding_rules(Shop(small_book()))
+    assert not has_moulding_rules(small_book())

@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QAbstractItemModelTester, QTest
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from foundryplanner.model.chemistry import Content, Portion
 from foundryplanner.model.tables import Composition, Specification
 from foundryplanner.planning.closing.close_day import close_day
-from tests.charge.books import charged_project
+from tests.charge.books import charged_project, with_material
 from tests.ui.driving import (
     PATIENCE,
     answering,
@@ -30,6 +32,25 @@ def test_a_shop_without_materials_sees_none_of_it(small):
     workspace.tables.show_table("Changeovers")
     assert workspace.tabs.indexOf(workspace.charge) == -1
     assert not workspace.charge.isVisible() and not workspace.tables.suggest.isVisible()
+
+
+def test_a_printed_charge_outlasts_undo_and_is_marked_when_it_would_now_differ(qtbot, window, user):
+    open_project(qtbot, window, project := charged_project())
+    window.document.edit(
+        "", replace(project, book=with_material(project.book, "CF8M returns", price=0.0, stock_kg=30.0))
+    )
+    settle(qtbot, window)
+    user.names, user.answers = ["sheets.pdf"], [QMessageBox.StandardButton.Yes]
+    with answering(press_ok):
+        window.menus.pdf.trigger()
+    window.findChild(QMessageBox).close()
+    press(window, "Ctrl+Z")
+    settle(qtbot, window)
+    page = window.workspace.charge
+    show(window.workspace.tabs, page)
+    qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
+    notes = cells(page.heats, 6)
+    assert notes[0] == "" and any("The printed sheet has another charge" in note for note in notes[1:])
 
 
 def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, window):

@@ -58,7 +58,7 @@ def test_a_printed_quick_plan_stands_through_edits_and_undo(qtbot, window, solve
     settle(qtbot, window)
     printed = window.document.project.plan
     window.document.mark_saved(window.document.project)
-    window.document.mark_issued()
+    window.document.mark_issued(window.document.project.plan)
     assert window.isWindowModified()
     type_in(window.workspace.tables.grid, 0, 2, "6")
     settle(qtbot, window)

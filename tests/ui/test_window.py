@@ -150,8 +150,10 @@ def test_the_overview_has_a_chart_for_each_operation_and_for_cycles(qtbot, windo
 @pytest.mark.parametrize("language", ["english", "portuguese"])
 def test_every_page_fits_a_small_screen(qtbot, request, language):
     request.getfixturevalue(language)
-    window = request.getfixturevalue("small")
-    for page in range(1, 8):
+    window = request.getfixturevalue("window")
+    click(window.welcome.sample)
+    settle(qtbot, window)
+    for page in range(1, 10):
         press(window, f"Ctrl+{page}")
         assert window.workspace.tabs.currentIndex() == page - 1
         window.grab()

@@ -3,32 +3,34 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from foundryplanner.model.chemistry import MeltNote, Portion
+from foundryplanner.model.chemistry import Portion
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.history import HeatRecord
 from foundryplanner.model.plan import Plan
+from foundryplanner.model.project import Project
 from foundryplanner.model.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Material
 from foundryplanner.planning.charge.balance import Charge
 from foundryplanner.planning.charge.correction import note_of
 from foundryplanner.planning.charge.heats import charges_of, melt_of, solved
+from foundryplanner.planning.charge.printed import as_printed, printed_for
 from foundryplanner.planning.charge.solving import Booked
 from foundryplanner.planning.charge.stock import added_up, as_returns, gates_kg, less, stock_of, with_stock
 
 
-def charged(shop: Shop, plan: Plan, notes: Sequence[MeltNote], heats: Sequence[HeatRecord]) -> tuple[HeatRecord, ...]:
+def charged(shop: Shop, project: Project, heats: Sequence[HeatRecord]) -> tuple[HeatRecord, ...]:
     """Each heat took its printed charge. One that had none, or poured more than that gave, took the cheapest."""
     if not shop.book.materials:
         return tuple(heats)
     date = shop.calendar.periods[0]
-    planned = charges_of(shop, evaluate(shop, plan).heats).heats
+    planned = charges_of(shop, evaluate(shop, project.plan or Plan()).heats).heats
+    sheets = {key: printed_for(project, each.facts) or as_printed(each) for key, each in planned.items()}
     portions: dict[int, tuple[Portion, ...]] = {}
     others = {}
     for index, heat in enumerate(heats):
-        sheet = planned.get((date, heat.furnace, heat.number))
-        charge = sheet.charge if sheet and sheet.facts.heat.alloy == heat.alloy else None
-        if charge and heat.kg <= charge.liquid_kg + TOLERANCE:
-            portions[index] = charge.portions
+        sheet = sheets.get((date, heat.furnace, heat.number))
+        if sheet and sheet.alloy == heat.alloy and heat.kg <= sheet.liquid_kg + TOLERANCE:
+            portions[index] = sheet.portions
         elif heat.kg:
             others[index] = Booked(date, melt_of(shop.furnaces[heat.furnace], heat.alloy, heat.kg))
     book = less(shop.book, (each for own in portions.values() for each in own))
@@ -36,7 +38,7 @@ def charged(shop: Shop, plan: Plan, notes: Sequence[MeltNote], heats: Sequence[H
         portions[index] = result.portions if isinstance(result, Charge) else ()
     records = []
     for index, heat in enumerate(heats):
-        note = note_of(notes, (date, heat.furnace, heat.number), heat.alloy)
+        note = note_of(project.melt_notes, (date, heat.furnace, heat.number), heat.alloy)
         taken = added_up((*portions.get(index, ()), *note.additions))
         records.append(replace(heat, charge=tuple(Portion(*each) for each in taken.items()), analysis=note.analysis))
     return tuple(records)

@@ -31,7 +31,7 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
     tally = add_up(shop, plan, actuals, project.taken_off)
     if tally.problems:
         raise InputError(tally.problems)
-    heats = charged(shop, plan, project.melt_notes, heat_records(shop, plan, actuals))
+    heats = charged(shop, project, heat_records(shop, plan, actuals))
     moulded = {**moulds_of_first_day(shop, plan), **actuals.moulded}
     # A line that an import has lowered by just what shipped is not lowered again. Any other change is the customer's.
     reflected = {key: pieces for key, pieces in balances(project.taken_off).items() if tally.shipped.get(key) == pieces}
@@ -51,6 +51,7 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
         history=(*project.history, day),
         taken_off=(),
         melt_notes=tuple(note for note in project.melt_notes if note.date >= book.settings.start_date),
+        printed_charges=tuple(each for each in project.printed_charges if each.date >= book.settings.start_date),
         before_close=replace(project, scenarios=(), history=(), before_close=None),
     )
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation, allocate
+from foundryplanner.model.book import Book
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan
 from foundryplanner.model.shop import Shop
@@ -37,18 +38,18 @@ class _Pouring:
     moulds: int
 
 
-def moulded_items(shop: Shop) -> set[str]:
+def moulded_items(book: Book) -> set[str]:
     """The items about whose moulds the book says anything."""
-    return shop.moulds_on_hand.keys() | {
-        code
-        for code, item in shop.items.items()
+    return {row.item for row in book.moulds_on_hand} | {
+        item.item
+        for item in book.items
         if item.moulding_days or item.moulds_per_day is not None or item.pattern_date or item.flask
     }
 
 
-def has_moulding_rules(shop: Shop) -> bool:
+def has_moulding_rules(book: Book) -> bool:
     """Whether the shop should see anything about moulds."""
-    return bool(moulded_items(shop))
+    return bool(moulded_items(book))
 
 
 def moulding_list(shop: Shop, plan: Plan) -> list[MouldingRow]:
@@ -67,7 +68,7 @@ def moulding_list(shop: Shop, plan: Plan) -> list[MouldingRow]:
 def moulds_of_first_day(shop: Shop, plan: Plan) -> Counter[str]:
     """The moulds that the list has made by the first evening."""
     today = shop.calendar.days_in(0)[-1]
-    items = moulded_items(shop)
+    items = moulded_items(shop.book)
     found: Counter[str] = Counter()
     for row in moulding_list(shop, plan) if items else ():
         if row.date <= today and row.item in items:

@@ -8,6 +8,7 @@ from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.chemistry import analysis_text, content_text, range_text, specification
 from foundryplanner.planning.charge.correction import note_of, with_note
 from foundryplanner.planning.charge.heats import Charges, HeatCharge, HeatKey, charges_of
+from foundryplanner.planning.charge.printed import printed_for
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.reports.charge_lists import purchase_list
 from foundryplanner.ui.charge.closed_heats import ClosedHeats
@@ -23,9 +24,8 @@ from foundryplanner.ui.state.page import Page
 class ChargePage(Page):
     """The charges are worked out away from the window's thread, and only while the page is on show."""
 
-    def __init__(self, document: Document, parent: QWidget) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.setParent(parent)
         self.charges = Charges()
         self._analysis = Analysis()  # that the charges are for
         self.solver = Latest(self)
@@ -81,9 +81,16 @@ class ChargePage(Page):
     def _heat_row(self, key: HeatKey, heat: HeatCharge) -> Row:
         alloy = heat.facts.heat.alloy
         analysis = note_of(self._analysis.project.melt_notes, key, alloy).analysis
-        note = "⚠ " + heat.problem.splitlines()[0] if heat.problem else analysis_text(analysis)
+        problem = self._problem(heat)
+        note = "⚠ " + problem.splitlines()[0] if problem else analysis_text(analysis)
         cost = Figure(heat.charge.cost, number(heat.charge.cost, 2)) if heat.charge else None
         return Row(key, (*key, alloy, float(heat.facts.kg), cost, note))
+
+    def _problem(self, heat: HeatCharge) -> str:
+        printed = printed_for(self._analysis.project, heat.facts)
+        differs = printed and printed.portions != (heat.charge.portions if heat.charge else ())
+        text = _("The printed sheet has another charge. Closing the day books that one, unless you print again.")
+        return "\n".join(filter(None, (heat.problem, text if differs else "")))
 
     def _show_heat(self) -> None:
         heat = self.charges.heats.get(self.heats.key)
@@ -93,7 +100,7 @@ class ChargePage(Page):
         self.materials.show_rows(portion_rows(charge.portions if charge else ()), refit=True)
         lines = [Row(each.element, (each.element, range_text(each), aims.get(each.element))) for each in limits]
         self.chemistry.show_rows(lines, refit=True)
-        notes = dict.fromkeys((heat.problem if heat else "", *(each.note for each in limits)))
+        notes = dict.fromkeys((self._problem(heat) if heat else "", *(each.note for each in limits)))
         self.remark.setText("\n".join(filter(None, notes)))
         self.correct.setEnabled(bool(limits) and not self.solver.busy)
 

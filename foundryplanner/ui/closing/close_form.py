@@ -66,7 +66,7 @@ class CloseForm(LongForm):
         self.from_sheet = button(_("Fill in from the exported sheet…"), self._read_sheet)
         self.moulding = self._moulding_panel()
         beside = splitter("close-side", {self.moulding: 1, panel(ships, self.shipments): 1}, vertical=True)
-        self.moulding.setVisible(has_moulding_rules(shop))
+        self.moulding.setVisible(has_moulding_rules(shop.book))
         self.setLayout(
             column(
                 row(label(long_date(shop.calendar.days[0]), bold=True, scale=1.4), None, self.from_sheet),

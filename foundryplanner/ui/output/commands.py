@@ -1,6 +1,6 @@
 """Export and print from the window. A plan that is handed out becomes the standing plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,8 +16,9 @@ from foundryplanner.i18n import _
 from foundryplanner.model.plan import Plan, public_plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.shop import Shop
+from foundryplanner.planning.charge.heats import HeatCharge, key_of
 from foundryplanner.reports.excel import write_export
-from foundryplanner.reports.pdf import paint, write_report
+from foundryplanner.reports.pdf import Printout, Section, paint, write_report
 from foundryplanner.reports.report import Report
 from foundryplanner.ui.common.dialogs import (
     Button,
@@ -57,10 +58,11 @@ def export_pdf(parent: QWidget, document: Document) -> None:
     if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop)):
 
         def write(path: Path) -> None:
-            write_report(path, _prepare(parent, current.report), printout)
+            report = _prepare(parent, current.report)
+            write_report(path, report, printout)
+            _hand_out(document, current.project, _charges_on_paper(report, printout))
 
         if path := _save(parent, current.shop, "PDF", ".pdf", write):
-            _hand_out(document, current.project)
             _offer_to_open(parent, path)
 
 
@@ -86,7 +88,7 @@ def print_preview(parent: QWidget, document: Document) -> None:
     dialog.paintRequested.connect(print_on)
     dialog.resize(parent.window().size())
     if run_dialog(dialog) and painted:  # it is accepted by printing
-        _hand_out(document, current.project)
+        _hand_out(document, current.project, _charges_on_paper(report, printout))
 
 
 def _current_plan(parent: QWidget, document: Document) -> _Current | None:
@@ -103,12 +105,14 @@ def _current_plan(parent: QWidget, document: Document) -> _Current | None:
     return _Current(shop, public_plan(plan, project.locks), project)
 
 
-def _hand_out(document: Document, printed: Project) -> None:
-    """The shop now works to that plan, even if a newer one has arrived meanwhile."""
-    if document.project.plan is printed.plan:
-        document.mark_issued()
-    else:
-        document.amend(replace(document.project, standing=printed.plan))
+def _hand_out(document: Document, printed: Project, charges: Sequence[HeatCharge] = ()) -> None:
+    assert printed.plan
+    document.mark_issued(printed.plan, charges)
+
+
+def _charges_on_paper(report: Report, printout: Printout) -> list[HeatCharge]:
+    heats = report.heats(printout.days) if Section.HEAT_SHEETS in printout.sections else []
+    return [charge for heat in heats if (charge := report.charges.heats.get(key_of(heat.facts)))]
 
 
 def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[Path], None]) -> Path | None:

@@ -78,7 +78,7 @@ class PrintOptions(QDialog):
 
 
 def ask_printout(parent: QWidget, shop: Shop) -> Printout | None:
-    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop), bool(shop.book.materials))
+    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop.book), bool(shop.book.materials))
     printout = dialog.printout() if dialog.exec() else None
     dialog.deleteLater()
     return printout

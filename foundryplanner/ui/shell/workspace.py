@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import is_quick
+from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.planning.explain.comparing import proof
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.solve import Progress
+from foundryplanner.ui.board.moulding_page import MouldingPage
 from foundryplanner.ui.board.orders_page import OrdersPage
 from foundryplanner.ui.board.plan_board import PlanBoard
 from foundryplanner.ui.charge.page import ChargePage
@@ -48,7 +50,8 @@ class Workspace(QWidget):
         self.scenarios = ScenariosPage(document, planner)
         self.history = HistoryPage(document)
         self.tracking = TrackingPage(document)
-        self.charge = ChargePage(document, self)
+        self.charge = ChargePage(document)
+        self.moulding = MouldingPage(document)
         self.search_chart: SearchChart | None = None
         for page, title in (
             (self.board, _("Plan")),
@@ -77,18 +80,25 @@ class Workspace(QWidget):
         planner.state_changed.connect(self._refresh)
         planner.background.progressed.connect(self._show_progress)
         self.orders.located.connect(self._locate)
-        document.changed.connect(self._offer_charge)
-        self._offer_charge()
+        document.changed.connect(self._offer_pages)
+        self._offer_pages()
         self._refresh()
 
-    def _offer_charge(self) -> None:
-        """Only a shop with Materials has the page."""
-        at = self.tabs.indexOf(self.charge)
-        if not self.document.project.book.materials:
-            self.tabs.removeTab(at)
-            self.charge.hide()
-        elif at < 0:
-            self.tabs.addTab(self.charge, _("Charge"))
+    def _offer_pages(self) -> None:
+        """The last pages are only for a shop whose book has the tables for them."""
+        book = self.document.project.book
+        at = self.tabs.indexOf(self.tracking)
+        for page, title, wanted in (
+            (self.charge, _("Charge"), bool(book.materials)),
+            (self.moulding, _("Moulding"), has_moulding_rules(book)),
+        ):
+            at += wanted
+            if not wanted:
+                self.tabs.removeTab(self.tabs.indexOf(page))
+                page.setParent(self)
+                page.hide()
+            elif self.tabs.indexOf(page) < 0:
+                self.tabs.insertTab(at, page, title)
 
     def _show_first_page(self) -> None:
         self.tabs.setCurrentWidget(self.board if self.document.project.book.orders else self.tables)

@@ -1,13 +1,16 @@
 """The open project, its undo stack, and what follows from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project, revised
+from foundryplanner.planning.charge.heats import HeatCharge
+from foundryplanner.planning.charge.printed import with_printed
 from foundryplanner.planning.views.analysis import Analysis, analyse
 from foundryplanner.ui.common.background import Latest
 
@@ -60,10 +63,13 @@ class Document(QObject):
         self._saved = project
         self.changed.emit()
 
-    def mark_issued(self) -> None:
-        """The plan has been printed or exported, so the shop works to it. Undo does not take paper back."""
-        if self.project.plan and self.project.plan is not self.project.standing:
-            self._set(replace(self.project, standing=self.project.plan))
+    def mark_issued(self, plan: Plan, charges: Sequence[HeatCharge] = ()) -> None:
+        """The shop works to what was printed or exported, even if a newer plan has come. Undo takes no paper back."""
+        project = with_printed(self.project, charges)
+        if plan is not project.standing:
+            project = replace(project, standing=plan)
+        if project is not self.project:
+            self._set(project)
         self._issued = self.project
 
     def edit(self, label: str, project: Project, out_of_date: bool = False) -> None:
@@ -91,7 +97,7 @@ class Document(QObject):
         """A plan that was printed for the same day since the edit was made stays the standing one."""
         issued = self._issued
         if issued and issued is not issued_then and issued.history is project.history:
-            project = replace(project, standing=issued.standing)
+            project = replace(project, standing=issued.standing, printed_charges=issued.printed_charges)
         self._set(project)
 
     def _set(self, project: Project) -> None:
