@@ -48,7 +48,13 @@ def test_a_changed_book_outdates_the_plan_and_the_scenarios():
 def test_more_capacity_never_costs_more(monkeypatch):
     monkeypatch.setattr(scenarios, "SWEEP", (0.5, 1.0))
     less, usual = scenarios.sweep(small_book(), Options(seconds=30), threading.Event())
-    assert less.evaluation.cost.total > usual.evaluation.cost.total
+    assert less.cost > usual.cost
+
+
+def test_idle_capacity_adds_nothing_to_a_rolling_sweep(monkeypatch):
+    monkeypatch.setattr(scenarios, "SWEEP", (1.4, 2.0))
+    much, more = scenarios.sweep(sample_book(day(0)), Options("preview"), threading.Event())
+    assert more.cost <= much.cost + 1e-6
 
 
 def with_shifts():

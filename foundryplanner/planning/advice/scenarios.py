@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import Project, Scenario, standing_plan
@@ -77,17 +76,22 @@ def adopted(project: Project, scenario: Scenario) -> Project:
 @dataclass(frozen=True)
 class SweepPoint:
     share: float
-    evaluation: Evaluation
+    cost: float
     forecast: Forecast
 
 
 def sweep(book: Book, options: Options, stop: threading.Event) -> Iterator[SweepPoint]:
-    """Plans the book, without locks, at each share of its melting time. Each plan starts from the one before."""
-    plan = None
+    """Plans the book, without locks, at each share of its melting time. Each plan starts from the one before.
+
+    What the rolling objective adds for the same pours in a larger plant is left out of the cost.
+    """
+    last: Result | None = None
+    added = 0.0
     for share in SWEEP:
         shop = Shop(with_share_of_time(book, share))
-        result = _solved(shop, options, Locks(), plan, None, stop)
+        if last and (same := evaluate(shop, last.plan)).valid:
+            added += max(0.0, same.cost.total - last.evaluation.cost.total)
+        last = _solved(shop, options, Locks(), last.plan if last else None, None, stop)
         if stop.is_set():
             return
-        plan = result.plan
-        yield SweepPoint(share, result.evaluation, forecast(shop, plan))
+        yield SweepPoint(share, last.evaluation.cost.total - added, forecast(shop, last.plan))

@@ -63,5 +63,5 @@ class SweepDialog(QDialog):
         on_time = [point.forecast.on_time for point in self.points] + to_come
         late = [len(point.forecast.late) for point in self.points] + to_come
         self._service.bars(names, [Series(_("on time"), on_time, GREEN), Series(_("late"), late, ORANGE)])
-        self._cost.curve(names, [point.evaluation.cost.total for point in self.points], BLUE)
+        self._cost.curve(names, [point.cost for point in self.points], BLUE)
         self._status.setText(_("Planning…") if to_come else "")
