@@ -25,9 +25,9 @@ def test_the_moulds_of_every_day_are_listed_with_their_heats(qtbot, window):
     qtbot.waitUntil(lambda: page.moulds.rows.total == 3, timeout=PATIENCE)
     friday, monday, tuesday, wednesday = (i18n.short_date(day(n)) for n in (-3, 0, 1, 2))
     assert cells(page.moulds, 0, 3, 5, 6, 8, 11) == [
-        (friday, "A", "1", "2", monday, "Should be ready"),
         (monday, "B", "2", "4", tuesday, ""),
         (tuesday, "C", "3", "6", wednesday, ""),
+        (friday, "A", "1", "2", monday, "Should be ready"),
     ]
     assert page.summary.text() == "Moulds to make. Mon 1 Mar: 2 · Tue 2 Mar: 3"
     QTest.keyClicks(page.search, "c")

@@ -201,6 +201,16 @@ def test_specialist_tables_and_columns_are_one_click_away(page):
         click(page.more, QPoint(8, 8))
 
 
+def test_specialist_settings_and_tables_take_what_is_typed(page):
+    click(page.more)
+    page.show_table("Settings")
+    type_in(page.grid, list(TABLES["Settings"].columns).index("part_shipment_cost"), 0, "12,5")
+    page.show_table("Assembly days")
+    press(page.grid, "Insert")
+    type_in(page.grid, 0, 1, "7")
+    assert (book(page).settings.part_shipment_cost, book(page).assembly_days[0].capacity) == (12.5, 7)
+
+
 def test_what_a_book_uses_is_in_sight(qtbot, small, page):
     orders = [replace(line, hold=line.order == "4712") for line in small_book().orders]
     open_project(qtbot, small, Project(small_book(orders=orders, flasks=[Flask("large", 2)])))

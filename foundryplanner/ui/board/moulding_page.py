@@ -28,7 +28,8 @@ class MouldingPage(Page):
         heat = [_("Alloy"), _("Pour date"), _("Furnace"), _("Heat")]
         self.moulds = RowsView([*what, *heat, _("Note")], _("Nothing to list."))
         self.search = search_box(_("Order, part or flask"), self.moulds.search)
-        top = row(self.search, self.summary)
+        top = row(self.summary, self.search)
+        top.setStretch(0, 4)
         top.setStretch(1, 1)
         self.setLayout(column(top, self.moulds))
         self.lister.finished.connect(lambda found: self._show_list(*found))
@@ -47,6 +48,7 @@ def _listed(analysis: Analysis) -> tuple[str, list[Row]]:
     if shop is None:
         return _("Correct the problems in the tables first."), []
     lines = moulding_list(shop, analysis.project.plan) if analysis.project.plan else []
+    lines.sort(key=lambda line: line.date < shop.calendar.days[0])  # what is still to be made comes first
     return _moulds_by_day(shop, lines), [_row(shop, line) for line in lines]
 
 
