@@ -72,6 +72,7 @@ class Tour:
             "deliveries": self.workspace.orders,
             "overview": self.workspace.overview,
             "charge": self.workspace.charge,
+            "moulding": self.workspace.moulding,
         }
         for name, page in pages.items():
             self.workspace.tabs.setCurrentWidget(page)
