@@ -6,8 +6,13 @@ from itertools import pairwise
 
 import mip
 import numpy as np
+from mip.cbc import cbclib
 
 from foundryplanner.solver.backends.matrix import Answer, Indices, Matrix, Rows, Search, Vector
+
+# A model's finaliser calls this. cffi looks a function up under a lock, which it may be holding when garbage is
+# collected, so a first look-up from there would never return.
+_DELETE_MODEL = cbclib.Cbc_deleteModel
 
 
 class Cbc:
