@@ -11,6 +11,7 @@ from foundryplanner.i18n import _
 from foundryplanner.solver import worker
 
 _SIZE = 2
+_SENDER_SECONDS = 5.0  # it ends at once, as a write to a dead worker fails; this only rules out a hang
 _idle: list["Worker"] = []
 _keeping = 0  # how many to have ready after each solve
 _guard = threading.Lock()
@@ -63,6 +64,8 @@ class Worker:
         self._outbox.put(None)
         if self._sender.ident is None:
             self._connection.close()
+        else:
+            self._sender.join(_SENDER_SECONDS)
 
     def _send_all(self) -> None:
         with suppress(OSError):

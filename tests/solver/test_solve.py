@@ -3,7 +3,9 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from dataclasses import replace
+from multiprocessing.connection import wait
 
 import psutil
 import pytest
@@ -12,7 +14,7 @@ from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour, gap
 from foundryplanner.model.problems import InputError
 from foundryplanner.model.validation import checked_shop
-from foundryplanner.solver import pool
+from foundryplanner.solver import pool, worker
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.packing.construction import construct
@@ -194,3 +196,14 @@ def test_before_the_annealing_is_compiled_the_other_engines_plan(monkeypatch):
     monkeypatch.setattr(kernels, "load", lambda: False)
     shop = checked_shop(small_book(objective=t.ROLLING))
     assert run_here(optimise, shop, iterations=1)[0].cost == pytest.approx(optimum(shop)[1])
+
+
+def test_an_ended_worker_leaves_no_thread_however_late_that_gets_its_turn(monkeypatch):
+    send_all = pool.Worker._send_all
+    monkeypatch.setattr(pool.Worker, "_send_all", lambda self: (time.sleep(0.3), send_all(self)))
+    threads = set(threading.enumerate())
+    started = pool.Worker()
+    wait(started.handles)
+    assert started.receive()[0] == worker.READY
+    started.end()
+    assert set(threading.enumerate()) <= threads

@@ -120,8 +120,8 @@ def test_killed_solvers_leave_a_plan_and_a_message(qtbot, solving):
     assert "stopped unexpectedly" in solving.findChild(QMessageBox).text()
 
 
-def test_closing_in_mid_solve_ends_the_solvers(solving):
-    assert multiprocessing.active_children()
+def test_closing_in_mid_solve_ends_the_solvers(qtbot, solving):
+    qtbot.waitUntil(lambda: bool(multiprocessing.active_children()), timeout=PATIENCE)
     assert solving.close()
     assert multiprocessing.active_children() == []
 

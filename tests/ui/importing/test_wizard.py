@@ -195,9 +195,9 @@ def test_a_long_reading_can_be_cancelled(run, monkeypatch):
         raise Cancelled
 
     monkeypatch.setattr(opening, "first_attempt", endless)
-    threads = threading.active_count()
+    threads = set(threading.enumerate())
     assert run([HEADER], lambda dialog: click(dialog.findChild(QPushButton)), kind=QProgressDialog) is None
-    assert threading.active_count() == threads
+    assert set(threading.enumerate()) <= threads
 
 
 def test_damaged_settings_are_forgotten():
