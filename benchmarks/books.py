@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
+from foundryplanner.model.rules.calendar import Calendar
 from foundryplanner.sample import sample_book
 
 START = dt.date(2027, 3, 1)

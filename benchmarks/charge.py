@@ -14,8 +14,8 @@ from functools import partial
 from foundryplanner.model.book import Book
 from foundryplanner.model.tables import Composition, Material, Specification
 from foundryplanner.planning.charge.balance import Charge, Melt
+from foundryplanner.planning.charge.cheapest import Booked, cheapest, together
 from foundryplanner.planning.charge.process import apart
-from foundryplanner.planning.charge.solving import Booked, cheapest, together
 
 # Each element's highest content in a scrap, and the price of its ferroalloy.
 _ELEMENTS = {

@@ -18,7 +18,7 @@ from measuring import (
 )
 
 from foundryplanner.model.plan import Locks, gap
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 

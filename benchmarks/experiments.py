@@ -14,7 +14,7 @@ from dataclasses import replace
 from measuring import add_book_arguments, chosen_books, completed, print_header, print_row
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import solve
 

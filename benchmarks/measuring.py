@@ -17,7 +17,7 @@ from books import BOOKS
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import gap
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver import pool
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import Result, solve

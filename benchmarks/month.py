@@ -13,7 +13,7 @@ def main() -> None:
     from simulation import Market, month, spreadsheet_rule
 
     from foundryplanner.model.plan import Plan
-    from foundryplanner.model.shop import Shop
+    from foundryplanner.model.rules.shop import Shop
     from foundryplanner.solver import pool
     from foundryplanner.solver.job import Options
     from foundryplanner.solver.solve import solve

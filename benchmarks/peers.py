@@ -39,7 +39,7 @@ def main() -> None:
     import cp_sat
     from measuring import add_book_arguments, chosen_books, measure, print_header, print_row, warm_workers
 
-    from foundryplanner.model.shop import Shop
+    from foundryplanner.model.rules.shop import Shop
     from foundryplanner.solver.job import Options
     from foundryplanner.solver.packing.construction import CONSTRUCTION  # what stands in when a method finds nothing
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.backlog import claims_of
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.cost.backlog import claims_of
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 
 Planner = Callable[[Shop, Plan | None], Plan]  # from this morning's shop and yesterday's plan
 _SETTLING_DAYS = 30  # under the rule, before the month that is measured

@@ -10,12 +10,11 @@ from typing import Literal
 from foundryplanner.exchange import plan_json
 from foundryplanner.exchange.opening import read_any
 from foundryplanner.i18n import _
-from foundryplanner.model import evaluator
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation import Evaluation, evaluator
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.solver.job import Options

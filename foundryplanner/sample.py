@@ -5,8 +5,8 @@ import datetime as dt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.chemistry import SYMBOLS, parse_range
+from foundryplanner.model.book.chemistry import SYMBOLS, parse_range
+from foundryplanner.model.rules.calendar import Calendar
 from foundryplanner.model.tables import (
     ROLLING,
     WEEKDAYS,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from foundryplanner.model.book import Book
 from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Alloy, Furnace, Item, OrderLine, Settings, Supply
 from foundryplanner.solver.problem.dispatch import dispatch
 

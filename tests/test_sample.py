@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.validation import validate
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.sample import sample_book
 from tests.books import day
 

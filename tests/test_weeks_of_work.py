@@ -11,12 +11,12 @@ import pytest
 
 from foundryplanner.exchange.importing.memory import Memory
 from foundryplanner.exchange.project_file import load_project, save_project
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.history import CUSTOMER, SCRAP_REASONS
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour
 from foundryplanner.model.project import Project
+from foundryplanner.model.project.history import CUSTOMER, SCRAP_REASONS
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Item, OrderLine
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.closing.booking import IN_THE_SHOP, book_count, book_ready_date, book_scrap, in_stock
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.tally import as_planned

@@ -8,7 +8,7 @@ from foundryplanner.cli.console import print_json
 from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load
 from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.cells import plain_cell
+from foundryplanner.model.book.cells import plain_cell
 from foundryplanner.model.columns import Table
 from foundryplanner.reports.excel import write_template
 

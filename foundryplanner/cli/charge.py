@@ -8,12 +8,12 @@ from foundryplanner.cli.console import print_json, say
 from foundryplanner.cli.inputs import add_input_arguments, load, warn
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Content, analysis_text, parse_percent
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.chemistry import Content, analysis_text, parse_percent
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.planning.charge.balance import ChargeError, Melt
+from foundryplanner.planning.charge.cheapest import cheapest
 from foundryplanner.planning.charge.correction import unread
 from foundryplanner.planning.charge.process import apart
-from foundryplanner.planning.charge.solving import cheapest
 
 _FAILED = 3
 _DECIMALS = 9  # beyond them is the solver's noise

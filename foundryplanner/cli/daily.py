@@ -22,10 +22,10 @@ from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.exchange.project_file import is_project, load_project, save_project
 from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.i18n import _, number, short_date
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.project import Project, revised
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.closing.tally import as_planned

@@ -12,7 +12,7 @@ from foundryplanner.exchange.opening import read_any
 from foundryplanner.exchange.project_file import is_project, set_aside
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.project import Project
 
 

@@ -9,7 +9,7 @@ from foundryplanner import __version__
 from foundryplanner.cli import window
 from foundryplanner.cli.console import fit_code_page, say
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 DEBUG_VARIABLE = "FOUNDRYPLANNER_DEBUG"

@@ -13,10 +13,10 @@ from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, 
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.dates.forecast import Forecast, forecast
 from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.planning.editing.locking import in_force

@@ -15,7 +15,7 @@ from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.i18n import _, translations
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.paths import resource
 from foundryplanner.reports.excel import write_export
 from foundryplanner.sample import sample_book

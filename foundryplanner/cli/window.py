@@ -7,7 +7,7 @@ from pathlib import Path
 
 from foundryplanner.cli.console import say
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options

@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.escape import unescape
 
 from foundryplanner.i18n import LANGUAGES, _, short_date, translations
-from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals, LineKey
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
 
 _POURS = ("Date", "Furnace", "Heat", "Alloy", "Item", "Pieces", "Melt log no.", "Poured", "Scrap")
 _SHIPPING = ("Date", "Order", "Item", "Due date", "Pieces", "Shipped")

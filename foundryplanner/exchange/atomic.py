@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 _PAUSES = (0.05, 0.1, 0.25, 0.6, 1.0)  # seconds
 _NETWORK_ERRORS = (53, 59, 64, 67, 121, 1231)  # Windows' codes for a server or share that is gone

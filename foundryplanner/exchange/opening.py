@@ -5,9 +5,9 @@ from pathlib import Path
 from foundryplanner.exchange.importing import ImportOptions, read_book
 from foundryplanner.exchange.project_file import is_project, load_project
 from foundryplanner.model.book import Book
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.project import Project
-from foundryplanner.model.validation import validate
+from foundryplanner.model.rules.validation import validate
 
 
 def read_any(

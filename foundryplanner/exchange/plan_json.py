@@ -9,10 +9,10 @@ from typing import Any
 
 from foundryplanner.exchange.atomic import replacing
 from foundryplanner.i18n import _
+from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment
-from foundryplanner.model.problems import InputError, Problem
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 
 _LARGEST = 1e30
 

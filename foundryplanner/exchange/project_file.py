@@ -13,7 +13,7 @@ from foundryplanner.exchange.atomic import patiently, replacing
 from foundryplanner.exchange.project_format import FORMAT, DamagedError, NewerFormatError, decode, encode
 from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 
 SUFFIX = ".fplan"

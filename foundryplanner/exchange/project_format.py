@@ -9,16 +9,16 @@ from typing import Any
 import msgspec
 
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.chemistry import MeltNote, PrintedCharge
+from foundryplanner.model.book.chemistry import MeltNote, PrintedCharge
+from foundryplanner.model.book.row_edits import RowEdit, apply_edits
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.model.history import Booking, ClosedDay
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import Project, Scenario
-from foundryplanner.model.row_edits import RowEdit, apply_edits
-from foundryplanner.model.shop import is_rolling
+from foundryplanner.model.project.history import Booking, ClosedDay
+from foundryplanner.model.rules.shop import is_rolling
 
 FORMAT = "FoundryPlanner project"
-VERSION = 2
+VERSION = 3
 
 _Row = dict[str, Any]
 

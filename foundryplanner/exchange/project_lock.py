@@ -19,7 +19,7 @@ from filelock import lock_descriptor
 
 from foundryplanner.exchange.atomic import patiently
 from foundryplanner.i18n import _, short_date
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 _SAVE_SECONDS = 3.0  # long enough for another program to finish a save
 _PAUSE_SECONDS = 0.05

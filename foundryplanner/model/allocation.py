@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from foundryplanner.model.plan import Heat, Plan, pieces_poured
-from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
 
 
 @dataclass(frozen=True, slots=True)

@@ -100,6 +100,29 @@ class Settings:
         0.0,
         specialist=True,
     )
+    late_scrap_percent: float = column(
+        Kind.NUMBER,
+        N_("Scrap found late"),
+        N_("The share of the scrap that is found only when a lot leaves finishing, such as 75 for three in four."),
+        0.0,
+        unit="%",
+        maximum=100,
+    )
+    finishing_spread_days: float = column(
+        Kind.NUMBER,
+        N_("Finishing varies by"),
+        N_("How far a lot is typically off its finishing days. With 1, two lots in three are within a day."),
+        0.0,
+        unit=_DAYS,
+        maximum=_YEAR,
+    )
+    pattern_cost: float | None = column(
+        Kind.NUMBER,
+        N_("Pattern cost"),
+        N_("For each day on which an item is poured, since its pattern must be set up. It keeps a run together."),
+        None,
+        blank=N_("a twentieth of a full heat's late day in a rolling plan, and otherwise none"),
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +164,15 @@ class OrderLine:
         N_("Nothing is poured for the line before this date."),
         None,
         blank=N_("released"),
+        specialist=True,
+    )
+    spares: int | None = column(
+        Kind.INTEGER,
+        N_("Spares"),
+        N_("Pieces to make beyond the quantity, in case scrap is found after finishing."),
+        None,
+        blank=N_("as many as pay"),
+        maximum=10**6,
         specialist=True,
     )
 
@@ -233,6 +265,22 @@ class Item:
         blank=N_("by the yield in Part defaults, or none"),
         unit="%",
         maximum=99,
+        specialist=True,
+    )
+    piece_cost: float | None = column(
+        Kind.NUMBER,
+        N_("Cost of a spare"),
+        N_("What a piece costs that nobody takes."),
+        None,
+        blank=N_("10 × the weight"),
+        specialist=True,
+    )
+    pattern_cost: float | None = column(
+        Kind.NUMBER,
+        N_("Pattern cost"),
+        N_("For each day on which this item is poured."),
+        None,
+        blank=N_("as in Settings"),
         specialist=True,
     )
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.chemistry import Portion
+from foundryplanner.model.book.chemistry import Portion
 from foundryplanner.planning.charge.heats import Charges
 from foundryplanner.planning.charge.stock import Need
 from foundryplanner.reports.listing import Field, Listing, Row

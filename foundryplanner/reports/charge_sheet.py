@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Portion, content_text, figure_text, specification
+from foundryplanner.model.book.chemistry import Portion, content_text, figure_text, specification
 from foundryplanner.planning.charge.balance import Charge
 from foundryplanner.planning.charge.heats import HeatCharge
 from foundryplanner.reports.canvas import Band, Box

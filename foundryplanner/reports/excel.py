@@ -10,10 +10,10 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.cells import format_cell, plain_cell
+from foundryplanner.model.book.cells import format_cell, plain_cell
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import ROLLING
 from foundryplanner.planning.book.usage import uses_column
 from foundryplanner.reports import plan_lists, shop_lists

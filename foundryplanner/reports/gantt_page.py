@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from foundryplanner.i18n import _, day_name, long_date, number, percent, short_date
-from foundryplanner.model.calendar import minute_of_day
+from foundryplanner.model.rules.calendar import minute_of_day
 from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.reports.canvas import Band, Box, Mark, Style, Text
 from foundryplanner.reports.pages import PAD, SMALL, STRONG, Pages

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from foundryplanner.exchange.atomic import WriteError, replacing
 from foundryplanner.i18n import N_, _
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports import shop_lists
 from foundryplanner.reports.canvas import UNITS_PER_POINT
 from foundryplanner.reports.charge_lists import purchase_list

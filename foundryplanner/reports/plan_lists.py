@@ -5,7 +5,7 @@ import datetime as dt
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import COST_LABELS
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.lateness import status_word
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report

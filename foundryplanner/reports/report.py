@@ -9,9 +9,9 @@ from functools import cached_property
 from foundryplanner.i18n import _, day_name, short_date
 from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.evaluation import HeatFacts
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, pieces_poured
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.charge.heats import charges_of
 from foundryplanner.planning.dates.forecast import Expectation, forecast
 from foundryplanner.planning.explain.reasons import reasons

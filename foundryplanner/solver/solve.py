@@ -10,11 +10,11 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from foundryplanner.i18n import N_, _, day_name
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, gap
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver import pool, worker
 from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.job import Options

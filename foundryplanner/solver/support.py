@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from foundryplanner.i18n import N_, _
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 
 
 class Feature(enum.Enum):

@@ -14,9 +14,9 @@ from typing import Any
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.book import Book
-from foundryplanner.model.limits import Limit
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.backends.program import highs_loads
 from foundryplanner.solver.job import Job, Options

@@ -4,20 +4,20 @@ import pytest
 from pytest import approx
 
 from foundryplanner.exchange.project_format import decode, encode
-from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.chemistry import Content, MeltNote, Portion
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.book.chemistry import Content, MeltNote, Portion
+from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.model.tables import Alloy, Changeover, PartDefault
-from foundryplanner.model.validation import validate
 from foundryplanner.planning.book.codes import renamed, without
 from foundryplanner.planning.charge import heats
 from foundryplanner.planning.charge.balance import ChargeError, Melt
 from foundryplanner.planning.charge.changeovers import accepted, suggest
+from foundryplanner.planning.charge.cheapest import cheapest
 from foundryplanner.planning.charge.correction import with_note
 from foundryplanner.planning.charge.printed import with_printed
-from foundryplanner.planning.charge.solving import cheapest
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.reports.charge_lists import purchase_list
 from foundryplanner.sample import sample_book

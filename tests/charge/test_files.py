@@ -7,9 +7,9 @@ from pytest import approx
 
 from foundryplanner.cli.main import run
 from foundryplanner.exchange.importing import read_book
-from foundryplanner.model.chemistry import parse_range
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.book.chemistry import parse_range
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Composition, Material, Specification
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, write_pdf

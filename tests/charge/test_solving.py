@@ -6,12 +6,12 @@ import mip
 import pytest
 from pytest import approx
 
-from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.book.chemistry import Content, Portion
 from foundryplanner.model.tables import Composition, Material, Specification
 from foundryplanner.planning.charge import blend
 from foundryplanner.planning.charge.balance import ChargeError, Melt, checked
+from foundryplanner.planning.charge.cheapest import Booked, cheapest, together
 from foundryplanner.planning.charge.process import SolverProcess
-from foundryplanner.planning.charge.solving import Booked, cheapest, together
 from tests.books import day, small_book
 from tests.charge.books import TABLES, assert_sound, random_tables, weights, with_material
 

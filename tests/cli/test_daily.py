@@ -9,7 +9,7 @@ from foundryplanner import api, i18n
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.reports.excel import write_book, write_export
 from tests.books import day, small_project

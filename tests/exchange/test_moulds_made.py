@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from foundryplanner.exchange.actuals_sheet import read_actuals
-from foundryplanner.model.actuals import Actuals
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.project.actuals import Actuals
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports.excel import write_export
 from tests.books import day, heat
 from tests.planning.test_closing_moulds import moulding_shop

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from foundryplanner.exchange.plan_json import Expected, read_plan, save_plan
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from tests.books import day, small_book
 
 PLAN = Plan(

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 from foundryplanner.exchange.project_file import is_project, load_project, save_project
 from foundryplanner.exchange.project_format import VERSION, decode, encode
 from foundryplanner.model.book import SETTINGS, TABLES, Book
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.book.row_edits import RowEdit
 from foundryplanner.model.columns import Kind
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.project import Project
-from foundryplanner.model.row_edits import RowEdit
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import OrderLine
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from tests.books import day, small_book
 

@@ -17,7 +17,7 @@ from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.exchange.backups import backups_of, folder_of, last_save_of, original_of
 from foundryplanner.exchange.project_file import ChangedElsewhereError, load_project, save_project, set_aside
 from foundryplanner.exchange.project_lock import InUseError, ProjectLock
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.planning.closing.close_day import close_day
 from tests.books import day, small_project
 

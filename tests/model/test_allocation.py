@@ -1,7 +1,7 @@
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.plan import Heat, Plan, Pour, Shipment
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Item, OrderLine, Part, Product
-from foundryplanner.model.validation import checked_shop
 from tests.books import day, small_book
 
 ORDERS = [OrderLine("later", "A", 4, day(1)), OrderLine("sooner", "A", 3, day(0))]

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from foundryplanner.model import backlog
 from foundryplanner.model import tables as t
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.cost import backlog
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from tests.books import day, heat, small_book
 
 PLAIN = backlog.Weights(

@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.calendar import Calendar
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import CalendarDay, OrderLine, Supply
 from tests.books import day, small_book
 

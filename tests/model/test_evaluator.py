@@ -3,8 +3,9 @@
 import pytest
 
 from foundryplanner.model.evaluation import Rule, Status
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment, gap
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import (
     Alloy,
     CalendarDay,
@@ -19,7 +20,6 @@ from foundryplanner.model.tables import (
     Routing,
     Supply,
 )
-from foundryplanner.model.validation import checked_shop
 from tests.books import day, small_book
 
 

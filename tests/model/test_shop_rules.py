@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from foundryplanner.model import tables as t
+from foundryplanner.model.book.part_defaults import defaults_for
 from foundryplanner.model.evaluation import Rule
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.limits import Workload
-from foundryplanner.model.part_defaults import defaults_for
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.shop_limits import limits_of
-from foundryplanner.model.validation import validate
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.validation import validate
 from tests.books import day, heat, small_book
 from tests.solver.helpers import mixed_shop
 

@@ -5,9 +5,9 @@ import pickle
 import pytest
 
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.rules.validation import cell_fault, checked_shop, validate
 from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine, Product
-from foundryplanner.model.validation import cell_fault, checked_shop, validate
 from tests.books import day, small_book
 
 

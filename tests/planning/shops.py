@@ -5,12 +5,12 @@ import random
 from dataclasses import replace
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.limits import Limit
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.validation import checked_shop
-from foundryplanner.planning.dates.backlog import lacks, open_parcels
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.dates.filling import fill
+from foundryplanner.planning.dates.remaining import lacks, open_parcels
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day
 from tests.solver.helpers import random_shop

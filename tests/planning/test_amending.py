@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Changeover, Downtime, Furnace, Item, MouldsOnHand, OrderLine
 from foundryplanner.planning.editing.amending import amendment
 from tests.books import day, heat, small_book

@@ -7,14 +7,14 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.exchange.project_file import load_project, save_project
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.history import CUSTOMER, Source
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.history import CUSTOMER, Source
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import FinishingLot, Item, OrderLine, Part, Product
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.closing.booking import book_count, book_ready_date, book_scrap, expected_dates
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.experience import adopt, experience

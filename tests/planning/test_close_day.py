@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import pytest
 
-from foundryplanner.model.actuals import ActualPour, Actuals
 from foundryplanner.model.book import Book
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Rule
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.history import Source
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, Scenario
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.actuals import ActualPour, Actuals
+from foundryplanner.model.project.history import Source
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Alloy, FinishingLot, Furnace, Item, OrderLine, Part, Product, Supply
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.book.merge import merge
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.tally import as_planned

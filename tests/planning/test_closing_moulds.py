@@ -6,16 +6,16 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.actuals import ActualHeat, ActualPour
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Rule
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.limits import Workload
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.shop_limits import limits_of
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.closing.moulding import moulding_list
 from foundryplanner.planning.closing.tally import as_planned

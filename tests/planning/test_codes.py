@@ -1,10 +1,10 @@
 from dataclasses import replace
 
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Furnace
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.book.codes import dependants, renamed, without
 from foundryplanner.planning.closing.close_day import close_day
 from tests.books import small_book, small_project

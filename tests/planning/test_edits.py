@@ -1,9 +1,9 @@
 import datetime as dt
 from dataclasses import replace
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Pour
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime, Shift, Supply
 from foundryplanner.planning.advice.effects import with_effects
 from foundryplanner.planning.dates.outlook import outlook

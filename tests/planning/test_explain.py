@@ -1,9 +1,9 @@
 import pytest
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import FinishingLot, Furnace, Item, Operation, OrderLine, Routing
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Alloy, Changeover, Downtime, Flask, Furnace, Holiday, Item, OrderLine, Supply
 from foundryplanner.planning.dates.forecast import Expectation, forecast
 from foundryplanner.solver.problem.dispatch import dispatch

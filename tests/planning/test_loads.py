@@ -2,9 +2,9 @@ from dataclasses import astuple, replace
 
 import pytest
 
-from foundryplanner.model.limits import Limit
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime, Flask, Holiday, Item, OrderLine, Supply
 from foundryplanner.planning.views import loads
 from tests.books import day, heat, small_book, small_project

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Flask, Holiday, Item, MouldsOnHand, OrderLine
 from foundryplanner.planning.closing.moulding import has_moulding_rules, moulding_list
 from tests.books import day, heat, small_book

@@ -6,11 +6,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.outlook import outlook

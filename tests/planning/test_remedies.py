@@ -2,12 +2,12 @@ import datetime as dt
 
 import pytest
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Item, OrderLine, Shift, Supply
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.advice.remedies import Kind, remedies
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.explain.comparing import moves

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Project, Scenario, revised
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import CalendarDay, Downtime, Holiday, Shift
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.advice import scenarios
 from foundryplanner.planning.book import plant
 from foundryplanner.planning.closing.close_day import close_day

@@ -3,9 +3,9 @@ import datetime as dt
 import pytest
 
 from foundryplanner.model.allocation import allocate
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime, Shift
 from foundryplanner.planning.views.timeline import Closure, Place, Timeline
 from tests.books import day, heat, small_book

@@ -1,7 +1,7 @@
 import pytest
 from pypdf import PdfReader
 
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports.pdf import Printout, write_pdf
 from tests.books import small_project
 

@@ -9,7 +9,7 @@ from foundryplanner.exchange.importing import read_book
 from foundryplanner.model import tables as rows
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports.excel import write_book, write_export, write_template
 from foundryplanner.sample import sample_book
 from tests.books import MONDAY, day, small_book

@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import partial
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour, Shipment
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.calendar import Calendar
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import solve
 from foundryplanner.solver.formulation.exact import Exact

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.limits import Limit
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, pieces_poured
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts

@@ -4,7 +4,7 @@ import pytest
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Heat, Pour
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts

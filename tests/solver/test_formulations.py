@@ -4,9 +4,9 @@ import random
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Pour
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting

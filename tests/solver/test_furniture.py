@@ -3,8 +3,8 @@
 import pytest
 
 from foundryplanner.model.evaluation import Status
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import OrderLine, Product
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import solve
 from tests.books import day, small_book

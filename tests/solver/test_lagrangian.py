@@ -7,7 +7,7 @@ import pytest
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.problem.task import Task

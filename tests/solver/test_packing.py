@@ -4,7 +4,7 @@ import random
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.packing.bins import Bins, Mould, weight
 from foundryplanner.solver.packing.knapsack import fullest
 from foundryplanner.solver.search.preview import preview

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour, Shipment
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 from tests.solver.helpers import optimum, run_here

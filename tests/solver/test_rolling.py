@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan, pieces_poured
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.calendar import Calendar
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.search.preview import preview
 from tests.books import MONDAY, day, heat, small_book
 from tests.solver.helpers import optimum, run_here

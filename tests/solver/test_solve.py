@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 from foundryplanner.model import tables as t
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour, gap
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver import pool, worker
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS

@@ -5,7 +5,7 @@ import pytest
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Locks, Plan, Shipment, pieces_poured
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.steadiness import digest, steadiness

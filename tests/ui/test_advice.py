@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel
 
 from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item, OrderLine, PartDefault, Supply
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.common.widgets import DateField

@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QAbstractItemModelTester, QTest
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
-from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.book.chemistry import Content, Portion
 from foundryplanner.model.tables import Composition, Specification
 from foundryplanner.planning.closing.close_day import close_day
 from tests.charge.books import charged_project, with_material

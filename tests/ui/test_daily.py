@@ -7,11 +7,11 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports.excel import write_export
 from foundryplanner.ui.closing.close_form import DONE, SCRAP
 from foundryplanner.ui.common.moves import MovesDialog
-from foundryplanner.ui.shell import routine
+from foundryplanner.ui.shell.commands import routine
 from tests.books import day, small_book, small_project
 from tests.ui.driving import (
     answering,

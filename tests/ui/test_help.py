@@ -13,14 +13,14 @@ from foundryplanner import __version__, i18n
 from foundryplanner.exchange.anonymous import Anonymous
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.exchange.project_format import decode
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import OrderLine
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.ui.shell.app import switch_interval
-from foundryplanner.ui.shell.faults import log_path
-from foundryplanner.ui.shell.guide import Guide, guide_path
-from foundryplanner.ui.shell.language import apply_language
+from foundryplanner.ui.shell.commands.language import apply_language
+from foundryplanner.ui.shell.help.faults import log_path
+from foundryplanner.ui.shell.help.guide import Guide, guide_path
 from foundryplanner.ui.shell.window import MainWindow
 from tests.books import day, small_project
 from tests.ui.driving import answering, click, open_project, press, press_ok, settle, trigger

@@ -6,7 +6,7 @@ from foundryplanner import i18n
 from foundryplanner.model.plan import Heat, Plan, Pour
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Item, Material, OrderLine
-from foundryplanner.ui.shell.guide import Guide
+from foundryplanner.ui.shell.help.guide import Guide
 from tests.books import day, small_book
 from tests.ui.driving import PATIENCE, cells, open_project, press
 

@@ -8,7 +8,7 @@ from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.reports.pdf import Section
 from foundryplanner.ui.output import commands as output

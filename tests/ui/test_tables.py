@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCalendarWidget, QMessageBox
 
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Changeover, Flask, OrderLine, PartDefault
 from foundryplanner.planning.book.codes import without

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.i18n import short_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.calendar import Calendar
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Settings
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.solver import pool

@@ -18,10 +18,10 @@ from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.ui.common.background import Latest
-from foundryplanner.ui.shell import faults
-from foundryplanner.ui.shell.about import About
-from foundryplanner.ui.shell.headline import notice
-from foundryplanner.ui.shell.language import LANGUAGE_SETTING
+from foundryplanner.ui.shell.bars.headline import notice
+from foundryplanner.ui.shell.commands.language import LANGUAGE_SETTING
+from foundryplanner.ui.shell.help import faults
+from foundryplanner.ui.shell.help.about import About
 from foundryplanner.ui.shell.window import MainWindow
 from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import day, small_book, small_project

@@ -11,8 +11,8 @@ from foundryplanner.exchange.importing.records import Record
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
 from foundryplanner.model.columns import Table
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.model.tables import Alloy
-from foundryplanner.model.validation import validate
 
 Records = dict[str, list[Record]]  # by table
 

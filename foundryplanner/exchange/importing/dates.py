@@ -14,7 +14,7 @@ from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import Cell, Shown
 from foundryplanner.exchange.importing.vocabulary import mark_pattern
 from foundryplanner.i18n import _, language
-from foundryplanner.model.cells import month_numbers, parse_date
+from foundryplanner.model.book.cells import month_numbers, parse_date
 from foundryplanner.words import folded
 
 _SERIALS = range(20_000, 110_000)  # 1954 to 2201

@@ -15,7 +15,7 @@ from foundryplanner.exchange.importing.matching import find_layout
 from foundryplanner.exchange.importing.records import Record
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.chemistry import element_header, parse_content, parse_percent, parse_range
+from foundryplanner.model.book.chemistry import element_header, parse_content, parse_percent, parse_range
 from foundryplanner.model.columns import Table
 from foundryplanner.words import folded
 

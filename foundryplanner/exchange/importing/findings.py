@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from foundryplanner.exchange.importing.grid import letters
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import Problem
+from foundryplanner.model.book.problems import Problem
 
 _MOST_RUNS = 50
 _FLAGS = {

@@ -22,7 +22,7 @@ from foundryplanner.exchange.importing.grid import (
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.numbers import amounts
 from foundryplanner.exchange.importing.vocabulary import is_total_label
-from foundryplanner.model.cells import parse_weekdays
+from foundryplanner.model.book.cells import parse_weekdays
 from foundryplanner.model.tables import WEEKDAYS
 from foundryplanner.words import folded, words_for
 

@@ -8,7 +8,7 @@ from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.part_defaults import ITEM_COLUMNS, defaults_for
+from foundryplanner.model.book.part_defaults import ITEM_COLUMNS, defaults_for
 from foundryplanner.model.tables import Item, PartDefault
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import Cell, Shown
 from foundryplanner.i18n import _, language
-from foundryplanner.model.cells import parse_number
+from foundryplanner.model.book.cells import parse_number
 from foundryplanner.words import folded
 
 _PARTS = re.compile(r"(R\$|US\$|[$€£])? ?(\(?[+-]?[\d.,'’ ]*\d[.,]?(?:[eE][+-]?\d+)?\)?-?) ?(%|€|#|[^\W\d]+\.?)?")

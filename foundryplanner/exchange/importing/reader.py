@@ -12,7 +12,7 @@ from foundryplanner.exchange.importing.reading import Reading, interpret
 from foundryplanner.exchange.importing.totals import doubts, totals_of
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
 
 _MOST_RECALLS = 3  # one answer may raise the next question
 

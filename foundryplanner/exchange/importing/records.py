@@ -24,9 +24,9 @@ from foundryplanner.exchange.importing.vocabulary import (
 )
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
-from foundryplanner.model.cells import format_cell
+from foundryplanner.model.book.cells import format_cell
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.model.validation import cell_fault
+from foundryplanner.model.rules.validation import cell_fault
 from foundryplanner.words import folded
 
 _TAKEN_OFF = ("delivered", "cancelled")

@@ -13,7 +13,7 @@ from foundryplanner.exchange.importing.reading import Reading
 from foundryplanner.exchange.importing.vocabulary import KILOGRAMS
 from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
+from foundryplanner.model.rules.calendar import Calendar
 
 _WEEKS = 4  # over which the furnaces' hours are averaged
 _MOST_WEEKS = 40  # of furnace time that a believable order book holds

@@ -18,7 +18,7 @@ from foundryplanner.exchange.importing.numbers import Decimals, proofs, side_pro
 from foundryplanner.exchange.importing.shapes import OVERDUE
 from foundryplanner.exchange.importing.vocabulary import HOLD, mass_units, status_of, words
 from foundryplanner.i18n import _, short_date
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.words import folded, meanings, words_for
 

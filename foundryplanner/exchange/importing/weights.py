@@ -9,7 +9,7 @@ from foundryplanner.exchange.importing.findings import Finding, Question
 from foundryplanner.exchange.importing.layout import Layout
 from foundryplanner.exchange.importing.records import Record, rounded
 from foundryplanner.i18n import _, number
-from foundryplanner.model.part_defaults import defaults_for
+from foundryplanner.model.book.part_defaults import defaults_for
 from foundryplanner.model.tables import PartDefault
 
 _SAME_WEIGHT = 0.02  # by which the rounded totals of one item's lines may differ

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import DAY_MINUTES
 from foundryplanner.model.plan import Heat, Locks
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.calendar import DAY_MINUTES
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Furnace
 from foundryplanner.planning.book.plant import with_extra_day, with_minutes
 from foundryplanner.planning.explain.room import free_start

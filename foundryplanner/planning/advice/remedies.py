@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.model.allocation import allocate, unplanned
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour, pieces_poured
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import TOLERANCE, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import TOLERANCE, DeliveryKey, Shop
 from foundryplanner.model.tables import PARTIAL
 from foundryplanner.planning.advice import overtime
-from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.inserting import inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook
+from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.editing.locking import in_force, with_must_ship
 from foundryplanner.planning.explain.comparing import Move, moves
 from foundryplanner.planning.explain.obstacles import castings, standing_obstacle

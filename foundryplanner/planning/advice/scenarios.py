@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.book.row_edits import apply_edits, edits_between
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import Project, Scenario, standing_plan
-from foundryplanner.model.row_edits import apply_edits, edits_between
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.validation import checked_shop
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.book.plant import with_share_of_time
 from foundryplanner.planning.dates.forecast import Forecast, forecast
 from foundryplanner.planning.editing.locking import in_force

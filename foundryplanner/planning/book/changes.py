@@ -6,9 +6,9 @@ from typing import Any
 
 from foundryplanner.i18n import N_, _
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.cells import format_cell
+from foundryplanner.model.book.cells import format_cell
+from foundryplanner.model.book.row_edits import RowEdit
 from foundryplanner.model.columns import Column
-from foundryplanner.model.row_edits import RowEdit
 
 
 class ChangeKind(enum.StrEnum):

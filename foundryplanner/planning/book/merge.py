@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.actuals import LineKey
 from foundryplanner.model.book import SETTINGS, TABLES, Book
+from foundryplanner.model.book.row_edits import edits_between
 from foundryplanner.model.columns import Table
-from foundryplanner.model.history import ClosedDay, ShipmentRecord
 from foundryplanner.model.project import Project
-from foundryplanner.model.row_edits import edits_between
+from foundryplanner.model.project.actuals import LineKey
+from foundryplanner.model.project.history import ClosedDay, ShipmentRecord
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.book.changes import Change, ChangeKind
 from foundryplanner.planning.book.hand_orders import likely_matches

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from foundryplanner.model.actuals import LineKey
 from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.book.row_edits import RowEdit, edits_between, match_rows
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Project
-from foundryplanner.model.row_edits import RowEdit, edits_between, match_rows
+from foundryplanner.model.project.actuals import LineKey
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.book.changes import Change, describe
 from foundryplanner.planning.book.three_way import Difference, Standing

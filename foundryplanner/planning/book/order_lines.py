@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from foundryplanner.model.actuals import LineKey
+from foundryplanner.model.project.actuals import LineKey
 from foundryplanner.model.tables import OrderLine
 
 

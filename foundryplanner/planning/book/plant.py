@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from foundryplanner.model.book import SETTINGS, Book
-from foundryplanner.model.calendar import DAY_MINUTES, Calendar, shift_span
+from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_span
 from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Shift
 
 

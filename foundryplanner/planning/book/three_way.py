@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from foundryplanner.model.book.row_edits import RowEdit, match_rows
 from foundryplanner.model.columns import Table
-from foundryplanner.model.row_edits import RowEdit, match_rows
 
 MASTERS = ("Items", "Alloys", "Products")  # a row of these stays when a file does not name it
 _FILE_KNOWS_BEST = {"quantity", "due_date", "start_date", "stock"}  # where there is no last import to go by

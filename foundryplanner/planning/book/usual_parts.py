@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.part_defaults import ITEM_COLUMNS, defaults_for
+from foundryplanner.model.book.part_defaults import ITEM_COLUMNS, defaults_for
 from foundryplanner.model.tables import Item
 
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.calendar import DAY_MINUTES, Calendar, shift_span
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
+from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_span
 from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Holiday, Shift
 
 Hours = Sequence[tuple[dt.time, dt.time]]  # a day's stretches of melting time, from and to

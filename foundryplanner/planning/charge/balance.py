@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.book.chemistry import Content, Portion
 
 _TOLERANCE = 1e-6
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Portion, specification
+from foundryplanner.model.book.chemistry import Portion, specification
 from foundryplanner.planning.charge.balance import ChargeError, Melt
 from foundryplanner.solver.backends.matrix import Mask, Matrix, Rows, Vector
 from foundryplanner.solver.backends.program import Relaxation, highs_loads

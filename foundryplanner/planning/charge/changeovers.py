@@ -6,7 +6,7 @@ from itertools import permutations
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import content_text, range_text, specification, usual_content
+from foundryplanner.model.book.chemistry import content_text, range_text, specification, usual_content
 from foundryplanner.model.tables import Alloy, Changeover
 
 USUAL_HEEL_PERCENT = 3.0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.chemistry import figure_text
+from foundryplanner.model.book.chemistry import figure_text
 from foundryplanner.planning.charge.balance import Melt
 from foundryplanner.planning.charge.blend import Bound, Rule, Yard, keeping
 from foundryplanner.solver.backends.matrix import Vector

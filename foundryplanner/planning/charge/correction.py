@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Content, MeltNote, specification, usual_content
+from foundryplanner.model.book.chemistry import Content, MeltNote, specification, usual_content
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.heats import HeatKey

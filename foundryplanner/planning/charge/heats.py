@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from foundryplanner.i18n import _, language, number
 from foundryplanner.model.book import CHARGE_TABLES, TABLES, Book
-from foundryplanner.model.chemistry import specification
+from foundryplanner.model.book.chemistry import specification
 from foundryplanner.model.evaluation import HeatFacts
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Furnace, Settings
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt
+from foundryplanner.planning.charge.cheapest import Booked, together
 from foundryplanner.planning.charge.process import apart
-from foundryplanner.planning.charge.solving import Booked, together
 from foundryplanner.planning.charge.stock import SHORT, Movement, Need, added_up, as_returns, gates_kg, needs
 
 HeatKey = tuple[dt.date, str, int]  # date, furnace, number

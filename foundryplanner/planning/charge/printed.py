@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from foundryplanner.model.chemistry import PrintedCharge
+from foundryplanner.model.book.chemistry import PrintedCharge
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.planning.charge.heats import HeatCharge, HeatKey, key_of
 
 

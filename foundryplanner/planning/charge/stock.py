@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Portion
-from foundryplanner.model.part_defaults import defaults_for
+from foundryplanner.model.book.chemistry import Portion
+from foundryplanner.model.book.part_defaults import defaults_for
 from foundryplanner.model.tables import Item
 
 SHORT = 1e-4  # kg; less is no shortage

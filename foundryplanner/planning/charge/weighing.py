@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from foundryplanner.model.chemistry import specification
+from foundryplanner.model.book.chemistry import specification
 from foundryplanner.planning.charge.balance import Melt
 from foundryplanner.planning.charge.blend import TRACE, Bound, Yard, as_arrays, minimise, seldom_binding, sparse
 from foundryplanner.solver.backends.matrix import Mask, Vector

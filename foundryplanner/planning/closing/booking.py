@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.history import COUNT, READY, SCRAP, Booking
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, is_draft
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.history import COUNT, READY, SCRAP, Booking
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FinishingLot, OrderLine
 from foundryplanner.planning.closing.whereabouts import Lot, Stage
 from foundryplanner.planning.dates.forecast import forecast

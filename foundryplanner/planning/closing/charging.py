@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from foundryplanner.model.chemistry import Portion
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.history import HeatRecord
+from foundryplanner.model.book.chemistry import Portion
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.project.history import HeatRecord
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Material
 from foundryplanner.planning.charge.balance import Charge
+from foundryplanner.planning.charge.cheapest import Booked
 from foundryplanner.planning.charge.correction import note_of
 from foundryplanner.planning.charge.heats import charges_of, melt_of, solved
 from foundryplanner.planning.charge.printed import as_printed, printed_for
-from foundryplanner.planning.charge.solving import Booked
 from foundryplanner.planning.charge.stock import added_up, as_returns, gates_kg, less, stock_of, with_stock
 
 

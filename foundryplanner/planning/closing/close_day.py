@@ -6,16 +6,16 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from foundryplanner.model.actuals import Actuals, LineKey
 from foundryplanner.model.book import Book
-from foundryplanner.model.history import HeatRecord
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, standing_plan
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.project.actuals import Actuals, LineKey
+from foundryplanner.model.project.history import HeatRecord
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import FinishingLot, MouldsOnHand
-from foundryplanner.model.validation import checked_shop
 from foundryplanner.planning.book.order_lines import balances, lowered
 from foundryplanner.planning.closing.charging import charged, materials_left
 from foundryplanner.planning.closing.moulding import moulds_of_first_day

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.dates.outlook import outlook
 

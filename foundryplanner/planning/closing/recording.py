@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from foundryplanner.model.actuals import Actuals
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
-from foundryplanner.model.history import AssemblyRecord, ClosedDay, HeatRecord, PourRecord, ShipmentRecord
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.project.actuals import Actuals
+from foundryplanner.model.project.history import AssemblyRecord, ClosedDay, HeatRecord, PourRecord, ShipmentRecord
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.book.order_lines import balances
 from foundryplanner.planning.closing.tally import Tally
 from foundryplanner.planning.closing.tracing import Shelf, lots_poured

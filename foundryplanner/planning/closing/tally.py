@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.book.problems import Problem
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.problems import Problem
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.book.order_lines import balances
 

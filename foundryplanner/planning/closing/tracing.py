@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from foundryplanner.model.history import READY, SCRAP, Booking, ClosedDay, Source
+from foundryplanner.model.project.history import READY, SCRAP, Booking, ClosedDay, Source
 
 # By item: the good pieces, by their heat (a Source of no pieces) and the date on which they are ready.
 Lots = dict[str, Counter[tuple[Source, dt.date]]]

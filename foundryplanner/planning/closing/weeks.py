@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from foundryplanner.model.history import SCRAP, Booking, ClosedDay
+from foundryplanner.model.project.history import SCRAP, Booking, ClosedDay
 
 
 @dataclass(frozen=True, slots=True)

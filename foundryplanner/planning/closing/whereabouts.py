@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.i18n import N_, _, ngettext, number
-from foundryplanner.model.history import SCRAP, Source
 from foundryplanner.model.plan import Plan, pieces_poured
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.history import SCRAP, Source
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.tracing import Shelf, heat_of, lots_poured
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from operator import itemgetter
 
-from foundryplanner.model.limits import Workload
 from foundryplanner.model.plan import Heat, Locks, Pour
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.planning.explain.room import free_start
 

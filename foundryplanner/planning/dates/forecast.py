@@ -6,7 +6,7 @@ from functools import cached_property
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.outlook import Outlook, outlook
 from foundryplanner.planning.explain.reasons import NO_LOCKS, reasons
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
-from foundryplanner.model.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.backlog import Lack
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.filling import Floor, Waiting, carry_on
+from foundryplanner.planning.dates.remaining import Lack
 from foundryplanner.planning.editing.refitting import within_need
 from foundryplanner.solver.problem.dispatch import reshipped
 

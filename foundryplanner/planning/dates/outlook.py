@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Heat, Locks, MustShip, Plan, Shipment
-from foundryplanner.model.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.filling import carry_on, fill
+from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.reserving import Parcel, Reservations
 from foundryplanner.planning.editing.locking import in_force
 

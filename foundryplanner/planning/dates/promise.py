@@ -13,19 +13,19 @@ from dataclasses import dataclass, replace
 from foundryplanner.i18n import _, number
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluator import evaluate
-from foundryplanner.model.limits import Limit
-from foundryplanner.model.part_defaults import ITEM_COLUMNS, defaults_for
+from foundryplanner.model.book.part_defaults import ITEM_COLUMNS, defaults_for
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project, standing_plan
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.validation import checked_shop, validate
 from foundryplanner.model.tables import FIRM, Item, OrderLine
-from foundryplanner.model.validation import checked_shop, validate
-from foundryplanner.planning.dates.backlog import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.inserting import Insertion, inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook, shipped
+from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.dates.reserving import Parcel
 from foundryplanner.planning.editing.locking import in_force, with_must_ship
 from foundryplanner.planning.explain.comparing import Dates, Move, moves

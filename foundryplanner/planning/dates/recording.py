@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from foundryplanner.exchange.plan_json import Expected, save_plan
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.dates.forecast import Forecast
 from foundryplanner.planning.explain.reasons import reasons
 

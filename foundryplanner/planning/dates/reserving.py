@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import Delivery, Shop
+from foundryplanner.model.rules.shop import Delivery, Shop
 from foundryplanner.solver.problem.inventory import Inventory
 
 

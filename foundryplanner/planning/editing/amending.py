@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _
 from foundryplanner.model.evaluation import Rule, Violation
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.editing.refitting import within_limits
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.allocation import unplanned
 from foundryplanner.model.evaluation import Evaluation, Rule
-from foundryplanner.model.evaluator import evaluate, heat_name
+from foundryplanner.model.evaluation.evaluator import evaluate, heat_name
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.planning.explain.comparing import cost_in_words
 from foundryplanner.planning.explain.room import workload_of
 from foundryplanner.solver.problem.dispatch import reshipped

@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.editing.locking import keeps
 from foundryplanner.planning.editing.refitting import within_limits
 from foundryplanner.solver.problem.dispatch import reshipped

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.evaluator import heat_name
+from foundryplanner.model.evaluation.evaluator import heat_name
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.explain.obstacles import standing_obstacle
 from foundryplanner.solver.problem.locks import missed
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.evaluator import heat_name
-from foundryplanner.model.limits import Workload
+from foundryplanner.model.evaluation.evaluator import heat_name
 from foundryplanner.model.plan import Heat, Pour
-from foundryplanner.model.shop import Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 
 
 def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:

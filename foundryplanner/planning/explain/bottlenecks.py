@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
-from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat, Locks, pieces_poured
-from foundryplanner.model.shop import TOLERANCE, Delivery, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Limit, Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.planning.explain.room import free_start, workload_of
 

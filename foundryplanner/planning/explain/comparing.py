@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from foundryplanner.i18n import _, day_name, ngettext, number, percent
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan, gap
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 
 Dates = Mapping[DeliveryKey, dt.date | None]  # None where the delivery is not completed
 _NEVER_DAYS = 10_000

@@ -8,9 +8,9 @@ from itertools import count
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.allocation import Netting
-from foundryplanner.model.limits import Limit
-from foundryplanner.model.shop import TOLERANCE, Delivery, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 
 FURTHEST_DAYS = 1300  # working days: five years

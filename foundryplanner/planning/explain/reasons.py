@@ -8,7 +8,7 @@ from foundryplanner.i18n import _, day_name, ngettext, number, short_date
 from foundryplanner.model.allocation import allocate, unplanned
 from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
 from foundryplanner.planning.explain.bottlenecks import Bottlenecks
 from foundryplanner.planning.explain.obstacles import Obstacles, castings
 

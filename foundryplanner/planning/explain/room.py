@@ -5,10 +5,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
-from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Limit, Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.allocation import Allocation, allocate, unplanned
+from foundryplanner.model.book.problems import Problem
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.problems import Problem
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import DeliveryKey, Shop
-from foundryplanner.model.validation import validate
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.planning.dates.forecast import Forecast, forecast
 from foundryplanner.planning.editing.edits import Editor
 from foundryplanner.planning.explain.comparing import Dates

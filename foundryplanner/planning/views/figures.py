@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 
 
 def overdue_kg(shop: Shop, plan: Plan) -> list[float]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from foundryplanner.i18n import _, ngettext, number, short_date
 from foundryplanner.model.evaluation import Evaluation, Status
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.forecast import Expectation, Forecast
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from foundryplanner.i18n import _
 from foundryplanner.model.allocation import Netting
-from foundryplanner.model.limits import Limit, Workload
 from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Limit, Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 
 MOST_WEEKS = 12

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from foundryplanner.model.allocation import Allocation
-from foundryplanner.model.calendar import Shiftwork
 from foundryplanner.model.evaluation import Evaluation, HeatFacts, Status
 from foundryplanner.model.plan import Heat, Locks
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.calendar import Shiftwork
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.book.working_time import downtime_on
 

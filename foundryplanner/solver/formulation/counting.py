@@ -14,13 +14,13 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.backends.program import Program, Sum
-from foundryplanner.solver.formulation.backlog import Claims
 from foundryplanner.solver.formulation.draws import Draw, draws_of_claims, draws_of_lots
 from foundryplanner.solver.formulation.melting import Melting
 from foundryplanner.solver.formulation.outline import Outline
+from foundryplanner.solver.formulation.rolling import Claims
 from foundryplanner.solver.formulation.stock import Stock
 from foundryplanner.solver.problem.sequencing import in_cheap_order, sequences_of
 from foundryplanner.solver.problem.task import Run, Sequences, Task

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from foundryplanner.solver.formulation.backlog import Claims
+from foundryplanner.solver.formulation.rolling import Claims
 from foundryplanner.solver.formulation.stock import Pool, Stock
 from foundryplanner.solver.problem.task import Task
 

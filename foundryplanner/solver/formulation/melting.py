@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import pairwise
 
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.backends.program import Program, Sum

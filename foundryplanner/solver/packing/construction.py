@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.backlog import claims_of
+from foundryplanner.model.cost.backlog import claims_of
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
 from foundryplanner.solver.problem.sequencing import heat_of, leads_into_locks, slots_of

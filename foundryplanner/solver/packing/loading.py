@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.packing.bins import Load, Mould, weight
 from foundryplanner.solver.packing.construction import construct

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from foundryplanner.model.backlog import backlog_of
+from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.solver.problem.inventory import Inventory
 from foundryplanner.solver.problem.lots import Lot, in_parts, lots_of, stock_rates
 

@@ -4,9 +4,9 @@ import datetime as dt
 import math
 
 from foundryplanner.model.evaluation import Evaluation, Status
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.problem.locks import missed
 from foundryplanner.solver.problem.steadiness import Steadiness
 from foundryplanner.solver.problem.targets import promised_pours, shortfall_cost

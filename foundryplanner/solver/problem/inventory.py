@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import accumulate
 
 from foundryplanner.model.plan import Assembly, Heat
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 
 
 class Inventory:

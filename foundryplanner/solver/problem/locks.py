@@ -4,9 +4,9 @@ import datetime as dt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.evaluation import Evaluation, Rule
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 
 
 def keepable(shop: Shop, locks: Locks, exact_order: bool = False) -> tuple[Locks, list[str]]:

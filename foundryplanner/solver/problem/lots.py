@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
-from foundryplanner.model.backlog import backlog_of
+from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
 
 
 @dataclass(frozen=True, eq=False)

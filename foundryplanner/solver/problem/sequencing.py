@@ -7,7 +7,7 @@ from functools import partial
 from itertools import zip_longest
 
 from foundryplanner.model.plan import Heat, Plan, Pour
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.problem.task import Run, Sequences, Task
 
 _BEAM = 24

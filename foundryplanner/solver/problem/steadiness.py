@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from foundryplanner.model.backlog import late_cost_of_a_kg
 from foundryplanner.model.book import Book
+from foundryplanner.model.cost.backlog import late_cost_of_a_kg
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FIRM, FREE
 from foundryplanner.solver.problem.locks import keepable
 from foundryplanner.solver.problem.targets import Target, moulds_by_period, shortfall_cost

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from foundryplanner.model.backlog import claims_of
+from foundryplanner.model.cost.backlog import claims_of
 from foundryplanner.model.plan import Heat, Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.problem.lots import must_ship_penalty
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from foundryplanner.model.backlog import backlog_of
-from foundryplanner.model.limits import Limit, Workload
+from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.limits import Limit, Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.problem.lots import Lot, lots_of
 from foundryplanner.solver.problem.steadiness import Steadiness

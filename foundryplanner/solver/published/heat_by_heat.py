@@ -9,10 +9,10 @@ from collections import defaultdict
 import numpy as np
 
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.backends.program import Program, Sum
-from foundryplanner.solver.formulation.backlog import Claims
+from foundryplanner.solver.formulation.rolling import Claims
 from foundryplanner.solver.formulation.stock import Stock
 from foundryplanner.solver.problem.sequencing import run_of
 from foundryplanner.solver.problem.task import Task

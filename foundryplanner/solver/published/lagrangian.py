@@ -3,8 +3,8 @@
 import time
 
 from foundryplanner.solver.job import Job
-from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
 from foundryplanner.solver.published.melts import offer, plan_of
+from foundryplanner.solver.published.one_furnace import Backlog, Demand, grouped
 from foundryplanner.solver.published.subgradient import assign
 
 

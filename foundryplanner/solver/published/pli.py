@@ -7,8 +7,8 @@ from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
 from foundryplanner.solver.published.melts import Melt, engine_of, offer, sequences
-from foundryplanner.solver.published.solving import solve_model, turn, within
 from foundryplanner.solver.published.subperiods import Scope, Subperiods
+from foundryplanner.solver.published.turns import solve_model, turn, within
 
 
 def pli(job: Job) -> None:

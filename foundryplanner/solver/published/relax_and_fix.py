@@ -12,8 +12,8 @@ from foundryplanner.solver.problem.sequencing import sequences_of
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
 from foundryplanner.solver.published.melts import offer, plan_of, sequences
-from foundryplanner.solver.published.solving import search, start_from, within
 from foundryplanner.solver.published.subperiods import Scope
+from foundryplanner.solver.published.turns import search, start_from, within
 from foundryplanner.solver.search.exact import offer_any
 
 

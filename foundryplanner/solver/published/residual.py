@@ -10,9 +10,9 @@ from foundryplanner.solver.backends.program import Program, Relaxation
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.knapsack import fullest, grams, room_in_grams
 from foundryplanner.solver.published import PIECES
-from foundryplanner.solver.published.backlog import Backlog, Demand, grouped
 from foundryplanner.solver.published.lagrangian import plan_alloys
 from foundryplanner.solver.published.melts import offer
+from foundryplanner.solver.published.one_furnace import Backlog, Demand, grouped
 from foundryplanner.solver.search import rounding
 from foundryplanner.solver.search.exact import offer_any
 from foundryplanner.solver.support import features_of

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.backends.matrix import Aim, Listener, Search, Vector
 from foundryplanner.solver.backends.program import Relaxation, solve

@@ -4,7 +4,7 @@ import random
 from typing import TYPE_CHECKING
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task

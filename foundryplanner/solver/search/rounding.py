@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import WHOLE, Vector
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting, Detail

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QDialog, QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext, number
-from foundryplanner.model.problems import InputError
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.advice.remedies import Kind, Remedy, remedies
 from foundryplanner.planning.dates.forecast import Expectation
 from foundryplanner.planning.explain.comparing import cost_in_words, effects_in_words

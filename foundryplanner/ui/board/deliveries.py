@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from foundryplanner.i18n import _, ngettext, short_date
 from foundryplanner.model.plan import MustShip
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.dates.forecast import Expectation
 from foundryplanner.planning.editing.holding import with_lines_changed

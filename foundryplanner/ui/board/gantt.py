@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, 
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QToolTip
 
 from foundryplanner.i18n import _, day_name, number, percent
-from foundryplanner.model.evaluator import heat_name
+from foundryplanner.model.evaluation.evaluator import heat_name
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.dates.forecast import Expectation
 from foundryplanner.planning.views.lateness import describe_lateness
 from foundryplanner.planning.views.timeline import Bar, Place, Timeline

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import partial
 
 from foundryplanner.i18n import _, day_name, number
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.moulding import MouldingRow, moulding_list
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.planning.views.timeline import Place, working_day

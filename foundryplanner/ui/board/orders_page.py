@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.allocation import allocate
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.board.deliveries import LAST_COLUMN, Deliveries
 from foundryplanner.ui.common.rows import Index

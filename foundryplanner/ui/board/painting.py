@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
 
 from foundryplanner.i18n import _, day_name, number, percent
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.timeline import Bar, Day, Timeline
 from foundryplanner.ui.common.theme import ERROR_TINT, RED, alloy_look
 

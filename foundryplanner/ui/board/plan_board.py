@@ -8,7 +8,7 @@ from foundryplanner.i18n import _, number
 from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import Delivery, Shop
+from foundryplanner.model.rules.shop import Delivery, Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.planning.editing.edits import Trial

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.model.chemistry import analysis_text
+from foundryplanner.model.book.chemistry import analysis_text
 from foundryplanner.planning.charge.correction import out_of_limits, with_analysis
 from foundryplanner.ui.charge.correction import portions_text
 from foundryplanner.ui.charge.reading import ReadingFields

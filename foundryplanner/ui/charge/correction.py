@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import MeltNote, Portion
+from foundryplanner.model.book.chemistry import MeltNote, Portion
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt
+from foundryplanner.planning.charge.cheapest import cheapest
 from foundryplanner.planning.charge.correction import note_of, unread
 from foundryplanner.planning.charge.heats import HeatCharge, charge_tables, key_of
 from foundryplanner.planning.charge.process import SolverProcess
-from foundryplanner.planning.charge.solving import cheapest
 from foundryplanner.planning.charge.stock import added_up, less, with_stock
 from foundryplanner.ui.charge.reading import ReadingFields
 from foundryplanner.ui.common.background import Latest

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from foundryplanner.i18n import _, ngettext, number
-from foundryplanner.model.chemistry import analysis_text, content_text, range_text, specification
+from foundryplanner.model.book.chemistry import analysis_text, content_text, range_text, specification
 from foundryplanner.planning.charge.correction import note_of, with_note
 from foundryplanner.planning.charge.heats import Charges, HeatCharge, HeatKey, charges_of
 from foundryplanner.planning.charge.printed import printed_for

@@ -7,7 +7,14 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Content, content_text, figure_text, parse_percent, range_text, specification
+from foundryplanner.model.book.chemistry import (
+    Content,
+    content_text,
+    figure_text,
+    parse_percent,
+    range_text,
+    specification,
+)
 from foundryplanner.planning.charge.correction import out_of_limits
 from foundryplanner.ui.common.widgets import label
 

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.history import CUSTOMER, SCRAP_REASONS
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.history import CUSTOMER, SCRAP_REASONS
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.booking import IN_THE_SHOP, book_count, book_ready_date, book_scrap, in_stock
 from foundryplanner.planning.closing.whereabouts import Lot, Stage
 from foundryplanner.ui.closing.lots_view import LotsView

@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.booking import expected_dates
 from foundryplanner.planning.closing.whereabouts import Lot, TrackedLine, whereabouts
 from foundryplanner.planning.explain.comparing import Dates, moves

@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from foundryplanner.i18n import _, long_date, short_date
-from foundryplanner.model.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.book.order_lines import balances
 from foundryplanner.planning.closing.close_day import starts_counting_moulds
 from foundryplanner.planning.closing.moulding import has_moulding_rules, moulds_of_first_day

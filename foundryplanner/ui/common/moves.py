@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.explain.comparing import Move
 from foundryplanner.ui.common.dialogs import button_box
 from foundryplanner.ui.common.rows import Figure, Row, RowsView

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QTabWidget
 
 from foundryplanner.i18n import _, number, percent, short_date
-from foundryplanner.model.chemistry import analysis_text
-from foundryplanner.model.history import COUNT, Booking, ClosedDay, Source
+from foundryplanner.model.book.chemistry import analysis_text
+from foundryplanner.model.project.history import COUNT, Booking, ClosedDay, Source
 from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Figure, Row, RowsView

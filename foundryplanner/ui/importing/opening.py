@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from foundryplanner.exchange.importing.memory import Memory
 from foundryplanner.exchange.importing.totals import totals_of
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.ui.common.dialogs import Button, ask, run_dialog, wait_for
 from foundryplanner.ui.importing.attempt import Attempt, first_attempt

@@ -18,7 +18,7 @@ from foundryplanner.exchange.importing.arguments import ImportOptions
 from foundryplanner.exchange.importing.totals import doubts, totals_of
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.common.widgets import label

@@ -15,7 +15,7 @@ from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.i18n import _
 from foundryplanner.model.plan import Plan, public_plan
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import HeatCharge, key_of
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, paint, write_report

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.reports.pdf import Paper, Printout, Section, usual_paper
 from foundryplanner.reports.report import Days

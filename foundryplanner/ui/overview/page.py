@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import DeliveryKey, Shop
+from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.forecast import Expectation, Forecast
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGrid
 from foundryplanner.i18n import _, long_date, number
 from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.cells import parse_cell
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.cells import parse_cell
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.dates.promise import Enquiry, Offer, new_item, promise, unused_order_number
 from foundryplanner.planning.explain.comparing import slips_in_words

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project, Scenario
-from foundryplanner.model.validation import validate
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.planning.advice.scenarios import adopted, as_project, book_of, comparable_cost, with_book
 from foundryplanner.planning.book.changes import describe
 from foundryplanner.planning.explain.comparing import Move, moves, proof
@@ -23,7 +23,7 @@ from foundryplanner.ui.common.moves import MovesView, signed
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 from foundryplanner.ui.scenarios import changing
-from foundryplanner.ui.scenarios.solving import ScenarioSolver
+from foundryplanner.ui.scenarios.solve_queue import ScenarioSolver
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner

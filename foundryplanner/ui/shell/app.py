@@ -13,8 +13,8 @@ from foundryplanner import i18n
 from foundryplanner.solver import pool
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.theme import apply_theme, chosen_theme, icon
-from foundryplanner.ui.shell.faults import Faults, start_log
-from foundryplanner.ui.shell.language import apply_language, chosen_language
+from foundryplanner.ui.shell.commands.language import apply_language, chosen_language
+from foundryplanner.ui.shell.help.faults import Faults, start_log
 from foundryplanner.ui.shell.window import MainWindow
 
 _WITHOUT_QT = ("foundryplanner.exchange.importing", "foundryplanner.reports.excel")

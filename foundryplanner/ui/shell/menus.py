@@ -11,13 +11,13 @@ from foundryplanner.i18n import LANGUAGES, _, system_language
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.theme import THEME_SETTING, THEMES, apply_theme, chosen_theme, icon
-from foundryplanner.ui.shell.about import About
-from foundryplanner.ui.shell.advanced import AdvancedMenu
-from foundryplanner.ui.shell.files import Files, recent_files
-from foundryplanner.ui.shell.guide import Guide
-from foundryplanner.ui.shell.language import LANGUAGE_SETTING, chosen_language
-from foundryplanner.ui.shell.problem_report import save_problem_report
-from foundryplanner.ui.shell.routine import Routine
+from foundryplanner.ui.shell.commands.advanced import AdvancedMenu
+from foundryplanner.ui.shell.commands.files import Files, recent_files
+from foundryplanner.ui.shell.commands.language import LANGUAGE_SETTING, chosen_language
+from foundryplanner.ui.shell.commands.routine import Routine
+from foundryplanner.ui.shell.help.about import About
+from foundryplanner.ui.shell.help.guide import Guide
+from foundryplanner.ui.shell.help.problem_report import save_problem_report
 from foundryplanner.ui.shell.workspace import Workspace
 
 _MOST_PAGES = 9  # one for each digit

@@ -9,7 +9,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.ui.common.storage import keep_files_in
 from foundryplanner.ui.common.theme import icon
 from foundryplanner.ui.shell import app
-from foundryplanner.ui.shell.guide import guide_path
+from foundryplanner.ui.shell.help.guide import guide_path
 from foundryplanner.ui.shell.window import MainWindow
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCommandLinkButton, QListWidget, QListWidgetItem, 
 from foundryplanner.i18n import _
 from foundryplanner.ui.common.theme import icon
 from foundryplanner.ui.common.widgets import column, label, panel, row, tooltip
-from foundryplanner.ui.shell.files import Files, recent_files
+from foundryplanner.ui.shell.commands.files import Files, recent_files
 
 
 class Welcome(QWidget):

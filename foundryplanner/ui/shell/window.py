@@ -24,8 +24,8 @@ from foundryplanner.model.project import Project
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.common.dialogs import tell
-from foundryplanner.ui.shell.files import Files
-from foundryplanner.ui.shell.language import apply_language
+from foundryplanner.ui.shell.commands.files import Files
+from foundryplanner.ui.shell.commands.language import apply_language
 from foundryplanner.ui.shell.menus import Menus
 from foundryplanner.ui.shell.welcome import Welcome
 from foundryplanner.ui.shell.workspace import Workspace

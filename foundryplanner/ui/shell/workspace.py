@@ -21,9 +21,9 @@ from foundryplanner.ui.history.page import HistoryPage
 from foundryplanner.ui.history.tracking_page import TrackingPage
 from foundryplanner.ui.overview.page import OverviewPage
 from foundryplanner.ui.scenarios.page import ScenariosPage
-from foundryplanner.ui.shell.firmness import FirmnessBox
-from foundryplanner.ui.shell.headline import Headline, notice
-from foundryplanner.ui.shell.lock_bar import LockBar
+from foundryplanner.ui.shell.bars.firmness import FirmnessBox
+from foundryplanner.ui.shell.bars.headline import Headline, notice
+from foundryplanner.ui.shell.bars.lock_bar import LockBar
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 from foundryplanner.ui.tables.page import TablesPage

@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project, is_draft, is_quick, standing_plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.editing.amending import Amendment, amendment
 from foundryplanner.planning.editing.locking import conflicts, in_force, keeps

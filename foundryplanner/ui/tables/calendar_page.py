@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit
 
 from foundryplanner.i18n import _, day_name, long_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import DAY_MINUTES
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.calendar import DAY_MINUTES
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.book.plant import with_minutes
 from foundryplanner.planning.book.working_time import downtime_on, with_full_days, with_holidays, with_usual_days

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale
 
 from foundryplanner.i18n import _, language, short_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.cells import format_cell
+from foundryplanner.model.book.cells import format_cell
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.planning.book.codes import codes_for
 

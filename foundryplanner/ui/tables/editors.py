@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.ui.common.rows import Index
 from foundryplanner.ui.common.theme import icon

@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
 from foundryplanner.i18n import _
-from foundryplanner.model.chemistry import SYMBOLS, element_header
+from foundryplanner.model.book.chemistry import SYMBOLS, element_header
 from foundryplanner.ui.common.dialogs import ask_form
 from foundryplanner.ui.tables.element_models import ElementsModel
 from foundryplanner.ui.tables.grid import SheetGrid

@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.chemistry import figure_text, parse_content, parse_percent, parse_range, range_text
+from foundryplanner.model.book.chemistry import figure_text, parse_content, parse_percent, parse_range, range_text
 from foundryplanner.model.columns import Column, Kind, Table
+from foundryplanner.model.rules.validation import cell_fault, reversed_limits
 from foundryplanner.model.tables import Composition, Specification
-from foundryplanner.model.validation import cell_fault, reversed_limits
 from foundryplanner.ui.common.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, TOOLTIP, TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT
 from foundryplanner.ui.common.widgets import tooltip

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.planning.book.usual_parts import usual_cells
 from foundryplanner.ui.tables.cell_texts import shown
 from foundryplanner.ui.tables.sheet import Texts

@@ -7,10 +7,10 @@ from PySide6.QtGui import QGuiApplication
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.columns import Column
+from foundryplanner.model.rules.validation import cell_fault
 from foundryplanner.model.tables import Alloy, Changeover
-from foundryplanner.model.validation import cell_fault
 from foundryplanner.ui.common.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, TOOLTIP, TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT
 from foundryplanner.ui.common.widgets import tooltip

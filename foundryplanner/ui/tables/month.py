@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPen, QTextCharForm
 from PySide6.QtWidgets import QCalendarWidget
 
 from foundryplanner.i18n import _, language, number
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.ui.common.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
 

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from foundryplanner.i18n import N_, _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.problems import Problem
+from foundryplanner.model.book.problems import Problem
 from foundryplanner.planning.book.codes import dependants
 from foundryplanner.planning.book.usage import uses_column, uses_table
 from foundryplanner.planning.book.usual_parts import with_part_defaults

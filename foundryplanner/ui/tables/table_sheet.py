@@ -9,10 +9,10 @@ from PySide6.QtGui import QGuiApplication
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.cells import parse_cell
+from foundryplanner.model.book.cells import parse_cell
+from foundryplanner.model.book.problems import Problem
 from foundryplanner.model.columns import Column, Kind, Table
-from foundryplanner.model.problems import Problem
-from foundryplanner.model.validation import cell_fault
+from foundryplanner.model.rules.validation import cell_fault
 from foundryplanner.planning.book.codes import codes_for, defines_code, renamed, without
 from foundryplanner.ui.common.rows import ALIGNMENT, BACKGROUND, DISPLAY, EDIT, FOREGROUND, RIGHT, TOOLTIP, TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT, WARNING_TINT

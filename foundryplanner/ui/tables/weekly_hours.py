@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidge
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar_checks import calendar_errors
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.rules.calendar_checks import calendar_errors
 from foundryplanner.model.tables import WEEKDAYS
 from foundryplanner.planning.book.working_time import (
     Hours,

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from foundryplanner.exchange.importing import ImportOptions, read_book
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 HEADER = ["Order", "Customer", "Item", "Alloy", "Weight", "Quantity", "Due date"]
 MARCH_2, MARCH_15 = dt.date(2027, 3, 2), dt.date(2027, 3, 15)

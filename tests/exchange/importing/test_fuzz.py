@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from tests.exchange.importing.files import read, save, text, workbook
 from tests.exchange.importing.reports import LINES, OWED, owed, sheet
 from tests.exchange.importing.test_formats import xlsb

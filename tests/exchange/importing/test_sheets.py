@@ -6,7 +6,7 @@ import pytest
 
 from foundryplanner import i18n
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports.excel import write_book, write_export, write_template
 from tests.books import small_book
 from tests.exchange.importing.files import HEADER, MARCH_15, ROWS, faults, flat, line, read, warnings, workbook

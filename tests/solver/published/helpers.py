@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Locks
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.methods import METHODS
 from tests.books import day, small_book
 from tests.solver.helpers import run_here

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.plan import Locks, MustShip, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import solve as solve_program
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.published import PUBLISHED, solving
+from foundryplanner.solver.published import PUBLISHED, turns
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
 from foundryplanner.solver.solve import solve
 from foundryplanner.solver.support import EVERYTHING
@@ -80,7 +80,7 @@ def test_a_method_keeps_a_must_ship_date(name):
 
 
 def test_turns_on_parts_of_the_model_hand_over_plans_and_grow_until_they_prove_the_optimum(monkeypatch):
-    monkeypatch.setattr(solving, "_FIRST_POURS", 1)
+    monkeypatch.setattr(turns, "_FIRST_POURS", 1)
     shop = Shop(seeded_book(1, "complete", lines=5))
     better = []
 
@@ -88,7 +88,7 @@ def test_turns_on_parts_of_the_model_hand_over_plans_and_grow_until_they_prove_t
         offer = job.offer
         offer(Plan(), "")
         job.options = Options("m4p")
-        solving.solve_model(replace(job, offer=lambda plan, engine: better.append(offer(plan, engine))))
+        turns.solve_model(replace(job, offer=lambda plan, engine: better.append(offer(plan, engine))))
 
     best, bounds = run_here(turns, shop, "cbc")
     assert sum(better) > 1

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from foundryplanner.model import tables as t
-from foundryplanner.model.evaluator import evaluate
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.published import PUBLISHED
 from foundryplanner.solver.published.genetic import crossed_lines

@@ -7,7 +7,7 @@ from pathlib import Path
 from foundryplanner.exchange.importing.findings import Question
 from foundryplanner.exchange.importing.grid import Budget, Cancelled, Sheet
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
 
 MAX_FILE_MB = 50
 

@@ -9,7 +9,7 @@ from foundryplanner.exchange.importing.formats import decoding, delimited, marku
 from foundryplanner.exchange.importing.formats.package import Package
 from foundryplanner.exchange.importing.grid import Budget, Sheet
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 MAX_UNPACKED_MB = 500
 _COMPOUND = b"\xd0\xcf\x11\xe0"

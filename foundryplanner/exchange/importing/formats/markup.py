@@ -14,7 +14,7 @@ from foundryplanner.exchange.importing.formats.package import Attributes, Workbo
 from foundryplanner.exchange.importing.formats.styles import displayed, formatter, serial_date
 from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder, Shown
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 _WIDEST_SPAN = 1000
 _NAMED_FORMATS = {"Percent": "0%", "Short Time": "h:mm", "Medium Time": "h:mm", "Long Time": "h:mm"}

@@ -6,7 +6,7 @@ from typing import Any
 from foundryplanner.exchange.importing.formats.styles import formatter
 from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 
 ERROR_VALUES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _NUMBER, _DATE, _BOOLEAN, _ERROR = 2, 3, 4, 5  # xlrd's cell types

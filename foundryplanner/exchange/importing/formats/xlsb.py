@@ -13,7 +13,7 @@ from foundryplanner.exchange.importing.formats.styles import format_code, format
 from foundryplanner.exchange.importing.formats.xls import ERROR_VALUES
 from foundryplanner.exchange.importing.grid import MAX_AREA, Budget, ErrorCell, Sheet, SheetBuilder
 from foundryplanner.i18n import _
-from foundryplanner.model.problems import InputError, Problem
+from foundryplanner.model.book.problems import InputError, Problem
 
 # Record types, from [MS-XLSB].
 _ROW, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _MERGE, _CELL_STYLES = 0, 44, 47, 153, 156, 176, 617

@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
-from foundryplanner.model.backlog import late_cost_of_a_kg
+from foundryplanner.model.cost.backlog import late_cost_of_a_kg
 from foundryplanner.model.plan import Heat, Plan
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.problem.dispatch import Wishes, dispatch_as_wished, wishes_of
 from foundryplanner.solver.problem.lots import Lot
 from foundryplanner.solver.problem.sequencing import heat_of, run_of, slots_of

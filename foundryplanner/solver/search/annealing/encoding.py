@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.problem.lots import Lot, must_ship_penalty, stock_rates
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing import state as layout

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foundryplanner.model.shop import TOLERANCE
+from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.problem.lots import Lot, stock_rates
 from foundryplanner.solver.problem.task import Task

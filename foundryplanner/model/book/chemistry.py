@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from foundryplanner.i18n import language, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.cells import parse_number
+from foundryplanner.model.book.cells import parse_number
 from foundryplanner.model.tables import Specification
 
 _SYMBOLS = "Ag Al As Au B Ba Be Bi C Ca Cb Cd Ce Co Cr Cu Fe H Hf In La Li Mg Mn Mo N Na Nb Nd Ni O P Pb Re S Sb Sc Se Si Sn Sr Ta Te Ti V W Y Zn Zr"  # noqa: E501

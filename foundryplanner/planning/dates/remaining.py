@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.model.allocation import Netting
 from foundryplanner.model.plan import Heat, Locks, Plan, pieces_poured
-from foundryplanner.model.shop import Delivery, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
 from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.reserving import Parcel
 from foundryplanner.planning.explain.obstacles import FURTHEST_DAYS, Obstacles

@@ -24,7 +24,7 @@ from foundryplanner.exchange.project_file import (
 from foundryplanner.exchange.project_lock import InUseError, ProjectLock
 from foundryplanner.i18n import _, short_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import ROLLING, Settings
 from foundryplanner.sample import sample_book
@@ -38,7 +38,7 @@ from foundryplanner.ui.common.dialogs import (
     tell,
     wait_for,
 )
-from foundryplanner.ui.shell.restoring import choose_backup
+from foundryplanner.ui.shell.commands.restoring import choose_backup
 from foundryplanner.ui.state.autosave import Autosave, abandoned_copies
 from foundryplanner.ui.state.document import Document
 

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.chemistry import Content, Portion
+from foundryplanner.model.book.chemistry import Content, Portion
 
 SCRAP = N_("scrap")
 READY = N_("ready date")

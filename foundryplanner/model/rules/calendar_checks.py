@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import DAY_MINUTES, shift_span
-from foundryplanner.model.problems import Problem
+from foundryplanner.model.book.problems import Problem
+from foundryplanner.model.rules.calendar import DAY_MINUTES, shift_span
 from foundryplanner.model.tables import WEEKDAYS, Shift
 
 _WEEK_MINUTES = 7 * DAY_MINUTES

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.limits import Limit
-from foundryplanner.model.shop import Shop
+from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.shop import Shop
 
 
 @lru_cache(maxsize=8)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Rule, Violation
-from foundryplanner.model.limits import Workload
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Item, Routing
 
 Load = Mapping[tuple[str, int], float]  # by name and period

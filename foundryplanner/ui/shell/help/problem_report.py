@@ -18,7 +18,7 @@ from foundryplanner.i18n import _, language
 from foundryplanner.model.project import Project
 from foundryplanner.ui.common.dialogs import button_box, choose_to_save, last_folder, run_dialog, tell, wait_for
 from foundryplanner.ui.common.widgets import column, label
-from foundryplanner.ui.shell.faults import log_path
+from foundryplanner.ui.shell.help.faults import log_path
 
 
 def save_problem_report(window: QWidget, project: Project | None) -> None:

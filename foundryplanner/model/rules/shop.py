@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.calendar import Calendar
-from foundryplanner.model.limits import Limit
+from foundryplanner.model.rules.calendar import Calendar
+from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.tables import COMPLETE, ROLLING, Changeover, FinishingLot, Furnace, OrderLine
 
 DeliveryKey = tuple[str, dt.date]  # order, due date

@@ -10,10 +10,10 @@ from rapidfuzz import fuzz, process, utils
 
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.calendar_checks import calendar_errors, calendar_warnings
+from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.columns import Column, Kind, Table
-from foundryplanner.model.problems import InputError, Problem
-from foundryplanner.model.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.calendar_checks import calendar_errors, calendar_warnings
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Specification
 
 FIRST_YEAR, LAST_YEAR = 1950, 2200

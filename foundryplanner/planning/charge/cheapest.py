@@ -9,7 +9,7 @@ import numpy as np
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import Portion, specification
+from foundryplanner.model.book.chemistry import Portion, specification
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt, checked
 from foundryplanner.planning.charge.blend import Rule, Yard, as_arrays, keeping, minimise, seldom_binding, sparse
 from foundryplanner.planning.charge.conflicts import explain

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from foundryplanner.model.shop import TOLERANCE, Shop
-from foundryplanner.model.shop_limits import limits_of
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
 
 _DAYS_IN_VIEW = 90  # working days whose capacity is looked up; later ones are taken to have the usual

@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, dataclass
 
 from foundryplanner.i18n import N_
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.shop import DeliveryKey
+from foundryplanner.model.rules.shop import DeliveryKey
 
 
 class Rule(enum.Enum):

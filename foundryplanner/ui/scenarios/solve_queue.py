@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from foundryplanner.model.problems import InputError
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project, Scenario
 from foundryplanner.planning.advice.scenarios import solve_scenario
 from foundryplanner.solver.job import Options

@@ -13,8 +13,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from foundryplanner.model.backward_loading import Resource, assembly, furnaces, latest_starts, other_resources
-from foundryplanner.model.shop import Delivery, Shop
+from foundryplanner.model.cost.backward_loading import Resource, assembly, furnaces, latest_starts, other_resources
+from foundryplanner.model.rules.shop import Delivery, Shop
 
 Charges = NDArray[np.float64]  # by claim and evening
 

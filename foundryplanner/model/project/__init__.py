@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.chemistry import MeltNote, PrintedCharge
-from foundryplanner.model.history import Booking, ClosedDay
+from foundryplanner.model.book.chemistry import MeltNote, PrintedCharge
+from foundryplanner.model.book.row_edits import RowEdit
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.row_edits import RowEdit
+from foundryplanner.model.project.history import Booking, ClosedDay
 from foundryplanner.model.tables import OrderLine
 
 

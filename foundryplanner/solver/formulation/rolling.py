@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import groupby, pairwise
 
-from foundryplanner.model.backlog import Backlog, Claim
+from foundryplanner.model.cost.backlog import Backlog, Claim
 from foundryplanner.solver.backends.program import Program, Sum
 from foundryplanner.solver.formulation.stock import Stock
 

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 
 from foundryplanner.i18n import _, day_name, number, short_date
-from foundryplanner.model.backlog import backlog_of
+from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome, Rule, Status, Violation
+from foundryplanner.model.evaluation.pour_rules import Poured, broken_by_pours, operation_minutes
 from foundryplanner.model.plan import Assembly, Heat, Plan, Shipment
-from foundryplanner.model.pour_rules import Poured, broken_by_pours, operation_minutes
-from foundryplanner.model.shop import TOLERANCE, Delivery, DeliveryKey, Shop
+from foundryplanner.model.rules.shop import TOLERANCE, Delivery, DeliveryKey, Shop
 
 
 def evaluate(shop: Shop, plan: Plan) -> Evaluation:

@@ -10,7 +10,7 @@ from foundryplanner.planning.dates.forecast import Forecast
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.widgets import label, shrinkable
-from foundryplanner.ui.shell.cost_detail import CostDetail
+from foundryplanner.ui.shell.bars.cost_detail import CostDetail
 
 
 class Headline(QWidget):

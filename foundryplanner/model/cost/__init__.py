@@ -1,0 +1,1 @@
+"""What the rolling objective charges for the work that a plan leaves."""

@@ -1,0 +1,1 @@
+"""The guide, the version, and what happens when the program fails."""
