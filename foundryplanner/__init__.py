@@ -2,6 +2,6 @@
 
 from foundryplanner.cpp_runtime import load_cpp_runtime
 
-__version__ = "1.0.0"
+__version__ = "3.0.0"
 
 load_cpp_runtime()  # here, as every process that may load a solver comes by
