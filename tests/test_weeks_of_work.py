@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import pytest
 
-from foundryplanner.exchange.importing.memory import Memory
+from foundryplanner.exchange.importing.book.memory import Memory
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour

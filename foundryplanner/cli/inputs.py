@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from foundryplanner.cli.console import say
-from foundryplanner.exchange.importing.arguments import add_import_arguments, import_options
+from foundryplanner.exchange.importing.options import add_import_arguments, import_options
 from foundryplanner.exchange.opening import read_any
 from foundryplanner.exchange.project_file import is_project, set_aside
 from foundryplanner.i18n import _

@@ -8,15 +8,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from foundryplanner.exchange.importing.arguments import ImportOptions, SheetChoice
-from foundryplanner.exchange.importing.fields import ORDERS
+from foundryplanner.exchange.importing.book.reading import Reading, interpret
+from foundryplanner.exchange.importing.columns.matching import find_layout
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.formats import Source
 from foundryplanner.exchange.importing.formats.delimited import text_cell
 from foundryplanner.exchange.importing.grid import Budget, Sheet, SheetBuilder, cell_text
-from foundryplanner.exchange.importing.matching import find_layout
-from foundryplanner.exchange.importing.reading import Reading, interpret
-from foundryplanner.exchange.importing.values import Placed, Unreadable, Values, header_scale
+from foundryplanner.exchange.importing.notation.fields import ORDERS
+from foundryplanner.exchange.importing.options import ImportOptions, SheetChoice
+from foundryplanner.exchange.importing.values.conversion import Placed, Unreadable, Values, header_scale
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.columns import Column, Table

@@ -6,13 +6,13 @@ import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from foundryplanner.exchange.importing.arguments import USUAL_FINISHING_DAYS, ImportOptions
-from foundryplanner.exchange.importing.fields import ORDERS, table_named
+from foundryplanner.exchange.importing.book.memory import Memory
+from foundryplanner.exchange.importing.book.reading import Reading, interpret
+from foundryplanner.exchange.importing.book.totals import Totals, totals_of
+from foundryplanner.exchange.importing.files import read_as_remembered
 from foundryplanner.exchange.importing.formats import Source, open_source
-from foundryplanner.exchange.importing.memory import Memory
-from foundryplanner.exchange.importing.reader import read_as_remembered
-from foundryplanner.exchange.importing.reading import Reading, interpret
-from foundryplanner.exchange.importing.totals import Totals, totals_of
+from foundryplanner.exchange.importing.notation.fields import ORDERS, table_named
+from foundryplanner.exchange.importing.options import USUAL_FINISHING_DAYS, ImportOptions
 from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project
 from foundryplanner.planning.book.merge import merge

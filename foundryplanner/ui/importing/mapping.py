@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QFrame, QLabel, QScrollArea, QWidget
 
-from foundryplanner.exchange.importing.fields import fields_of
 from foundryplanner.exchange.importing.findings import shortened
 from foundryplanner.exchange.importing.grid import letters
-from foundryplanner.exchange.importing.layout import Layout
+from foundryplanner.exchange.importing.notation.fields import fields_of
+from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS
 from foundryplanner.ui.importing.combo import NarrowCombo

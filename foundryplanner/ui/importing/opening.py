@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
-from foundryplanner.exchange.importing.memory import Memory
-from foundryplanner.exchange.importing.totals import totals_of
+from foundryplanner.exchange.importing.book.memory import Memory
+from foundryplanner.exchange.importing.book.totals import totals_of
 from foundryplanner.i18n import _
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project

@@ -6,11 +6,11 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt
 from PySide6.QtGui import QFont, QGuiApplication, QPalette
 
-from foundryplanner.exchange.importing.fields import fields_of
+from foundryplanner.exchange.importing.book.reading import Reading
 from foundryplanner.exchange.importing.findings import Spot, shortened
 from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, letters
-from foundryplanner.exchange.importing.lines import Skip
-from foundryplanner.exchange.importing.reading import Reading
+from foundryplanner.exchange.importing.notation.fields import fields_of
+from foundryplanner.exchange.importing.table.lines import Skip
 from foundryplanner.i18n import N_, _, language, short_date
 from foundryplanner.ui.common.rows import TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT

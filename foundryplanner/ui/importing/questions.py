@@ -3,8 +3,8 @@
 from PySide6.QtCore import QLocale, Signal
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox, QSpinBox, QWidget
 
-from foundryplanner.exchange.importing.arguments import MOST_FINISHING_DAYS, ImportOptions
 from foundryplanner.exchange.importing.findings import Question, shortened
+from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, ImportOptions
 from foundryplanner.i18n import _, language
 from foundryplanner.ui.common.widgets import column, label, scrolling
 from foundryplanner.ui.importing.combo import NarrowCombo

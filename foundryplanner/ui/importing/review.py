@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from foundryplanner.exchange.importing.arguments import WEIGHT_UNITS, SheetChoice
-from foundryplanner.exchange.importing.fields import ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import column_number
+from foundryplanner.exchange.importing.notation.fields import ORDERS, WEIGHTS
+from foundryplanner.exchange.importing.options import WEIGHT_UNITS, SheetChoice
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.ui.importing.attempt import Attempt

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QGroupBox
 
+from foundryplanner.exchange.importing.book.totals import Totals
 from foundryplanner.exchange.importing.findings import shortened
-from foundryplanner.exchange.importing.totals import Totals
 from foundryplanner.i18n import _, number, percent
 from foundryplanner.ui.common.theme import WARNING_TINT
 from foundryplanner.ui.common.widgets import column, label

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from foundryplanner.exchange.importing.arguments import ImportOptions
-from foundryplanner.exchange.importing.totals import doubts, totals_of
+from foundryplanner.exchange.importing.book.totals import doubts, totals_of
+from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.problems import InputError

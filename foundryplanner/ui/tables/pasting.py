@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
 
-from foundryplanner.exchange.importing.arguments import MOST_FINISHING_DAYS, USUAL_FINISHING_DAYS, ImportOptions
 from foundryplanner.exchange.importing.findings import Question
+from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, USUAL_FINISHING_DAYS, ImportOptions
 from foundryplanner.exchange.importing.pasting import Block, headed_columns, read_cells, read_order_list
 from foundryplanner.i18n import _
 from foundryplanner.model.columns import Column

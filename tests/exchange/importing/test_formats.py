@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from foundryplanner.exchange.importing import formats, grid, lines
+from foundryplanner.exchange.importing import formats, grid
 from foundryplanner.exchange.importing.formats import kinds
+from foundryplanner.exchange.importing.table import lines
 from tests.exchange.importing.files import HEADER, ROWS, faults, flat, line, patched, save, text, workbook, zipped
 
 LIST = [HEADER, *ROWS]

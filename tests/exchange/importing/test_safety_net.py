@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from foundryplanner.exchange.importing.totals import Totals, totals_of
+from foundryplanner.exchange.importing.book.totals import Totals, totals_of
 from foundryplanner.model.tables import Furnace, Supply
 from tests.books import small_book
 from tests.exchange.importing.files import advice, faults, read

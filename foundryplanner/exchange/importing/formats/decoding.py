@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from foundryplanner.exchange.importing.findings import Question, Spot, shortened
-from foundryplanner.exchange.importing.vocabulary import is_listed
+from foundryplanner.exchange.importing.notation.vocabulary import is_listed
 from foundryplanner.i18n import _
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.words import folded

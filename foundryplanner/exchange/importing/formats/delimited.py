@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from foundryplanner.exchange.importing.formats.fixed_width import find_report
 from foundryplanner.exchange.importing.grid import TOP_ROWS, Budget, ErrorCell, Sheet, SheetBuilder, too_many_lines
-from foundryplanner.exchange.importing.vocabulary import is_known
+from foundryplanner.exchange.importing.notation.vocabulary import is_known
 
 _MOST_ROWS, _MOST_COLUMNS = 2**21, 2**14  # blank ones included
 _SEPARATORS = "\t;,|"

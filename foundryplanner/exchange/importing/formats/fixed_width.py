@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from foundryplanner.exchange.importing.vocabulary import is_known
+from foundryplanner.exchange.importing.notation.vocabulary import is_known
 
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _RULE = re.compile(r"\s*[-=_─]{2,}(?:[ +]+[-=_─]+){3,}\s*")

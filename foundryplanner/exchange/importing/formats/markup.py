@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from html.parser import HTMLParser
 
-from foundryplanner.exchange.importing.dates import names_a_day
 from foundryplanner.exchange.importing.formats import ods
 from foundryplanner.exchange.importing.formats.delimited import text_cell
 from foundryplanner.exchange.importing.formats.package import Attributes, WorkbookReader, unprefixed
 from foundryplanner.exchange.importing.formats.styles import displayed, formatter, serial_date
 from foundryplanner.exchange.importing.grid import Budget, ErrorCell, Sheet, SheetBuilder, Shown
+from foundryplanner.exchange.importing.notation.dates import names_a_day
 from foundryplanner.i18n import _
 from foundryplanner.model.book.problems import InputError
 

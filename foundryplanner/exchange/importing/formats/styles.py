@@ -9,7 +9,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from foundryplanner.exchange.importing.grid import Shown
-from foundryplanner.exchange.importing.vocabulary import mass_units
+from foundryplanner.exchange.importing.notation.vocabulary import mass_units
 
 _LOCAL_DATES = {*range(27, 37), *range(50, 59)}  # built-in formats that differ by country
 

@@ -1,0 +1,1 @@
+"""What each column means: its header proposes, and its cells decide."""

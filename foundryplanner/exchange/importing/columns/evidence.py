@@ -1,0 +1,130 @@
+"""The first lines of a sheet, and the layout as the checks on them correct it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from foundryplanner.exchange.importing.findings import Finding, Question
+from foundryplanner.exchange.importing.grid import Cell
+from foundryplanner.exchange.importing.notation.fields import WEIGHTS
+from foundryplanner.exchange.importing.notation.numbers import amount, amounts, proofs
+from foundryplanner.exchange.importing.notation.vocabulary import meaning
+from foundryplanner.exchange.importing.table.layout import Layout
+
+_SAMPLE = 200  # lines
+_ROUNDING = 0.006  # by which printed figures may be off
+UNLIKELY = 25  # the odds against a coincidence from which the user is asked
+Numbers = dict[int, float]  # by row
+
+
+def is_whole(pieces: float) -> bool:
+    """Whether a weight divided by a piece's is a count, but for rounding."""
+    return abs(pieces - round(pieces)) <= min(0.2, 0.01 + _ROUNDING * pieces)
+
+
+def is_close(one: float, other: float) -> bool:
+    """Whether two printed figures are the same, but for rounding."""
+    return math.isclose(one, other, rel_tol=_ROUNDING, abs_tol=0.051 if max(one, other) > 1 else 0.0006)
+
+
+def odds_against(multiples: Iterable[tuple[float, float]]) -> float:
+    """Against each first number being a multiple of the second by chance. Twos and fives count for nothing."""
+    odds = 1.0
+    pairs = dict(multiples)
+    for multiple, factor in pairs.items():
+        digits = round(factor * 1000)
+        odd = digits // math.gcd(digits, 10**12) if digits else 1
+        if round(multiple * 1000) % odd:
+            return 0
+        odds *= min(odd, 1000)
+    return odds if len(pairs) > 2 else 0
+
+
+class Evidence:
+    """The checks change `columns`, `rivals`, `guessed` and `scales`, and `result` gives the layout with those."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.columns = dict(layout.columns)
+        self.rivals = dict(layout.rivals)
+        self.guessed = set(layout.guessed)
+        self.scales: dict[str, float] = {}
+        self.questions: list[Question] = []
+        self.notes: list[Finding] = []
+        sheet = layout.sheet
+        top = layout.header.last_row
+        counted = next((self.columns[name] for name in ("quantity", "open_kg", *WEIGHTS) if name in self.columns), 0)
+        items = sheet.column(self.columns.get("item", counted), top, _SAMPLE)
+        rows = [row for row, cell in sheet.column(counted, top, _SAMPLE).items() if amounts(cell) and items.get(row)]
+        self.cells: dict[int, dict[int, Cell]] = defaultdict(dict)  # by column and row
+        for row in rows:
+            for column, cell in sheet.row(row).items():
+                self.cells[column][row] = cell
+        self.size = len(rows)
+
+    def result(self) -> Layout:
+        columns = self.columns
+        layout = self.layout
+        rivals = {name: each for name, each in self.rivals.items() if len(each) > 1 and name in columns}
+        return replace(
+            layout,
+            columns=columns,
+            rivals=rivals,
+            guessed=frozenset(self.guessed),
+            scales=self.scales,
+            questions=(*layout.questions, *self.questions),
+            notes=(*layout.notes, *self.notes),
+        )
+
+    def unchosen(self, name: str) -> int | None:
+        """The field's column, unless the user chose it."""
+        return None if name in self.layout.chosen else self.columns.get(name)
+
+    def unread(self) -> list[int]:
+        taken = {*self.columns.values(), *self.layout.spread}
+        return [column for column in sorted(self.cells) if column not in taken and self.cells[column]]
+
+    def title(self, column: int) -> str:
+        return self.layout.header.text(column)
+
+    def concepts(self, column: int) -> frozenset[str]:
+        return meaning(self.title(column)).concepts
+
+    def numbers(self, column: int | None) -> Numbers:
+        """Nothing for a column that is not mostly numbers."""
+        cells = self.cells.get(column or 0, {})
+        weights = self.cells.get(self.columns.get("weight_kg", 0), {})
+        mark = min(proofs(cells.values()) or proofs(weights.values()), default=None)
+        found = {row: value for row, cell in cells.items() if (value := amount(cell, mark)) is not None}
+        sane = all(abs(value) < 1e12 for value in found.values())
+        return found if sane and 2 * len(found) > len(cells) else {}
+
+    def unit_ratio(self, column: int, other: int) -> float:
+        """Of the two columns' units, where both state one."""
+        units = meaning(self.title(column)).mass_unit, meaning(self.title(other)).mass_unit
+        return units[0] / units[1] if units[0] and units[1] else 1
+
+    def ask(self, text: str, column: int, *choices: tuple[str, int, str]) -> None:
+        """Each choice is a field, the column that it would get, and what that means."""
+        picks = tuple((self.layout.pick(name, at), said) for name, at, said in choices)
+        text = text.format(header=self.layout.short_title(column))
+        self.questions.append(Question("columns", text, self.layout.header_spot(column), picks))
+
+    def tell(self, text: str, column: int) -> None:
+        text = text.format(header=self.layout.short_title(column))
+        self.notes.append(Finding(text, self.layout.header_spot(column), warning=True))
+
+    def move(self, name: str, to: str, column: int | None = None) -> None:
+        """Reads a field's column, or another in its place, as the field `to`."""
+        own = self.columns.pop(name)
+        self.columns[to] = column or own
+        self.rivals.pop(name, None)
+        self.guessed.discard(name)
+
+    def rival(self, name: str, others: list[int]) -> None:
+        self.rivals[name] = tuple(dict.fromkeys((*self.rivals.get(name, [self.columns[name]]), *others)))
+
+    def drop(self, *names: str) -> None:
+        for name in filter(self.unchosen, names):
+            del self.columns[name]

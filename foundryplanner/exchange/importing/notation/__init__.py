@@ -1,0 +1,1 @@
+"""How people write headers, numbers and dates. Every later stage reads cells with these."""

@@ -1,0 +1,96 @@
+"""How one sheet is laid out as one table."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
+from foundryplanner.exchange.importing.grid import Cell, Sheet, letters
+from foundryplanner.exchange.importing.notation.fields import WEIGHTS
+from foundryplanner.exchange.importing.notation.vocabulary import meaning
+from foundryplanner.exchange.importing.table.headers import Header
+from foundryplanner.model.columns import Table
+
+
+class Labelled(NamedTuple):
+    """A value in a heading, and the column that it stands in."""
+
+    cell: Cell
+    column: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    table: Table
+    header: Header
+    columns: dict[str, int]
+    guessed: frozenset[str] = frozenset()  # the fields whose header fits only loosely
+    rivals: dict[str, tuple[int, ...]] = field(default_factory=dict)  # columns that fit a field equally well
+    chosen: frozenset[str] = frozenset()  # the fields that the user gave a column, or none
+    remembered: bool = False
+    headings: dict[int, dict[str, Labelled]] = field(default_factory=dict)  # by row, what holds for the lines below
+    spread: dict[int, Cell] = field(default_factory=dict)  # the due date of each column that holds one date's pieces
+    scales: dict[str, float] = field(default_factory=dict)  # what a field's bare numbers are multiplied by
+    ranked: bool = False  # priority 1 comes first
+    questions: tuple[Question, ...] = ()
+    notes: tuple[Finding, ...] = ()
+    elements: dict[int, tuple[str, str]] = field(default_factory=dict)  # by column, the element and the field if one
+
+    @property
+    def fields(self) -> set[str]:
+        """All that the lines have, in a column or otherwise."""
+        found = set(self.columns).union(*self.headings.values())
+        if self.elements:
+            return found | {"element"} | {"percent", "min_percent", "max_percent"} & self.table.columns.keys()
+        return found | {"quantity", "due_date"} if self.spread else found
+
+    @property
+    def weight(self) -> str | None:
+        """The field that the poured weight comes from."""
+        return next((name for name in WEIGHTS if name in self.columns), None)
+
+    @property
+    def is_net(self) -> bool:
+        """Whether the weights lack gates and risers."""
+        return self.weight == "net_weight" or (self.weight == "line_weight" and "net" in self.concepts("line_weight"))
+
+    @property
+    def missing(self) -> list[str]:
+        have = self.fields
+        have |= {"weight_kg"} if self.weight else set()
+        have |= {"quantity"} if "open_kg" in have and self.weight != "line_weight" else set()
+        have |= {"order"} if self.spread else set()  # a customer's schedule has no order numbers
+        return [name for name, column in self.table.columns.items() if column.required and name not in have]
+
+    @property
+    def score(self) -> float:
+        required = sum(column.required for column in self.table.columns.values()) - len(self.missing)
+        return 10 * required + len(self.columns) - 0.5 * len(self.guessed) - 0.1 * len(self.rivals)
+
+    @property
+    def canonical(self) -> bool:
+        """The sheet is as the exporter writes it, so nothing about it needs a guess."""
+        return is_canonical(self.sheet, self.table, self.header)
+
+    def title(self, name: str) -> str:
+        """The header of a field's column."""
+        return self.header.text(self.columns.get(name, 0))
+
+    def concepts(self, name: str) -> frozenset[str]:
+        return meaning(self.title(name)).concepts
+
+    def header_spot(self, column: int) -> Spot:
+        return Spot(self.sheet.name, self.header.last_row, column)
+
+    def pick(self, name: str, column: int) -> str:
+        """The `--column` option that gives a field this column, or none for 0."""
+        sheet = "" if self.table.name == "Orders" or not column else f"{self.sheet.name}!"
+        return f"{name}={sheet}{letters(column)}"
+
+    def short_title(self, column: int) -> str:
+        return shortened(self.header.text(column)) or letters(column)
+
+
+def is_canonical(sheet: Sheet, table: Table, header: Header) -> bool:
+    named = all(texts[0] in table.columns for texts in header.texts.values())
+    return named and header.rows == (1,) and sheet.name == table.name

@@ -1,0 +1,1 @@
+"""From the cells of each line to values, in pieces and kilograms."""

@@ -1,0 +1,69 @@
+"""Whether an order line is still owed: its status, and the pieces that are left."""
+
+from typing import Any
+
+from foundryplanner.exchange.importing.findings import Question, shortened
+from foundryplanner.exchange.importing.grid import Cell, cell_text
+from foundryplanner.exchange.importing.notation.fields import is_balance
+from foundryplanner.exchange.importing.notation.vocabulary import CANCELLED, CLOSED, DELIVERED, HOLD, OPEN, status_of
+from foundryplanner.exchange.importing.options import ImportOptions
+from foundryplanner.exchange.importing.table.lines import Line, Lines
+from foundryplanner.i18n import _
+from foundryplanner.words import folded, words_for
+
+_MOST_QUESTIONS = 20
+_DASHES = ("-", "–")
+
+
+class Owed:
+    """Judges the lines of one sheet, and gathers a question for each status that is not known."""
+
+    def __init__(self, lines: Lines, options: ImportOptions) -> None:
+        self._lines = lines
+        self._answers = options.pairs("statuses")
+        self._asked: dict[str, Question] = {}
+        layout = lines.layout
+        self._marks_the_open = bool(layout.concepts("closed") & {"open", "active"})
+        self.is_balance = is_balance(layout.title("quantity")) or "open_kg" in layout.columns
+
+    @property
+    def questions(self) -> list[Question]:
+        waiting = [each for each in self._asked.values() if not each.answered][:_MOST_QUESTIONS]
+        return [each for each in self._asked.values() if each.answered or each in waiting]
+
+    def status(self, line: Line, values: dict[str, Any]) -> str:
+        """OPEN, HOLD, CLOSED or CANCELLED. Of two statuses the one further from open holds."""
+        if self._nothing_left(values):
+            return CANCELLED if status_of(cell_text(line.cells.get("status"))) == CANCELLED else CLOSED
+        found = {self._meaning(line, name) for name in ("status", "order_status") if name in line.cells}
+        if "closed" in line.cells and self._is_marked(line.cells["closed"]):
+            found.add(CLOSED)
+        if DELIVERED in found:  # beside a balance that has only fallen, `Invoiced` speaks of the part that has gone
+            left, first = values.get("quantity"), values.get("ordered")
+            partly = isinstance(left, int) and isinstance(first, int) and left < first
+            found.add(OPEN if self.is_balance and partly else CLOSED)
+        return next((each for each in (CANCELLED, CLOSED, HOLD) if each in found), OPEN)
+
+    def _is_marked(self, mark: Cell) -> bool:
+        """A tick, a date or an invoice's number closes the line. Under `Open?` it is a no that does."""
+        text = cell_text(mark)
+        denied = folded(text) in words_for("answers", "no")
+        return denied if self._marks_the_open else not denied and text not in _DASHES
+
+    def _nothing_left(self, values: dict[str, Any]) -> bool:
+        quantity = values.get("quantity")
+        return quantity == 0 or values.get("open_kg") in (0, *_DASHES) or (self.is_balance and quantity in _DASHES)
+
+    def _meaning(self, line: Line, name: str) -> str:
+        text = cell_text(line.cells[name])
+        key = text.casefold()
+        known = OPEN if text in _DASHES else status_of(text)
+        if not known and key not in self._asked:
+            asked = _("What does the status “{status}” mean?").format(status=shortened(text))
+            choices = (
+                (f"{text}={OPEN}", _("still owed")),
+                (f"{text}={CLOSED}", _("closed or cancelled")),
+                (f"{text}={HOLD}", _("on hold")),
+            )
+            self._asked[key] = Question("statuses", asked, self._lines.spot(line, name), choices, key in self._answers)
+        return self._answers.get(key) or known or OPEN
