@@ -157,13 +157,22 @@ class Calendar:
             self._stretches[supply, period] = tuple(found)
         return self._stretches[supply, period]
 
+    def working_day(self, supply: str, period: int, minute: float) -> dt.date:
+        """The day whose shift runs a heat. It need not be a cycle's first, nor the date on the clock."""
+        return self._shiftwork_at(supply, period, minute).date
+
     def clock(self, supply: str, period: int, minute: float) -> dt.datetime:
         """When a heat really starts, which may be after midnight."""
+        part = self._shiftwork_at(supply, period, minute)
+        return part.begins + dt.timedelta(minutes=minute - part.stretch.start)
+
+    def _shiftwork_at(self, supply: str, period: int, minute: float) -> Shiftwork:
+        """A minute that lies in no shift counts for the next one, or else for the period's last."""
         parts = self.shiftwork(supply, period)
         if not parts:
-            return self._time(self.days_in(period)[-1], minute)
-        part = next((each for each in parts if minute < each.stretch.end), parts[-1])
-        return part.begins + dt.timedelta(minutes=minute - part.stretch.start)
+            date = self.days_in(period)[-1]
+            return Shiftwork(Stretch(0.0, 0.0, frozenset()), date, self._time(date, 0))
+        return next((part for part in parts if minute < part.stretch.end), parts[-1])
 
     def _time(self, date: dt.date, minute: float) -> dt.datetime:
         return dt.datetime.combine(date, self._book.settings.shift_start) + dt.timedelta(minutes=minute)

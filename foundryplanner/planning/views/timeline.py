@@ -71,12 +71,9 @@ class Place:
 
 
 def working_day(shop: Shop, place: Place) -> dt.date:
-    """The day whose shift holds the place. It need not be a cycle's first, nor the date on the clock."""
+    """The day whose shift holds the place."""
     calendar = shop.calendar
-    period = calendar.period_of[place.date]
-    parts = calendar.shiftwork(shop.furnaces[place.furnace].supply, period)
-    part = next((each for each in parts if place.minute < each.stretch.end), parts[-1] if parts else None)
-    return part.date if part else calendar.days_in(period)[-1]
+    return calendar.working_day(shop.furnaces[place.furnace].supply, calendar.period_of[place.date], place.minute)
 
 
 class Timeline:
