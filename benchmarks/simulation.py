@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.book import Book
-from foundryplanner.model.cost.backlog import claims_of
+from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
 from foundryplanner.model.rules.shop import Shop

@@ -21,7 +21,7 @@ PLAIN = backlog.Weights(
     behind=0,
     least_order=0,
     waiting_order=0,
-    spare=0,
+    surplus=0,
 )
 ITEMS = [t.Item("A", "GG25", 10.0, finishing_days=5, cavities=2), t.Item("B", "CF8M", 5.0, finishing_days=5)]
 ORDER = [t.OrderLine("1", "A", 8, day(7)), t.OrderLine("1", "B", 4, day(7))]  # 100 kg, to be poured by Monday
@@ -31,7 +31,7 @@ ORDER = [t.OrderLine("1", "A", 8, day(7)), t.OrderLine("1", "B", 4, day(7))]  # 
 def cost(monkeypatch):
     def priced(*heats, assemblies=(), weights=None, **changes):
         monkeypatch.setattr(backlog, "WEIGHTS", replace(PLAIN, **weights or {}))
-        book = small_book(**{"objective": t.ROLLING, "items": ITEMS, "orders": ORDER} | changes)
+        book = small_book(**{"objective": t.ROLLING, "pattern_cost": 0, "items": ITEMS, "orders": ORDER} | changes)
         return evaluate(Shop(book), Plan(heats, assemblies)).cost
 
     return priced

@@ -206,7 +206,21 @@ def mixed_shop(seed, size=6, objective=None):
         moulds_on_hand=tuple(t.MouldsOnHand(item.item, rng.randint(1, 3)) for item in items if maybe(True, False, 0.2)),
         routings=tuple(replace(step, offset_days=maybe(rng.randint(-1, 3), 0, 0.6)) for step in book.routings),
     )
-    return checked_shop(_with_the_papers_rules(mixed, random.Random(f"papers {seed}")))
+    mixed = _with_the_papers_rules(mixed, random.Random(f"papers {seed}"))
+    return checked_shop(_with_spares_and_patterns(mixed, random.Random(f"risk {seed}")))
+
+
+def _with_spares_and_patterns(book, rng):
+    maybe = partial(_maybe, rng)
+    settings = replace(
+        book.settings,
+        late_scrap_percent=maybe(75, chance=0.5),
+        finishing_spread_days=maybe(1),
+        pattern_cost=maybe(rng.randint(0, 30), None),
+    )
+    items = tuple(replace(item, piece_cost=maybe(rng.randint(0, 20), None, 0.6)) for item in book.items)
+    orders = tuple(replace(line, spares=maybe(rng.randint(0, 2), None, 0.1)) for line in book.orders)
+    return replace(book, settings=settings, items=items, orders=orders)
 
 
 def _with_the_papers_rules(book, rng):

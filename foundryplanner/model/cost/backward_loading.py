@@ -48,7 +48,7 @@ def furnaces(shop: Shop) -> Resource:
 def other_resources(shop: Shop) -> Iterator[Resource]:
     """The limits whose capacity is lost if it is not used."""
     periods = range(shop.calendar.periods_for(_DAYS_IN_VIEW))
-    for limit in limits_of(shop):
+    for limit in (limit for limit in limits_of(shop) if limit.charted):
         if not limit.cumulative and 0 < sum(capacities := [limit.ceiling(period) for period in periods]) < np.inf:
             yield Resource({code: sum(amounts.values()) for code, amounts in limit.usage.items()}, capacities)
 

@@ -81,14 +81,15 @@ class Cost:
     assembly: float = 0.0
     carry: float = 0.0  # for what passes to later plans: a credit for stock, or if rolling a charge for the backlog
     shipping: float = 0.0  # in part
+    patterns: float = 0.0
 
     @property
     def total(self) -> float:
         return float(sum(astuple(self)))
 
     def parts(self) -> dict[str, float]:
-        """As they are written out: `shipping`, which few shops charge, only where there is any."""
-        return {name: cost for name, cost in asdict(self).items() if cost or name != "shipping"}
+        """As they are written out: `shipping` and `patterns` only where there is any."""
+        return {name: cost for name, cost in asdict(self).items() if cost or name not in ("shipping", "patterns")}
 
 
 COST_LABELS = {
@@ -96,6 +97,7 @@ COST_LABELS = {
     "holding": N_("Holding"),
     "changeover": N_("Changeovers"),
     "heats": N_("Heats"),
+    "patterns": N_("Patterns"),
     "assembly": N_("Assembly"),
     "shipping": N_("Shipping in part"),
     "carry": N_("Work left over"),

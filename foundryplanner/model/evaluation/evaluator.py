@@ -19,6 +19,7 @@ def evaluate(shop: Shop, plan: Plan) -> Evaluation:
         audit.melt(heat)
     minutes = operation_minutes(shop, audit.pours)
     audit.violations += broken_by_pours(shop, audit.pours, minutes)
+    audit.cost.patterns = sum(shop.pattern_cost(item) for item, _period in audit.batches)
     audit.assemble(plan.assemblies)
     outcomes = audit.ship(plan.shipments)
     audit.keep_stock()
@@ -236,7 +237,7 @@ class _Audit:
             self.cost.holding += evenings * shop.holding_cost(code)
             self.cost.carry -= level * shop.carry_value(code)
         for code, made in self._made.items():
-            limit = shop.most_to_pour(code, shop.need[code]) if code in shop.items else shop.need[code]
+            limit = shop.most_pieces(code) if code in shop.items else shop.need[code]
             if made > limit:
                 text = _("{item}: {made} are made, and the orders need only {limit}")
                 self._fault(Rule.SURPLUS, text, item=code, made=made, limit=limit)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from foundryplanner.i18n import _, day_name, number
@@ -23,8 +24,12 @@ class Poured(NamedTuple):
 def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Iterator[Violation]:
     """`pours` are in time order, and `minutes` is what they take of each operation."""
     earlier = [Poured(lot.item, lot.quantity, shop.poured_in(lot)) for lot in shop.book.finishing]
-    yield from _check_operations(shop, minutes, operation_minutes(shop, earlier))
-    yield from _check_flasks(shop, _flasks_held(shop, pours), _flasks_held(shop, earlier))
+    earlier_minutes = _minutes(shop, earlier, earlier)
+    new, on_hand = _new_and_on_hand(shop, pours)
+    at_once = _minutes(shop, pours, new)
+    loads = [minutes] if at_once == minutes else [minutes, at_once]
+    yield from dict.fromkeys(fault for load in loads for fault in _check_operations(shop, load, earlier_minutes))
+    yield from _check_flasks(shop, _flasks_held(shop, new, _as_moulded(shop, new)), earlier, on_hand)
     yield from _check_moulds(shop, pours)
     yield from _check_release_dates(shop, pours)
     yield from _check_extra_limits(shop, pours)
@@ -32,15 +37,64 @@ def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Itera
 
 def operation_minutes(shop: Shop, pours: Sequence[Poured]) -> dict[tuple[str, int], float]:
     """By operation and period, from period 0 on and past the horizon."""
-    routings: dict[str, list[Routing]] = defaultdict(list)
+    if not shop.book.routings:
+        return {}
+    return _minutes(shop, pours, _as_moulded(shop, _new_and_on_hand(shop, pours)[0]))
+
+
+def _minutes(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> dict[tuple[str, int], float]:
+    """The steps before a pour are counted from `moulded`."""
+    routings: dict[tuple[str, bool], list[Routing]] = defaultdict(list)
     for step in shop.book.routings:
-        routings[step.item].append(step)
+        routings[step.item, step.offset_days < 0].append(step)
     minutes: dict[tuple[str, int], float] = defaultdict(float)
-    for item, pieces, period in pours if routings else ():
-        for step in routings[item]:
-            if (when := period + shop.calendar.periods_within(step.offset_days)) >= 0:
-                minutes[step.operation, when] += step.minutes * pieces
+    for before_pour, lots in ((False, pours), (True, moulded)) if routings else ():
+        for item, pieces, period in lots:
+            for step in routings[item, before_pour]:
+                if (when := period + shop.calendar.periods_within(step.offset_days)) >= 0:
+                    minutes[step.operation, when] += step.minutes * pieces
     return dict(minutes)
+
+
+def _new_and_on_hand(shop: Shop, pours: Sequence[Poured]) -> tuple[list[Poured], list[Poured]]:
+    """The pours of new moulds, and those of moulds on hand, which go first."""
+    left = Counter({code: moulds * shop.items[code].cavities for code, moulds in _on_hand(shop).items()})
+    new = []
+    on_hand = []
+    for code, pieces, period in pours:
+        if old := min(left[code], pieces):
+            left[code] -= old
+            on_hand.append(Poured(code, old, period))
+        if pieces > old:
+            new.append(Poured(code, pieces - old, period))
+    return new, on_hand
+
+
+def _on_hand(shop: Shop) -> Mapping[str, int]:
+    """Within a cycle the days are not told apart, so there every mould counts as new."""
+    return shop.moulds_on_hand if shop.calendar.period_days == 1 else {}
+
+
+def _as_moulded(shop: Shop, pours: Sequence[Poured]) -> list[Poured]:
+    """The same moulds, each in the period for which it must be made: sooner than its own, where a pattern is slow."""
+    found = []
+    slow: dict[str, list[Poured]] = defaultdict(list)
+    for pour in pours:
+        if shop.items[pour.item].moulds_per_day and shop.rolling and shop.calendar.period_days == 1:
+            slow[pour.item].append(pour)
+        else:
+            found.append(pour)
+    for code, own in slow.items():
+        item = shop.items[code]
+        totals = list(accumulate(pour.pieces / item.cavities for pour in own))
+        made = 0
+        for period in range(own[-1].period + 1):
+            can_follow = (max(0, pour.period - period) * (item.moulds_per_day or 0) for pour in own)
+            due = math.ceil(max(total - later for total, later in zip(totals, can_follow, strict=True)) - TOLERANCE)
+            if due > made:
+                found.append(Poured(code, (due - made) * item.cavities, period))
+                made = due
+    return found
 
 
 def _day(shop: Shop, period: int) -> str:
@@ -69,21 +123,42 @@ def _check_operations(shop: Shop, minutes: Load, earlier: Load) -> Iterator[Viol
                 )
 
 
-def _flasks_held(shop: Shop, pours: Sequence[Poured]) -> Counter[tuple[str, int]]:
+def _flasks_held(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> Counter[tuple[str, int]]:
+    """From when `moulded` has them made, until their pours have cooled."""
     held: Counter[tuple[str, int]] = Counter()
+    waiting: Counter[tuple[str, int]] = Counter()  # what each period adds to the moulds that are made and not poured
     for code, pieces, period in pours:
         if (item := shop.items[code]).flask:
+            moulds = math.ceil(pieces / item.cavities)
+            waiting[item.flask, period - item.moulding_days] -= moulds
             for days in range(-item.moulding_days, item.cooling_days + 1):
-                held[item.flask, period + shop.calendar.periods_within(days)] += math.ceil(pieces / item.cavities)
-    return held
+                held[item.flask, period + shop.calendar.periods_within(days)] += moulds
+    for code, pieces, period in moulded:
+        if (item := shop.items[code]).flask:
+            waiting[item.flask, period - item.moulding_days] += math.ceil(pieces / item.cavities)
+    for (flask, first), moulds in waiting.items():
+        for period in range(first, shop.horizon) if moulds else ():
+            held[flask, period] += moulds
+    return +held
 
 
-def _check_flasks(shop: Shop, held: Load, earlier: Load) -> Iterator[Violation]:
+def _held_by_moulds_on_hand(shop: Shop, poured: Sequence[Poured], flask: str, period: int) -> float:
+    """Each holds its flask until its pour has cooled, and throughout if it is not poured."""
+    held = sum(moulds for code, moulds in _on_hand(shop).items() if shop.items[code].flask == flask)
+    emptied = (pour for pour in poured if pour.period + shop.items[pour.item].cooling_days < period)
+    return held - sum(
+        pieces / shop.items[code].cavities for code, pieces, _period in emptied if shop.items[code].flask == flask
+    )
+
+
+def _check_flasks(shop: Shop, held: Load, earlier: Sequence[Poured], on_hand: Sequence[Poured]) -> Iterator[Violation]:
     counts = {row.flask: row.count for row in shop.book.flasks}
+    cooling = _flasks_held(shop, earlier, earlier)
     for (flask, period), planned in sorted(held.items()):
         if period < 0:
             continue
-        needed = (planned + earlier.get((flask, period), 0)) / shop.calendar.length(period)
+        taken = planned + cooling[flask, period] + _held_by_moulds_on_hand(shop, on_hand, flask, period)
+        needed = taken / shop.calendar.length(period)
         if needed > counts[flask]:
             text = _("{day}: {needed} {flask} flasks are needed, and there are {count}")
             facts = {"needed": number(math.ceil(needed)), "flask": flask, "count": number(counts[flask])}
@@ -121,10 +196,9 @@ def _check_moulds(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
 
 def _check_release_dates(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
     last_release = max(map(shop.release_period, shop.book.orders), default=0)
-    needs = {period: shop.need_by(period) for period in {pour.period for pour in pours} if period < last_release}
-    for (code, period), pieces in _running_totals(pours).items() if needs else ():
-        need = needs.get(period, shop.need)[code]
-        if need < shop.need[code] and pieces > (most := shop.most_to_pour(code, need)):
+    for (code, period), pieces in _running_totals(pours).items():
+        most = shop.most_pieces(code, period) if period < last_release else math.inf
+        if most < min(pieces, shop.most_pieces(code)):
             text = _("{day}: {made} of {item} are poured by then, and the released orders need only {limit}")
             yield Violation(Rule.RELEASE, text.format(day=_day(shop, period), made=pieces, item=code, limit=most))
 

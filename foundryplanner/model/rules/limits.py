@@ -3,10 +3,56 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 _ROUNDING = 1e-7
+_PLENTY = 1 << 20  # moulds
+
+Amounts = dict[int, float]  # by period
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """How an item's moulds change a limit's load when they are made sooner than their pour calls for.
+
+    That is so of moulds on hand, and of those that are gathered over several days from a slow pattern.
+    """
+
+    usage: Mapping[int, float]  # a mould that is still waiting after some period: periods later → what that adds
+    on_hand: int
+    rate: float  # the new moulds that can be made in a period
+    first: int  # the first period in which a new mould can be poured
+    counted: range  # the periods in which the load is counted
+    held_until: int | None = None  # periods after its pour, where a mould on hand takes 1 until then by itself
+
+    def moulds(self, poured: Mapping[int, float]) -> Amounts:
+        """Those that wait after each period, given the moulds poured in each. New ones are made as late as can be."""
+        found = self.unpoured(poured)
+        gathered = 0.0
+        for period in range(max(poured, default=0) - 1, -1, -1) if self.rate < math.inf else ():
+            gathered = max(0.0, gathered + poured.get(period + 1, 0) - self.rate)
+            if gathered > found.get(period, 0) + _ROUNDING:
+                found[period] = math.ceil(gathered - _ROUNDING)
+        return found
+
+    def unpoured(self, poured: Mapping[int, float]) -> Amounts:
+        """The moulds on hand that are left after each period. They are poured first."""
+        found: Amounts = {}
+        left = float(self.on_hand)
+        for period in range(len(self.counted) - min(self.usage)):
+            left -= poured.get(period, 0)
+            if left <= _ROUNDING:
+                break
+            found[period] = left
+        return found
+
+    def held(self, poured: Mapping[int, float]) -> Amounts:
+        """What the moulds on hand take by themselves."""
+        if self.held_until is None or not self.on_hand:
+            return {}
+        found = dict.fromkeys(range(self.held_until + 1), float(self.on_hand))
+        return found | {period + self.held_until + 1: left for period, left in self.unpoured(poured).items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +70,8 @@ class Limit:
     growth: float = 0.0  # what the capacity gains in each period after the last step
     cumulative: bool = False  # what a mould takes is never given back; the capacity then never falls
     committed: Mapping[int, float] = field(default_factory=dict)  # by period: taken by what was poured before the plan
+    waiting: Mapping[str, Waiting] = field(default_factory=dict)  # by item, for those of which moulds can wait
+    charted: bool = True  # False where another limit tells the same load more truly
 
     def capacity(self, period: int) -> float:
         index = bisect_right(self.steps, period, key=lambda step: step[0]) - 1
@@ -42,51 +90,103 @@ class Limit:
                 if counted >= 0:
                     yield counted, amount
 
+    def load(self, item: str, poured: Mapping[int, float]) -> tuple[Amounts, Amounts]:
+        """For an item whose moulds can wait: what its pours take, and apart from that what its moulds on hand hold."""
+        waiting = self.waiting[item]
+        held = waiting.held(poured)
+        taken: Amounts = defaultdict(float, {period: -amount for period, amount in held.items()})
+        for usage, counts in ((self.usage[item], poured), (waiting.usage, waiting.moulds(poured))):
+            for period, moulds in counts.items():
+                for offset, amount in usage.items():
+                    taken[period + offset] += amount * moulds
+        return (
+            {period: amount for period, amount in taken.items() if period in waiting.counted},
+            {period: amount for period, amount in held.items() if period in waiting.counted},
+        )
+
 
 class Workload:
     """What a growing plan takes of each limit."""
 
     def __init__(self, limits: Iterable[Limit]) -> None:
-        self._taken: dict[Limit, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        self._taken: dict[Limit, Amounts] = defaultdict(lambda: defaultdict(float))
+        self._held: dict[Limit, Amounts] = defaultdict(lambda: defaultdict(float))
         self._limits_of: dict[str, list[Limit]] = defaultdict(list)
+        self._poured: dict[str, Amounts] = defaultdict(dict)
+        self._loads: dict[tuple[Limit, str], tuple[Amounts, Amounts]] = {}  # of the items whose moulds can wait
         for limit in limits:
             for item in limit.usage:
                 self._limits_of[item].append(limit)
+            for item in limit.waiting:
+                self._reload(limit, item)
 
     def is_limited(self, item: str) -> bool:
         return item in self._limits_of
 
     def add(self, item: str, period: int, moulds: float) -> None:
         """Negative moulds take that back."""
+        _add_up(self._poured[item], {period: moulds})
         for limit in self._limits_of.get(item, ()):
-            for offset, amount in limit.usage[item].items():
-                taken = self._taken[limit]
-                taken[period + offset] += amount * moulds
-                if abs(taken[period + offset]) < _ROUNDING / 100:
-                    del taken[period + offset]
+            if item in limit.waiting:
+                self._reload(limit, item)
+            else:
+                _add_up(self._taken[limit], {period + offset: n for offset, n in limit.usage[item].items()}, moulds)
+
+    def _reload(self, limit: Limit, item: str) -> None:
+        old = self._loads.get((limit, item), ({}, {}))
+        new = self._loads[limit, item] = limit.load(item, self._poured[item])
+        for totals, before, after in zip((self._taken[limit], self._held[limit]), old, new, strict=True):
+            _add_up(totals, before, -1)
+            _add_up(totals, after)
 
     def taken(self, limit: Limit, period: int) -> float:
-        """By this plan, without what is `committed`."""
+        """By this plan, without what is `committed` or `held`."""
         taken = self._taken[limit]
         if limit.cumulative:
             return sum(amount for when, amount in taken.items() if when <= period)
         return taken.get(period, 0.0)
 
+    def held(self, limit: Limit, period: int) -> float:
+        """By the moulds on hand, until this plan has poured them."""
+        return self._held[limit].get(period, 0.0)
+
     def room(self, item: str, period: int) -> tuple[float, Limit | None]:
         """How many more whole moulds of the item can be poured in the period, and the limit that says so."""
-        most, tightest = math.inf, None
-        for limit in self._limits_of.get(item, ()):
-            for offset, amount in limit.usage[item].items():
-                free = self._free(limit, period + offset)
-                if free < math.inf and (moulds := max(0, math.floor((free + _ROUNDING) / amount))) < most:
-                    most, tightest = moulds, limit
+        most = math.inf
+        tightest = None
+        for limit in sorted(self._limits_of.get(item, ()), key=lambda limit: item in limit.waiting):
+            if most and (moulds := self._room_in(limit, item, period, most)) < most:
+                most = moulds
+                tightest = limit
         return most, tightest
+
+    def _room_in(self, limit: Limit, item: str, period: int, most: float) -> float:
+        if item in limit.waiting:
+            return _most(lambda moulds: self._fits(limit, item, period, moulds), most)
+        room = min(
+            (self._free(limit, period + offset) + _ROUNDING) / amount for offset, amount in limit.usage[item].items()
+        )
+        return max(0, math.floor(room)) if room < math.inf else room
+
+    def _fits(self, limit: Limit, item: str, period: int, moulds: int) -> bool:
+        """Whether no period in which so many more moulds take something is then overfull."""
+        poured = self._poured[item]
+        old_taken, old_held = self._loads[limit, item]
+        taken, held = limit.load(item, poured | {period: poured.get(period, 0) + moulds})
+        for when, amount in taken.items():
+            more = amount - old_taken.get(when, 0.0)
+            freed = old_held.get(when, 0.0) - held.get(when, 0.0)
+            if more > _ROUNDING and more - freed > self._free(limit, when) + _ROUNDING:
+                return False
+        return True
 
     def _free(self, limit: Limit, first: int) -> float:
         """What can still be taken in a period; of a cumulative limit, without overfilling a later one."""
         if not limit.cumulative:
-            return limit.ceiling(first) - self.taken(limit, first) if first >= 0 else math.inf
-        taken, so_far, free = self._taken[limit], 0.0, math.inf
+            return limit.ceiling(first) - self.held(limit, first) - self.taken(limit, first) if first >= 0 else math.inf
+        taken = self._taken[limit]
+        so_far = 0.0
+        free = math.inf
         for period in sorted({max(0, first), *taken}):
             so_far += taken.get(period, 0.0)
             if period >= max(0, first):
@@ -96,6 +196,33 @@ class Workload:
     def overfull(self) -> Iterator[tuple[Limit, int]]:
         """Each limit that is broken, with the period."""
         for limit, taken in list(self._taken.items()):
-            for period in sorted(taken):
-                if period >= 0 and self.taken(limit, period) > limit.ceiling(period) + 10 * _ROUNDING:
+            for period in sorted(period for period in taken if period >= 0):
+                if (
+                    self.taken(limit, period)
+                    > max(0.0, limit.ceiling(period) - self.held(limit, period)) + 10 * _ROUNDING
+                ):
                     yield limit, period
+
+
+def _add_up(totals: Amounts, amounts: Mapping[int, float], times: float = 1) -> None:
+    for period, amount in amounts.items():
+        totals[period] = totals.get(period, 0.0) + amount * times
+        if abs(totals[period]) < _ROUNDING / 100:
+            del totals[period]
+
+
+def _most(fits: Callable[[int], bool], ceiling: float) -> float:
+    """The largest count up to the ceiling that fits, where all smaller ones do too."""
+    if not fits(1):
+        return 0
+    too_many = int(min(ceiling, _PLENTY))
+    if fits(too_many):
+        return ceiling
+    enough = 1
+    while too_many - enough > 1:
+        middle = min(4 * enough, (enough + too_many) // 2)
+        if fits(middle):
+            enough = middle
+        else:
+            too_many = middle
+    return enough

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.rules.calendar import Calendar
@@ -12,6 +13,8 @@ from foundryplanner.model.tables import COMPLETE, ROLLING, Changeover, Finishing
 
 DeliveryKey = tuple[str, dt.date]  # order, due date
 TOLERANCE = 1e-6
+_PIECE_COST = 10  # for each kg, where an item has no cost of its own
+_PATTERN_COST = 0.02  # of a full heat's late day, where a rolling book names none
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +24,7 @@ class Line:
     item: str
     quantity: int
     late_cost: float  # priority included
+    spares: int | None = None  # where the planner has set them
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +83,7 @@ class Shop:
         self.moulds_on_hand = {row.item: row.moulds for row in book.moulds_on_hand}
         self.deliveries = self._group_deliveries()  # lines on hold are in none
         self.on_hand = self._on_hand()  # code → period in which it is in stock → pieces
+        self._demands: dict[float, tuple[Counter[str], Counter[str]]] = {}
         self.need = self.need_by(math.inf)  # code → good pieces or units that the orders need after stock
 
     def _start_cold(self) -> None:
@@ -106,6 +111,36 @@ class Shop:
             return self.products[code].carry_value
         item = self.items[code]
         return item.weight_kg if item.carry_value is None else item.carry_value
+
+    def piece_cost(self, item: str) -> float:
+        """What a piece costs that nobody takes."""
+        row = self.items[item]
+        return _PIECE_COST * row.weight_kg if row.piece_cost is None else row.piece_cost
+
+    def pattern_cost(self, item: str) -> float:
+        """For each period in which the item is poured."""
+        own = self.items[item].pattern_cost
+        return self._usual_pattern_cost if own is None else own
+
+    @cached_property
+    def _usual_pattern_cost(self) -> float:
+        if self.settings.pattern_cost is not None:
+            return self.settings.pattern_cost
+        if not self.rolling:
+            return 0.0
+        heat_kg = max((furnace.capacity_kg for furnace in self.book.furnaces), default=0.0)
+        return _PATTERN_COST * heat_kg * self.late_cost_of_a_kg
+
+    @cached_property
+    def late_cost_of_a_kg(self) -> float:
+        """The median over the order lines, so that one very urgent order does not move it."""
+        rates = sorted(
+            line.late_cost / (line.quantity * self.weight(line.item))
+            for delivery in self.deliveries.values()
+            for line in delivery.lines
+            if line.late_cost and self.weight(line.item)
+        )
+        return rates[(len(rates) - 1) // 2] if rates else 1.0
 
     def weight(self, code: str) -> float:
         """The poured kg in one piece, or in one product's parts."""
@@ -140,6 +175,24 @@ class Shop:
     def most_to_pour(self, item: str, good: int) -> int:
         """The most pieces that may be poured for `good` good ones: the scrap allowance and the mould, rounded up."""
         return self._in_whole_moulds(item, self._with_full_allowance(item, good))
+
+    def most_pieces(self, item: str, period: float = math.inf) -> int:
+        """The most that may be poured of an item by then: for its released lines, their spares and the allowance."""
+        ordered, own_spares = (each[item] for each in self._demand_by(period))
+        spares = 0
+        scrap = self.items[item].scrap_percent / 100
+        if self.rolling and self.settings.late_scrap_percent and scrap and ordered:
+            spares = math.ceil(2 + 4 * math.sqrt(ordered * scrap))
+        on_hand = self.on_hand[item].total() if item in self.on_hand else 0
+        return self.most_to_pour(item, max(0, ordered + max(spares, own_spares) - on_hand))
+
+    def ready_period(self, code: str, pieces: int) -> int | None:
+        """When so many pieces of those on hand are in stock. None if there are not so many."""
+        for period, count in sorted(self.on_hand.get(code, {}).items()):
+            pieces -= count
+            if pieces <= 0:
+                return period
+        return None
 
     def _with_full_allowance(self, item: str, good: int) -> int:
         return math.ceil(good * 100 / (100 - self.items[item].scrap_percent) - 1e-9)
@@ -231,9 +284,13 @@ class Shop:
         for row in rows:
             usual = row.quantity * (self.items[row.item].weight_kg if row.item in self.items else 1)
             quantity, cost = row.quantity, row.priority * (usual if row.late_cost is None else row.late_cost)
+            spares = row.spares if row.item in self.items else None
             if earlier := lines.get(row.item):
-                quantity, cost = quantity + earlier.quantity, cost + earlier.late_cost
-            lines[row.item] = Line(row.item, quantity, cost)
+                quantity += earlier.quantity
+                cost += earlier.late_cost
+                if earlier.spares is not None:
+                    spares = earlier.spares + (spares or 0)
+            lines[row.item] = Line(row.item, quantity, cost, spares)
         return tuple(lines.values())
 
     def _on_hand(self) -> dict[str, Counter[int]]:
@@ -245,13 +302,22 @@ class Shop:
 
     def need_by(self, period: float) -> Counter[str]:
         """The good pieces or units of each code that the lines released by then need, after what is on hand."""
-        need: Counter[str] = Counter()
-        for row in self.book.orders:
-            if not (row.hold or self.deliveries[row.order, row.due_date].waits) and self.release_period(row) <= period:
-                need[row.item] += row.quantity
-        for product, parts in self.parts.items():
-            for item, count in parts.items():
-                need[item] += count * max(0, need[product] - self.products[product].stock)
-        for code, lots in self.on_hand.items():
-            need[code] -= lots.total()
-        return +need
+        on_hand = Counter({code: lots.total() for code, lots in self.on_hand.items()})
+        return self._demand_by(period)[0] - on_hand
+
+    def _demand_by(self, period: float) -> tuple[Counter[str], Counter[str]]:
+        """What the lines released by then order, with the parts of their products; and the spares set for them."""
+        if period not in self._demands:
+            ordered: Counter[str] = Counter()
+            spares: Counter[str] = Counter()
+            for row in self.book.orders:
+                if row.hold or self.deliveries[row.order, row.due_date].waits or self.release_period(row) > period:
+                    continue
+                ordered[row.item] += row.quantity
+                if self.rolling:
+                    spares[row.item] += row.spares or 0
+            for product, parts in self.parts.items():
+                for item, count in parts.items():
+                    ordered[item] += count * max(0, ordered[product] - self.products[product].stock)
+            self._demands[period] = ordered, spares
+        return self._demands[period]

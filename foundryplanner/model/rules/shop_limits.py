@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.limits import Limit, Waiting
 from foundryplanner.model.rules.shop import Shop
 
 
@@ -31,7 +32,44 @@ def _operations(shop: Shop) -> Iterator[Limit]:
                 by_day = usage.setdefault(step.item, defaultdict(float))
                 by_day[step.offset_days] += step.minutes * shop.items[step.item].cavities
         full = N_("{name} is full up to {day}, with no time for one more mould.")
-        yield _daily(shop, name, N_("{name}, minutes"), full, usage, minutes, whole_moulds=False)
+        yield from _with_moulds_made_ahead(shop, _daily(shop, name, N_("{name}, minutes"), full, usage, minutes, False))
+
+
+def _with_moulds_made_ahead(shop: Shop, limit: Limit) -> Iterator[Limit]:
+    """The minutes before a pour fall when its moulds are made. A day's new moulds must also fit one day's minutes."""
+    gathering: dict[str, Waiting] = {}
+    for code, amounts in limit.usage.items():
+        sooner: dict[int, float] = defaultdict(float)  # for each period that a mould waits, its minutes move up by one
+        for offset in (offset for offset in amounts if offset < 0):
+            sooner[offset] += amounts[offset]
+            sooner[offset + 1] -= amounts[offset]
+        if sooner and (waiting := _waiting(shop, code, sooner, max(amounts))):
+            gathering[code] = waiting
+    yield replace(limit, waiting=gathering)
+    if any(each.rate < math.inf for each in gathering.values()):
+        on_hand = {code: replace(each, rate=math.inf) for code, each in gathering.items() if each.on_hand}
+        yield replace(limit, waiting=on_hand, charted=False)
+
+
+def _waiting(shop: Shop, code: str, usage: Mapping[int, float], last_offset: int) -> Waiting | None:
+    """None where no mould of the item waits. Within a cycle the days are not told apart, so none does there."""
+    item = shop.items[code]
+    on_hand = shop.moulds_on_hand.get(code, 0)
+    rate = item.moulds_per_day if shop.rolling and item.moulds_per_day else math.inf
+    if shop.calendar.period_days > 1 or not (on_hand or rate < math.inf):
+        return None
+    longest_cooling = max(each.cooling_days for each in shop.book.items) if on_hand else 0
+    counted = range(shop.horizon + max(longest_cooling, last_offset))
+    return Waiting(usage, on_hand, rate, _first_pour(shop, code), counted)
+
+
+def _first_pour(shop: Shop, code: str) -> int:
+    """The first day on which a mould that is not on hand can be poured."""
+    item = shop.items[code]
+    first = item.moulding_days if shop.settings.count_moulds else 0
+    if item.pattern_date:
+        return max(first, shop.calendar.first_day(item.pattern_date) + item.moulding_days)
+    return first
 
 
 def _flasks(shop: Shop) -> Iterator[Limit]:
@@ -42,7 +80,12 @@ def _flasks(shop: Shop) -> Iterator[Limit]:
             if item.flask == row.flask
         }
         full = N_("all {capacity} {name} flasks are in use until {day}.")
-        yield _daily(shop, row.flask, N_("{name} flasks"), full, usage, row.count, whole_moulds=True)
+        waiting = {}
+        for code in usage:
+            item = shop.items[code]
+            if found := _waiting(shop, code, {-item.moulding_days: 1.0}, item.cooling_days):
+                waiting[code] = replace(found, held_until=item.cooling_days)
+        yield replace(_daily(shop, row.flask, N_("{name} flasks"), full, usage, row.count, True), waiting=waiting)
 
 
 def _daily(
@@ -71,17 +114,14 @@ def _daily(
 
 def _moulds(shop: Shop) -> Iterator[Limit]:
     """The moulds that can exist by each period: those on hand, and those that the pattern can have given."""
-    calendar, days = shop.calendar, shop.calendar.period_days
+    days = shop.calendar.period_days
     for code, item in shop.items.items():
-        first_pour = item.moulding_days if shop.settings.count_moulds else 0
+        first_pour = _first_pour(shop, code)
         full = N_("its moulds must be made first, and can be poured from {date}.")
-        if (
-            item.pattern_date
-            and (with_pattern := calendar.first_day(item.pattern_date) + item.moulding_days) > first_pour
-        ):
-            first_pour = with_pattern
+        if first_pour > (item.moulding_days if shop.settings.count_moulds else 0):
             full = N_("its pattern is not there yet, so it can be poured from {date}.")
-        on_hand, period = float(shop.moulds_on_hand.get(code, 0)), first_pour // days
+        on_hand = float(shop.moulds_on_hand.get(code, 0))
+        period = first_pour // days
         label, usage = N_("Moulds of {name}"), {code: {0: 1.0}}
         if period > 0:
             yield Limit(code, label, full, usage, ((0, on_hand), (period, math.inf)), cumulative=True)
@@ -95,9 +135,8 @@ def _moulds(shop: Shop) -> Iterator[Limit]:
 def _release_dates(shop: Shop) -> Iterator[Limit]:
     """By each period, no more of an item is poured than its released lines need."""
     periods = sorted({0, *(shop.release_period(line) for line in shop.book.orders)})
-    needs = [shop.need_by(period) for period in periods] if len(periods) > 1 else [shop.need]
-    for code, item in shop.items.items():
-        moulds = [shop.most_to_pour(code, need[code]) / item.cavities for need in needs]
+    for code, item in shop.items.items() if len(periods) > 1 else ():
+        moulds = [shop.most_pieces(code, period) / item.cavities for period in periods]
         if moulds[0] < moulds[-1]:
             full = N_("the order is not released yet, so it can be poured from {date}.")
             steps = tuple(zip(periods, moulds, strict=True))

@@ -24,7 +24,7 @@ def within_limits(shop: Shop, heats: Iterable[Heat]) -> tuple[list[Heat], list[s
 
 
 def _trimmed(shop: Shop, heats: Iterable[Heat], workload: Workload) -> tuple[list[Heat], list[str]]:
-    needed = Counter({code: shop.most_to_pour(code, shop.need[code]) for code in shop.items})
+    needed = Counter({code: shop.most_pieces(code) for code in shop.items})
     kept = []
     reasons = []
     for heat in sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):

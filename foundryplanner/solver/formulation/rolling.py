@@ -3,7 +3,8 @@
 from collections import defaultdict
 from itertools import groupby, pairwise
 
-from foundryplanner.model.cost.backlog import Backlog, Claim
+from foundryplanner.model.cost.backlog import Backlog
+from foundryplanner.model.cost.claims import Claim
 from foundryplanner.solver.backends.program import Program, Sum
 from foundryplanner.solver.formulation.stock import Stock
 
@@ -28,6 +29,9 @@ class Claims:
             self._serve_in_order(stock, code, queue)
         for _, rows in groupby(range(len(backlog.claims)), key=lambda row: backlog.claims[row].group):
             self._charge_peak(list(rows))
+        for code, claim in backlog.last_claim.items():
+            program.constant += backlog.pattern_cost(code)
+            program.cost[self.met[claim][-1]] -= backlog.pattern_cost(code)
 
     def _add(self, claim: Claim, row: int) -> None:
         program, backlog = self._program, self._backlog

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from foundryplanner.solver.backends.program import Program, Sum
+from foundryplanner.solver.formulation.limits import limit_pours
 from foundryplanner.solver.problem.lots import Lot, in_parts, stock_rates
 from foundryplanner.solver.problem.task import Task
 
@@ -34,6 +35,7 @@ class Stock:
         self._task = task
         self._shop = task.shop
         self._pooled = pooled
+        self.patterns: dict[tuple[str, int], int] = {}  # by item and period: whether it is poured, where that costs
         self.pools = self._pools()
         self.pool_of = {code: pool for pool in self.pools for code in pool.units}
         self.ships = {lot: self._ship(lot) for lot in task.lots}  # period → the units shipped by then
@@ -50,7 +52,8 @@ class Stock:
             for lots in in_parts(task.lots):
                 self._price_part_shipments(lots, cost)
         self._limit_assembly()
-        self._limit_pours()
+        limit_pours(program, task, {code: self.pool_of[code].made for code in task.moulds}, exact=not pooled)
+        self._price_patterns()
         self._price_targets()
 
     def _pools(self) -> list[Pool]:
@@ -59,6 +62,7 @@ class Stock:
         partial = {code for lot in task.lots if not lot.delivery.whole for code in lot.contents}
         single = parts | {*shop.on_hand, *task.locked_moulds, *(target.item for target in task.targets)}
         single |= {code for limit in task.limits for code in limit.usage}
+        single |= set(filter(shop.pattern_cost, task.moulds))
         if len(partial) * shop.horizon <= _MOST_PIECE_VARIABLES:
             single |= partial
         in_use = parts | {*shop.on_hand, *task.moulds, *(code for lot in task.lots for code in lot.contents)}
@@ -172,17 +176,18 @@ class Stock:
                 earlier = [(ships[lot][period - 1], -1.0)] if period > lot.first else []
                 program.at_most([(shipped, 1), *earlier, (shipping[period], -lot.units)], 0)
 
-    def _limit_pours(self) -> None:
-        task, locked = self._task, self._task.locked_workload()
-        for limit in task.limits:
-            taken: dict[int, Sum] = defaultdict(list)
-            for code in (code for code in limit.usage if code in task.moulds):
-                for poured, made in enumerate(self.pool_of[code].made):
-                    for period, amount in limit.takes(code, poured, self._shop.horizon):
-                        taken[period].append((made, amount))
-            for period, terms in taken.items():
-                if (free := limit.ceiling(period) - locked.taken(limit, period)) < math.inf:
-                    self._program.at_most(terms, max(0.0, free))
+    def _price_patterns(self) -> None:
+        """An item pays once for each period in which it is poured, by a locked heat or a free one."""
+        program = self._program
+        task = self._task
+        for code in filter(self._shop.pattern_cost, {**task.moulds, **task.locked_moulds}):
+            cost = self._shop.pattern_cost(code)
+            locked = task.locked_moulds.get(code, Counter())
+            program.constant += cost * len(locked)
+            for period, made in enumerate(self.pool_of[code].made if code in task.moulds else ()):
+                if period not in locked:
+                    self.patterns[code, period] = program.binary(cost)
+                    program.at_most([(made, 1), (self.patterns[code, period], -task.moulds[code])], 0)
 
     def _price_targets(self) -> None:
         for target in self._task.targets:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.cost.backlog import claims_of
+from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.formulation.outline import Outline

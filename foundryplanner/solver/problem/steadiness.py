@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.cost.backlog import late_cost_of_a_kg
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FIRM, FREE
@@ -54,7 +53,7 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
     """None where there is nothing to keep to. `previous` may be for other days, and need not be valid."""
     if previous is None or shop.settings.firmness == FREE:
         return None
-    costs, unit = CHANGE_COSTS, late_cost_of_a_kg(shop)
+    costs, unit = CHANGE_COSTS, shop.late_cost_of_a_kg
     standing = [_sorted(heat) for heat in _known(shop, previous)]
     targets = []
     for (code, period), moulds in moulds_by_period(shop, standing).items():

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from foundryplanner.model.cost.backlog import claims_of
+from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.plan import Heat, Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.problem.lots import must_ship_penalty
@@ -42,7 +42,7 @@ def promised_pours(shop: Shop, locks: Locks) -> list[Target]:
     penalty = must_ship_penalty(shop) if promised else 0.0
     targets = []
     for claim in claims_of(shop) if promised else ():
-        if claim.code in shop.items and claim.delivery and claim.delivery.key in promised:
+        if claim.code in shop.items and not claim.spares and claim.delivery and claim.delivery.key in promised:
             by = claim.by + promised[claim.delivery.key] - claim.delivery.due
             if by < shop.horizon:
                 targets.append(Target(claim.code, 0, max(0, by), claim.end, penalty / max(1, claim.size)))

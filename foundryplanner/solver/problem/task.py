@@ -57,7 +57,7 @@ class Task:
         self.moulds: dict[str, int] = {}  # item → the most moulds that may still be poured, if any can be
         self.items_of: dict[str, list[str]] = {}  # alloy → those items
         for code, item in shop.items.items():
-            count = (shop.most_to_pour(code, shop.need[code]) - self.locked_pieces(code)) // item.cavities
+            count = (shop.most_pieces(code) - self.locked_pieces(code)) // item.cavities
             if count > 0 and any(self.fits(code, furnace) for furnace in shop.furnaces.values()):
                 self.moulds[code] = count
                 self.items_of.setdefault(item.alloy, []).append(code)
@@ -71,7 +71,7 @@ class Task:
     @cached_property
     def most_moulds(self) -> dict[str, list[int]]:
         """For each limited item, the free moulds that could be poured by each period if it had the limits to itself."""
-        in_a_period = self.locked_workload()
+        in_a_period = self.locked_workload(_without_waiting(limit) for limit in self.limits)
         so_far = self.locked_workload([limit for limit in self.limits if limit.cumulative])
         found: dict[str, list[int]] = {}
         for code in filter(in_a_period.is_limited, self.moulds):
@@ -200,6 +200,12 @@ class Task:
                     windows.append(Window(period, supply, end, furnace.heat_minutes, (furnace,), heat))
                     start, before = end + furnace.heat_minutes, heat.furnace
         return _joined(windows)
+
+
+def _without_waiting(limit: Limit) -> Limit:
+    """A limit that allows no less: the items whose moulds can wait are free of it."""
+    usage = {code: amounts for code, amounts in limit.usage.items() if code not in limit.waiting}
+    return replace(limit, usage=usage, waiting={})
 
 
 def _joined(windows: list[Window]) -> list[Window]:

@@ -22,7 +22,7 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _Tuple = TypeVar("_Tuple")
-_ANNEALING = ("state", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
+_ANNEALING = ("state", "limits", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
 _SOURCES = ("compiling", "lagrangian/heats", *(f"annealing/{name}" for name in _ANNEALING))
 _VERSION = hashlib.sha256(b"".join((_HERE / f"{name}.py").read_bytes() for name in _SOURCES)).hexdigest()[:12]
 # Nothing in the annealing allocates, and counting references to the state's arrays would take most of its time.

@@ -84,13 +84,13 @@ def test_turns_on_parts_of_the_model_hand_over_plans_and_grow_until_they_prove_t
     shop = Shop(seeded_book(1, "complete", lines=5))
     better = []
 
-    def turns(job):
+    def in_turns(job):
         offer = job.offer
         offer(Plan(), "")
         job.options = Options("m4p")
         turns.solve_model(replace(job, offer=lambda plan, engine: better.append(offer(plan, engine))))
 
-    best, bounds = run_here(turns, shop, "cbc")
+    best, bounds = run_here(in_turns, shop, "cbc")
     assert sum(better) > 1
     assert best.cost == pytest.approx(optimum(shop)[1]) == pytest.approx(max(bounds), abs=1e-3)
 

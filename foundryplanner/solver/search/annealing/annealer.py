@@ -9,7 +9,6 @@ from itertools import product
 
 import numpy as np
 
-from foundryplanner.model.cost.backlog import late_cost_of_a_kg
 from foundryplanner.model.plan import Heat, Plan
 from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.problem.dispatch import Wishes, dispatch_as_wished, wishes_of
@@ -78,7 +77,8 @@ class Annealer:
     def run(self, state: State, heat: float, criterion: Criterion) -> Plan | None:
         """The second stage, on heats and pours. None if the best plan that it meets breaks a rule."""
         best = self._cool(state, heat, criterion)
-        return None if (best.places["cost"] > state.totals["barred"] / 2).any() else self._plan(best)
+        broken = best.totals["overfull"][0] or (best.places["cost"] > state.totals["barred"] / 2).any()
+        return None if broken else self._plan(best)
 
     def _cool(self, state: State, heat: float, criterion: Criterion, moving_heats: bool = True) -> State:
         """From `heat` times the scale. Gives the best state that it meets."""
@@ -136,7 +136,8 @@ class Annealer:
 
     @staticmethod
     def _snapshot(state: State) -> State:
-        return state._replace(**{name: getattr(state, name).copy() for name in ("places", "load", "pieces", "claims")})
+        kept = ("totals", "places", "load", "pieces", "claims")
+        return state._replace(**{name: getattr(state, name).copy() for name in kept})
 
     def _placed(self, plan: Plan | None) -> dict[int, Heat]:
         return self._standing if plan is None else self._places_of(plan.heats)
@@ -191,7 +192,7 @@ class Annealer:
         return state
 
     def _melt(self, state: State, index: int, load: Load) -> None:
-        place, horizon = state.places[index], self._task.shop.horizon
+        place = state.places[index]
         place["alloy"] = alloy = self._encoding.alloys[load[0]]
         place["signature"] = self._signature(state, load)
         place["moulds"] = sum(load[1].values())
@@ -202,8 +203,6 @@ class Annealer:
             item = self._encoding.items[code]
             state.load[index, item - first] = count
             state.so_far[item, period:] += count
-            for cell, amount in state.uses[slice(*state.use_first[item * horizon + period :][:2])].tolist():
-                state.slack[cell] -= amount * count
 
     def _queue(self, state: State, wishes: Wishes) -> None:
         """Lots take their turn as they are wished to ship, and the rest as they are due."""
@@ -252,5 +251,5 @@ def _scale(task: Task, parameters: AnnealingParameters) -> float:
     shop = task.shop
     changes = [abs(shop.changeover_cost(*each)) for each in product(shop.furnaces, shop.alloys, shop.alloys)]
     furnaces = shop.furnaces.values()
-    heats = [f.heat_cost / 2 + parameters.late_share * f.capacity_kg * late_cost_of_a_kg(shop) for f in furnaces]
+    heats = [f.heat_cost / 2 + parameters.late_share * f.capacity_kg * shop.late_cost_of_a_kg for f in furnaces]
     return sum(changes) / max(1, len(changes)) + min(heats, default=1.0)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, State
+from foundryplanner.solver.search.annealing.limits import count_uses
+from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, POURING, State
 from foundryplanner.solver.search.compiling import compiled
 
 POURED, ALLOY_SET, EXCHANGED, REQUEUED, PLACE_PRICED, GROUP_PRICED = range(6)
@@ -88,19 +89,6 @@ def count_pieces(state: State, index: int, first: int) -> float:
 
 
 @compiled
-def within_limits(state: State, item: int, period: int, most: int) -> int:
-    """As many of `most` further moulds as the orders and the limits allow."""
-    horizon = state.so_far.shape[1]
-    most = min(most, state.items[item].most - state.so_far[item, horizon - 1])
-    key = item * horizon + period
-    for index in range(state.use_first[key], state.use_first[key + 1]):
-        use = state.uses[index]
-        if most * use.amount > state.slack[use.cell]:
-            most = int((state.slack[use.cell] + KG_TOLERANCE) / use.amount)
-    return max(0, most)
-
-
-@compiled
 def shortfall(state: State, item: int, index: int) -> int:
     """The moulds that a target of the item lacks; negative if it has more."""
     target = state.targets[index]
@@ -124,8 +112,17 @@ def _touch_claims(state: State, index: int, period: int, moulds: int) -> None:
 
 
 @compiled
+def _pattern_days(state: State, item: int, period: int) -> int:
+    """Of those that a pour in the period can change: its own, and one after the plan for what is left."""
+    days = 1 if state.streams[item, POURING, period] else 0
+    if state.so_far[item, state.so_far.shape[1] - 1] < state.items[item].wanted:
+        days += 1
+    return days
+
+
+@compiled
 def _put(state: State, index: int, item: int, moulds: int) -> float:
-    """Gives what that adds to the cost of the item's stock and missed targets."""
+    """Gives what that adds to the cost of the item's stock, pattern, limits and missed targets."""
     place, row, horizon = state.places[index], state.items[item], state.so_far.shape[1]
     cost = 0.0
     for number in range(row.target_first, row.target_end):
@@ -137,14 +134,17 @@ def _put(state: State, index: int, item: int, moulds: int) -> float:
     place.moulds += moulds
     place.kg = place.kg + moulds * row.kg if place.moulds else 0.0
     place.signature += moulds * row.key
+    totals = state.totals[0]
+    overfull = totals.overfull
+    cost -= row.pattern_cost * _pattern_days(state, item, place.period)
     for period in range(place.period, horizon):
         state.so_far[item, period] += moulds
-    key = item * horizon + place.period
-    for use in range(state.use_first[key], state.use_first[key + 1]):
-        state.slack[state.uses[use].cell] -= moulds * state.uses[use].amount
+    count_uses(state, item, place.period, moulds)
+    cost += row.pattern_cost * _pattern_days(state, item, place.period)
+    cost += totals.barred * (totals.overfull - overfull)
     for number in range(row.queue_first, row.queue_end):
         cost += count_pieces(state, number, place.period)
-    return cost
+    return float(cost)
 
 
 @compiled

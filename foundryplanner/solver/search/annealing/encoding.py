@@ -15,6 +15,7 @@ from foundryplanner.solver.problem.lots import Lot, must_ship_penalty, stock_rat
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing import state as layout
 from foundryplanner.solver.search.annealing.curves import curves_of
+from foundryplanner.solver.search.annealing.limit_records import limit_records
 from foundryplanner.solver.search.annealing.state import IDLE, Records, State
 
 _NEEDLESS = 1e-4  # of the scale, for each heat and a tenth of it for each change of alloy, so that ties go to fewer
@@ -55,7 +56,18 @@ class Encoding:
     def state(self) -> State:
         """What the search does not change is shared between states."""
         blank: dict[str, Any] = self._blank._asdict()
-        changing = ("totals", "places", "runs", "claims", "groups", "load", "so_far", "pieces", "order", "slack")
+        changing: tuple[str, ...] = (
+            "totals",
+            "places",
+            "runs",
+            "claims",
+            "groups",
+            "load",
+            "so_far",
+            "pieces",
+            "order",
+        )
+        changing += ("cells", "streams")
         return State(**blank | {name: blank[name].copy() for name in changing})
 
     def curves(self, blank: State) -> State:
@@ -111,7 +123,7 @@ class Encoding:
         alloys, (places, runs) = self._alloy_records(), self._melting()
         items, targets = self._item_records(queue_keys)
         queues, claims, order = self._queue_records(queue_keys)
-        use_first, uses, slack = self._limits()
+        use_first, uses, cells = limit_records(task, self.items)
         groups = np.zeros(len(self._steps), layout.GROUP)
         groups["step"] = self._steps
         groups["first"] = np.searchsorted(claims["group"], np.arange(len(groups)))
@@ -150,7 +162,8 @@ class Encoding:
             charges=charges,
             use_first=use_first,
             uses=uses,
-            slack=slack,
+            cells=cells,
+            streams=np.zeros((len(items), len(layout.STREAMS), shop.horizon), np.int64),
             journal=np.zeros(entries, layout.ENTRY),
             touched=np.zeros(len(places) + len(groups), np.int64),
             curve_records=np.zeros((0, 0), layout.CURVE),
@@ -219,13 +232,22 @@ class Encoding:
             numbers = [self.items.get(code, -1) for code in owners]
             items[f"{field}_first"] = np.searchsorted(numbers, np.arange(len(items)))
             items[f"{field}_end"] = np.searchsorted(numbers, np.arange(len(items)), "right")
+        claimed = {claim.code: claim.end for claim in task.backlog.claims if claim.delivery} if task.backlog else {}
         for record, code in zip(items, self.items, strict=True):
             item = shop.items[code]
             record["alloy"] = self.alloys[item.alloy]
             record["kg"] = task.mould_kg[code]
             record["key"] = rng.getrandbits(30) << 8
             record["most"] = task.moulds.get(code, 0) + task.locked_pieces(code) // item.cavities
-            record["useful"] = min(record["most"], shop.pieces_to_pour(code, shop.need[code]) // item.cavities)
+            needed = shop.pieces_to_pour(code, shop.need[code]) // item.cavities
+            record["useful"] = min(record["most"], max(needed, claimed.get(code, 0)))
+            record["pattern_cost"] = shop.pattern_cost(code)
+            if task.backlog and code in task.backlog.last_claim:
+                record["wanted"] = task.backlog.last_claim[code].end
+            waiting = [limit.waiting[code] for limit in task.limits if code in limit.waiting]
+            record["waits"] = bool(waiting)
+            record["on_hand"] = max((each.on_hand for each in waiting), default=0)
+            record["rate"] = min((each.rate for each in waiting), default=math.inf)
         return items, np.array([(t.first, t.last, t.moulds, t.cost) for t in targets], layout.TARGET)
 
     def _queue_records(self, keys: list[tuple[str, str]]) -> tuple[Records, Records, NDArray[np.int64]]:
@@ -271,18 +293,3 @@ class Encoding:
             share = kg / np.bincount(groups, kg * need)[groups]
             charges[:, :, 2] = charges[:, :, 1] + charges[:, :, 0] * share[:, None]
         return charges
-
-    def _limits(self) -> tuple[NDArray[np.int64], Records, NDArray[np.float64]]:
-        task, horizon = self.task, self.task.shop.horizon
-        cells: dict[tuple[int, int], int] = {}
-        uses: list[list[tuple[int, float]]] = [[] for _ in range(len(self.items) * horizon)]
-        for number, limit in enumerate(task.limits):
-            for code in (code for code in limit.usage if code in task.moulds):
-                for poured in range(horizon):
-                    for period, amount in limit.takes(code, poured, horizon):
-                        cell = cells.setdefault((number, period), len(cells))
-                        uses[self.items[code] * horizon + poured].append((cell, amount))
-        locked = task.locked_workload()
-        slack = [task.limits[number].ceiling(t) - locked.taken(task.limits[number], t) for number, t in cells]
-        first = np.cumsum([0, *map(len, uses)], dtype=np.int64)
-        return first, np.array([use for each in uses for use in each], layout.USE), np.array(slack, np.float64)

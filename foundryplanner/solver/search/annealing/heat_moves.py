@@ -10,8 +10,8 @@ from foundryplanner.solver.search.annealing.editing import (
     in_time,
     pour,
     set_alloy,
-    within_limits,
 )
+from foundryplanner.solver.search.annealing.limits import within_limits
 from foundryplanner.solver.search.annealing.repair import (
     ALL,
     SAMPLE,

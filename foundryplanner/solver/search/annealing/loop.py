@@ -19,6 +19,7 @@ from foundryplanner.solver.search.annealing.editing import (
     undo,
 )
 from foundryplanner.solver.search.annealing.heat_moves import CHANGE_ALLOY, move_heats
+from foundryplanner.solver.search.annealing.limits import count_all_uses
 from foundryplanner.solver.search.annealing.metal import metal_cost
 from foundryplanner.solver.search.annealing.pour_moves import move_pours
 from foundryplanner.solver.search.annealing.repair import (
@@ -26,7 +27,7 @@ from foundryplanner.solver.search.annealing.repair import (
     random_heat,
     repair,
 )
-from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State, blank_state
+from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, POURING, State, blank_state
 from foundryplanner.solver.search.compiling import by_reference, compiled, entry_point
 
 
@@ -62,7 +63,8 @@ def _descend(state: State, shares: NDArray[np.float64], limit: float, moves: int
 @compiled
 def _price_all(state: State) -> None:
     totals = state.totals[0]
-    totals.cost = 0.0
+    count_all_uses(state)
+    totals.cost = totals.barred * totals.overfull if totals.stage != CHOOSING else 0.0
     for index in range(len(state.places)):
         state.places[index].cost = 0.0
         touch_place(state, index, REPRICE)
@@ -71,6 +73,11 @@ def _price_all(state: State) -> None:
         touch_group(state, index)
     for index in range(len(state.items)):
         item = state.items[index]
+        for period in range(state.so_far.shape[1]):
+            if state.streams[index, POURING, period]:
+                totals.cost += item.pattern_cost
+        if state.so_far[index, state.so_far.shape[1] - 1] < item.wanted:
+            totals.cost += item.pattern_cost
         for number in range(item.target_first, item.target_end):
             totals.cost += state.targets[number].cost * max(0, shortfall(state, index, number))
         for number in range(item.queue_first, item.queue_end):

@@ -23,7 +23,7 @@ from foundryplanner.solver.search.annealing.repair import (
     random_pour,
     repair,
 )
-from foundryplanner.solver.search.annealing.state import State
+from foundryplanner.solver.search.annealing.state import POURING, State
 from foundryplanner.solver.search.compiling import compiled
 
 INSERT, EXCHANGE_POURS, REMOVE, ADVANCE_GROUP, DEFER_GROUP, RELOAD = range(6)
@@ -42,6 +42,8 @@ def _insert(state: State, index: int) -> None:
     item = alloy.item_first + below(alloy.item_end - alloy.item_first)
     kg = state.items[item].kg
     moulds = _some_of(next_batch(state, item, place.period))
+    if state.items[item].pattern_cost and np.random.random() < 0.4:
+        moulds = state.items[item].wanted - state.streams[item, POURING, place.period]  # its whole run
     moulds = min(moulds, int(place.capacity / kg), state.items[item].useful - poured(state, index, item))
     if moulds <= 0:
         return

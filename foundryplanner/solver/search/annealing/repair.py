@@ -12,14 +12,15 @@ from foundryplanner.solver.search.annealing.editing import (
     room,
     set_alloy,
     shortfall,
-    within_limits,
 )
-from foundryplanner.solver.search.annealing.state import IDLE, State
+from foundryplanner.solver.search.annealing.limits import within_limits
+from foundryplanner.solver.search.annealing.state import IDLE, POURING, State
 from foundryplanner.solver.search.compiling import compiled
 
 SAMPLE = 12  # items that a quick repair considers for a heat
 ALL = 1 << 30  # as a sample, or as a last period
 _NOISE = 0.4  # the share by which a mould's worth may be misjudged, so that repairs differ
+_SPARES = 2  # moulds that are taken to follow a batch, where they would complete the item
 _PART_CLAIM = 0.3  # what a claim that does not fit whole is taken to be worth, every other time
 
 
@@ -150,14 +151,27 @@ def _worth(state: State, index: int, period: int) -> float:
 
 
 @compiled
+def _pattern_share(state: State, item: int, period: int, moulds: int, later: int) -> float:
+    """About what each of so many moulds adds to the cost of its pattern, or saves by bringing a run together."""
+    row = state.items[item]
+    days = 0 if state.streams[item, POURING, period] else 1
+    left = row.wanted - state.so_far[item, state.so_far.shape[1] - 1] + later
+    if 0 < left <= moulds + _SPARES:
+        days -= 1
+    return float(row.pattern_cost * days / max(1, moulds))
+
+
+@compiled
 def _score(state: State, index: int, item: int, free: float, taking: bool, whole: bool) -> float:
     """The worth of a kg of the item in the heat, with noise."""
     period, kg = state.places[index].period, state.items[item].kg
     later = state.so_far[item, state.so_far.shape[1] - 1] - state.so_far[item, period] if taking else 0
     if kg > free or unpoured(state, item) + later <= 0:
         return 0.0
-    score = _worth(state, item, period) / kg * (1 + _NOISE * np.random.random())
-    return float(score * _PART_CLAIM if whole and score > 0 and next_batch(state, item, period) * kg > free else score)
+    batch = next_batch(state, item, period)
+    worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, int(free / kg)), later)
+    score = worth / kg * (1 + _NOISE * np.random.random())
+    return float(score * _PART_CLAIM if whole and score > 0 and batch * kg > free else score)
 
 
 @compiled

@@ -39,6 +39,11 @@ ITEM = _record(
     most=_INT,  # moulds in the whole plan
     useful=_INT,  # of which so many can lower the cost
     key=_INT,  # a random number, for signatures
+    wanted=_INT,  # with fewer moulds, its pattern must be set up again after the plan
+    waits=_INT,  # whether some of its moulds can wait, so that what they take of the limits is not linear
+    on_hand=_INT,
+    rate=_FLOAT,  # the moulds that its pattern gives in a period
+    pattern_cost=_FLOAT,
     kg=_FLOAT,
     score=_FLOAT,  # scratch, while a heat is filled
 )
@@ -52,7 +57,20 @@ QUEUE = _record(
 CLAIM = _record(queue=_INT, group=_INT, before=_INT, need=_INT)
 GROUP = _record(first=_INT, end=_INT, touched=_INT, step=_FLOAT, cost=_FLOAT)
 TARGET = _record(first=_INT, last=_INT, moulds=_INT, cost=_FLOAT)
-USE = _record(cell=_INT, amount=_FLOAT)
+# A *cell* is a limit in a period. Moulds use it when they are poured, or while they wait: these are the *streams*.
+POURING, ON_HAND, WAITING = STREAMS = range(3)
+USE = _record(
+    cell=_INT,
+    amount=_FLOAT,
+    held=_FLOAT,  # of the moulds on hand: what they take by themselves
+    linear=_INT,  # whether the item uses the cell only by pouring
+)
+CELL = _record(
+    ceiling=_FLOAT,  # less what no pour can change
+    base=_FLOAT,  # the same, for the moulds on hand alone
+    slack=_FLOAT,
+    unheld=_FLOAT,  # what the moulds on hand leave of it. Where that is negative, the slack may be as low
+)
 # For an alloy and an evening.
 CURVE = _record(
     step=_FLOAT,  # kg between two points of its curve
@@ -68,6 +86,7 @@ ENTRY = _record(kind=_INT, a=_INT, b=_INT, value=_FLOAT)
 TOTALS = _record(
     **dict.fromkeys(("entries", "touched_places", "touched_groups"), _INT),
     stage=_INT,
+    overfull=_INT,  # cells
     cost=_FLOAT,
     barred=_FLOAT,  # the cost of a broken rule
     sharpness=_FLOAT,  # below 1, a group that nearly has its pieces pays less, which gives the search a slope
@@ -92,9 +111,10 @@ class State(NamedTuple):
     allowed: NDArray[np.bool_]  # furnace, alloy
     supply: NDArray[np.float64]  # queue, period → the pieces on hand by then, and the cost of each that is there
     charges: NDArray[np.float64]  # claim, period → its group's peak charge, the charge for a piece, and a piece's worth
-    use_first: NDArray[np.int64]  # item · horizon + period → the first of the uses of a mould poured then
+    use_first: NDArray[np.int64]  # (item · 3 + stream) · horizon + period → the first of a mould's uses
     uses: Records
-    slack: NDArray[np.float64]  # of each limit in each period
+    cells: Records
+    streams: NDArray[np.int64]  # item, stream, period → the moulds that the cells have counted
     journal: Records  # every change since the last accepted move, so that it can be undone
     touched: NDArray[np.int64]  # the places, and then the groups, whose cost is out of date
     curve_records: Records  # by alloy and evening
@@ -114,7 +134,8 @@ def blank_state() -> State:
             *(np.zeros((0, 0, 0)) for _ in range(2)),
             np.zeros(0, _INT),
             np.zeros(0, USE),
-            np.zeros(0),
+            np.zeros(0, CELL),
+            np.zeros((0, 0, 0), _INT),
             np.zeros(0, ENTRY),
             np.zeros(0, _INT),
             np.zeros((0, 0), CURVE),

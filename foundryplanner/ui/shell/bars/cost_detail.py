@@ -12,6 +12,7 @@ _MEANINGS = {
     "holding": N_("Finished pieces that wait in stock, for every evening."),
     "changeover": N_("Changing a furnace from one alloy to another."),
     "heats": N_("Each furnace's heat cost, for every heat."),
+    "patterns": N_("Setting up a pattern, for every day on which its item is poured."),
     "assembly": N_("Setting up and assembling products."),
     "shipping": N_("Each day on which a delivery leaves only in part."),
     "carry": N_("A charge for work that is left to later plans, or a credit for stock that is made for them."),

@@ -1,0 +1,129 @@
+"""What the deliveries lack of each item and product, in the order in which they get it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundryplanner.model.cost.backward_loading import assembly, latest_starts
+from foundryplanner.model.cost.spares import Exposure, Spares, spares_that_pay
+from foundryplanner.model.rules.shop import Delivery, Shop
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """What a delivery lacks of one code, in batches: moulds of an item, or units of a product.
+
+    Stock, lots in finishing and then new batches go to the deliveries in order of due date.
+    """
+
+    code: str
+    delivery: Delivery | None  # None for what may be poured though nobody wants it
+    group: int  # claims that ship together share it, and follow each other
+    end: int  # it is met once so many batches are made
+    size: int  # the batches that it adds; none if it shares the last mould of the claim before
+    late_cost: float  # of all that ships with it
+    by: int  # the last period in which it can be made in time
+    spares: Spares | None = None  # where its moulds are spares, which the delivery does not wait for
+
+
+@dataclass(frozen=True)
+class _Consignment:
+    """What ships together: a complete delivery, or one line of a partial one."""
+
+    delivery: Delivery
+    contents: dict[str, int]
+    late_cost: float
+
+
+def claims_of(shop: Shop, utilisation: float = 1.0) -> list[Claim]:
+    """Group by group, each followed by its spares. Parts are wanted when the assembly of their product must start."""
+    return _Claiming(shop, utilisation).claims
+
+
+class _Claiming:
+    def __init__(self, shop: Shop, utilisation: float) -> None:
+        self.claims: list[Claim] = []
+        self._shop = shop
+        self._asked: Counter[str] = Counter()  # pieces so far, before anything on hand is taken off
+        self._own_spares: Counter[str] = Counter()
+        self._ends: Counter[str] = Counter()
+        self._group = 0
+        consignments = list(_consignments(shop))
+        self._assembly_starts = _assembly_starts(shop, consignments, utilisation)
+        self._dues: dict[str, list[int]] = defaultdict(list)  # of the lines that are still to come, the next one last
+        for consignment in reversed(consignments):
+            for code in consignment.contents:
+                self._dues[code].append(consignment.delivery.due)
+        for consignment in consignments:
+            self._serve(consignment)
+
+    def _serve(self, consignment: _Consignment) -> None:
+        delivery = consignment.delivery
+        own_spares = {line.item: line.spares for line in delivery.lines if line.spares is not None}
+        dues: dict[str, int] = {}
+        for code, pieces in consignment.contents.items():
+            self._dues[code].pop()
+            if self._shop.rolling:
+                self._own_spares[code] += own_spares.get(code, 0)
+            dues.update(self._claim(consignment, code, pieces, delivery.due))
+        self._group += 1
+        for item, due in dues.items():
+            if item not in own_spares:
+                self._claim_spares(consignment, item, due)
+
+    def _lacking(self, code: str) -> int:
+        on_hand = self._shop.on_hand[code].total() if code in self._shop.on_hand else 0
+        return max(0, self._asked[code] + self._own_spares[code] - on_hand)
+
+    def _claim(self, consignment: _Consignment, code: str, pieces: int, due: int) -> Iterator[tuple[str, int]]:
+        """Gives each item that it takes, with the period by which that must have left finishing."""
+        shop = self._shop
+        self._asked[code] += pieces
+        lacking = self._lacking(code)
+        if code in shop.items:
+            if lacking:
+                moulds = shop.pieces_to_pour(code, lacking) // shop.items[code].cavities
+                self._add(consignment, code, moulds, due - shop.finishing_periods(code))
+            yield code, due
+        elif units := lacking - self._ends[code]:
+            start = self._assembly_starts[due]
+            self._add(consignment, code, lacking, start)
+            for part, count in shop.parts[code].items():
+                yield from self._claim(consignment, part, count * units, start)
+
+    def _claim_spares(self, consignment: _Consignment, item: str, due: int) -> None:
+        next_due = self._dues[item][-1] if self._dues[item] else None
+        line = Exposure(item, self._asked[item], self._ends[item], due, consignment.late_cost, next_due)
+        spares = spares_that_pay(self._shop, line)
+        if spares.moulds:
+            by = due - self._shop.finishing_periods(item)
+            self._add(consignment, item, self._ends[item] + spares.moulds, by, spares)
+            self._group += 1
+
+    def _add(self, consignment: _Consignment, code: str, end: int, by: int, spares: Spares | None = None) -> None:
+        size = max(0, end - self._ends[code])
+        self._ends[code] += size
+        self.claims.append(
+            Claim(code, consignment.delivery, self._group, self._ends[code], size, consignment.late_cost, by, spares)
+        )
+
+
+def _consignments(shop: Shop) -> Iterator[_Consignment]:
+    for delivery in sorted(shop.deliveries.values(), key=lambda each: (each.due_date, each.order)):
+        if not delivery.waits:
+            for lines in [delivery.lines] if delivery.whole else [(line,) for line in delivery.lines]:
+                contents = {line.item: line.quantity for line in lines}
+                yield _Consignment(delivery, contents, sum(line.late_cost for line in lines))
+
+
+def _assembly_starts(shop: Shop, consignments: list[_Consignment], utilisation: float) -> dict[int, int]:
+    """For each due period, when the assembly of the products that are due then must start."""
+    dues = [each.delivery.due for each in consignments]
+    resource = assembly(shop)
+    if resource is None:
+        return {due: due for due in dues}
+    units = [sum(n for code, n in each.contents.items() if code in shop.products) for each in consignments]
+    starts = latest_starts(resource, np.array(dues), np.array(units), utilisation)
+    return dict(zip(dues, starts.astype(int).tolist(), strict=True))
