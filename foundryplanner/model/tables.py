@@ -175,6 +175,13 @@ class OrderLine:
         maximum=10**6,
         specialist=True,
     )
+    line: str = column(
+        Kind.TEXT,
+        N_("Line number"),
+        N_("The line's number within its order in the ERP, by which an import follows it from day to day."),
+        "",
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
