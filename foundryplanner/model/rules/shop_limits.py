@@ -58,8 +58,7 @@ def _waiting(shop: Shop, code: str, usage: Mapping[int, float], last_offset: int
     rate = item.moulds_per_day if shop.rolling and item.moulds_per_day else math.inf
     if shop.calendar.period_days > 1 or not (on_hand or rate < math.inf):
         return None
-    longest_cooling = max(each.cooling_days for each in shop.book.items) if on_hand else 0
-    counted = range(shop.horizon + max(longest_cooling, last_offset))
+    counted = range(shop.horizon + max(0, last_offset))
     return Waiting(usage, on_hand, rate, _first_pour(shop, code), counted)
 
 
@@ -81,9 +80,10 @@ def _flasks(shop: Shop) -> Iterator[Limit]:
         }
         full = N_("all {capacity} {name} flasks are in use until {day}.")
         waiting = {}
+        longest_cooling = max((shop.items[code].cooling_days for code in usage), default=0)
         for code in usage:
             item = shop.items[code]
-            if found := _waiting(shop, code, {-item.moulding_days: 1.0}, item.cooling_days):
+            if found := _waiting(shop, code, {-item.moulding_days: 1.0}, longest_cooling):
                 waiting[code] = replace(found, held_until=item.cooling_days)
         yield replace(_daily(shop, row.flask, N_("{name} flasks"), full, usage, row.count, True), waiting=waiting)
 

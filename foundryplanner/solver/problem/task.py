@@ -58,10 +58,27 @@ class Task:
         self.items_of: dict[str, list[str]] = {}  # alloy → those items
         for code, item in shop.items.items():
             count = (shop.most_pieces(code) - self.locked_pieces(code)) // item.cavities
-            if count > 0 and any(self.fits(code, furnace) for furnace in shop.furnaces.values()):
+            if (
+                count > 0
+                and self._can_help(code)
+                and any(self.fits(code, furnace) for furnace in shop.furnaces.values())
+            ):
                 self.moulds[code] = count
                 self.items_of.setdefault(item.alloy, []).append(code)
         self.alloys_of = {name: self._alloys(furnace) for name, furnace in shop.furnaces.items()}
+
+    def _can_help(self, item: str) -> bool:
+        """Spares that do not pay can only make up a minimum charge, or a heat between two alloys that may not meet."""
+        return bool(self.shop.need[item]) or item in self._claimed or self._needs_fillers
+
+    @cached_property
+    def _claimed(self) -> set[str]:
+        return {claim.code for claim in self.backlog.claims if claim.delivery} if self.backlog else set()
+
+    @cached_property
+    def _needs_fillers(self) -> bool:
+        book = self.shop.book
+        return any(row.min_charge_kg for row in book.furnaces) or any(row.forbidden for row in book.changeovers)
 
     def locked_pieces(self, item: str, through: float = float("inf")) -> int:
         """Poured in locked heats, up to that period."""
