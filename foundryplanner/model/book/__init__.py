@@ -45,6 +45,14 @@ class Book:
         changes: dict[str, Any] = {table.attribute: new[0] if table is SETTINGS else new}
         return replace(self, **changes)
 
+    def for_scheduling(self) -> "Book":
+        """Without the tables of the charge, which never change the schedule."""
+        return replace(self, materials=(), compositions=(), specifications=())
+
+    def schedules_as(self, other: "Book") -> bool:
+        """Whether a plan for one book is as good for the other."""
+        return self is other or self.for_scheduling() == other.for_scheduling()
+
 
 _specialist = partial(table, specialist=True)
 

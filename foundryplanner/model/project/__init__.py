@@ -61,16 +61,17 @@ def _same_work(plan: Plan, other: Plan | None) -> bool:
 
 def revised(old: Project, new: Project) -> Project:
     """`new`, with all that follows from how it differs from `old`."""
+    rescheduled = not new.book.schedules_as(old.book)
     if new.plan is not old.plan:
         new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False, taken_off=())
         if new.plan and not is_quick(new.plan):
             new = replace(new, standing=new.plan)
         elif new.standing is None:
             new = replace(new, standing=standing_plan(old))
-    elif new.plan and new.book is not old.book:
+    elif new.plan and rescheduled:
         new = replace(new, out_of_date=True)
     elif new.plan and not new.locks.include(old.locks):
         new = replace(new, plan=replace(new.plan, lower_bound=None))  # a bound does not outlive a lock
-    if new.book is not old.book or new.locks != old.locks:
+    if rescheduled or new.locks != old.locks:
         new = replace(new, scenarios=tuple(replace(scenario, plan=None) for scenario in new.scenarios))
     return new

@@ -158,7 +158,7 @@ class Planner(QObject):
     def _land(self, run: _Run) -> None:
         document = self._document
         project = replace(document.project, plan=run.result.plan)
-        stale = project.book is not run.project.book
+        stale = not project.book.schedules_as(run.project.book)
         if run.automatic and not stale:
             document.amend(project)
         else:
