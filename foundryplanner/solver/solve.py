@@ -15,6 +15,7 @@ from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, gap
 from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.washes import without_idle_washes
 from foundryplanner.solver import pool, worker
 from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.job import Options
@@ -235,6 +236,8 @@ class _Race:
         best = self._incumbent
         if all(found.engine == _STANDING for found in self._statistics.plans) and not self._closed():
             self._fall_back(start)
+        if best.plan and self._method.steady:
+            self._drop_idle_washes(best.plan)
         if best.plan and self._steadiness and self._previous:
             like = replace(self._previous, assemblies=best.plan.assemblies)
             self._take_if_valid(
@@ -247,6 +250,12 @@ class _Race:
         text = _("Order {order} could not be made to ship by {day}.")
         self._messages += [text.format(order=lock.order, day=day_name(lock.by)) for lock in best.missed]
         return Result(self._stamped(best.plan), best.evaluation, tuple(dict.fromkeys(self._messages)), self._statistics)
+
+    def _drop_idle_washes(self, plan: Plan) -> None:
+        """A wash that costs nothing is no loss to an engine, but the shop would melt it."""
+        heats = without_idle_washes(self._shop, plan.heats, self._locks.heats)
+        if heats != plan.heats:
+            self._take_if_valid(replace(plan, heats=heats))
 
     def _fall_back(self, start: Plan | None) -> None:
         """No engine has bettered what the solve began with, which may be nothing."""

@@ -9,6 +9,7 @@ from foundryplanner.i18n import N_
 from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import TOLERANCE
+from foundryplanner.model.rules.washes import wash_routes
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
 from foundryplanner.solver.problem.sequencing import heat_of, leads_into_locks, slots_of
@@ -78,7 +79,7 @@ class _Floor:
         return self._task.start_times((run[0].supply, run[0].period), heats) is not None
 
     def melt_most_urgent(self, window: Window) -> bool:
-        """On the largest furnace that can pour it, after a wash heat if it needs one. False if no heat can run."""
+        """On the largest furnace that can pour it, after the wash heats that it needs. False if no heat can run."""
         shop = self._task.shop
         choices = [
             (rank, -furnace.capacity_kg, furnace.furnace, alloy)
@@ -86,9 +87,8 @@ class _Floor:
             for alloy, rank in self._urgencies((window, furnace.furnace))
         ]
         for *_, name, alloy in sorted(choices):
-            barred = shop.forbidden(name, self.last[name], alloy)
-            washes = [k for k in self._task.alloys_of[name] if shop.alloys[k].wash] if barred else [""]
-            if any(self.melt((window, name), alloy, after_wash=wash) for wash in washes):
+            routes = wash_routes(shop, name, self.last[name], alloy)
+            if any(self.melt((window, name), alloy, washes=route) for route in routes):
                 return True
         return False
 
@@ -103,10 +103,10 @@ class _Floor:
             if first and (not locked or task.may_precede(alloy, locked)):
                 yield alloy, self._rank[first]
 
-    def melt(self, run: Run, alloy: str, washing: bool = False, after_wash: str = "") -> bool:
+    def melt(self, run: Run, alloy: str, washing: bool = False, washes: tuple[str, ...] = ()) -> bool:
         """Runs a heat of the alloy if it can be a valid one. With `washing`, a wash alloy may pour nothing."""
         shop, furnace = self._task.shop, self._task.shop.furnaces[run[1]]
-        alloys = [after_wash, alloy] if after_wash else [alloy]
+        alloys = [*washes, alloy]
         for pair in pairwise([self.last[run[1]], *alloys]):
             capacity = shop.heat_capacity(furnace, *pair)
             if shop.forbidden(run[1], *pair) or capacity < 0 or not self._has_time(run, len(alloys)):
@@ -124,7 +124,7 @@ class _Floor:
         self._queues[alloy] = [entry for entry in self._queues[alloy] if entry.moulds]
         self._heats[run] += len(alloys)
         self.sequences[run] += alloys
-        self.loads[run] += [Counter(), load] if after_wash else [load]
+        self.loads[run] += [*(Counter[str]() for _wash in washes), load]
         self.last[run[1]] = alloy
         return True
 

@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from foundryplanner.model.plan import Heat, Plan, Pour
 from foundryplanner.model.rules.shop import TOLERANCE
+from foundryplanner.model.rules.washes import wash_routes
 from foundryplanner.solver.problem.task import Run, Sequences, Task
 
 _BEAM = 24
@@ -73,25 +74,23 @@ def in_cheap_order(task: Task, heats: Counter[tuple[Run, str]]) -> Sequences:
 def _cheap_order(
     task: Task, furnace: str, previous: str, heats: Counter[str], then: set[str], locked: Heat | None
 ) -> list[str]:
-    """A beam search over blocks of one alloy. A forbidden step goes by way of a wash heat, or the block is left out.
+    """A beam search over blocks of one alloy. A forbidden step goes by way of wash heats, or the block is left out.
 
     The next run has the alloys `then`, or is the `locked` heat.
     """
     shop = task.shop
     able = [alloy for alloy in heats if locked and task.may_precede(alloy, locked)]
     final = able[0] if 0 < len(able) < len(heats) else None
-    washes = [alloy for alloy in task.alloys_of[furnace] if shop.alloys[alloy].wash]
     wash_cost = shop.furnaces[furnace].heat_cost
     change, forbidden = partial(shop.changeover_cost, furnace), partial(shop.forbidden, furnace)
 
     def step(before: str, alloy: str) -> tuple[float, float, list[str]] | None:
         if not forbidden(before, alloy):
             return 0, change(before, alloy) + TOLERANCE * (before != alloy), [alloy]
-        ways = [
-            (1.0, change(before, wash) + wash_cost + change(wash, alloy), [wash, alloy])
-            for wash in washes
-            if not forbidden(before, wash) and not forbidden(wash, alloy)
-        ]
+        ways = []
+        for washes in wash_routes(shop, furnace, before, alloy):
+            changes = sum(change(*pair) for pair in pairwise((before, *washes, alloy)))
+            ways.append((len(washes), changes + wash_cost * len(washes), [*washes, alloy]))
         return min(ways, default=None)
 
     beam: list[tuple[float, float, list[str], frozenset[str]]] = [(0, 0, [previous], frozenset())]

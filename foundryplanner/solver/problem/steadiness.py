@@ -46,7 +46,8 @@ class Steadiness:
 
 def digest(book: Book) -> str:
     """The same for equal books, whether a number was read as 5 or as 5.0."""
-    return hashlib.sha256(repr(book).replace(".0,", ",").replace(".0)", ")").encode()).hexdigest()[:16]
+    text = repr(book.for_scheduling()).replace(".0,", ",").replace(".0)", ")")
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | None:
@@ -62,9 +63,9 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
         cost = costs.dropped_kg * firmness * unit * item.weight_kg * item.cavities
         targets.append(Target(code, period, period, moulds, cost))
     heats = tuple(
-        (heat, costs.changed_heat * unit * shop.furnaces[heat.furnace].capacity_kg * costs.decay**period)
+        (heat, costs.changed_heat * unit * shop.furnaces[heat.furnace].capacity_kg * weight)
         for heat in standing
-        for period in [shop.calendar.period_of[heat.date]]
+        for weight in [costs.decay ** shop.calendar.period_of[heat.date] if heat.pours else 0.0]  # a wash may go
     )
     if shop.settings.firmness == FIRM or previous.book_digest == digest(shop.book):
         locks = _with_near_days(shop, locks, previous)
