@@ -65,8 +65,7 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 def write_plan(path: str | PathLike[str], book: Book, plan: Plan) -> None:
     """Writes the plan as JSON, with its cost, each delivery's expected date, and the reason for each late one."""
     shop = checked_shop(book)
-    ahead = forecast(shop, plan) if evaluator.evaluate(shop, plan).valid else None
-    save_with_dates(Path(path), shop, plan, ahead)
+    save_with_dates(Path(path), shop, plan, forecast(shop, plan))
 
 
 def _warn(messages: Iterable[object]) -> None:

@@ -80,7 +80,7 @@ class Planner:
         return [row for closed in self.project.history[:days] for row in closed.shipments]
 
     def _lots(self, *stages):
-        lines = whereabouts(self.project, checked_shop(self.project.book), Plan())
+        lines = whereabouts(self.project, checked_shop(self.project.book), None)
         return [lot for line in lines for lot in line.lots if lot.stage in stages]
 
     def import_orders(self):

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from foundryplanner.i18n import _, long_date, number, percent
 from foundryplanner.planning.charge.heats import key_of
+from foundryplanner.planning.closing.whereabouts import added_metal
 from foundryplanner.reports.canvas import Band, Box, Mark, Text
 from foundryplanner.reports.charge_sheet import charge_bands
 from foundryplanner.reports.listing import Field, Row
@@ -28,7 +29,7 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
         pages.start(_("Heat sheet · {furnace}").format(furnace=furnace), long_date(day))
         for heat in group:
             rows = [pages.row(fields, row) for row in _rows(report, heat)]
-            rows += [pages.row([Field("")], [note], SMALL, least=13) for note in _extra_metal(report, heat)]
+            rows += [pages.row([Field("")], [note], SMALL, least=13) for note in added_metal(report.shop, heat.lines)]
             wash = pages.row([Field("")], [_("Wash heat: nothing is poured.")])
             head = [_title(heat, pages.width), blanks, header if rows else wash]
             if charge := report.charges.heats.get(key_of(heat.facts)):
@@ -49,19 +50,6 @@ def _rows(report: Report, heat: TimedHeat) -> Iterator[Row]:
         row = [*pour_row(report, line), None, None]
         row.insert(_MOULDS_AT, math.ceil(pieces[line.item] / cavities) - before or _("shared"))
         yield row
-
-
-def _extra_metal(report: Report, heat: TimedHeat) -> Iterator[str]:
-    for text, counts in (
-        (_("Includes {kg} kg to allow for scrap: {pieces}."), {each.item: each.for_scrap for each in heat.extras}),
-        (
-            _("Includes {kg} kg to fill whole moulds: {pieces}."),
-            {each.item: each.to_fill_mould for each in heat.extras},
-        ),
-    ):
-        if pieces := ", ".join(f"{number(count)} × {item}" for item, count in counts.items() if count):
-            kg = sum(report.shop.weight(item) * count for item, count in counts.items())
-            yield text.format(kg=number(kg, 1), pieces=pieces)
 
 
 def _title(heat: TimedHeat, width: float, continued: bool = False) -> Band:

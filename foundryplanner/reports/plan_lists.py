@@ -1,12 +1,12 @@
 """The plan itself as tables: summary, heats, pours, deliveries and assemblies."""
 
 import datetime as dt
+from collections import Counter
 
 from foundryplanner.i18n import _
-from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import COST_LABELS
-from foundryplanner.model.rules.shop import DeliveryKey
-from foundryplanner.planning.views.lateness import status_word
+from foundryplanner.model.pegging import Share
+from foundryplanner.planning.dates.forecast import Standing
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report
 from foundryplanner.solver.methods import METHODS
@@ -16,8 +16,8 @@ def summary(report: Report) -> Listing:
     """The plan in figures, and any rule that it breaks."""
     evaluation = report.evaluation
     days = report.shop.calendar.days
-    words = [_status(report, key) for key in evaluation.deliveries]
-    statuses = dict.fromkeys((_("early"), _("on time"), _("late"), _("cannot be made"), _("not yet due")))
+    counts = Counter(each.standing for each in report.expected.values())
+    standings = [each for each in Standing if counts[each] or each is not Standing.UNKNOWN]
     bound = report.plan.lower_bound
     rows: list[Row] = [
         (_("Foundry name"), report.shop.settings.foundry_name),
@@ -32,7 +32,7 @@ def summary(report: Report) -> Listing:
         (_("Heats"), len(evaluation.heats)),
         (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),
         (f"{_('Fill')} (%)", round(100 * evaluation.fill, 1)),
-        *((f"{_('Deliveries')}: {word}", words.count(word)) for word in statuses),
+        *((f"{_('Deliveries')}: {_(standing)}", counts[standing]) for standing in standings),
         (_("Days late"), sum(each.days_late for each in report.expected.values())),
         *((_("Broken rule"), violation.message) for violation in evaluation.violations),
     ]
@@ -90,7 +90,7 @@ def pour_fields() -> tuple[Field, ...]:
     )
 
 
-def pour_row(report: Report, line: Allocation) -> Row:
+def pour_row(report: Report, line: Share) -> Row:
     item = report.shop.items[line.item]
     delivery = line.delivery
     order, customer, due = (delivery.order, delivery.customer, delivery.due_date) if delivery else ("", "", None)
@@ -109,16 +109,12 @@ def delivery_list(report: Report) -> Listing:
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.due_date, row.order)):
         outcome = report.evaluation.deliveries[row.key]
         expected = report.expected[row.key]
-        facts = (_status(report, row.key), outcome.completed, round(outcome.lateness, 2), expected.reason)
+        facts = (_(expected.standing), outcome.completed, round(outcome.lateness, 2), expected.reason)
         rows.append((row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late))
     held = {(line.due_date, line.order): line.customer for line in report.shop.book.orders if line.hold}
     for (due_date, order), customer in sorted(held.items()):
         rows.append((due_date, order, customer, _("on hold"), None, None, None, None, None))
     return Listing(_("Deliveries"), fields, rows)
-
-
-def _status(report: Report, key: DeliveryKey) -> str:
-    return status_word(report.evaluation.deliveries[key].status, report.expected[key])
 
 
 def assembly_list(report: Report) -> Listing:

@@ -1,22 +1,17 @@
 """A plan with everything that paper and Excel say about it."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from foundryplanner.i18n import _, day_name, short_date
-from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan, pieces_poured
-from foundryplanner.model.rules.shop import DeliveryKey, Shop
+from foundryplanner.model.pegging import Share
+from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import charges_of
-from foundryplanner.planning.dates.forecast import Expectation, forecast
-from foundryplanner.planning.explain.reasons import reasons
-from foundryplanner.planning.views.lateness import expectations
-from foundryplanner.planning.views.timeline import Place, working_day
+from foundryplanner.planning.dates.forecast import forecast
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,22 +29,12 @@ ALL_DAYS = Days()
 
 
 @dataclass(frozen=True, slots=True)
-class Extra:
-    """Pieces of a heat that are poured beyond what the orders ask for."""
-
-    item: str
-    for_scrap: int
-    to_fill_mould: int
-
-
-@dataclass(frozen=True, slots=True)
 class TimedHeat:
     facts: HeatFacts
     day: dt.date  # the working day whose shift runs it
     start: dt.datetime
     end: dt.datetime
-    lines: list[Allocation]
-    extras: list[Extra]
+    lines: list[Share]
 
     @property
     def furnace(self) -> str:
@@ -75,7 +60,8 @@ class Report:
         self.shop = shop
         self.plan = plan
         self.revision = revision
-        self._locks = locks or Locks()
+        self.forecast = forecast(shop, plan, locks or Locks())
+        self.expected = self.forecast.deliveries
         self.evaluation = evaluate(shop, plan)
         self.warning = "" if self.evaluation.valid else _("This plan breaks a rule. Check it before pouring.")
         self.charges = charges_of(shop, self.evaluation.heats)
@@ -84,13 +70,6 @@ class Report:
     @property
     def foundry(self) -> str:
         return self.shop.settings.foundry_name or "FoundryPlanner"
-
-    @cached_property
-    def expected(self) -> dict[DeliveryKey, Expectation]:
-        """When each delivery will be complete, beyond the horizon too unless the plan breaks a rule."""
-        if self.evaluation.valid:
-            return forecast(self.shop, self.plan, self._locks).deliveries
-        return expectations(self.shop, self.evaluation, None, reasons(self.shop, self.plan, self.evaluation))
 
     def stamp(self) -> str:
         """What tells an old sheet from a new one."""
@@ -109,34 +88,15 @@ class Report:
 
     def _timed_heats(self) -> Iterator[TimedHeat]:
         shop = self.shop
-        shares = allocate(shop, self.plan)
-        poured: Counter[str] = Counter()
+        shares = self.forecast.outlook.pegging.shares
         for facts in self.evaluation.heats:
             heat = facts.heat
             furnace = shop.furnaces[heat.furnace]
             start = shop.calendar.clock(furnace.supply, facts.period, heat.start_minute)
-            pieces = {item: count for item, count in pieces_poured([heat]).items() if item in shop.items}
-            extras = [_extra(shop, item, poured[item], count) for item, count in pieces.items()]
-            poured.update(pieces)
             yield TimedHeat(
                 facts,
-                day=working_day(shop, Place(heat.date, heat.furnace, heat.start_minute)),
+                day=shop.calendar.working_day(furnace.supply, facts.period, heat.start_minute),
                 start=start,
                 end=start + dt.timedelta(minutes=furnace.heat_minutes),
                 lines=[line for line in shares[heat] if line.item in shop.items],
-                extras=[extra for extra in extras if extra.for_scrap or extra.to_fill_mould],
             )
-
-
-def _extra(shop: Shop, item: str, before: int, pieces: int) -> Extra:
-    """For `pieces` that follow `before` others. Beyond the full allowance for scrap, pieces only fill the mould."""
-    need = shop.need[item]
-    enough = shop.with_scrap(item, need) if shop.items[item].cavities > 1 else shop.most_to_pour(item, need)
-    allowed = shop.most_to_pour(item, need)
-
-    def extra_within(poured: int) -> tuple[int, int]:
-        counted = min(poured, enough)
-        return counted - min(need, shop.good_pieces(item, counted)), min(poured, allowed) - counted
-
-    earlier, now = extra_within(before), extra_within(before + pieces)
-    return Extra(item, now[0] - earlier[0], now[1] - earlier[1])

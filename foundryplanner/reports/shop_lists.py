@@ -5,7 +5,6 @@ from collections import defaultdict
 
 from foundryplanner.i18n import _
 from foundryplanner.planning.closing import moulding
-from foundryplanner.planning.views.lateness import status_word
 from foundryplanner.reports.listing import Field, Listing, Row, Value
 from foundryplanner.reports.report import ALL_DAYS, Days, Report, TimedHeat
 
@@ -31,13 +30,12 @@ def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
         Field(_("Heat"), 1, 0),
         Field(_("Moulds made"), 1.1),
     )
-    pour_days = {heat.facts.heat: heat.day for heat in report.heats()}
     rows: list[Row] = []
-    for row in moulding.moulding_list(shop, report.plan):
+    for row in moulding.moulding_list(shop, report.forecast.outlook):
         if max(start, row.date) in days:
             item = shop.items[row.item]
             what = (row.item, item.description, ", ".join(row.orders), *[row.flask] * len(flask_field), item.alloy)
-            pour = (pour_days.get(row.heat, row.heat.date), row.heat.furnace, row.number)
+            pour = (row.pour_date, row.heat.furnace, row.number)
             rows.append((row.date, *what, row.moulds * item.cavities, row.moulds, *pour, None))
     early = (row[0] for row in rows if isinstance(row[0], dt.date) and row[0] < start)
     headings: dict[Value, str] = dict.fromkeys(early, _("Should be ready"))
@@ -86,8 +84,7 @@ def late_list(report: Report) -> Listing:
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.customer, row.due_date, row.order)):
         if (expected := report.expected[row.key]).late:
-            status = status_word(report.evaluation.deliveries[row.key].status, expected)
-            lateness = (status, expected.date, expected.days_late or None, expected.reason)
+            lateness = (_(expected.standing), expected.date, expected.days_late or None, expected.reason)
             rows.append((row.customer, row.order, row.due_date, *lateness))
     fields = (
         Field(_("Customer")),

@@ -10,7 +10,7 @@ from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.dates.filling import fill
-from foundryplanner.planning.dates.remaining import lacks, open_parcels
+from foundryplanner.planning.dates.parcels import lacks, open_parcels
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day
 from tests.solver.helpers import random_shop

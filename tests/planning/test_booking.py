@@ -9,6 +9,7 @@ import pytest
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.project.history import CUSTOMER, Source
@@ -21,6 +22,7 @@ from foundryplanner.planning.closing.experience import adopt, experience
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.closing.whereabouts import Stage, added_metal, whereabouts
+from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book, small_project
 from tests.planning.test_closing_moulds import random_rules, tight_plan
@@ -46,7 +48,8 @@ def under_way():
 
 
 def lines(project):
-    return whereabouts(project, checked_shop(project.book), project.plan or Plan())
+    analysis = analyse(project)
+    return whereabouts(project, analysis.shop, analysis.outlook)
 
 
 def stages(project):
@@ -161,10 +164,11 @@ def test_metal_for_scrap_and_for_whole_moulds_is_told_apart():
     book = small_book(
         items=[Item("BODY", "GG25", 5.0, cavities=4, scrap_percent=20)], orders=[OrderLine("1", "BODY", 8, day(0))]
     )
-    assert added_metal(Shop(book), Plan((heat(0, 0, "GG25", BODY=12),)))["BODY"] == (
-        "The allowance for scrap adds 2 pieces of BODY to the plan (10.0 kg). "
-        "Pouring whole moulds adds 2 pieces of BODY to the plan (10.0 kg)."
-    )
+    (shares,) = Pegging(Shop(book), Plan((heat(0, 0, "GG25", BODY=12),))).shares.values()
+    assert added_metal(Shop(book), shares) == [
+        "Includes 10.0 kg to allow for scrap: 2 × BODY.",
+        "Includes 10.0 kg to fill whole moulds: 2 × BODY.",
+    ]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -20,6 +20,7 @@ from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.closing.moulding import moulding_list
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.editing.refitting import within_need
+from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book, small_project
 
@@ -67,7 +68,7 @@ def test_moulds_are_counted_from_the_first_close_on_unless_that_is_turned_off():
 
 def test_moulds_are_begun_for_a_heat_that_lies_after_the_plan():
     project = moulding_shop({"moulding_days": 3}, heats=[], count_moulds=True)
-    (row,) = moulding_list(Shop(project.book), project.plan)
+    (row,) = moulding_list(Shop(project.book), analyse(project).outlook)
     assert (row.date, row.heat.date, on_hand(close_day(project))) == (day(0), day(3), {"BODY": 5})
 
 

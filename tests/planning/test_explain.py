@@ -1,12 +1,20 @@
 import pytest
 
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.model.pegging import Pegging
+from foundryplanner.model.plan import Heat, Locks, Pour
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import FinishingLot, Furnace, Item, Operation, OrderLine, Routing
 from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book
+
+
+def reasons_within(shop, plan):
+    """As the plan's own days give them."""
+    evaluation = evaluate(shop, plan)
+    late = [key for key, each in evaluation.deliveries.items() if each.status in ("late", "unmet")]
+    return reasons(shop, plan, evaluation, Pegging(shop, plan), Locks(), late)
 
 
 @pytest.mark.parametrize(
@@ -24,13 +32,13 @@ def test_the_reason_gives_the_figures(item, due, pours, expected):
     shop = checked_shop(small_book(items=items, orders=[OrderLine("1", "BODY", 2, day(due))]))
     heats = [Heat(day(d), "F1", 60 * n, "GG25", (Pour("BODY", 1),)) for d, count in pours.items() for n in range(count)]
     plan = dispatch(shop, heats)
-    assert expected in reasons(shop, plan, evaluate(shop, plan))["1", day(due)]
+    assert expected in reasons_within(shop, plan)["1", day(due)]
 
 
 def reason(heats, order="1", **changes):
     shop = checked_shop(small_book(**changes))
     plan = dispatch(shop, heats)
-    return reasons(shop, plan, evaluate(shop, plan))[order, day(0)]
+    return reasons_within(shop, plan)[order, day(0)]
 
 
 CAPS_AND_BODIES = [OrderLine("1", "CAP", 1, day(0)), OrderLine("2", "BODY", 6, day(0))]

@@ -143,7 +143,7 @@ def test_orders_that_share_an_impossible_mould_both_have_the_reason():
 def test_only_what_the_plan_pours_is_expected_early():
     orders = [OrderLine("poured", "BODY", 1, day(30)), OrderLine("left", "CAP", 1, day(30))]
     items = [Item("BODY", "GG25", 30.0, finishing_days=5), Item("CAP", "CF8M", 10.0)]
-    found = dates(heats=[heat(0, 0, "GG25", BODY=1)], orders=orders, items=items, ship_early=True)
+    found = dates(heats=[heat(0, 0, "GG25", BODY=1)], orders=orders, items=items, ship_early=True, lookahead_days=99)
     assert found == {"poured": day(7), "left": day(30)}
 
 

@@ -2,23 +2,31 @@ from dataclasses import astuple, replace
 
 import pytest
 
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Plan
+from foundryplanner.model.project import Project
 from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime, Flask, Holiday, Item, OrderLine, Supply
 from foundryplanner.planning.views import loads
+from foundryplanner.planning.views.analysis import analyse
+from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book, small_project
 
 DAILY = [heat(offset, 0, "GG25", BODY=2) for offset in (0, 1, 2, 3, 4, 7)]
 AS_POURED = [OrderLine(f"O{n}", "BODY", 2, each.date) for n, each in enumerate(DAILY)]
 
 
+def weekly_loads(shop, heats):
+    return loads.weekly_loads(loads.Weeks(shop), heats, Pegging(shop, Plan(tuple(heats))))
+
+
 def shares(shop, heats):
-    return {load.name: pytest.approx(load.shares) for load in loads.weekly_loads(loads.Weeks(shop), heats)}
+    return {load.name: pytest.approx(load.shares) for load in weekly_loads(shop, heats)}
 
 
 def bottleneck(shop):
-    return astuple(loads.bottleneck(loads.weekly_loads(loads.Weeks(shop), DAILY)))
+    return astuple(loads.bottleneck(weekly_loads(shop, DAILY)))
 
 
 def test_every_limit_is_charted_and_the_fullest_is_the_bottleneck():
@@ -43,7 +51,7 @@ def test_every_limit_is_charted_and_the_fullest_is_the_bottleneck():
 )
 def test_work_counts_when_it_is_due_however_early_it_is_poured(due, weekly, tightest):
     orders = [OrderLine(f"O{offset}", "BODY", pieces, day(offset)) for offset, pieces in due.items()]
-    shop = Shop(small_book(orders=orders, supplies=[Supply("S1", 60.0)]))
+    shop = Shop(small_book(orders=orders, supplies=[Supply("S1", 60.0)], lookahead_days=99))
     assert shares(shop, DAILY) == {"F1, melting time": weekly}
     assert bottleneck(shop)[1:] == pytest.approx(tightest)
 
@@ -58,7 +66,7 @@ def test_capacity_is_the_time_that_heats_can_use():
 
 
 def test_no_work_has_no_bottleneck():
-    assert loads.bottleneck(loads.weekly_loads(loads.Weeks(Shop(small_book())), [])) is None
+    assert loads.bottleneck(weekly_loads(Shop(small_book()), [])) is None
 
 
 def test_the_metal_is_the_whole_books_by_the_week_it_must_be_poured():
@@ -67,7 +75,9 @@ def test_the_metal_is_the_whole_books_by_the_week_it_must_be_poured():
     held = OrderLine("held", "RING", 9, day(1), hold=True)
     items = [replace(plain.items[0], finishing_days=5), *plain.items[1:]]
     shop = Shop(small_book(orders=[*plain.orders, *later, held], items=items))
-    metal = loads.metal_needed(shop, Plan(small_project().plan.heats[::2]))
+    metal = loads.metal_needed(
+        shop, analyse(Project(shop.book, dispatch(shop, small_project().plan.heats[::2]))).outlook.pegging
+    )
     assert loads.alloy_kg(metal) == {"GG25": [90, 300], "CF8M": [80, 100]}
     planned, unplanned = loads.weekly_metal(loads.Weeks(shop), metal)
     assert planned == [170, *[0] * 12]

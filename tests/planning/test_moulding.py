@@ -1,9 +1,10 @@
 from dataclasses import replace
 
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Flask, Holiday, Item, MouldsOnHand, OrderLine
 from foundryplanner.planning.closing.moulding import has_moulding_rules, moulding_list
+from foundryplanner.planning.dates.outlook import outlook_of_any
 from tests.books import day, heat, small_book
 
 ORDERS = [OrderLine("1", "BODY", 3, day(3)), OrderLine("2", "BODY", 7, day(4))]
@@ -13,7 +14,7 @@ PLAN = Plan((heat(3, 0, "GG25", BODY=10),))
 def listed(item=None, plan=PLAN, **changes):
     body = replace(Item("BODY", "GG25", 5.0, moulding_days=1, flask="L", cavities=2), **item or {})
     book = small_book(horizon_days=5, items=[body], orders=ORDERS, flasks=[Flask("L", 9)], **changes)
-    return moulding_list(Shop(book), plan)
+    return moulding_list(Shop(book), outlook_of_any(Shop(book), plan, Locks()))
 
 
 def dated(rows):

@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
-from foundryplanner.model.allocation import allocate
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime, Shift
@@ -20,7 +20,7 @@ SHIFTS = [
 def timeline(*heats, **changes):
     shop = Shop(small_book(shifts=SHIFTS, **changes))
     plan = Plan(heats)
-    return Timeline(shop, evaluate(shop, plan), allocate(shop, plan), Locks())
+    return Timeline(shop, evaluate(shop, plan), Pegging(shop, plan).shares, Locks())
 
 
 def test_a_day_runs_from_its_first_shift_even_before_the_usual_start():

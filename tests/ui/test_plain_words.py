@@ -9,11 +9,9 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QListWidget, QTabBar, QTa
 
 from foundryplanner import i18n
 from foundryplanner.model.book import TABLES
-from foundryplanner.model.evaluation import Status
 from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Item, OrderLine
 from foundryplanner.planning.dates.forecast import Expectation
-from foundryplanner.planning.views.lateness import describe_lateness, status_word
 from tests.books import day, small_book
 from tests.test_translations import source_texts  # noqa: F401 (a fixture)
 from tests.ui.driving import cells, open_project, press
@@ -76,6 +74,6 @@ def test_no_page_shows_a_stored_name_and_an_order_without_a_date_has_one_word(qt
         dict(cells(workspace.board.deliveries, 0, 3))["heavy"],
         dict(cells(workspace.overview.late, 0, 3))["heavy"],
         dict(cells(workspace.tracking.lines, 0, 5))["heavy"],
-        status_word(Status.UNMET, never),
-        describe_lateness(never),
+        i18n._(never.standing),
+        never.date_in_words(),
     } == {i18n._("cannot be made")}

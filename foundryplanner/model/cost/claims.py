@@ -8,6 +8,7 @@ import numpy as np
 
 from foundryplanner.model.cost.backward_loading import assembly, latest_starts
 from foundryplanner.model.cost.spares import Exposure, Spares, spares_that_pay
+from foundryplanner.model.pegging import Netting, Requirement
 from foundryplanner.model.rules.shop import Delivery, Shop
 
 
@@ -46,7 +47,7 @@ class _Claiming:
     def __init__(self, shop: Shop, utilisation: float) -> None:
         self.claims: list[Claim] = []
         self._shop = shop
-        self._asked: Counter[str] = Counter()  # pieces so far, before anything on hand is taken off
+        self._netting = Netting(shop)
         self._own_spares: Counter[str] = Counter()
         self._ends: Counter[str] = Counter()
         self._group = 0
@@ -62,40 +63,35 @@ class _Claiming:
     def _serve(self, consignment: _Consignment) -> None:
         delivery = consignment.delivery
         own_spares = {line.item: line.spares for line in delivery.lines if line.spares is not None}
-        dues: dict[str, int] = {}
+        items: dict[str, tuple[Requirement, int]] = {}  # each with the period by which it must have left finishing
         for code, pieces in consignment.contents.items():
             self._dues[code].pop()
             if self._shop.rolling:
                 self._own_spares[code] += own_spares.get(code, 0)
-            dues.update(self._claim(consignment, code, pieces, delivery.due))
+            due = self._assembly_starts[delivery.due] if code in self._shop.products else delivery.due
+            for requirement in self._netting.take(code, pieces):
+                self._claim(consignment, requirement, due)
+                if requirement.code in self._shop.items:
+                    items[requirement.code] = requirement, due
         self._group += 1
-        for item, due in dues.items():
+        for item, (requirement, due) in items.items():
             if item not in own_spares:
-                self._claim_spares(consignment, item, due)
+                self._claim_spares(consignment, requirement, due)
 
-    def _lacking(self, code: str) -> int:
-        on_hand = self._shop.on_hand[code].total() if code in self._shop.on_hand else 0
-        return max(0, self._asked[code] + self._own_spares[code] - on_hand)
-
-    def _claim(self, consignment: _Consignment, code: str, pieces: int, due: int) -> Iterator[tuple[str, int]]:
-        """Gives each item that it takes, with the period by which that must have left finishing."""
+    def _claim(self, consignment: _Consignment, requirement: Requirement, due: int) -> None:
         shop = self._shop
-        self._asked[code] += pieces
-        lacking = self._lacking(code)
-        if code in shop.items:
-            if lacking:
-                moulds = shop.pieces_to_pour(code, lacking) // shop.items[code].cavities
-                self._add(consignment, code, moulds, due - shop.finishing_periods(code))
-            yield code, due
-        elif units := lacking - self._ends[code]:
-            start = self._assembly_starts[due]
-            self._add(consignment, code, lacking, start)
-            for part, count in shop.parts[code].items():
-                yield from self._claim(consignment, part, count * units, start)
+        code = requirement.code
+        if code in shop.products:
+            if requirement.lacking:
+                self._add(consignment, code, requirement.to_make, due)
+        elif good := requirement.to_make_with(self._own_spares[code]):
+            moulds = shop.pieces_to_pour(code, good) // shop.items[code].cavities
+            self._add(consignment, code, moulds, due - shop.finishing_periods(code))
 
-    def _claim_spares(self, consignment: _Consignment, item: str, due: int) -> None:
+    def _claim_spares(self, consignment: _Consignment, requirement: Requirement, due: int) -> None:
+        item = requirement.code
         next_due = self._dues[item][-1] if self._dues[item] else None
-        line = Exposure(item, self._asked[item], self._ends[item], due, consignment.late_cost, next_due)
+        line = Exposure(item, requirement.end, self._ends[item], due, consignment.late_cost, next_due)
         spares = spares_that_pay(self._shop, line)
         if spares.moulds:
             by = due - self._shop.finishing_periods(item)

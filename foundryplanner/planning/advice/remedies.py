@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from foundryplanner.model.allocation import allocate, unplanned
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation.evaluator import evaluate
@@ -19,7 +18,7 @@ from foundryplanner.planning.advice import overtime
 from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.inserting import inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook
-from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
+from foundryplanner.planning.dates.parcels import lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.editing.locking import in_force, with_must_ship
 from foundryplanner.planning.explain.comparing import Move, moves
 from foundryplanner.planning.explain.obstacles import castings, standing_obstacle
@@ -215,13 +214,13 @@ class _Case:
         before = self._before
         due = before.shop.deliveries[self._key].due
         pieces: dict[Heat | None, Counter[str]] = defaultdict(Counter)
-        for heat, shares in allocate(before.shop, before.plan).items():
+        for heat, shares in before.pegging.shares.items():
             period = before.shop.calendar.period_of[heat.date]
             for share in shares if heat not in self._locks.heats and heat.date not in self._locks.days else ():
                 own = share.delivery and share.delivery.key == self._key
                 if own and period > max(0, due - far.finishing_periods(share.item)):
                     pieces[heat][share.item] += share.quantity
-        for share in unplanned(before.shop, before.plan):
+        for share in before.pegging.unpoured:
             if share.delivery and share.delivery.key == self._key:
                 pieces[None][share.item] += share.quantity
         return {

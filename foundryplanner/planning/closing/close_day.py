@@ -21,6 +21,7 @@ from foundryplanner.planning.closing.charging import charged, materials_left
 from foundryplanner.planning.closing.moulding import moulds_of_first_day
 from foundryplanner.planning.closing.recording import heat_records, record_of_day
 from foundryplanner.planning.closing.tally import Tally, add_up, as_planned
+from foundryplanner.planning.dates.outlook import outlook_of_any
 
 
 def close_day(project: Project, actuals: Actuals | None = None, keep_days: int = 0) -> Project:
@@ -31,8 +32,9 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
     tally = add_up(shop, plan, actuals, project.taken_off)
     if tally.problems:
         raise InputError(tally.problems)
-    heats = charged(shop, project, heat_records(shop, plan, actuals))
-    moulded = {**moulds_of_first_day(shop, plan), **actuals.moulded}
+    ahead = outlook_of_any(shop, plan, project.locks)
+    heats = charged(shop, project, heat_records(shop, ahead.pegging, actuals))
+    moulded = {**moulds_of_first_day(shop, ahead), **actuals.moulded}
     # A line that an import has lowered by just what shipped is not lowered again. Any other change is the customer's.
     reflected = {key: pieces for key, pieces in balances(project.taken_off).items() if tally.shipped.get(key) == pieces}
     book = _next_book(shop, heats, tally, Counter(tally.shipped) - Counter(reflected))

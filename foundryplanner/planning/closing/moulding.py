@@ -3,16 +3,16 @@
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from foundryplanner.model.allocation import Allocation, allocate
 from foundryplanner.model.book import Book
-from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.evaluation import HeatFacts
+from foundryplanner.model.pegging import Share
+from foundryplanner.model.plan import Heat, pieces_poured
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
-from foundryplanner.planning.dates.outlook import outlook
+from foundryplanner.planning.dates.outlook import Outlook
 
 _ROUNDING = 1e-6
 
@@ -28,13 +28,14 @@ class MouldingRow:
     moulds: int
     heat: Heat
     number: int  # the heat's, on its furnace and day
+    pour_date: dt.date  # the heat's working day
 
 
 @dataclass(frozen=True, slots=True)
 class _Pouring:
     heat: Heat
     number: int
-    day: int
+    date: dt.date  # the working day
     moulds: int
 
 
@@ -52,67 +53,49 @@ def has_moulding_rules(book: Book) -> bool:
     return bool(moulded_items(book))
 
 
-def moulding_list(shop: Shop, plan: Plan) -> list[MouldingRow]:
+def moulding_list(shop: Shop, ahead: Outlook) -> list[MouldingRow]:
     """By date. Moulds on hand go to the first heats, and the others are made as late as the pattern allows.
 
     It includes the moulds that must be begun on the first day for heats expected after the plan.
     """
-    if not (_moulds_far_ahead(shop) and evaluate(shop, plan).valid):
-        return _rows(shop, plan)
-    ahead = outlook(shop, plan, Locks())
     today = shop.calendar.days_in(0)[-1]
-    rows = _rows(ahead.shop, ahead.plan)
-    return [row for row in rows if row.heat.date in shop.calendar.period_of or row.date <= today]
+    return [row for row in _rows(ahead) if row.heat.date in shop.calendar.period_of or row.date <= today]
 
 
-def moulds_of_first_day(shop: Shop, plan: Plan) -> Counter[str]:
+def moulds_of_first_day(shop: Shop, ahead: Outlook) -> Counter[str]:
     """The moulds that the list has made by the first evening."""
     today = shop.calendar.days_in(0)[-1]
     items = moulded_items(shop.book)
     found: Counter[str] = Counter()
-    for row in moulding_list(shop, plan) if items else ():
+    for row in moulding_list(shop, ahead) if items else ():
         if row.date <= today and row.item in items:
             found[row.item] += row.moulds
     return found
 
 
-def _moulds_far_ahead(shop: Shop) -> bool:
-    """Whether a heat after the plan may need moulds from its first day."""
-    days_left = len(shop.calendar.days) - len(shop.calendar.days_in(0))
-    return any(
-        shop.need[code] and (item.moulds_per_day or item.moulding_days > days_left) for code, item in shop.items.items()
-    )
-
-
-def _rows(shop: Shop, plan: Plan) -> list[MouldingRow]:
-    shares = allocate(shop, plan)
+def _rows(ahead: Outlook) -> list[MouldingRow]:
+    shop = ahead.shop
+    shares = ahead.pegging.shares
     rows = []
-    for code, pourings in _pourings(shop, plan).items():
+    for code, pourings in _pourings(shop, ahead.evaluation.heats).items():
         item = shop.items[code]
         for pouring, day, moulds in _schedule(shop, item, pourings):
             date = shop.calendar.after(shop.calendar.days[0], day)
             orders = _orders(shares[pouring.heat], item, moulds)
-            rows.append(MouldingRow(date, code, orders, item.flask, len(moulds), pouring.heat, pouring.number))
+            heat = pouring.heat, pouring.number, pouring.date
+            rows.append(MouldingRow(date, code, orders, item.flask, len(moulds), *heat))
     return sorted(rows, key=lambda row: (row.date, row.heat.date, row.heat.start_minute, row.heat.furnace, row.item))
 
 
-def _pourings(shop: Shop, plan: Plan) -> dict[str, list[_Pouring]]:
+def _pourings(shop: Shop, heats: Iterable[HeatFacts]) -> dict[str, list[_Pouring]]:
     """Each item's, in time order. What the book no longer has is left out."""
-    calendar = shop.calendar
-    numbers: Counter[tuple[dt.date, str]] = Counter()
     found = defaultdict(list)
-    for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
-        if heat.date not in calendar.period_of or heat.furnace not in shop.furnaces:
-            continue
-        numbers[heat.date, heat.furnace] += 1
-        shiftwork = calendar.shiftwork(shop.furnaces[heat.furnace].supply, calendar.period_of[heat.date])
-        date = next((part.date for part in shiftwork if heat.start_minute < part.stretch.end), heat.date)
-        pieces: Counter[str] = Counter()
-        for pour in heat.pours:
-            pieces[pour.item] += pour.quantity
-        for code in pieces.keys() & shop.items.keys():
-            moulds = math.ceil(pieces[code] / shop.items[code].cavities)
-            found[code].append(_Pouring(heat, numbers[heat.date, heat.furnace], calendar.day_number(date), moulds))
+    for facts in heats:
+        heat = facts.heat
+        date = shop.calendar.working_day(shop.furnaces[heat.furnace].supply, facts.period, heat.start_minute)
+        for code, pieces in pieces_poured([heat]).items():
+            if code in shop.items:
+                found[code].append(_Pouring(heat, facts.number, date, math.ceil(pieces / shop.items[code].cavities)))
     return found
 
 
@@ -127,7 +110,7 @@ def _schedule(shop: Shop, item: Item, pourings: list[_Pouring]) -> Iterator[tupl
     for pouring in pourings:
         needed += pouring.moulds
         soonest = first + math.ceil(needed / rate - _ROUNDING) - 1 if rate else first
-        deadlines.append((max(pouring.day - item.moulding_days, soonest, first), needed))
+        deadlines.append((max(shop.calendar.day_number(pouring.date) - item.moulding_days, soonest, first), needed))
     made = 0
     for day in range(first, max(deadline for deadline, _needed in deadlines) + 1):
         due = max(
@@ -141,7 +124,7 @@ def _schedule(shop: Shop, item: Item, pourings: list[_Pouring]) -> Iterator[tupl
         made = max(made, due)
 
 
-def _orders(shares: list[Allocation], item: Item, moulds: range) -> tuple[str, ...]:
+def _orders(shares: list[Share], item: Item, moulds: range) -> tuple[str, ...]:
     """The orders that have pieces in these moulds of a heat."""
     found = []
     pieces = 0

@@ -3,9 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.project import Project
 from foundryplanner.model.project.actuals import Actuals
 from foundryplanner.model.project.history import AssemblyRecord, ClosedDay, HeatRecord, PourRecord, ShipmentRecord
@@ -15,10 +14,10 @@ from foundryplanner.planning.closing.tally import Tally
 from foundryplanner.planning.closing.tracing import Shelf, lots_poured
 
 
-def heat_records(shop: Shop, plan: Plan, actuals: Actuals) -> tuple[HeatRecord, ...]:
+def heat_records(shop: Shop, pegging: Pegging, actuals: Actuals) -> tuple[HeatRecord, ...]:
     """The heats that ran, with the date on which each pour will be ready."""
     calendar = shop.calendar
-    last_served = _last_served(shop, plan)
+    last_served = _last_served(shop, pegging)
     last_alloy = {name: furnace.last_alloy for name, furnace in shop.furnaces.items()}
     records = []
     for heat in (heat for heat in actuals.heats if heat.run):
@@ -34,11 +33,11 @@ def heat_records(shop: Shop, plan: Plan, actuals: Actuals) -> tuple[HeatRecord, 
     return tuple(records)
 
 
-def _last_served(shop: Shop, plan: Plan) -> dict[str, DeliveryKey]:
+def _last_served(shop: Shop, pegging: Pegging) -> dict[str, DeliveryKey]:
     """For each item, the last delivery that the first day pours for. It is the one that scrap leaves short."""
     return {
         share.item: share.delivery.key
-        for heat, shares in allocate(shop, plan).items()
+        for heat, shares in pegging.shares.items()
         for share in shares
         if share.delivery and heat.date == shop.calendar.periods[0]
     }

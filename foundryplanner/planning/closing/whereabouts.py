@@ -1,17 +1,19 @@
-"""Where the pieces of each order line are. Pieces of an item are alike, so the first ready go to the first shipped."""
+"""Where the pieces of each order line are: the pegging, with the heats that the history has recorded."""
 
 import datetime as dt
 import enum
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from foundryplanner.i18n import N_, _, ngettext, number
-from foundryplanner.model.plan import Plan, pieces_poured
+from foundryplanner.i18n import N_, _, number
+from foundryplanner.model.pegging import Batch, Pegging, Share
+from foundryplanner.model.plan import Heat, Plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.project.history import SCRAP, Source
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.tracing import Shelf, heat_of, lots_poured
+from foundryplanner.planning.dates.outlook import Outlook
 
 
 class Stage(enum.StrEnum):
@@ -35,6 +37,7 @@ class Lot:
     note: str = ""
     order: str = ""  # empty for pieces that no order needs
     due_date: dt.date | None = None
+    spare: bool = False  # beyond the order, in case scrap is found after finishing
 
     def of(self, pieces: int) -> "Lot":
         """So many of its pieces."""
@@ -52,13 +55,19 @@ class TrackedLine:
     lots: list[Lot] = field(default_factory=list)
 
     def pieces(self, stage: Stage) -> int:
-        return sum(lot.source.quantity for lot in self.lots if lot.stage is stage)
+        """Without its spares."""
+        return sum(lot.source.quantity for lot in self.lots if lot.stage is stage and not lot.spare)
+
+    @property
+    def spares(self) -> int:
+        """At whatever stage."""
+        return sum(lot.source.quantity for lot in self.lots if lot.spare)
 
 
-def whereabouts(project: Project, shop: Shop, plan: Plan) -> list[TrackedLine]:
-    """The open lines first, by due date. `plan` may run on after the horizon, as a forecast's does."""
+def whereabouts(project: Project, shop: Shop, ahead: Outlook | None) -> list[TrackedLine]:
+    """The open lines first, by due date. `ahead` is the outlook of the plan, if there is one."""
     lines: dict[tuple[str, dt.date | None, str], TrackedLine] = {}
-    for lot, ordered in (*_open(project, shop, plan), *_shipped(project), *_scrapped(project)):
+    for lot, ordered in (*_open(project, shop, ahead), *_shipped(project), *_scrapped(project)):
         key = lot.order, lot.due_date, lot.source.item
         line = lines.setdefault(key, TrackedLine(*key))
         line.lots.append(lot)
@@ -68,70 +77,58 @@ def whereabouts(project: Project, shop: Shop, plan: Plan) -> list[TrackedLine]:
     return [lines[key] for key in in_order]
 
 
-def added_metal(shop: Shop, plan: Plan) -> dict[str, str]:
-    """For each item of which the plan pours more than will ship, why and how much."""
-    found = {}
-    for code, poured in pieces_poured(plan.heats).items():
-        if item := shop.items.get(code):
-            needed = min(shop.good_pieces(code, poured), shop.need[code])
-            for_moulds = min(poured - shop.with_scrap(code, needed), item.cavities - 1)
-            for_scrap = shop.with_scrap(code, needed) - needed
-            causes = (
-                (for_scrap, _("The allowance for scrap adds {pieces} of {item} to the plan ({kg} kg).")),
-                (for_moulds, _("Pouring whole moulds adds {pieces} of {item} to the plan ({kg} kg).")),
-            )
-            found[code] = " ".join(
-                text.format(pieces=_in_words(count), item=code, kg=number(count * item.weight_kg, 1))
-                for count, text in causes
-                if count > 0
-            )
-    return found
+def added_metal(shop: Shop, shares: Iterable[Share]) -> list[str]:
+    """A sentence for each reason why these shares pour more than will ship."""
+    for_scrap: Counter[str] = Counter()
+    spares: Counter[str] = Counter()
+    to_fill_mould: Counter[str] = Counter()
+    for share in shares:
+        for_scrap[share.item] += share.for_scrap
+        spares[share.item] += share.spares
+        to_fill_mould[share.item] += share.to_fill_mould
+    sentences = []
+    for text, counts in (
+        (_("Includes {kg} kg to allow for scrap: {pieces}."), +for_scrap),
+        (_("Includes {kg} kg of spares, in case scrap is found after finishing: {pieces}."), +spares),
+        (_("Includes {kg} kg to fill whole moulds: {pieces}."), +to_fill_mould),
+    ):
+        if counts:
+            kg = sum(shop.weight(item) * count for item, count in counts.items())
+            pieces = ", ".join(f"{number(count)} × {item}" for item, count in counts.items())
+            sentences.append(text.format(kg=number(kg, 1), pieces=pieces))
+    return sentences
 
 
-def _in_words(pieces: int) -> str:
-    return ngettext("{count} piece", "{count} pieces", pieces).format(count=number(pieces))
-
-
-def _open(project: Project, shop: Shop, plan: Plan) -> Iterator[tuple[Lot, str]]:
+def _open(project: Project, shop: Shop, ahead: Outlook | None) -> Iterator[tuple[Lot, str]]:
     """Each lot that has not shipped, with the code that was ordered."""
-    queues: dict[str, deque[Lot]] = defaultdict(deque)
-    for lot in (*_on_hand(project, shop), *_planned(shop, plan)):
-        queues[lot.source.item].append(lot)
-
-    def serve(code: str, wanted: int) -> Iterator[Lot]:
-        queue = queues[code]
-        while wanted and queue:
-            lot = queue.popleft()
-            if lot.source.quantity > wanted:
-                queue.appendleft(lot.of(lot.source.quantity - wanted))
-                lot = lot.of(wanted)
-            wanted -= lot.source.quantity
-            yield lot
-        if wanted and code in shop.parts:
-            for part, count in shop.parts[code].items():
-                yield from serve(part, count * wanted)
-        elif wanted:
-            yield Lot(Stage.TO_MOULD, Source(code, wanted))
-
-    for order, due, code, pieces in _demand(shop, plan):
-        for lot in serve(code, pieces):
-            yield replace(lot, order=order, due_date=due), code
-    for code, queue in queues.items():
-        yield from ((lot, code) for lot in queue if lot.stage is not Stage.TO_MOULD)
+    pegging = ahead.pegging if ahead else Pegging(shop, Plan())
+    on_hand: dict[tuple[str, dt.date | None], deque[Lot]] = defaultdict(deque)  # by item and ready date
+    for lot in _on_hand(project, shop):
+        on_hand[lot.source.item, lot.date].append(lot)
+    heats = _planned_heats(ahead) if ahead else {}
+    for peg in pegging.pegs:
+        if peg.batch is None:
+            lots = [Lot(Stage.TO_MOULD, Source(peg.code, peg.pieces))]
+        elif peg.batch.heat is None:
+            lots = list(_taken(on_hand[peg.code, peg.batch.ready_date], peg.pieces))
+        else:
+            source = heats.get(peg.batch.heat, Source("", 0, peg.batch.heat.date))
+            lots = [_planned(shop, peg.batch, replace(source, item=peg.code, quantity=peg.pieces))]
+        order, due = peg.key or ("", None)
+        for lot in lots:
+            if peg.key or lot.stage is not Stage.TO_MOULD:
+                note = " ".join(filter(None, (_("Spares.") if peg.spare else "", lot.note)))
+                yield replace(lot, order=order, due_date=due, spare=peg.spare, note=note), peg.ordered
 
 
-def _demand(shop: Shop, plan: Plan) -> list[tuple[str, dt.date, str, int]]:
-    """What the plan ships, in that order; then the rest by due date, and last what is on hold."""
-    left: Counter[tuple[bool, dt.date, str, str]] = Counter()
-    for line in shop.book.orders:
-        left[line.hold, line.due_date, line.order, line.item] += line.quantity
-    found = []
-    for row in sorted(plan.shipments, key=lambda row: (row.date, row.due_date)):
-        key = False, row.due_date, row.order, row.item
-        pieces = min(row.quantity, left[key])
-        left[key] -= pieces
-        found.append((row.order, row.due_date, row.item, pieces))
-    return found + [(order, due, code, pieces) for (_hold, due, order, code), pieces in sorted(left.items())]
+def _taken(queue: deque[Lot], wanted: int) -> Iterator[Lot]:
+    while wanted and queue:
+        lot = queue.popleft()
+        if lot.source.quantity > wanted:
+            queue.appendleft(lot.of(lot.source.quantity - wanted))
+            lot = lot.of(wanted)
+        wanted -= lot.source.quantity
+        yield lot
 
 
 def _on_hand(project: Project, shop: Shop) -> Iterator[Lot]:
@@ -141,7 +138,8 @@ def _on_hand(project: Project, shop: Shop) -> Iterator[Lot]:
     stock = Counter({code: lots[0] for code, lots in shop.on_hand.items()})
     shelf = Shelf(poured, (), stock, today)
     for code, pieces in (+stock).items():
-        yield from (Lot(Stage.STOCK, source) for source in shelf.take(code, pieces))
+        sources = [Source(code, pieces)] if code in shop.products else shelf.take(code, pieces)
+        yield from (Lot(Stage.STOCK, source) for source in sources)
     finishing: Counter[tuple[dt.date, str]] = Counter()
     for row in shop.book.finishing:
         if row.ready_date > today:
@@ -155,25 +153,27 @@ def _on_hand(project: Project, shop: Shop) -> Iterator[Lot]:
             yield Lot(Stage.FINISHING, Source(code, left), ready)
 
 
-def _planned(shop: Shop, plan: Plan) -> Iterator[Lot]:
-    """The good pieces expected of each heat."""
+def _planned_heats(ahead: Outlook) -> dict[Heat, Source]:
+    """Each with the day and the number that its sheet gives it."""
+    shop = ahead.shop
+    found = {}
+    for facts in ahead.evaluation.heats:
+        heat = facts.heat
+        day = shop.calendar.working_day(shop.furnaces[heat.furnace].supply, facts.period, heat.start_minute)
+        found[heat] = Source("", 0, day, heat.furnace, facts.number)
+    return found
+
+
+def _planned(shop: Shop, batch: Batch, source: Source) -> Lot:
+    """Good pieces that are expected of a pour."""
+    assert batch.heat
     calendar = shop.calendar
-    numbers: Counter[tuple[dt.date, str]] = Counter()
-    poured: Counter[str] = Counter()
-    for heat in sorted(plan.heats, key=lambda heat: (heat.date, heat.start_minute)):
-        numbers[heat.date, heat.furnace] += 1
-        for pour in (pour for pour in heat.pours if pour.item in shop.items):
-            code = pour.item
-            before = shop.good_pieces(code, poured[code])
-            poured[code] += pour.quantity
-            good = shop.good_pieces(code, poured[code]) - before
-            source = Source(code, good, heat.date, heat.furnace, numbers[heat.date, heat.furnace])
-            ready = calendar.after(heat.date, shop.finishing_periods(code) * calendar.period_days)
-            moulded = poured[code] <= shop.moulds_on_hand.get(code, 0) * shop.items[code].cavities
-            if good and heat.date <= calendar.days[-1]:
-                yield Lot(Stage.PLANNED, source, ready, _("The moulds are made.") if moulded else "")
-            elif good:
-                yield Lot(Stage.TO_MOULD, Source(code, good, heat.date), ready, _("Expected, after this plan."))
+    item = shop.items[batch.code]
+    ready = calendar.after(batch.heat.date, shop.finishing_periods(item.item) * calendar.period_days)
+    if batch.heat.date > calendar.days[-1]:
+        return Lot(Stage.TO_MOULD, replace(source, furnace="", number=0), ready, _("Expected, after this plan."))
+    moulded = batch.poured_before + batch.poured <= shop.moulds_on_hand.get(item.item, 0) * item.cavities
+    return Lot(Stage.PLANNED, source, ready, _("The moulds are made.") if moulded else "")
 
 
 def _shipped(project: Project) -> Iterator[tuple[Lot, str]]:

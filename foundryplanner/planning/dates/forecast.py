@@ -1,28 +1,58 @@
 """When each open delivery will be complete, and why, if that is late."""
 
 import datetime as dt
+import enum
 from dataclasses import dataclass
 from functools import cached_property
 
-from foundryplanner.i18n import _, day_name
+from foundryplanner.i18n import N_, _, day_name, ngettext, number, short_date
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.outlook import Outlook, outlook
-from foundryplanner.planning.explain.reasons import NO_LOCKS, reasons
+from foundryplanner.planning.dates.outlook import Outlook, outlook_of_any
+from foundryplanner.planning.explain.reasons import reasons
+
+NO_LOCKS = Locks()
+
+
+class Standing(enum.StrEnum):
+    """The one word for a delivery on screen, on paper and in Excel; `_(standing)` shows it."""
+
+    ON_TIME = N_("on time")
+    LATE = N_("late")
+    IMPOSSIBLE = N_("cannot be made")
+    UNKNOWN = N_("not yet due")  # due after the last day of a plan that breaks a rule
 
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
+    """What is told of one delivery."""
+
     date: dt.date | None  # None if it can never be made
     days_late: int = 0  # working days; 0 if it is on time or has no date
     late: bool = False  # also if it can never be made
     reason: str = ""  # empty unless it is late
 
+    @property
+    def standing(self) -> Standing:
+        """A delivery is late from the day on which that is known, whether or not it is due within the plan."""
+        if self.date is None:
+            return Standing.IMPOSSIBLE if self.late else Standing.UNKNOWN
+        return Standing.LATE if self.late else Standing.ON_TIME
+
+    def date_in_words(self) -> str:
+        """Such as `12 Mar 2027, 3 days late`; only the date if it is on time."""
+        if self.date is None:
+            return _(self.standing) if self.late else ""
+        if not self.days_late:
+            return short_date(self.date)
+        text = ngettext("{date}, {days} day late", "{date}, {days} days late", self.days_late)
+        return text.format(date=short_date(self.date), days=number(self.days_late))
+
 
 @dataclass(frozen=True)
 class Forecast:
     deliveries: dict[DeliveryKey, Expectation]  # lines on hold are in no delivery
-    outlook: Outlook  # the long plan that the dates rest on, which the evaluator has passed, with its shop
+    outlook: Outlook  # the long plan that the dates rest on, with its shop
 
     @cached_property
     def late(self) -> frozenset[DeliveryKey]:
@@ -56,10 +86,10 @@ class Forecast:
 
 
 def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
-    """Carries the plan on until every order is made. The plan must be valid for the shop."""
-    ahead = outlook(shop, plan, locks)
+    """Carries the plan on until every order is made. Of a plan that breaks a rule, only its own days are known."""
+    ahead = outlook_of_any(shop, plan, locks)
     late = [key for key in ahead.dates if ahead.is_late(key)]
-    why = reasons(ahead.shop, ahead.plan, ahead.evaluation, locks, late)
+    why = reasons(ahead.shop, ahead.plan, ahead.evaluation, ahead.pegging, locks, late)
     deliveries = {
         key: Expectation(date, ahead.days_late(key), key in why, why.get(key, "")) for key, date in ahead.dates.items()
     }

@@ -7,7 +7,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.filling import Floor, Waiting, carry_on
-from foundryplanner.planning.dates.remaining import Lack
+from foundryplanner.planning.dates.parcels import Lack
 from foundryplanner.planning.editing.refitting import within_need
 from foundryplanner.solver.problem.dispatch import reshipped
 

@@ -5,14 +5,23 @@ import logging
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Assembly, Heat, Locks, MustShip, Plan, Shipment
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.filling import carry_on, fill
-from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
-from foundryplanner.planning.dates.reserving import Parcel, Reservations
+from foundryplanner.planning.dates.parcels import (
+    Parcel,
+    Reservations,
+    Spares,
+    lacks,
+    open_parcels,
+    planned_parcels,
+    stretched,
+)
 from foundryplanner.planning.editing.locking import in_force
 
 # A must-ship order that misses its date in its turn goes first, starting so many periods before its pour-by day.
@@ -23,11 +32,18 @@ _LONGEST_WAIT_IN_STOCK = 260  # working days; a later shipment keeps its pieces,
 
 @dataclass(frozen=True)
 class Outlook:
+    """Of a plan that breaks a rule, it is the plan alone."""
+
     shop: Shop  # with a horizon that holds the whole plan
     plan: Plan
-    evaluation: Evaluation  # of that plan, which is valid
+    evaluation: Evaluation  # of that plan
     dates: dict[DeliveryKey, dt.date | None]  # None for what cannot be made
     missed: tuple[MustShip, ...]  # the must-ship dates that it does not keep
+
+    @cached_property
+    def pegging(self) -> Pegging:
+        """Which order each piece is for. Whatever names an order for a piece reads this."""
+        return Pegging(self.shop, self.plan)
 
     def days_late(self, key: DeliveryKey) -> int:
         """In working days; 0 without a date."""
@@ -36,7 +52,9 @@ class Outlook:
         return calendar.day_number(date) - calendar.day_number(key[1]) if date and date > key[1] else 0
 
     def is_late(self, key: DeliveryKey) -> bool:
-        """Also if it cannot be made."""
+        """Also if it cannot be made. A plan that breaks a rule says nothing of what is due after its last day."""
+        if not self.evaluation.valid:
+            return self.evaluation.deliveries[key].status in (Status.LATE, Status.UNMET)
         return (self.dates[key] or dt.date.max) > key[1]
 
 
@@ -49,6 +67,14 @@ class Shipped:
     horizon: int
 
 
+def outlook_of_any(shop: Shop, plan: Plan, locks: Locks) -> Outlook:
+    """For a plan that may break rules, or be older than the book."""
+    evaluation = evaluate(shop, plan)
+    if evaluation.valid:
+        return outlook(shop, plan, locks)
+    return Outlook(shop, plan, evaluation, {key: each.completed for key, each in evaluation.deliveries.items()}, ())
+
+
 def outlook(
     shop: Shop, plan: Plan, locks: Locks, free_from: int | None = None, pulse: Callable[[], None] = carry_on
 ) -> Outlook:
@@ -57,6 +83,7 @@ def outlook(
     far = stretched(shop)
     planned = planned_parcels(far, plan)
     parcels = open_parcels(far, plan, locks, first)
+    spares = Spares(shop, first)
     unshipped = {parcel.delivery.key: parcel.not_before for parcel in parcels}
     promised = {
         key: max(far.calendar.due_period(lock.by), unshipped[key])
@@ -74,14 +101,16 @@ def outlook(
         all_out = [parcel for parcel in rushed if head_starts[parcel.delivery.key] == math.inf]
         others = [parcel for parcel in parcels if parcel.delivery.key not in head_starts]
         in_turn = sorted([*others, *(each for each in rushed if each not in all_out)], key=lambda each: each.wanted)
-        found = lacks(far, plan.heats, [*planned, *all_out, *in_turn])
+        found = lacks(far, plan.heats, [*planned, *all_out, *in_turn], spares)
         queue = [
             lack.waiting(int(max(first, lack.pour_by - head_starts.get(lack.key, math.inf))))
             for lack in sorted(found, key=lambda lack: lack.key not in head_starts)
         ]
         heats = fill(far, plan.heats, queue, locks, pulse)
+        if free_from is None:  # the plan's own heats stay just as they are written
+            heats = [*plan.heats, *(heat for heat in heats if heat.date not in shop.calendar.period_of)]
         # Later plans will pour the rest when it is needed, so it is not expected early.
-        unpoured = {lack.key for lack in found}
+        unpoured = {lack.key for lack in found if not lack.spare}
         others = [
             replace(each, not_before=max(each.not_before, each.wanted)) if each.delivery.key in unpoured else each
             for each in others

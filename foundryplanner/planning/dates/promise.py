@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.part_defaults import ITEM_COLUMNS, defaults_for
 from foundryplanner.model.book.problems import InputError
@@ -25,8 +24,7 @@ from foundryplanner.model.tables import FIRM, Item, OrderLine
 from foundryplanner.planning.dates.filling import Waiting
 from foundryplanner.planning.dates.inserting import Insertion, inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook, shipped
-from foundryplanner.planning.dates.remaining import lacks, open_parcels, planned_parcels, stretched
-from foundryplanner.planning.dates.reserving import Parcel
+from foundryplanner.planning.dates.parcels import Parcel, lacks, open_parcels, planned_parcels, stretched
 from foundryplanner.planning.editing.locking import in_force, with_must_ship
 from foundryplanner.planning.explain.comparing import Dates, Move, moves
 from foundryplanner.planning.explain.obstacles import standing_obstacle
@@ -121,7 +119,7 @@ def accepted(project: Project, enquiry: Enquiry, offer: Offer) -> Project:
 
 def heats_for(offer: Offer) -> list[tuple[Heat, str, int]]:
     """The heats that pour the new order, each with an item and its pieces."""
-    shares = allocate(offer.outlook.shop, offer.outlook.plan)
+    shares = offer.outlook.pegging.shares
     return [
         (heat, share.item, share.quantity)
         for heat, own in shares.items()

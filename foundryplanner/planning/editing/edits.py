@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.allocation import unplanned
 from foundryplanner.model.evaluation import Evaluation, Rule
 from foundryplanner.model.evaluation.evaluator import evaluate, heat_name
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.planning.explain.comparing import cost_in_words
@@ -80,7 +80,7 @@ class Editor:
         pieces: Counter[str] = Counter()
         workload = workload_of(shop, self.plan.heats)
         room = shop.furnaces[furnace].capacity_kg - shop.alloys[alloy].setup_loss_kg
-        shares = [share for share in unplanned(shop, self.plan) if shop.items[share.item].alloy == alloy]
+        shares = [share for share in Pegging(shop, self.plan).unpoured if shop.items[share.item].alloy == alloy]
         shares.sort(key=lambda each: (each.delivery.due if each.delivery else 0) - shop.finishing_periods(each.item))
         for share in shares:
             item = shop.items[share.item]

@@ -1,13 +1,12 @@
 """What keeps a delivery from being made under any plan."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import count
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.allocation import Netting
+from foundryplanner.model.pegging import Netting
 from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -39,10 +38,8 @@ class Obstacles:
 
     def of_delivery(self, delivery: Delivery) -> str | None:
         netting = Netting(self._shop)
-        good: Counter[str] = Counter()
-        for line in delivery.lines:
-            for item, pieces in netting.take(line.item, line.quantity):
-                good[item] += pieces
+        needs = (each for line in delivery.lines for each in netting.take(line.item, line.quantity))
+        good = {each.code: each.to_make for each in needs if each.lacking and each.code in self._shop.items}
         found = (self.of_pour(item, self._shop.pieces_to_pour(item, pieces)) for item, pieces in good.items())
         return next(filter(None, found), None)
 

@@ -5,47 +5,39 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 
 from foundryplanner.i18n import _, day_name, ngettext, number, short_date
-from foundryplanner.model.allocation import allocate, unplanned
-from foundryplanner.model.evaluation import Evaluation, Status
+from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
-from foundryplanner.planning.explain.bottlenecks import Bottlenecks
+from foundryplanner.planning.explain.hindrances import Hindrances
 from foundryplanner.planning.explain.obstacles import Obstacles, castings
-
-NO_LOCKS = Locks()
 
 
 def reasons(
-    shop: Shop,
-    plan: Plan,
-    evaluation: Evaluation,
-    locks: Locks = NO_LOCKS,
-    keys: Collection[DeliveryKey] | None = None,
+    shop: Shop, plan: Plan, evaluation: Evaluation, pegging: Pegging, locks: Locks, keys: Collection[DeliveryKey]
 ) -> dict[DeliveryKey, str]:
-    """One reason for each of these deliveries; by default, for those that are due in the plan and not on time."""
-    if keys is None:
-        keys = [key for key, each in evaluation.deliveries.items() if each.status in (Status.LATE, Status.UNMET)]
+    """One reason for each of these deliveries."""
     if not keys:
         return {}
-    facts = _Facts(shop, plan, evaluation, locks)
+    facts = _Facts(shop, plan, evaluation, pegging, locks)
     return {key: facts.reason(shop.deliveries[key]) for key in keys}
 
 
 class _Facts:
-    def __init__(self, shop: Shop, plan: Plan, evaluation: Evaluation, locks: Locks) -> None:
+    def __init__(self, shop: Shop, plan: Plan, evaluation: Evaluation, pegging: Pegging, locks: Locks) -> None:
         self._shop = shop
         self._plan = plan
         self._evaluation = evaluation
-        shares = allocate(shop, plan)
+        shares = pegging.shares
         self._obstacles = Obstacles(shop)
-        self._bottlenecks = Bottlenecks(shop, evaluation, shares, locks)
+        self._hindrances = Hindrances(shop, evaluation, shares, locks)
         self._poured: dict[DeliveryKey, dict[str, float]] = defaultdict(dict)  # the period of each item's last pour
         for facts in evaluation.heats:
             for share in shares[facts.heat]:
-                if share.delivery and share.item in shop.items:
+                if share.delivery and share.quantity > share.beyond_order:
                     self._poured[share.delivery.key][share.item] = facts.period
         self._short: dict[DeliveryKey, Counter[str]] = defaultdict(Counter)
-        for share in unplanned(shop, plan):
+        for share in pegging.unpoured:
             if share.delivery:
                 self._short[share.delivery.key][share.item] += share.quantity
                 self._poured[share.delivery.key][share.item] = math.inf
@@ -79,7 +71,7 @@ class _Facts:
         item = shop.items[code]
         pour_by = max(0, delivery.due) - shop.finishing_periods(code)
         sentences = []
-        if pour_by < 0 and (poured[code] < math.inf or not self._bottlenecks.is_left_over(code)):
+        if pour_by < 0 and (poured[code] < math.inf or not self._hindrances.is_left_over(code)):
             text = ngettext(
                 "{item} needs {days} working day of finishing, more than is left.",
                 "{item} needs {days} working days of finishing, more than are left.",
@@ -91,7 +83,7 @@ class _Facts:
             if len(behind) == 1 and any(shop.items[other].alloy != item.alloy for other in castings(shop, delivery)):
                 lead = _("It waits for one line in another alloy, {item}: {cause}")
             last = max(0, pour_by) if poured[code] < math.inf else shop.horizon - 1
-            cause = self._bottlenecks.cause(delivery, code, last, poured[code])
+            cause = self._hindrances.cause(delivery, code, last, poured[code])
             sentences.append(lead.format(item=code, cause=cause))
         return " ".join(sentences)
 

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass, field, replace
 
-from foundryplanner.model.allocation import Allocation, allocate, unplanned
 from foundryplanner.model.book.problems import Problem
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Heat
+from foundryplanner.model.pegging import Share
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import validate
-from foundryplanner.planning.dates.forecast import Forecast, forecast
+from foundryplanner.planning.dates.forecast import Expectation, Forecast, forecast
+from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.editing.edits import Editor
 from foundryplanner.planning.explain.comparing import Dates
-from foundryplanner.planning.explain.reasons import reasons
 from foundryplanner.planning.views.timeline import Timeline
 
 
@@ -23,9 +22,9 @@ class Analysis:
     problems: list[Problem] = field(default_factory=list)
     shop: Shop | None = None  # None while the book has errors
     evaluation: Evaluation | None = None  # None without a shop or a plan; the rest is then empty
-    shares: dict[Heat, list[Allocation]] = field(default_factory=dict)
-    unplanned: list[Allocation] = field(default_factory=list)
-    reasons: dict[DeliveryKey, str] = field(default_factory=dict)  # for each late delivery
+    outlook: Outlook | None = None  # its pegging names the order for each piece
+    deliveries: dict[DeliveryKey, Expectation] = field(default_factory=dict)
+    unplanned: list[Share] = field(default_factory=list)  # what the plan could pour, and leaves to later ones
     timeline: Timeline | None = None
     forecast: Forecast | None = None  # None without a plan, and while the plan breaks a rule
 
@@ -56,8 +55,18 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
         return Analysis(project, problems, shop)
     plan = project.plan
     evaluation = evaluate(shop, plan)
-    shares = allocate(shop, plan)
-    ahead = forecast(shop, plan, project.locks) if evaluation.valid else None
-    why = {key: ahead.deliveries[key].reason for key in ahead.late} if ahead else reasons(shop, plan, evaluation)
-    timeline = Timeline(shop, evaluation, shares, project.locks, ahead.late if ahead else ())
-    return Analysis(project, problems, shop, evaluation, shares, unplanned(shop, plan), why, timeline, ahead)
+    ahead = forecast(shop, plan, project.locks)
+    pegging = ahead.outlook.pegging
+    left = pegging.after(shop.calendar.days[-1])
+    unplanned = [share for share in left if share.delivery and not shop.deliveries[share.delivery.key].waits]
+    return Analysis(
+        project,
+        problems,
+        shop,
+        evaluation,
+        ahead.outlook,
+        ahead.deliveries,
+        unplanned,
+        Timeline(shop, evaluation, pegging.shares, project.locks, ahead.late),
+        ahead if evaluation.valid else None,
+    )

@@ -2,15 +2,14 @@
 
 import datetime as dt
 import math
-from collections import Counter, defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
-from typing import NamedTuple
 
 from foundryplanner.i18n import _
-from foundryplanner.model.allocation import Netting
-from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
+from foundryplanner.model.pegging import Pegging, Share
+from foundryplanner.model.plan import Heat, Pour
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -62,14 +61,14 @@ class Bottleneck:
     week: int
 
 
-def weekly_loads(weeks: Weeks, heats: Sequence[Heat]) -> list[Load]:
+def weekly_loads(weeks: Weeks, heats: Sequence[Heat], pegging: Pegging) -> list[Load]:
     """The furnaces of each supply, and each limit that is there again every day, up to the last week with work.
 
     A piece counts on its pour-by day, as a plan that works ahead fills any furnace however little is due.
     """
     shop = weeks.shop
     heats = sorted((heat for heat in heats if heat.furnace in shop.furnaces), key=lambda heat: heat.date)
-    limits = [limit for limit in limits_of(shop) if not limit.cumulative]
+    limits = [limit for limit in limits_of(shop) if limit.charted and not limit.cumulative]
     as_poured = Workload(limits)
     for heat in heats:
         for pour in _known_pours(shop, heat):
@@ -78,16 +77,18 @@ def weekly_loads(weeks: Weeks, heats: Sequence[Heat]) -> list[Load]:
             )
     as_due = Workload(limits)
     minutes: dict[tuple[str, int], float] = defaultdict(float)  # by supply and period
-    for heat, shares in zip(heats, _by_pour_by_day(shop, heats), strict=True):
+    for heat in heats:
         furnace = shop.furnaces[heat.furnace]
         poured_in = shop.calendar.due_period(heat.date)
         needed = furnace.heat_minutes * _needed_share(shop, heat, poured_in, as_poured)
-        kg = sum(shop.weight(share.item) * share.pieces for share in shares)
+        shares = [share for share in pegging.shares[heat] if share.item in shop.items]
+        kg = sum(shop.weight(share.item) * share.quantity for share in shares)
         if not kg:  # a wash
             minutes[furnace.supply, poured_in] += needed
         for share in shares:
-            as_due.add(share.item, share.period, share.pieces / shop.items[share.item].cavities)
-            minutes[furnace.supply, share.period] += needed * shop.weight(share.item) * share.pieces / (kg or 1)
+            period = _pour_by(shop, share, poured_in)
+            as_due.add(share.item, period, share.quantity / shop.items[share.item].cavities)
+            minutes[furnace.supply, period] += needed * shop.weight(share.item) * share.quantity / kg
     loads = [*_furnace_loads(weeks, heats, minutes), *(_limit_load(weeks, each, as_due) for each in limits)]
     count = max([_FEWEST_WEEKS, *(week + 1 for load in loads for week, taken in enumerate(load.taken) if taken)])
     return [Load(load.name, load.taken[:count], load.capacity[:count]) for load in loads]
@@ -104,42 +105,11 @@ def bottleneck(loads: Sequence[Load]) -> Bottleneck | None:
     return max(found, key=lambda each: each.share, default=None)
 
 
-class _Need(NamedTuple):
-    item: str
-    pieces: int
-    period: int  # the last in which they can be poured and still ship on time
-
-
-def _needs(shop: Shop) -> Iterator[_Need]:
-    """What each open line that is not on hold needs poured, after stock, with scrap and in whole moulds."""
-    netting = Netting(shop)
-    good: Counter[str] = Counter()
-    needed: Counter[str] = Counter()
-    for delivery in sorted(shop.deliveries.values(), key=lambda each: each.due_date):
-        for code, more in (part for line in delivery.lines for part in netting.take(line.item, line.quantity)):
-            good[code] += more
-            pieces = shop.pieces_to_pour(code, good[code]) - needed[code]
-            needed[code] += pieces
-            yield _Need(code, pieces, shop.calendar.due_period(delivery.due_date) - shop.finishing_periods(code))
-
-
-def _by_pour_by_day(shop: Shop, heats: Sequence[Heat]) -> Iterator[list[_Need]]:
-    """The needs that each heat meets, the nearest first. What is overdue is needed now, a spare when poured."""
-    waiting: dict[str, deque[_Need]] = defaultdict(deque)
-    for need in _needs(shop):
-        waiting[need.item].append(need)
-    for heat in heats:
-        met = []
-        for pour in _known_pours(shop, heat):
-            left = pour.quantity
-            queue = waiting[pour.item]
-            while left > 0:
-                need = queue.popleft() if queue else _Need(pour.item, left, shop.calendar.due_period(heat.date))
-                if need.pieces > left:
-                    queue.appendleft(need._replace(pieces=need.pieces - left))
-                met.append(_Need(pour.item, min(left, need.pieces), max(0, need.period)))
-                left -= need.pieces
-        yield met
+def _pour_by(shop: Shop, share: Share, poured_in: int) -> int:
+    """The last period in which it can be poured in time. What is overdue is needed now, and a surplus when poured."""
+    if share.delivery is None:
+        return poured_in
+    return max(0, shop.calendar.due_period(share.delivery.due_date) - shop.finishing_periods(share.item))
 
 
 def _known_pours(shop: Shop, heat: Heat) -> list[Pour]:
@@ -198,14 +168,17 @@ def _furnaces_by_supply(shop: Shop) -> list[list[Furnace]]:
 
 
 def _limit_load(weeks: Weeks, limit: Limit, workload: Workload) -> Load:
-    taken = [sum(workload.taken(limit, t) + limit.committed.get(t, 0.0) for t in week) for week in weeks.periods]
+    def load(period: int) -> float:
+        return workload.taken(limit, period) + workload.held(limit, period) + limit.committed.get(period, 0.0)
+
+    taken = [sum(map(load, week)) for week in weeks.periods]
     capacity = [sum(map(limit.capacity, week)) for week in weeks.periods]
     return Load(_(limit.label).format(name=limit.name, capacity="", day="", date=""), taken, capacity)
 
 
 @dataclass(frozen=True, slots=True)
 class Metal:
-    """What one order line needs poured of one item, after stock, with scrap and in whole moulds."""
+    """What one order line needs poured of one item, after stock, with scrap and spares and in whole moulds."""
 
     alloy: str
     period: int  # the last in which it can be poured and still ship on time
@@ -213,15 +186,18 @@ class Metal:
     unplanned_kg: float
 
 
-def metal_needed(shop: Shop, plan: Plan) -> list[Metal]:
-    """For every open line that is not on hold, however far off it is due."""
-    in_plan = Counter(pieces_poured(plan.heats))
+def metal_needed(shop: Shop, pegging: Pegging) -> list[Metal]:
+    """For every open line that is not on hold, however far off it is due. `pegging` is that of the plan's outlook."""
+    last_day = shop.calendar.days[-1]
     found = []
-    for code, pieces, period in _needs(shop):
-        item = shop.items[code]
-        planned = min(pieces, in_plan[code])
-        in_plan[code] -= planned
-        found.append(Metal(item.alloy, period, planned * item.weight_kg, (pieces - planned) * item.weight_kg))
+    for heat, shares in pegging.shares.items():
+        for share in shares:
+            if heat.date <= last_day and share.item in shop.items:
+                period = _pour_by(shop, share, shop.calendar.due_period(heat.date))
+                found.append(Metal(shop.items[share.item].alloy, period, shop.weight(share.item) * share.quantity, 0))
+    for share in pegging.after(last_day):
+        if item := shop.items.get(share.item):
+            found.append(Metal(item.alloy, _pour_by(shop, share, shop.horizon), 0, item.weight_kg * share.quantity))
     return found
 
 

@@ -3,11 +3,11 @@
 import datetime as dt
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from foundryplanner.model.allocation import Allocation
-from foundryplanner.model.evaluation import Evaluation, HeatFacts, Status
+from foundryplanner.model.evaluation import Evaluation, HeatFacts
+from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.rules.calendar import Shiftwork
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
@@ -44,6 +44,7 @@ class Bar:
     minutes: float
     start: dt.datetime
     alloy_position: int
+    shares: Sequence[Share]
     deliveries: frozenset[DeliveryKey]
     late: bool  # it feeds a delivery that is expected late
     locked: bool
@@ -81,11 +82,11 @@ class Timeline:
         self,
         shop: Shop,
         evaluation: Evaluation,
-        shares: Mapping[Heat, list[Allocation]],
+        shares: Mapping[Heat, list[Share]],
         locks: Locks,
         late: Iterable[DeliveryKey] = (),
     ) -> None:
-        """`late` are the deliveries expected late, besides those that are late within the plan's own days."""
+        """`late` are the deliveries expected late."""
         self.shop = shop
         self.locks = locks
         self.lanes = list(shop.furnaces.values())
@@ -97,8 +98,7 @@ class Timeline:
         self.days = self._days(evaluation.heats)
         self.length = self.days[-1].left + self.days[-1].minutes
         self._day_of = {day.date: day for day in self.days}
-        missed = (key for key, each in evaluation.deliveries.items() if each.status in (Status.LATE, Status.UNMET))
-        self.bars = list(self._bars(evaluation, shares, {*late, *missed}))
+        self.bars = list(self._bars(evaluation, shares, set(late)))
 
     def _days(self, heats: Iterable[HeatFacts]) -> list[Day]:
         """Each runs from the first start to the last end on any supply, and shows a heat that starts out of hours."""
@@ -123,7 +123,7 @@ class Timeline:
         return days
 
     def _bars(
-        self, evaluation: Evaluation, shares: Mapping[Heat, list[Allocation]], late: set[DeliveryKey]
+        self, evaluation: Evaluation, shares: Mapping[Heat, list[Share]], late: set[DeliveryKey]
     ) -> Iterator[Bar]:
         alloys = {name: index for index, name in enumerate(self.shop.alloys)}
         lanes = {name: index for index, name in enumerate(self.shop.furnaces)}
@@ -141,6 +141,7 @@ class Timeline:
                 minutes=self.shop.furnaces[heat.furnace].heat_minutes,
                 start=self._clock(_place(heat)),
                 alloy_position=alloys[heat.alloy],
+                shares=shares[heat],
                 deliveries=keys,
                 late=not late.isdisjoint(keys),
                 locked=bool(locked) and heat in locked,

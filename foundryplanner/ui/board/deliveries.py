@@ -171,9 +171,7 @@ def _state(expected: Expectation | None) -> tuple[str | None, dt.date | None, in
     """Its status, its expected date and its days late."""
     if expected is None:
         return None, None, None
-    if expected.date is None:
-        return _("cannot be made"), None, None
-    return _("late") if expected.late else _("on time"), expected.date, expected.days_late or None
+    return _(expected.standing), expected.date, expected.days_late or None
 
 
 def _release_date(lines: list[OrderLine]) -> dt.date | None:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.model.allocation import Allocation
+from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.ui.board.gantt import Gantt, Target
@@ -19,7 +19,7 @@ from foundryplanner.ui.common.widgets import label
 
 
 class PiecesView(RowsView):
-    """Rows whose keys are Allocations, and which can be dragged."""
+    """Rows whose keys are Shares, and which can be dragged."""
 
     dragged = Signal(QPoint)
     dropped = Signal(QPoint)
@@ -100,7 +100,7 @@ class Dragging(QObject):
         return lambda editor: editor.move(bar.heat, place.date, place.furnace, place.minute)
 
     def _pieces_change(self, point: QPoint, view: PiecesView) -> Change | None:
-        share: Allocation | None = view.key
+        share: Share | None = view.key
         source: Heat | None = self._gantt.current.heat if view is self._pours and self._gantt.current else None
         bar = self._target(point).bar
         side = self._pool.parentWidget()

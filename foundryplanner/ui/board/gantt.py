@@ -12,7 +12,6 @@ from foundryplanner.model.evaluation.evaluator import heat_name
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.dates.forecast import Expectation
-from foundryplanner.planning.views.lateness import describe_lateness
 from foundryplanner.planning.views.timeline import Bar, Place, Timeline
 from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
 from foundryplanner.ui.common.theme import GREEN, GREY, RED
@@ -195,7 +194,7 @@ class Gantt(QAbstractScrollArea):
         """A heat with its faults and late orders, or why a furnace stands still."""
         if bar := self.target_at(point).bar:
             late = [(key[0], each) for key in sorted(bar.deliveries) if (each := self.expected.get(key)) and each.late]
-            lines = [f"▲ {order}: {describe_lateness(each)}. {each.reason}" for order, each in late]
+            lines = [f"▲ {order}: {each.date_in_words()}. {each.reason}" for order, each in late]
             return [describe(bar), *bar.faults, *lines[:_MOST_LATE], *(["…"] if lines[_MOST_LATE:] else [])]
         position, lane = self.frame().locate(QPointF(point))
         if not (self.timeline and 0 <= lane < len(self.timeline.lanes) and point.x() >= self.frame().margin):

@@ -7,7 +7,6 @@ from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.moulding import MouldingRow, moulding_list
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.planning.views.timeline import Place, working_day
 from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.rows import Row, RowsView
 from foundryplanner.ui.common.widgets import column, label, row, search_box, shrinkable
@@ -18,7 +17,7 @@ _FLASK = 4  # the column
 
 
 class MouldingPage(Page):
-    """The list can need a plan beyond the horizon, so it is worked out away from the window's thread."""
+    """The list can be long, so it is worked out away from the window's thread."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -47,7 +46,7 @@ def _listed(analysis: Analysis) -> tuple[str, list[Row]]:
     shop = analysis.shop
     if shop is None:
         return _("Correct the problems in the tables first."), []
-    lines = moulding_list(shop, analysis.project.plan) if analysis.project.plan else []
+    lines = moulding_list(shop, analysis.outlook) if analysis.outlook else []
     lines.sort(key=lambda line: line.date < shop.calendar.days[0])  # what is still to be made comes first
     return _moulds_by_day(shop, lines), [_row(shop, line) for line in lines]
 
@@ -64,8 +63,6 @@ def _moulds_by_day(shop: Shop, lines: list[MouldingRow]) -> str:
 def _row(shop: Shop, line: MouldingRow) -> Row:
     item = shop.items[line.item]
     heat = line.heat
-    planned = heat.date in shop.calendar.period_of
-    poured = working_day(shop, Place(heat.date, heat.furnace, heat.start_minute)) if planned else heat.date
     what = (line.item, item.description, ", ".join(line.orders), line.flask, line.moulds, line.moulds * item.cavities)
     note = _("Should be ready") if line.date < shop.calendar.days[0] else ""
-    return Row(line, (line.date, *what, item.alloy, poured, heat.furnace, line.number, note))
+    return Row(line, (line.date, *what, item.alloy, line.pour_date, heat.furnace, line.number, note))

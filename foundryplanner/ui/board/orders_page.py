@@ -7,7 +7,6 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.allocation import allocate
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.board.deliveries import LAST_COLUMN, Deliveries
@@ -69,7 +68,7 @@ class _Spans(QStyledItemDelegate):
         ahead = analysis.forecast.outlook
         calendar = ahead.shop.calendar
         self.dates = calendar.periods[: analysis.shop.horizon + calendar.periods_for(_MOST_DAYS)]
-        for heat, shares in allocate(ahead.shop, ahead.plan).items():
+        for heat, shares in ahead.pegging.shares.items():
             for share in shares:
                 if share.delivery:
                     self.first_pour.setdefault(share.delivery.key, calendar.period_of[heat.date])

@@ -5,15 +5,14 @@ import datetime as dt
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Violation
+from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.shop import Delivery, Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.planning.views.lateness import expectations
 from foundryplanner.planning.views.timeline import working_day
 from foundryplanner.ui.board.deliveries import Deliveries
 from foundryplanner.ui.board.dragging import Dragging, PiecesView
@@ -127,9 +126,7 @@ class PlanBoard(Page):
             self.side.setTabVisible(index, bool(count) or view is self.pool)
         self.gantt.order = self.deliveries.key
         self.gantt.movable = not self._planner.searching
-        self.gantt.expected = (
-            expectations(shop, evaluation, analysis.forecast, analysis.reasons) if shop and evaluation else {}
-        )
+        self.gantt.expected = analysis.deliveries
         self._legend.show_downtime(bool(analysis.project.book.downtime))
         for part in self._melt_shop:
             part.setHidden(bool(shop and shop.products and not shop.furnaces))
@@ -148,7 +145,7 @@ class PlanBoard(Page):
         if self.gantt.hasFocus() and not (bar and self.gantt.order in bar.deliveries):
             self.deliveries.clearSelection()
         self.heat_title.setText(describe(bar) if bar else _("No heat is selected"))
-        shares = self._analysis.shares[bar.heat] if bar else ()
+        shares = bar.shares if bar else ()
         self.pours.setColumnHidden(_DAYS_LATE, not (bar and bar.late))
         self.pours.show_rows([_pieces(shop, s, *self._lateness(s.delivery)) for s in shares if shop], refit=True)
 
@@ -189,7 +186,7 @@ class PlanBoard(Page):
             remove_downtime(self.document, stop)
 
 
-def _pieces(shop: Shop, share: Allocation, *more: object) -> Row:
+def _pieces(shop: Shop, share: Share, *more: object) -> Row:
     order, due = share.delivery.key if share.delivery else ("", None)
     kg = float(shop.items[share.item].weight_kg * share.quantity) if share.item in shop.items else None
     return Row(share, (order, share.item, share.quantity, kg, due, *more))

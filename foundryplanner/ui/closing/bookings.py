@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext
 from foundryplanner.model.book.problems import InputError
-from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.booking import expected_dates
@@ -19,9 +18,10 @@ from foundryplanner.ui.state.document import Document
 
 
 def tracked_lines(analysis: Analysis) -> list[TrackedLine]:
-    """By the forecast's long plan, where there is one."""
-    plan = analysis.forecast.outlook.plan if analysis.forecast else analysis.project.plan or Plan()
-    return whereabouts(analysis.project, analysis.shop, plan) if analysis.shop else []
+    """Without a plan, all that is not on hand is still to mould."""
+    if analysis.shop is None:
+        return []
+    return whereabouts(analysis.project, analysis.shop, analysis.outlook)
 
 
 class Bookings:

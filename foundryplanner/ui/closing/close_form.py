@@ -25,6 +25,7 @@ from foundryplanner.planning.book.order_lines import balances
 from foundryplanner.planning.closing.close_day import starts_counting_moulds
 from foundryplanner.planning.closing.moulding import has_moulding_rules, moulds_of_first_day
 from foundryplanner.planning.closing.tally import add_up, as_planned, planned_assemblies, planned_shipments
+from foundryplanner.planning.dates.outlook import outlook_of_any
 from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, tell
 from foundryplanner.ui.common.rows import EDIT, Index
 from foundryplanner.ui.common.theme import WARNING_TINT
@@ -41,7 +42,7 @@ class CloseForm(LongForm):
         self._project = project
         self._shop = shop
         self._plan = project.plan or Plan()
-        self._listed_moulds = moulds_of_first_day(shop, self._plan)
+        self._listed_moulds = moulds_of_first_day(shop, outlook_of_any(shop, self._plan, project.locks))
         self._planned = as_planned(shop, self._plan)
         self._heat_rows: list[tuple[QTreeWidgetItem, ActualHeat, QLineEdit]] = []
         self._rows: dict[LineKey | str, QTreeWidgetItem] = {}  # shipments, and assemblies by product

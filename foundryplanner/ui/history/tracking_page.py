@@ -5,7 +5,6 @@ import datetime as dt
 from PySide6.QtGui import QShowEvent
 
 from foundryplanner.i18n import _
-from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.planning.closing.booking import IN_THE_SHOP
 from foundryplanner.planning.closing.whereabouts import Lot, Stage, TrackedLine, added_metal
@@ -24,9 +23,9 @@ class TrackingPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._lines: dict[object, TrackedLine] = {}
-        self._added_metal: dict[str, str] = {}
+        self._analysis = Analysis()
         names = [_("Order"), _("Customer"), _("Item"), _("Description"), _("Due date"), _("Expected")]
-        self.lines = RowsView([*names, *map(_, Stage)], _("No order, customer or part found."))
+        self.lines = RowsView([*names, *map(_, Stage), _("Spares")], _("No order, customer or part found."))
         self.search = search_box(_("Order, customer or part"), self._search)
         self.lots = LotsView(_("Choose a line to see its pieces."))
         self.title = shrinkable(label(bold=True))
@@ -48,9 +47,8 @@ class TrackingPage(Page):
 
     def show_analysis(self, analysis: Analysis) -> None:
         project = analysis.project
-        shop = analysis.shop
+        self._analysis = analysis
         self._lines = {(line.order, line.due_date, line.item): line for line in tracked_lines(analysis)}
-        self._added_metal = added_metal(shop, project.plan or Plan()) if shop else {}
         customers = _customers(project)
         descriptions = {item.item: item.description for item in project.book.items}
         held = {(line.order, line.due_date, line.item) for line in project.book.orders if line.hold}
@@ -59,7 +57,9 @@ class TrackingPage(Page):
             on_hold = any((line.order, line.due_date, code) in held for code in (line.item, *line.products))
             names = line.order or _("no order"), customers.get(line.order, ""), _name(line), descriptions.get(line.item)
             dates = line.due_date, _("on hold") if on_hold else _expected(analysis, line)
-            rows.append(Row(key, (*names, *dates, *(line.pieces(stage) or None for stage in Stage))))
+            rows.append(
+                Row(key, (*names, *dates, *(line.pieces(stage) or None for stage in Stage), line.spares or None))
+            )
         self.lines.show_rows(rows, refit=True)
         self._show_line()
 
@@ -75,7 +75,7 @@ class TrackingPage(Page):
         stages = {lot.stage for lot in lots}
         self.lots.show_lots(lots)
         self.title.setText(" · ".join(filter(None, (line.order, _name(line)))) if line else "")
-        self.remark.setText(self._added_metal.get(line.item, "") if line and Stage.PLANNED in stages else "")
+        self.remark.setText(" ".join(_added_metal(self._analysis, line)) if line else "")
         self.remark.setVisible(bool(self.remark.text()))
         self.scrap.setEnabled(bool(stages & {*IN_THE_SHOP, Stage.SHIPPED}))
         self.ready.setEnabled(bool(stages & {*IN_THE_SHOP}))
@@ -88,6 +88,15 @@ class TrackingPage(Page):
         """The chosen lot if it has been poured, and otherwise the line's first that has."""
         lots = (self.lots.key, *self._lines[self.lines.key].lots)
         return next((lot for lot in lots if lot and lot.stage in (*IN_THE_SHOP, Stage.SHIPPED)), None)
+
+
+def _added_metal(analysis: Analysis, line: TrackedLine) -> list[str]:
+    """What the plan's own heats pour beyond the line."""
+    if not (analysis.shop and analysis.timeline):
+        return []
+    shares = (share for bar in analysis.timeline.bars for share in bar.shares if share.item == line.item)
+    own = (share for share in shares if share.delivery and share.delivery.key == (line.order, line.due_date))
+    return added_metal(analysis.shop, own)
 
 
 def _customers(project: Project) -> dict[str, str]:

@@ -15,7 +15,7 @@ class TotalsPanel(QGroupBox):
 
     def __init__(self) -> None:
         super().__init__(_("Do these totals look right?"))
-        titles = (_("Open orders"), _("Tonnes to pour"), _("Weeks of furnace time"), _("Overdue"), _("Heaviest piece"))
+        titles = (_("Open orders"), _("Tonnes ordered"), _("Weeks of furnace time"), _("Overdue"), _("Heaviest piece"))
         self.now = [label(bold=True, scale=1.15) for _title in titles]
         self.last = [label() for _title in titles]
         self.doubts = label(wrap=True)
@@ -59,8 +59,11 @@ class TotalsPanel(QGroupBox):
 
 
 def _texts(totals: Totals) -> list[str]:
+    orders = number(totals.orders)
+    if totals.deliveries > totals.orders:
+        orders = _("{orders}, in {deliveries} deliveries").format(orders=orders, deliveries=number(totals.deliveries))
     return [
-        number(totals.orders),
+        orders,
         number(totals.tonnes, 1 if totals.tonnes >= 1 else 3),
         "–" if totals.weeks is None else number(totals.weeks, 1),
         percent(totals.overdue),

@@ -164,12 +164,10 @@ class ImportWizard(QDialog):
             text = ngettext("{count} fault stands in the way.", "{count} faults stand in the way.", count)
             return text.format(count=number(count))
         book = reading.book
-        weights = {item.item: item.weight_kg for item in book.items}
-        text = _("Order lines: {lines}. Items: {items}. Alloys: {alloys}. Metal to pour: {kg} kg.").format(
+        text = _("Order lines: {lines}. Items: {items}. Alloys: {alloys}.").format(
             lines=number(len(book.orders)),
             items=number(len(book.items)),
             alloys=number(len(book.alloys)),
-            kg=number(sum(line.quantity * weights.get(line.item, 0) for line in book.orders), 0),
         )
         remembered = any(layout.remembered for layout in reading.layouts)
         return f"{text} {_('The columns are as last time.')}" if remembered else text

@@ -11,10 +11,10 @@ from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.forecast import Expectation, Forecast
+from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.planning.views.lateness import expectations
 from foundryplanner.ui.common.rows import Row, RowsView
 from foundryplanner.ui.common.theme import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
@@ -95,10 +95,10 @@ class OverviewPage(Page):
         evaluation = analysis.evaluation
         if evaluation is None:
             self._late_panel.hide()
-        if shop and evaluation and (plan := analysis.project.plan):
-            expected = expectations(shop, evaluation, analysis.forecast, analysis.reasons)
+        if shop and evaluation and analysis.outlook and (plan := analysis.project.plan):
+            expected = analysis.deliveries
             self._list_late(shop, expected)
-            yield from self._load_charts(shop, plan, analysis.forecast)
+            yield from self._load_charts(shop, analysis.outlook)
             self._deliveries_chart(shop, expected)
             yield
             yield from self._plan_charts(shop, plan, evaluation)
@@ -121,14 +121,14 @@ class OverviewPage(Page):
         self._late_title.setText(f"{_('Late orders')} ({number(len(rows))})")
         self._late_panel.setVisible(bool(rows))
 
-    def _load_charts(self, shop: Shop, plan: Plan, forecast: Forecast | None) -> Iterator[None]:
+    def _load_charts(self, shop: Shop, ahead: Outlook) -> Iterator[None]:
         weeks = loads.Weeks(shop)
-        if limits := loads.weekly_loads(weeks, (forecast.outlook.plan if forecast else plan).heats):
-            title = load_charts.load_title(weeks, limits, whole_book=forecast is not None)
+        if limits := loads.weekly_loads(weeks, ahead.plan.heats, ahead.pegging):
+            title = load_charts.load_title(weeks, limits, whole_book=ahead.evaluation.valid)
             load_charts.draw_loads(self._chart(title), weeks, limits)
             yield
         if shop.furnaces:
-            metal = loads.metal_needed(shop, plan)
+            metal = loads.metal_needed(shop, ahead.pegging)
             load_charts.draw_metal(self._chart(load_charts.metal_title(metal)), weeks, metal)
             yield
             load_charts.draw_alloys(self._chart(_("Load by alloy (kg)")), metal)

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGridLayout, QLineEdit, QSpinBox, QWidget
 
 from foundryplanner.i18n import _, long_date, number
-from foundryplanner.model.allocation import allocate
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.book.problems import InputError
@@ -183,7 +182,7 @@ class PromiseForm(QDialog):
         ahead = offer.outlook
         self.moves.show_moves(ahead.shop, offer.displaced)
         late = [key for key in ahead.dates if ahead.is_late(key)]
-        shares = allocate(ahead.shop, ahead.plan)
+        shares = ahead.pegging.shares
         self.gantt.show_timeline(Timeline(ahead.shop, ahead.evaluation, shares, self._project.locks, late))
         self.gantt.select(None)
         self.gantt.highlight(offer.key)

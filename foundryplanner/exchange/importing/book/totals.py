@@ -34,6 +34,7 @@ class Totals:
     overdue: float  # the share of the lines
     heaviest_kg: float
     heaviest: str
+    deliveries: int = 0  # an order counts once for each due date
 
 
 def totals_of(book: Book) -> Totals:
@@ -45,7 +46,9 @@ def totals_of(book: Book) -> Totals:
     weekly = _weekly_kg(book)
     overdue = sum(line.due_date < book.settings.start_date for line in lines) / max(len(lines), 1)
     orders = len({line.order for line in lines})
-    return Totals(orders, len(lines), kg / 1000, kg / weekly if weekly else None, overdue, heaviest_kg, heaviest)
+    deliveries = len({(line.order, line.due_date) for line in lines})
+    weeks = kg / weekly if weekly else None
+    return Totals(orders, len(lines), kg / 1000, weeks, overdue, heaviest_kg, heaviest, deliveries)
 
 
 def _weights(book: Book) -> dict[str, float]:

@@ -1,4 +1,4 @@
-from foundryplanner.model.allocation import allocate
+from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Heat, Plan, Pour, Shipment
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import Item, OrderLine, Part, Product
@@ -11,7 +11,7 @@ def shares(*poured, shipments=(), item=None, **changes):
     """For a heat of each quantity of A: the orders served, with their pieces."""
     heats = tuple(Heat(day(index), "F1", 0, "GG25", (Pour("A", count),)) for index, count in enumerate(poured))
     shop = checked_shop(small_book(**{"orders": ORDERS, "items": [Item("A", "GG25", 1.0, **item or {})]} | changes))
-    found = allocate(shop, Plan(heats[::-1], shipments=tuple(shipments)))
+    found = Pegging(shop, Plan(heats[::-1], shipments=tuple(shipments))).shares
     return [[(share.delivery and share.delivery.order, share.quantity) for share in found[heat]] for heat in heats]
 
 

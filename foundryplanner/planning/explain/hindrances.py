@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from foundryplanner.i18n import _, day_name, number
-from foundryplanner.model.allocation import Allocation
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
+from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat, Locks, pieces_poured
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
@@ -22,12 +22,10 @@ def _blocking(workload: Workload, code: str, period: int) -> Limit | None:
     return limit if moulds < 1 else None
 
 
-class Bottlenecks:
+class Hindrances:
     """Looks into one plan for many deliveries."""
 
-    def __init__(
-        self, shop: Shop, evaluation: Evaluation, shares: Mapping[Heat, list[Allocation]], locks: Locks
-    ) -> None:
+    def __init__(self, shop: Shop, evaluation: Evaluation, shares: Mapping[Heat, list[Share]], locks: Locks) -> None:
         self._shop = shop
         self._evaluation = evaluation
         self._shares = shares
