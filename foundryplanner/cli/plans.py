@@ -2,19 +2,22 @@
 
 import argparse
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from foundryplanner.cli.console import status_line
 from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, seconds, warn, whole_number
+from foundryplanner.cli.prepare import preparing
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Plan, gap, public_plan
+from foundryplanner.model.plan import Locks, Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.dates.forecast import Forecast, forecast
@@ -23,7 +26,8 @@ from foundryplanner.planning.editing.locking import in_force
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.solver.solve import Progress, solve
+from foundryplanner.solver.search import kernels
+from foundryplanner.solver.solve import Progress, Result, solve
 
 BROKEN_RULE = 1
 
@@ -71,10 +75,7 @@ def plan_project(project: Project, options: Options, outputs: Outputs, previous:
     shop = Shop(project.book)
     locks = in_force(shop, project.locks)
     previous = previous or standing_plan(project)
-    with status_line() as show, _stop_on_interrupt() as stop:
-        result = solve(
-            shop, options, locks=locks, previous=previous, stop=stop, progress=lambda news: show(_news(news))
-        )
+    result = _solve(shop, options, locks, previous)
     ahead = forecast(shop, result.plan, project.locks)
     warn([*result.messages, *ahead.broken_promises()])
     plan = public_plan(result.plan, project.locks)
@@ -91,6 +92,34 @@ def plan_project(project: Project, options: Options, outputs: Outputs, previous:
     for path in filter(None, astuple(outputs)):
         print(_("Wrote {path}").format(path=path))
     return 0
+
+
+def _solve(shop: Shop, options: Options, locks: Locks, previous: Plan | None) -> Result:
+    """A plan that was made while the search was still being compiled is a rough one.
+
+    At a terminal it is improved as soon as the search is ready. A script is warned, and not held up.
+    """
+    rough = False
+
+    def follow(news: Progress) -> None:
+        nonlocal rough
+        rough = rough or kernels.progress() is not None
+        show(_news(news))
+
+    with status_line() as show, _stop_on_interrupt() as stop:
+        run = partial(solve, shop, options, locks=locks, previous=previous, stop=stop, progress=follow)
+        result = run()
+        if not rough or options.method not in ("optimise", "preview"):
+            return result
+        if sys.stderr.isatty():
+            kernels.wait_until_compiled(stop, lambda share: show(preparing(share)))
+            if not stop.is_set():
+                return run(start=result.plan)
+    text = _(
+        "The optimiser was not yet compiled, so this plan may cost much more than it needs to. "
+        "Run “foundryplanner prepare”, and plan again."
+    )
+    return replace(result, messages=(*result.messages, text))
 
 
 @contextmanager

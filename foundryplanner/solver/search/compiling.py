@@ -1,61 +1,56 @@
-"""How the inner loops are compiled, and where the machine code is kept between runs.
+"""How the inner loops are compiled, and loaded again in later runs.
 
 Compiled functions do without `:=`, which numba cannot type within a loop.
 """
 
 import hashlib
-import tempfile
+import pickle
+import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-import filelock
 import numba
-import platformdirs
-from numba.core import cgutils, event
-from numba.core.caching import _CacheLocator
+from numba.core import cgutils, event, serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
+from foundryplanner.solver.search import machine_code
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_HERE = Path(__file__).parent
 _Tuple = TypeVar("_Tuple")
-_ANNEALING = ("state", "limits", "editing", "metal", "repair", "pour_moves", "heat_moves", "campaign_moves", "loop")
-_SOURCES = ("compiling", "lagrangian/heats", *(f"annealing/{name}" for name in _ANNEALING))
-_VERSION = hashlib.sha256(b"".join((_HERE / f"{name}.py").read_bytes() for name in _SOURCES)).hexdigest()[:12]
 # Nothing in the annealing allocates, and counting references to the state's arrays would take most of its time.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_dispatchers: list[Any] = []  # every function that is to be compiled
 
 
-@cache
-def _folder() -> Path:
-    """Beside the program if that can be written, and otherwise among the user's files."""
-    chosen = [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else []
-    for base in (*chosen, _HERE / "__pycache__", platformdirs.user_cache_path("FoundryPlanner", appauthor=False)):
-        with suppress(OSError):
-            (base / _VERSION).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=base / _VERSION).close()
-            return base / _VERSION
-    raise OSError("no folder can be written")
+class _Cache(NullCache):  # type: ignore[misc]
+    """numba's own notices a change only in the function's own file, reads one folder, and trusts what it finds."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
 
-class Locator(_CacheLocator):  # type: ignore[misc]
-    """numba's own would notice a change only in the file of the cached function itself."""
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Whatever cannot be loaded is a miss, and is compiled again."""
+        context.refresh()
+        for code in machine_code.kept(self._name(signature, context.codegen())):
+            with suppress(Exception):
+                return CompileResult._rebuild(context, *pickle.loads(code))
+        return None
 
-    def get_cache_path(self) -> str:
-        return str(_folder())
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals:
+            raise TypeError(f"{self._function.__name__} holds an address, which another process could not use")
+        machine_code.keep(self._name(signature, result.codegen), serialize.dumps(result._reduce()))
 
-    def get_source_stamp(self) -> str:
-        return _VERSION
-
-    def get_disambiguator(self) -> str:
-        return _VERSION
-
-    @classmethod
-    def from_function(cls, py_func: object, py_file: str) -> "Locator":
-        return cls()
+    def _name(self, signature: Any, codegen: Any) -> str:
+        sources = machine_code.version_of(self._function.__module__)
+        processor = codegen.magic_tuple()
+        tools = (numba.__version__, sys.implementation.cache_tag)
+        digest = hashlib.sha256(f"{sources} {signature} {processor} {tools}".encode()).hexdigest()
+        return f"{self._function.__name__}-{digest[:16]}.code"
 
 
 class _NotCachedError(Exception):
@@ -70,6 +65,18 @@ class _Refusal(event.Listener):  # type: ignore[misc]
         pass
 
 
+class _Progress(event.Listener):  # type: ignore[misc]
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report = report
+
+    def on_start(self, _event: object) -> None:
+        pass
+
+    def on_end(self, _event: object) -> None:
+        done = [each for each in _dispatchers if each.overloads]
+        self._report(len(done) / len(_dispatchers))
+
+
 def load_cached(function: Any, example: tuple[object, ...]) -> bool:
     """Whether the entry point could be had without compiling it."""
     with suppress(_NotCachedError), event.install_listener("numba:compile", _Refusal()):
@@ -78,8 +85,9 @@ def load_cached(function: Any, example: tuple[object, ...]) -> bool:
     return False
 
 
-def compile_once(entry_points: list[tuple[Any, tuple[object, ...]]], wait: bool) -> None:
-    with suppress(filelock.Timeout), filelock.FileLock(_folder() / "compiling.lock", timeout=-1 if wait else 0):
+def compile_all(entry_points: list[tuple[Any, tuple[object, ...]]], report: Callable[[float], None]) -> None:
+    """Compiles those that cannot be loaded, and reports the share of all functions that is done."""
+    with event.install_listener("numba:compile", _Progress(report)):
         for function, example in entry_points:
             function.compile(tuple(map(numba.typeof, example)))
 
@@ -90,6 +98,7 @@ def compiled(function: _Function) -> _Function:
     template = dispatcher.get_call_template
     # Or it would be compiled again for each constant that it is called with.
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    _dispatchers.append(dispatcher)
     return cast(_Function, dispatcher)
 
 
@@ -100,13 +109,10 @@ def allocating(function: _Function) -> _Function:
 
 def entry_point(function: _Function, **options: Any) -> _Function:
     """For a function that Python calls. It releases the interpreter's lock, so that a worker still hears Stop."""
-    usual, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"
-    try:
-        return cast(
-            _Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS | options)(function)
-        )
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = usual
+    dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS | options)(function)
+    dispatcher._cache = _Cache(function)
+    _dispatchers.append(dispatcher)
+    return cast(_Function, dispatcher)
 
 
 class _Reference(numba.types.Type):  # type: ignore[misc]

@@ -21,6 +21,7 @@ from foundryplanner.ui.history.page import HistoryPage
 from foundryplanner.ui.history.tracking_page import TrackingPage
 from foundryplanner.ui.overview.page import OverviewPage
 from foundryplanner.ui.scenarios.page import ScenariosPage
+from foundryplanner.ui.shell.bars.compile_bar import CompileBar
 from foundryplanner.ui.shell.bars.firmness import FirmnessBox
 from foundryplanner.ui.shell.bars.headline import Headline, notice
 from foundryplanner.ui.shell.bars.lock_bar import LockBar
@@ -41,6 +42,7 @@ class Workspace(QWidget):
         self.firmness = FirmnessBox(document)
         self.progress = QProgressBar()
         self.lock_bar = LockBar(document, planner)
+        self.compile_bar = CompileBar(document, planner)
         self.notice = label(wrap=True)
         self.tabs = QTabWidget()
         self.board = PlanBoard(document, planner)
@@ -71,7 +73,7 @@ class Workspace(QWidget):
         self._top = row(self.headline)
         self._top.setStretch(0, 1)
         # The messages are below, so that no cell moves from under the pointer.
-        layout = column(self._top, self.tabs, self.lock_bar, self.notice)
+        layout = column(self._top, self.tabs, self.compile_bar, self.lock_bar, self.notice)
         layout.setStretch(1, 1)
         layout.setContentsMargins(6, 4, 6, 4)
         self.setLayout(layout)

@@ -18,6 +18,7 @@ from foundryplanner.planning.editing.locking import conflicts, in_force, keeps
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.problem.locks import missed
+from foundryplanner.solver.search import kernels
 from foundryplanner.solver.solve import Progress, Result, solve
 from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.common.dialogs import offer
@@ -94,6 +95,8 @@ class Planner(QObject):
         def work(stop: threading.Event, report: Callable[[Progress], None]) -> _Run | None:
             if automatic and stop.wait(_PAUSE_SECONDS):
                 return None
+            if options.method == "optimise":  # its plan becomes the standing one, so it must not be a rough one
+                kernels.wait_until_compiled(stop)
             found = solve(shop, options, locks=locks, start=project.plan, previous=previous, stop=stop, progress=report)
             return _Run(project, shop, options, automatic, found)
 
