@@ -462,6 +462,9 @@ class FinishingLot:
 class Holiday:
     date: dt.date = column(Kind.DATE, N_("Date"), N_("A day off for the whole shop."))
     name: str = column(Kind.TEXT, N_("Name"), N_("What it is called in the shop."), "")
+    to_date: dt.date | None = column(
+        Kind.DATE, N_("Last day"), N_("The last day off, where the shop closes for several."), None, blank=N_("one day")
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -476,8 +479,16 @@ class Shift:
 class Downtime:
     furnace: str = column(Kind.CODE, N_("Furnace"), N_("The furnace that stands still."), refers_to=("Furnaces",))
     from_date: dt.date = column(Kind.DATE, N_("First day"), N_("The first day without heats."))
-    to_date: dt.date = column(Kind.DATE, N_("Last day"), N_("The last day without heats."))
+    to_date: dt.date | None = column(
+        Kind.DATE, N_("Last day"), N_("The last day without heats."), None, blank=N_("until further notice")
+    )
     reason: str = column(Kind.TEXT, N_("Reason"), N_("Why it stands still, such as relining."), "")
+    from_time: dt.time | None = column(
+        Kind.TIME, N_("Stops at"), N_("The time on the clock of the first day."), None, blank=N_("the whole day")
+    )
+    to_time: dt.time | None = column(
+        Kind.TIME, N_("Runs again at"), N_("The time on the clock of the last day."), None, blank=N_("the whole day")
+    )
 
 
 @dataclass(frozen=True, slots=True)

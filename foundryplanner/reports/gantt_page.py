@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 
 from foundryplanner.i18n import _, day_name, long_date, number, percent, short_date
 from foundryplanner.model.rules.calendar import minute_of_day
-from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.reports.canvas import Band, Box, Mark, Style, Text
 from foundryplanner.reports.pages import PAD, SMALL, STRONG, Pages
 from foundryplanner.reports.report import Days, Report, TimedHeat
@@ -34,7 +33,7 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
         pages.add_note(_("No heats are planned."))
         return
     shop = report.shop
-    stopped = {row.furnace for date in dates for row in downtime_on(shop.book, date)}
+    stopped = {row.furnace for date in dates for row in shop.calendar.stops_on(date)}
     furnaces = sorted({heat.furnace for heat in heats} | stopped)
     late = {heat.facts.heat for heat in heats if report.feeds_late_order(heat)}
     first = math.floor(min(_hour(heat, heat.start) for heat in heats))
@@ -72,16 +71,20 @@ def _closed(
 ) -> Iterator[Mark]:
     """Breaks and downtime are dark. Downtime has its reason."""
     shop = report.shop
-    stop = next((row for row in downtime_on(shop.book, date) if row.furnace == furnace), None)
     zero = minute_of_day(shop.settings.shift_start)
-    open_times = [] if stop else shop.calendar.hours_on(shop.furnaces[furnace].supply, date)
-    inner = (min(max((zero + minute) / 60, hours.start), hours.stop) for span in open_times for minute in span)
-    edges = [x_of(hour) for hour in (hours.start, *inner, hours.stop)]
+
+    def x_at(minute: float) -> float:
+        return x_of(min(max((zero + minute) / 60, hours.start), hours.stop))
+
+    inner = (minute for span in shop.calendar.furnace_hours(furnace, date) for minute in span)
+    edges = [x_at(minute) for minute in (-math.inf, *inner, math.inf)]
     for left, right in zip(edges[::2], edges[1::2], strict=True):
         yield Box(left, 0, right - left, height, line=0, shade=0.35)
-    if stop:
-        text = STRONG.wrap(stop.reason or _("stopped"), edges[-1] - edges[0] - 2 * PAD)[0]
-        yield Text(edges[0] + PAD, (height - STRONG.leading) / 2, text, STRONG)
+    for stop, (start, end) in shop.calendar.stops_on(date).items():
+        reason = stop.reason or _("stopped")
+        width = x_at(end) - x_at(start) - 2 * PAD
+        if stop.furnace == furnace and width > 3 * STRONG.leading:
+            yield Text(x_at(start) + PAD, (height - STRONG.leading) / 2, STRONG.wrap(reason, width)[0], STRONG)
 
 
 def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, late: bool) -> list[Mark]:

@@ -6,6 +6,7 @@ import time
 from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import product
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -186,6 +187,10 @@ class _Race:
         REJECTIONS.warning("A plan was rejected, from %s", cause)
 
     def _take_bound(self, bound: float, engine: str) -> bool:
+        calendar = self._shop.calendar
+        days = product(self._shop.supplies, range(self._shop.horizon))
+        if not all(calendar.stretches_are_exact(*day) for day in days):
+            return False  # it would not hold for a heat that runs across the moment at which another furnace stops
         before = self._bound()
         insort(self._bounds, Improvement(self._elapsed(), bound, engine), key=lambda each: each.value)
         self._drop_false_bounds()

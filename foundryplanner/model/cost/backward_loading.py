@@ -29,16 +29,14 @@ def furnaces(shop: Shop) -> Resource:
     """The kg that the shop can pour, with each supply on its most productive furnace."""
 
     def most_kg(furnace: Furnace, date: dt.date) -> float:
-        hours = shop.calendar.hours_on(furnace.supply, date)
+        hours = shop.calendar.furnace_hours(furnace.furnace, date)
         heats = sum((end - start + TOLERANCE) // furnace.heat_minutes for start, end in hours)
         most_heats = shop.supplies[furnace.supply].max_heats
         return furnace.capacity_kg * (heats if most_heats is None else min(heats, most_heats))
 
     def kg_on(date: dt.date) -> float:
-        working = [each for each in shop.furnaces.values() if not shop.calendar.is_down(each.furnace, date)]
-        return sum(
-            max((most_kg(each, date) for each in working if each.supply == name), default=0.0) for name in shop.supplies
-        )
+        by_supply = ([each for each in shop.furnaces.values() if each.supply == name] for name in shop.supplies)
+        return sum(max((most_kg(each, date) for each in own), default=0.0) for own in by_supply)
 
     return Resource(
         {code: item.weight_kg * item.cavities for code, item in shop.items.items()}, _by_period(shop, kg_on)

@@ -105,14 +105,20 @@ class _Audit:
 
     def _check_stretch(self, heat: Heat, period: int) -> None:
         furnace = self.shop.furnaces[heat.furnace]
-        stretches = self.shop.calendar.stretches(furnace.supply, period)
-        begun = [stretch for stretch in stretches if stretch.start <= heat.start_minute + TOLERANCE]
-        over = heat.start_minute + furnace.heat_minutes - (begun[-1].end if begun else 0.0)
-        if not begun and (stretches or over <= TOLERANCE):
+        calendar = self.shop.calendar
+        start = heat.start_minute + TOLERANCE
+        end = heat.start_minute + furnace.heat_minutes
+        open_times = calendar.open_times(heat.furnace, period)
+        if any(opens <= start and end <= closes + TOLERANCE for opens, closes in open_times):
+            return
+        shifts = calendar.shifts(furnace.supply, period)
+        ends = [closes for opens, closes in shifts if opens <= start]
+        over = end - (ends[-1] if ends else 0.0)
+        if not ends and (shifts or over <= TOLERANCE):
             self._heat_fault(heat, Rule.TIME, _("it starts before the shift"))
         elif over > TOLERANCE:
             self._heat_fault(heat, Rule.TIME, _("it ends {minutes} min after the shift"), minutes=number(over))
-        elif heat.furnace not in begun[-1].furnaces:
+        else:
             self._heat_fault(heat, Rule.DOWNTIME, _("the furnace is down"))
 
     def _check_load(self, heat: Heat, kg: float, capacity: float) -> None:

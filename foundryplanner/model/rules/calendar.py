@@ -1,19 +1,26 @@
 """Working days, the periods that a plan is made of, and the stretches of time in which furnaces may run."""
 
 import datetime as dt
+import math
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from foundryplanner.model.book import Book
-from foundryplanner.model.tables import WEEKDAYS, Shift
+from foundryplanner.model.tables import WEEKDAYS, Downtime, Holiday, Shift
 
 DAY_MINUTES = 1440
+NOON = dt.time(12)
+_MINUTE = dt.timedelta(minutes=1)
+
+Span = tuple[float, float]  # from and to, in minutes
 
 
 @dataclass(frozen=True, slots=True)
 class Stretch:
-    """Unbroken melting time of one supply, in the minutes that `Heat.start_minute` counts. A heat lies within one."""
+    """Unbroken melting time of one supply, in the minutes that `Heat.start_minute` counts."""
 
     start: float
     end: float
@@ -33,10 +40,50 @@ def minute_of_day(time: dt.time) -> int:
     return 60 * time.hour + time.minute
 
 
-def shift_span(shift: Shift) -> tuple[int, int]:
-    """Its start and end in minutes from midnight. An end at or before the start falls on the next day."""
-    start, end = minute_of_day(shift.start), minute_of_day(shift.end)
-    return start, end + DAY_MINUTES * (end <= start)
+def shift_minutes(shift: Shift) -> int:
+    """Its length. An end at or before the start falls on the next day."""
+    return (minute_of_day(shift.end) - minute_of_day(shift.start)) % DAY_MINUTES or DAY_MINUTES
+
+
+def shift_span(shift: Shift, shift_start: dt.time) -> tuple[int, int]:
+    """Its start and end in minutes from its weekday's midnight.
+
+    Where the working day starts after noon, a row that starts earlier on the clock falls on the next day.
+    """
+    start = minute_of_day(shift.start)
+    if shift_start > NOON and shift.start < shift_start:
+        start += DAY_MINUTES
+    return start, start + shift_minutes(shift)
+
+
+def holiday_names(holidays: Iterable[Holiday]) -> dict[dt.date, str]:
+    """Each date that the rows close, with its name."""
+    names = {}
+    for row in holidays:
+        for days in range(((row.to_date or row.date) - row.date).days + 1):
+            names[row.date + dt.timedelta(days)] = row.name
+    return names
+
+
+def _joined(spans: Iterable[Span]) -> list[Span]:
+    """Spans that touch become one."""
+    found: list[Span] = []
+    for start, end in sorted(spans):
+        if found and found[-1][1] == start:
+            start = found.pop()[0]
+        found.append((start, end))
+    return found
+
+
+def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+    """Of stretches that follow without a break, neighbours with the same furnaces become one."""
+    found: list[Stretch] = []
+    for stretch in stretches:
+        if found and found[-1].furnaces == stretch.furnaces:
+            found[-1] = replace(found[-1], end=stretch.end)
+        elif stretch.end > stretch.start:
+            found.append(stretch)
+    return found
 
 
 class Calendar:
@@ -54,12 +101,14 @@ class Calendar:
         self._shifts: dict[str, list[Shift]] = defaultdict(list)
         for shift in book.shifts:
             self._shifts[shift.supply].append(shift)
-        holidays = {row.date for row in book.holidays}
-        self._off = {date for date in holidays if date.weekday() in self._weekdays}
+        self._furnaces = {row.furnace: row for row in book.furnaces}
+        self.holidays = holiday_names(book.holidays)
+        self._off = {date for date in self.holidays if date.weekday() in self._weekdays}
         self._added = {row.date for row in book.calendar if row.minutes and row.date.weekday() not in self._weekdays}
-        self._added -= holidays
+        self._added -= self.holidays.keys()
         self._off_in_order = sorted(self._off)
         self._stretches: dict[tuple[str, int], tuple[Stretch, ...]] = {}
+        self._open_times: dict[tuple[str, int], tuple[Span, ...]] = {}
         self.period_days = settings.period_days
         self.days = [self.after(settings.start_date - dt.timedelta(1))]
         while len(self.days) < settings.horizon_days:
@@ -109,7 +158,7 @@ class Calendar:
         """Its working days. The horizon may cut its last cycle short."""
         return len(self.days_in(period)) or self.period_days
 
-    def hours_on(self, supply: str, date: dt.date) -> list[tuple[float, float]]:
+    def hours_on(self, supply: str, date: dt.date) -> list[Span]:
         """When the supply melts on a date, from and to, in minutes from `shift_start`."""
         if not self.is_working(date):
             return []
@@ -118,9 +167,11 @@ class Calendar:
         elif date.weekday() not in self._weekdays:
             hours = []
         elif supply in self._shifts:
-            zero = minute_of_day(self._book.settings.shift_start)
-            spans = sorted(shift_span(row) for row in self._shifts[supply] if row.weekday == WEEKDAYS[date.weekday()])
-            hours = [(float(start - zero), float(end - zero)) for start, end in spans]
+            shift_start = self._book.settings.shift_start
+            zero = minute_of_day(shift_start)
+            rows = (row for row in self._shifts[supply] if row.weekday == WEEKDAYS[date.weekday()])
+            spans = (shift_span(row, shift_start) for row in rows)
+            hours = _joined((float(start - zero), float(end - zero)) for start, end in spans)
         else:
             hours = [(0.0, self._usual[supply])]
         return [(start, end) for start, end in hours if end > start]
@@ -131,31 +182,114 @@ class Calendar:
     def minutes(self, supply: str, period: int) -> float:
         return sum(self.minutes_on(supply, date) for date in self.days_in(period))
 
-    def is_down(self, furnace: str, date: dt.date) -> bool:
-        return any(row.furnace == furnace and row.from_date <= date <= row.to_date for row in self._book.downtime)
+    def stops_on(self, date: dt.date) -> dict[Downtime, Span]:
+        """The downtime that meets a working day, in minutes from `shift_start`. An end without a time is infinite."""
+        found = {}
+        for row in self._book.downtime:
+            start, end = self._stopped(row, date)
+            furnace = self._furnaces.get(row.furnace)
+            hours = self.hours_on(furnace.supply, date) if furnace else []
+            opens, closes = (hours[0][0], hours[-1][1]) if hours else (0.0, DAY_MINUTES)
+            if start < closes and end > opens:
+                found[row] = start, end
+        return found
+
+    def _stopped(self, row: Downtime, date: dt.date) -> Span:
+        zero = self._time(date, 0)
+        start = -math.inf if date >= row.from_date else math.inf
+        end = math.inf if row.to_date is None or date <= row.to_date else -math.inf
+        if row.from_time is not None:
+            start = (dt.datetime.combine(row.from_date, row.from_time) - zero) / _MINUTE
+        if row.to_date and row.to_time is not None:
+            end = (dt.datetime.combine(row.to_date, row.to_time) - zero) / _MINUTE
+        return start, end
+
+    def furnace_hours(self, furnace: str, date: dt.date) -> list[Span]:
+        """Its supply's hours on a date, less its own downtime."""
+        parts = self._parts_on(self._furnaces[furnace].supply, date)
+        return _joined((part.start, part.end) for part in parts if furnace in part.furnaces)
+
+    def _parts_on(self, supply: str, date: dt.date) -> list[Stretch]:
+        """The supply's hours on a date, cut wherever one of its furnaces stops or starts."""
+        furnaces = frozenset(name for name, row in self._furnaces.items() if row.supply == supply)
+        stops = [(row.furnace, *self._stopped(row, date)) for row in self._book.downtime if row.furnace in furnaces]
+        found = []
+        for opens, closes in self.hours_on(supply, date):
+            cuts = {minute for _name, *span in stops for minute in span if opens < minute < closes}
+            for start, end in pairwise([opens, *sorted(cuts), closes]):
+                down = {name for name, first, last in stops if first < end and last > start}
+                found.append(Stretch(start, end, furnaces - down))
+        return found
 
     def shiftwork(self, supply: str, period: int) -> list[Shiftwork]:
         """In time order. In a cycle the minutes run on from 0 through the melting time of its days."""
         found: list[Shiftwork] = []
-        furnaces = [row.furnace for row in self._book.furnaces if row.supply == supply]
         for date in self.days_in(period):
-            running = frozenset(name for name in furnaces if not self.is_down(name, date))
-            for opens, closes in self.hours_on(supply, date):
-                start = opens if self.period_days == 1 else found[-1].stretch.end if found else 0.0
-                found.append(Shiftwork(Stretch(start, start + closes - opens, running), date, self._time(date, opens)))
+            for part in self._parts_on(supply, date):
+                begins = self._time(date, part.start)
+                if self.period_days > 1:
+                    start = found[-1].stretch.end if found else 0.0
+                    part = Stretch(start, start + part.end - part.start, part.furnaces)
+                found.append(Shiftwork(part, date, begins))
         return found
 
+    def _unbroken(self, supply: str, period: int) -> list[list[Stretch]]:
+        """Each shift's parts. Without Shifts rows, it runs on into a cycle's next day, if the same furnaces do."""
+        parts = self.shiftwork(supply, period)
+        found = [[part.stretch] for part in parts[:1]]
+        for before, part in pairwise(parts):
+            if before.date == part.date:
+                runs_on = part.begins - before.begins == (before.stretch.end - before.stretch.start) * _MINUTE
+            else:
+                runs_on = supply not in self._shifts and before.stretch.furnaces == part.stretch.furnaces
+            if not runs_on:
+                found.append([])
+            found[-1].append(part.stretch)
+        return [_merged(shift) for shift in found]
+
+    def shifts(self, supply: str, period: int) -> list[Span]:
+        """The supply's unbroken melting times, whichever furnaces are down."""
+        return [(shift[0].start, shift[-1].end) for shift in self._unbroken(supply, period)]
+
+    def open_times(self, furnace: str, period: int) -> tuple[Span, ...]:
+        """The shifts less the furnace's own downtime. The rule is that a heat lies within one of these."""
+        if (furnace, period) not in self._open_times:
+            found = []
+            for shift in self._unbroken(self._furnaces[furnace].supply, period):
+                found += _joined((part.start, part.end) for part in shift if furnace in part.furnaces)
+            self._open_times[furnace, period] = tuple(found)
+        return self._open_times[furnace, period]
+
     def stretches(self, supply: str, period: int) -> tuple[Stretch, ...]:
-        """When each furnace of the supply may run. Without Shifts rows, a heat may run on into a cycle's next day."""
+        """The open times of a supply's furnaces as one row without overlaps, which is what the engines fill."""
         if (supply, period) not in self._stretches:
-            found: list[Stretch] = []
-            for stretch in (each.stretch for each in self.shiftwork(supply, period)):
-                if found and supply not in self._shifts and found[-1].furnaces == stretch.furnaces:
-                    found[-1] = replace(found[-1], end=stretch.end)
-                else:
-                    found.append(stretch)
-            self._stretches[supply, period] = tuple(found)
+            shifts = self._unbroken(supply, period)
+            self._stretches[supply, period] = tuple(part for shift in shifts for part in self._in_whole_heats(shift))
         return self._stretches[supply, period]
+
+    def stretches_are_exact(self, supply: str, period: int) -> bool:
+        """Whether every valid heat lies within one. It need not where one furnace stops while another runs on."""
+        pairs = (pair for shift in self._unbroken(supply, period) for pair in pairwise(shift))
+        return all(one.furnaces.isdisjoint(other.furnaces) for one, other in pairs)
+
+    def _in_whole_heats(self, shift: list[Stretch]) -> list[Stretch]:
+        """Gives the minutes that a furnace cannot use, before it stops or after it starts, to those that run on.
+
+        With heats of 120 minutes and a stop at minute 150, the cut moves to 120, and the other furnace loses no heat.
+        """
+        parts = list(shift)
+        for index, (one, other) in enumerate(pairwise(shift)):
+            cut = one.end
+            if one.furnaces > other.furnaces and other.furnaces:
+                cut -= self._spare_minutes(parts[index], one.furnaces - other.furnaces)
+            elif one.furnaces < other.furnaces and one.furnaces:
+                cut += self._spare_minutes(other, other.furnaces - one.furnaces)
+            parts[index] = replace(parts[index], end=cut)
+            parts[index + 1] = replace(other, start=cut)
+        return _merged(parts)
+
+    def _spare_minutes(self, stretch: Stretch, furnaces: Iterable[str]) -> float:
+        return min((stretch.end - stretch.start) % self._furnaces[name].heat_minutes for name in furnaces)
 
     def working_day(self, supply: str, period: int, minute: float) -> dt.date:
         """The day whose shift runs a heat. It need not be a cycle's first, nor the date on the clock."""

@@ -218,10 +218,10 @@ class Shop:
         return furnace.capacity_kg - (0.0 if before == alloy else self.alloys[alloy].setup_loss_kg)
 
     def earliest_start(self, furnace: Furnace, period: int, free_from: float = -math.inf) -> float | None:
-        """The first minute from `free_from` on at which a heat of the furnace fits in a stretch of the period."""
-        for stretch in self.calendar.stretches(furnace.supply, period):
-            start = max(stretch.start, free_from)
-            if furnace.furnace in stretch.furnaces and start + furnace.heat_minutes <= stretch.end + TOLERANCE:
+        """The first minute from `free_from` on at which a heat of the furnace fits in its open times in the period."""
+        for opens, closes in self.calendar.open_times(furnace.furnace, period):
+            start = max(opens, free_from)
+            if start + furnace.heat_minutes <= closes + TOLERANCE:
                 return start
         return None
 

@@ -71,7 +71,7 @@ def _further_heats(shop: Shop, furnace: Furnace, period: int, taken: list[tuple[
 
 def saturdays(shop: Shop, heats: tuple[Heat, ...], before: dt.date) -> Iterator[MoreTime]:
     """One more Saturday after another is worked. Holidays stay."""
-    holidays = {row.date for row in shop.book.holidays}
+    holidays = shop.calendar.holidays
     start = shop.settings.start_date
     date = start + dt.timedelta((_SATURDAY - start.weekday()) % 7)
     found = MoreTime(shop.book, heats, (), 0.0)

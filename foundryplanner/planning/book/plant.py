@@ -3,10 +3,12 @@
 import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from foundryplanner.model.book import SETTINGS, Book
-from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_span
+from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_minutes, shift_span
 from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Shift
+from foundryplanner.planning.book.working_time import without_holidays
 
 
 def with_second_furnace(book: Book, like: str, own_supply: bool) -> Book:
@@ -54,7 +56,7 @@ def _within_a_day(minutes: float, before: float = 0.0) -> float:
 def _with_day_length(book: Book, name: str, minutes: Callable[[float], float], heats: Callable[[int], int]) -> Book:
     """Changes the usual days of a supply, and its limit of heats."""
     own = [shift for shift in book.shifts if shift.supply == name]
-    shifts = [shift for weekday in WEEKDAYS for shift in _resized(own, weekday, minutes)]
+    shifts = [shift for weekday in WEEKDAYS for shift in _resized(own, weekday, minutes, book.settings.shift_start)]
     supplies = []
     for supply in book.supplies:
         if supply.supply == name:
@@ -68,25 +70,22 @@ def _with_day_length(book: Book, name: str, minutes: Callable[[float], float], h
     return replace(book, supplies=tuple(supplies), shifts=(*others, *shifts))
 
 
-def _resized(week: list[Shift], weekday: str, minutes: Callable[[float], float]) -> list[Shift]:
+def _resized(week: list[Shift], weekday: str, minutes: Callable[[float], float], shift_start: dt.time) -> list[Shift]:
     """The weekday's shifts, cut from their end, or with the last one running on until the next begins at most."""
-    day = sorted((shift for shift in week if shift.weekday == weekday), key=shift_span)
-    left = round(minutes(sum(end - start for start, end in map(shift_span, day))))
+    span = partial(shift_span, shift_start=shift_start)
+    day = sorted((shift for shift in week if shift.weekday == weekday), key=span)
+    following = WEEKDAYS[(WEEKDAYS.index(weekday) + 1) % len(WEEKDAYS)]
+    next_start = min((span(shift)[0] for shift in week if shift.weekday == following), default=DAY_MINUTES)
+    left = round(minutes(sum(map(shift_minutes, day))))
     found = []
     for shift in day:
-        start, end = shift_span(shift)
-        latest = min(shift_span(day[0])[0] + DAY_MINUTES, _next_start(week, weekday)) if shift is day[-1] else end
+        start, end = span(shift)
+        latest = DAY_MINUTES + min(span(day[0])[0], next_start) if shift is day[-1] else end
         length = min(left, max(end, latest) - start)
         if length > 0:
             found.append(replace(shift, end=dt.time(*divmod((start + length) % DAY_MINUTES, 60))))
         left -= length
     return found
-
-
-def _next_start(week: list[Shift], weekday: str) -> int:
-    """When the next day's first shift begins, in minutes from this day's midnight."""
-    following = WEEKDAYS[(WEEKDAYS.index(weekday) + 1) % len(WEEKDAYS)]
-    return DAY_MINUTES + min((shift_span(each)[0] for each in week if each.weekday == following), default=DAY_MINUTES)
 
 
 def with_minutes(book: Book, dates: list[dt.date], minutes: Mapping[str, float | None]) -> Book:
@@ -102,7 +101,7 @@ def with_extra_day(book: Book, date: dt.date) -> Book:
     if not calendar.is_working(date) and book.settings.start_date <= date < calendar.after(calendar.days[-1]):
         days = min(book.settings.horizon_days + 1, int(SETTINGS.columns["horizon_days"].maximum))
         book = replace(book, settings=replace(book.settings, horizon_days=days))
-    book = replace(book, holidays=tuple(row for row in book.holidays if row.date != date))
+    book = without_holidays(book, [date])
     calendar = Calendar(book)
     idle = (supply.supply for supply in book.supplies if not calendar.minutes_on(supply.supply, date))
     return with_minutes(book, [date], {name: _full_day(book, name) for name in idle})
@@ -113,8 +112,7 @@ def _full_day(book: Book, supply: str) -> float:
     days = dict.fromkeys(WEEKDAYS, 0.0)
     for shift in book.shifts:
         if shift.supply == supply:
-            start, end = shift_span(shift)
-            days[shift.weekday] += end - start
+            days[shift.weekday] += shift_minutes(shift)
     usual = next(row.minutes_per_day for row in book.supplies if row.supply == supply)
     return _within_a_day(max(days.values()) or usual)
 

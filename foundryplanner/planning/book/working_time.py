@@ -4,15 +4,25 @@ import datetime as dt
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from foundryplanner.model.book import TABLES, Book
 from foundryplanner.model.book.cells import parse_cell
-from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_span
+from foundryplanner.model.rules.calendar import (
+    DAY_MINUTES,
+    NOON,
+    Calendar,
+    holiday_names,
+    minute_of_day,
+    shift_minutes,
+    shift_span,
+)
 from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Holiday, Shift
 
 Hours = Sequence[tuple[dt.time, dt.time]]  # a day's stretches of melting time, from and to
 
 _TIME = TABLES["Shifts"].columns["start"]
+_LONGEST_BREAK = 240  # minutes
 
 
 def parse_hours(text: str) -> Hours | None:
@@ -33,12 +43,32 @@ def format_hours(hours: Hours) -> str:
 
 def weekly_hours(book: Book, supply: str) -> list[Hours]:
     """From Monday to Sunday, as they would be if each were a working day."""
-    if shifts := sorted((row for row in book.shifts if row.supply == supply), key=shift_span):
+    if shifts := [row for row in book.shifts if row.supply == supply]:
+        shifts.sort(key=lambda row: shift_span(row, book.settings.shift_start))
         return [[(row.start, row.end) for row in shifts if row.weekday == weekday] for weekday in WEEKDAYS]
     minutes = min(DAY_MINUTES, next(row.minutes_per_day for row in book.supplies if row.supply == supply))
     start = dt.datetime.combine(book.settings.start_date, book.settings.shift_start)
     end = start + dt.timedelta(minutes=round(minutes))
     return [[(start.time(), end.time())] if end > start else []] * len(WEEKDAYS)
+
+
+def shift_start_for(days: Collection[Hours], shift_start: dt.time) -> dt.time:
+    """The `shift_start` under which these days mean what was typed: a night that has a break needs one after noon."""
+    starts = [hours[0][0] for hours in days if hours]
+    if not starts:
+        return shift_start
+    if shift_start > NOON and max(starts) < shift_start:
+        return min(starts)
+    if min(starts) > NOON and any(map(_resumes_after_midnight, days)):
+        return min(starts)
+    return shift_start
+
+
+def _resumes_after_midnight(hours: Hours) -> bool:
+    for (_start, pause), (resume, _end) in pairwise(hours):
+        if resume < hours[0][0] and (minute_of_day(resume) - minute_of_day(pause)) % DAY_MINUTES <= _LONGEST_BREAK:
+            return True
+    return False
 
 
 def with_weekly_hours(book: Book, supply: str, week: Mapping[int, Hours]) -> Book:
@@ -54,8 +84,7 @@ def with_weekly_hours(book: Book, supply: str, week: Mapping[int, Hours]) -> Boo
 
 
 def _longest_day(shifts: Sequence[Shift]) -> float:
-    spans = ([shift_span(row) for row in shifts if row.weekday == name] for name in WEEKDAYS)
-    return float(max(sum(end - start for start, end in day) for day in spans))
+    return float(max(sum(shift_minutes(row) for row in shifts if row.weekday == name) for name in WEEKDAYS))
 
 
 def with_holidays(book: Book, names: Mapping[dt.date, str]) -> Book:
@@ -67,11 +96,20 @@ def with_holidays(book: Book, names: Mapping[dt.date, str]) -> Book:
 
 def with_usual_days(book: Book, dates: Collection[dt.date]) -> Book:
     """These dates follow the weekly pattern again. Downtime stays."""
-    return replace(
-        book,
-        holidays=tuple(row for row in book.holidays if row.date not in dates),
-        calendar=tuple(row for row in book.calendar if row.date not in dates),
-    )
+    book = without_holidays(book, dates)
+    return replace(book, calendar=tuple(row for row in book.calendar if row.date not in dates))
+
+
+def without_holidays(book: Book, dates: Collection[dt.date]) -> Book:
+    """A range that holds one of the dates leaves a row for each of its other days."""
+    kept: dict[dt.date, Holiday] = {}
+    for row in book.holidays:
+        days = holiday_names([row])
+        if days.keys().isdisjoint(dates):
+            kept[row.date] = row
+        else:
+            kept |= {day: Holiday(day, row.name) for day in days if day not in dates and day not in kept}
+    return replace(book, holidays=tuple(kept.values()))
 
 
 def with_full_days(book: Book, dates: Collection[dt.date]) -> Book:
@@ -88,5 +126,5 @@ def with_full_days(book: Book, dates: Collection[dt.date]) -> Book:
 
 
 def downtime_on(book: Book, date: dt.date) -> list[Downtime]:
-    """The rows that stop a furnace on this date."""
-    return [row for row in book.downtime if row.from_date <= date <= row.to_date]
+    """The rows that stop a furnace on this working day."""
+    return list(Calendar(book).stops_on(date))

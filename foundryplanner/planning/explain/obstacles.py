@@ -105,7 +105,7 @@ class Obstacles:
         book = self._shop.book
         calendar = self._shop.calendar
         special = [row.date for row in book.calendar if row.supply == furnace.supply]
-        unusual = {*special, *(row.date for row in book.holidays)}
+        unusual = {*special, *calendar.holidays}
         dates = [*special]
         for weekday in range(7):
             weeks = (calendar.days[0] + dt.timedelta(days) for days in count(weekday, 7))

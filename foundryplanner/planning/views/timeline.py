@@ -12,7 +12,6 @@ from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.rules.calendar import Shiftwork
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import Downtime
-from foundryplanner.planning.book.working_time import downtime_on
 
 _SHORTEST_DAY = 60.0
 _DAY_OFF_SHARE = 0.06
@@ -62,6 +61,10 @@ class Closure:
     left: float
     minutes: float
     downtime: Downtime | None = None
+
+    def covers(self, other: "Closure") -> bool:
+        """Whether the other lies within it."""
+        return self.left <= other.left and other.left + other.minutes <= self.left + self.minutes + 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,15 +161,21 @@ class Timeline:
     def closures(self, day: Day, lane: int) -> list[Closure]:
         """When the lane's furnace cannot run on that day."""
         furnace = self.lanes[lane]
-        stop = next((row for row in downtime_on(self.shop.book, day.date) if row.furnace == furnace.furnace), None)
-        if stop and day.period is not None:
-            return [Closure(day.left, day.minutes, stop)]
         edges = [day.left]
         for part in self._shiftwork.get((furnace.supply, day.date), ()):
             edges += [day.position(part.begins), day.position(part.begins) + _length(part)]
         edges.append(day.left + day.minutes)
         gaps = zip(edges[::2], edges[1::2], strict=True)
-        return [Closure(start, end - start) for start, end in gaps if end - start > 1e-3]
+        breaks = [Closure(start, end - start) for start, end in gaps if end - start > 1e-3]
+        stops = list(self._stops(day, furnace.furnace)) if day.period is not None else []
+        return [*(each for each in breaks if not any(stop.covers(each) for stop in stops)), *stops]
+
+    def _stops(self, day: Day, furnace: str) -> Iterator[Closure]:
+        zero = day.position(self._shift_start(day.date))
+        for row, (start, end) in self.shop.calendar.stops_on(day.date).items():
+            if row.furnace == furnace:
+                left = max(day.left, zero + start)
+                yield Closure(left, min(day.left + day.minutes, zero + end) - left, row)
 
     def position(self, place: Place) -> float:
         """In a cycle the minutes run on through the shifts of its days."""

@@ -203,8 +203,11 @@ class Task:
             if each.date == date and shop.furnaces[each.furnace].supply == supply:
                 locked[next(s for s in reversed(stretches) if s.start <= each.start_minute + TOLERANCE)].append(each)
         windows = []
+        start = -float("inf")
         for stretch in stretches:
-            start, before = stretch.start, ""
+            if start < stretch.start:  # a locked heat may run on from the stretch before
+                start = stretch.start
+                before = ""
             for heat in (*locked[stretch], None):
                 end, after = (heat.start_minute, heat.furnace) if heat else (stretch.end, "")
                 able = [f for f in shop.furnaces.values() if f.furnace in stretch.furnaces]

@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit
 
 from foundryplanner.i18n import _, day_name, long_date
 from foundryplanner.model.book import Book
-from foundryplanner.model.rules.calendar import DAY_MINUTES
+from foundryplanner.model.rules.calendar import DAY_MINUTES, holiday_names
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.book.plant import with_minutes
-from foundryplanner.planning.book.working_time import downtime_on, with_full_days, with_holidays, with_usual_days
+from foundryplanner.planning.book.working_time import with_full_days, with_holidays, with_usual_days
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.widgets import button, label, panel, row
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
-from foundryplanner.ui.tables.downtime import ask_downtime, describe_downtime, remove_downtime
+from foundryplanner.ui.tables.downtime import ask_downtime, change_downtime, describe_downtime, remove_downtime
 from foundryplanner.ui.tables.month import Month
 from foundryplanner.ui.tables.public_holidays import PublicHolidays
 from foundryplanner.ui.tables.weekly_hours import WeeklyHours, furnaces_on
@@ -45,10 +45,12 @@ class CalendarPage(Page):
         self.usual = button(_("As usual"), lambda: self._store(with_usual_days(self._book, self.month.dates)))
         self.stop = button(_("Stop a furnace…"), self._ask_downtime)
         self.restart = button(_("Remove the downtime"), self._remove_downtime)
+        self.change = button(_("Change the downtime…"), lambda: change_downtime(self, document, self._stops()[0]))
         self.holiday.setToolTip(_("Nothing is moulded, melted, finished or shipped."))
         self._side = panel(
             *(self._title, self._melting, self.holiday_name, self.holiday, self.full_day, self.usual, self.stop),
-            *(self._stopped, self.restart, label(_("Shift and a click select several days."), quiet=True, wrap=True)),
+            *(self._stopped, self.change, self.restart),
+            label(_("Shift and a click select several days."), quiet=True, wrap=True),
             *(None, self.weekly, self.public),
         )
         self._side.setFixedWidth(250)
@@ -93,19 +95,20 @@ class CalendarPage(Page):
             field.blockSignals(True)
             field.setValue(shop.calendar.minutes_on(name, dates[0]))
             field.blockSignals(False)
-        holiday = next((each for each in shop.book.holidays if each.date in dates), None)
+        holiday = next((shop.calendar.holidays[date] for date in dates if date in shop.calendar.holidays), None)
         self._melting.setVisible(holiday is None)
         self.holiday_name.setVisible(holiday is not None)
         if not self.holiday_name.isModified():
-            self.holiday_name.setText(holiday.name if holiday else "")
+            self.holiday_name.setText(holiday or "")
         self.stop.setEnabled(bool(shop.furnaces))
         stops = self._stops()
         self._stopped.setText("\n".join(map(describe_downtime, stops[:1])))
         self._stopped.setVisible(bool(stops))
+        self.change.setVisible(bool(stops))
         self.restart.setVisible(bool(stops))
 
     def _stops(self) -> list[Downtime]:
-        return [stop for date in self.month.dates for stop in downtime_on(self._shop.book, date)] if self._shop else []
+        return [stop for date in self.month.dates for stop in self._shop.calendar.stops_on(date)] if self._shop else []
 
     def _worked(self) -> list[dt.date]:
         """The selected days. A range that holds working weekdays leaves its weekends alone."""
@@ -116,13 +119,13 @@ class CalendarPage(Page):
         self._store(with_minutes(self._book, self._worked(), {supply: minutes}))
 
     def _close_shop(self) -> None:
-        names = {each.date: each.name for each in self._book.holidays}
+        names = holiday_names(self._book.holidays)
         self._store(with_holidays(self._book, {date: names.get(date, "") for date in self._worked()}))
 
     def _rename_holiday(self) -> None:
         if self.holiday_name.isModified():
             self.holiday_name.setModified(False)
-            dates = {each.date for each in self._book.holidays}.intersection(self.month.dates)
+            dates = holiday_names(self._book.holidays).keys() & self.month.dates
             self._store(with_holidays(self._book, dict.fromkeys(dates, self.holiday_name.text().strip())))
 
     def _ask_downtime(self) -> None:

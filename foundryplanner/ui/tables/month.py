@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCalendarWidget
 
 from foundryplanner.i18n import _, language, number
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.ui.common.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
+from foundryplanner.ui.tables.downtime import stop_caption
 
 
 class Month(QCalendarWidget):
@@ -75,14 +75,14 @@ class Month(QCalendarWidget):
 
 def _notes(shop: Shop, day: dt.date) -> list[tuple[str, QColor | None]]:
     """The lines of a day's cell, each with its tint."""
-    if holiday := next((row for row in shop.book.holidays if row.date == day), None):
-        return [(holiday.name or _("Holiday"), NEW_TINT)]
+    if day in shop.calendar.holidays:
+        return [(shop.calendar.holidays[day] or _("Holiday"), NEW_TINT)]
     if not shop.calendar.is_working(day):
         return []
     minutes = [shop.calendar.minutes_on(supply, day) for supply in shop.supplies]
     hours = f"{' + '.join(map(number, minutes))} {_('min')}" if any(minutes) else _("no melting")
     unusual = any(row.date == day for row in shop.book.calendar)
-    stops = [(f"{row.furnace}: {row.reason or _('stopped')}", ERROR_TINT) for row in downtime_on(shop.book, day)]
+    stops = [(stop_caption(row, day), ERROR_TINT) for row in shop.calendar.stops_on(day)]
     return [(hours, WARNING_TINT if unusual else None), *stops]
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QListWidget, QLis
 
 from foundryplanner.i18n import _, language, long_date
 from foundryplanner.model.book import Book
+from foundryplanner.model.rules.calendar import holiday_names
 from foundryplanner.ui.common.dialogs import allow_ok, button_box
 from foundryplanner.ui.common.widgets import label
 
@@ -89,7 +90,7 @@ class PublicHolidays(QDialog):
 
     def _list_days(self) -> None:
         settings = self._book.settings
-        known = {row.date for row in self._book.holidays}
+        known = holiday_names(self._book.holidays)
         self._offered = public_holidays(
             self.country.currentData(), self.region.currentData() or None, settings.start_date
         )

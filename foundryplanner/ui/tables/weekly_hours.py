@@ -13,6 +13,7 @@ from foundryplanner.planning.book.working_time import (
     Hours,
     format_hours,
     parse_hours,
+    shift_start_for,
     weekly_hours,
     with_weekly_hours,
 )
@@ -66,18 +67,24 @@ class WeeklyHours(QDialog):
         weekdays = self._weekdays()
         if not weekdays:
             raise InputError(_("Tick at least one working day."))
-        book = replace(self._book, settings=replace(self._book.settings, working_days=weekdays))
-        for supply in self.hours:
-            week = {weekday: self._typed(supply, weekday) for weekday in weekdays}
-            before = weekly_hours(self._book, supply)
-            changed = any(hours != before[weekday] for weekday, hours in week.items())
-            if changed or any(
-                each.supply == supply and WEEKDAYS.index(each.weekday) not in week for each in book.shifts
-            ):
-                book = with_weekly_hours(book, supply, week)
+        weeks = {supply: {weekday: self._typed(supply, weekday) for weekday in weekdays} for supply in self.hours}
+        changed = [supply for supply, week in weeks.items() if self._differs(supply, week)]
+        settings = replace(self._book.settings, working_days=weekdays)
+        days = [hours for week in weeks.values() for hours in week.values()]
+        if changed and (shift_start := shift_start_for(days, settings.shift_start)) != settings.shift_start:
+            settings = replace(settings, shift_start=shift_start)
+            changed = list(weeks)
+        book = replace(self._book, settings=settings)
+        for supply in changed:
+            book = with_weekly_hours(book, supply, weeks[supply])
         if problem := next(calendar_errors(book, ()), None):
             raise InputError(problem.message)
         return book
+
+    def _differs(self, supply: str, week: dict[int, Hours]) -> bool:
+        before = weekly_hours(self._book, supply)
+        dropped = any(row.supply == supply and WEEKDAYS.index(row.weekday) not in week for row in self._book.shifts)
+        return dropped or any(hours != before[weekday] for weekday, hours in week.items())
 
     def _typed(self, supply: str, weekday: int) -> Hours:
         text = self.hours[supply][weekday].text()
