@@ -123,6 +123,15 @@ class Settings:
         None,
         blank=N_("2% of a full heat's late day in a rolling plan, and otherwise none"),
     )
+    heel_percent: float = column(
+        Kind.NUMBER,
+        N_("Metal left in the furnace"),
+        N_("The share of a heat that stays in the furnace, and mixes into the next heat."),
+        3.0,
+        unit="%",
+        maximum=50,
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -336,6 +345,16 @@ class Furnace:
     )
     alloys: tuple[str, ...] = column(
         Kind.CODES, N_("Alloys allowed"), N_("The alloys it may melt."), (), refers_to=("Alloys",), blank=N_("all")
+    )
+    holds_kg: float | None = column(
+        Kind.NUMBER,
+        N_("Holds"),
+        N_("The most liquid metal that fits in it, with the additions that correct a heat."),
+        None,
+        blank=N_("5% more than the capacity"),
+        unit=_KG,
+        maximum=2 * _MOST_KG,
+        specialist=True,
     )
 
 
@@ -571,6 +590,17 @@ class Material:
         maximum=_MOST_KG,
     )
     description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
+    alloys: tuple[str, ...] = column(
+        Kind.CODES,
+        N_("Alloys allowed"),
+        N_("The alloys in which it may be used."),
+        (),
+        refers_to=("Alloys",),
+        blank=N_("all, but a treatment alloy only where its element is wanted"),
+    )
+    lead_days: int = column(
+        Kind.INTEGER, N_("Lead time"), N_("Working days from ordering it to having it."), 0, unit=_DAYS, maximum=_YEAR
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -590,3 +620,12 @@ class Specification:
         N_("Recovery"), N_("The share of the melted element that stays in the bath."), 100.0, maximum=1000
     )
     note: str = column(Kind.TEXT, N_("Note"), N_("Where the limits come from. It is printed with the charge."), "")
+    aim_percent: float | None = column(
+        Kind.NUMBER,
+        N_("Aim"),
+        N_("What the plan's charges aim at."),
+        None,
+        blank=N_("inside the limits"),
+        unit="%",
+        maximum=100,
+    )
