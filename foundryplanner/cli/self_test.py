@@ -2,8 +2,11 @@
 
 import argparse
 import os
+import shutil
 import tempfile
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -37,8 +40,8 @@ def _run(_args: argparse.Namespace) -> int:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         window = _("The window, off screen as there is no display")
     failed = False
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        checks = _Checks(Path(folder))
+    with _scratch_folder() as folder:
+        checks = _Checks(folder)
         steps: dict[str, Callable[[], bool]] = {
             _("Sample, icons and translations"): checks.resources,
             _("Public holidays"): checks.holidays,
@@ -58,6 +61,17 @@ def _run(_args: argparse.Namespace) -> int:
             failed |= bool(fault)
             print(f"{name}:", _("FAILED ({cause})").format(cause=fault) if fault else _("OK"), flush=True)
     return _FAILED if failed else 0
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    """One attempt. Where Windows denies access, `tempfile.mkdtemp` goes on trying other names almost for ever."""
+    folder = Path(tempfile.gettempdir(), f"foundryplanner-{uuid.uuid4().hex}")
+    folder.mkdir(mode=0o700)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class _Checks:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from foundryplanner.exchange import backups
-from foundryplanner.exchange.atomic import patiently, replacing
+from foundryplanner.exchange.atomic import patiently, replacing, writing
 from foundryplanner.exchange.project_format import FORMAT, DamagedError, NewerFormatError, decode, encode
 from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.i18n import _
@@ -39,14 +39,14 @@ def is_project(path: Path) -> bool:
         start = file.read(100)
         if start.lstrip().startswith(b"{") and FORMAT.encode() in start:
             return True
-    return path.suffix.lower() == SUFFIX
+    return path.name.lower().endswith((SUFFIX, backups.PACKED))
 
 
 def load_project(path: Path) -> Opened:
     """Reading takes no lock: a save swaps the file whole."""
     try:
         data = patiently(path.read_bytes)
-        return Opened(decode(data), _fingerprint(data))
+        return Opened(decode(backups.unpacked(data)), _fingerprint(data))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except NewerFormatError as error:
@@ -62,16 +62,20 @@ def load_project(path: Path) -> Opened:
 def save_project(path: Path, project: Project, *, expect: str | None = None, lock: ProjectLock | None = None) -> str:
     """Returns the new fingerprint. With `expect`, a file that has another fingerprint is left alone.
 
-    Without a `lock` that the caller holds, it takes one for the time of the save.
+    Without a `lock` that the caller holds, it takes one for the time of the save. It raises InUseError if the caller's
+    was lost with a dropped connection, and another program has taken it since.
     """
     data = encode(project)
     with ExitStack() as stack:
         if lock is None:
             stack.enter_context(ProjectLock(path))
+        else:
+            lock.acquire()
         with replacing(path) as temporary:
             temporary.write_bytes(data)
-            previous = patiently(path.read_bytes) if path.is_file() else None
-            if previous is not None and expect not in (None, _fingerprint(previous)):
+            previous = _contents(path)
+            # A save may have reached the server although its answer was lost, and is then no conflict.
+            if previous is not None and previous != data and expect not in (None, _fingerprint(previous)):
                 text = _("{path} has been changed by someone else since it was opened.")
                 raise ChangedElsewhereError(text.format(path=path))
         if previous is not None and previous != data:
@@ -91,13 +95,22 @@ def set_aside(path: Path, with_backups: bool = True) -> Path:
     """Copies a file that is about to be replaced to a new name, which is returned. Its dated backups move there."""
     stamp = f"{dt.datetime.now():%Y-%m-%d-%H%M%S}"
     names = (f"{path.stem}.replaced-{stamp}{f'-{n}' if n else ''}{path.suffix}" for n in itertools.count())
-    aside = next(each for each in map(path.with_name, names) if not each.exists())
+    with writing(path):
+        aside = next(each for each in map(path.with_name, names) if not each.exists())
     with replacing(aside) as temporary:
         shutil.copyfile(path, temporary)
     if with_backups:
         with suppress(OSError):
             backups.folder_of(path).rename(backups.folder_of(aside))
     return aside
+
+
+def _contents(path: Path) -> bytes | None:
+    """None only if there is no such file. A drive that does not answer must not pass for that."""
+    try:
+        return patiently(path.read_bytes)
+    except FileNotFoundError:
+        return None
 
 
 def _fingerprint(data: bytes) -> str:

@@ -2,6 +2,7 @@
 
 import errno
 import getpass
+import gzip
 import os
 import stat
 import subprocess
@@ -15,7 +16,15 @@ import pytest
 from foundryplanner.exchange import atomic
 from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.exchange.backups import backups_of, folder_of, last_save_of, original_of
-from foundryplanner.exchange.project_file import ChangedElsewhereError, load_project, save_project, set_aside
+from foundryplanner.exchange.project_file import (
+    ChangedElsewhereError,
+    DamagedProjectError,
+    is_project,
+    load_project,
+    save_project,
+    set_aside,
+)
+from foundryplanner.exchange.project_format import encode
 from foundryplanner.exchange.project_lock import InUseError, ProjectLock
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.planning.closing.close_day import close_day
@@ -48,10 +57,10 @@ def failing(monkeypatch, owner, name, error, times=10**9):
     real = getattr(owner, name)
     errors = (error for _ in range(times))
 
-    def stand_in(*arguments):
+    def stand_in(*arguments, **options):
         for each in errors:
             raise each
-        return real(*arguments)
+        return real(*arguments, **options)
 
     monkeypatch.setattr(owner, name, stand_in)
 
@@ -85,6 +94,9 @@ def test_saving_again_unchanged_leaves_the_save_before(path):
         (os, "fsync", OSError(errno.EROFS, ""), "read-only"),
         (Path, "replace", windows_error(errno.EACCES, 32), "open in another program"),
         (Path, "replace", windows_error(errno.ENOENT, 53), "network drive cannot be reached"),
+        (os, "fsync", OSError(errno.EHOSTDOWN, ""), "network drive cannot be reached"),
+        (Path, "read_bytes", OSError(errno.ESTALE, ""), "network drive cannot be reached"),
+        (Path, "resolve", windows_error(errno.EINVAL, 64), "network drive cannot be reached"),
     ],
 )
 def test_a_failed_save_changes_neither_the_file_nor_its_backup(path, monkeypatch, no_pauses, owner, name, error, cause):
@@ -93,6 +105,7 @@ def test_a_failed_save_changes_neither_the_file_nor_its_backup(path, monkeypatch
     failing(monkeypatch, owner, name, error)
     with pytest.raises(WriteError, match=cause):
         save_project(path, THIRD)
+    monkeypatch.undo()
     assert names(path) == ["março.fplan", "março.fplan.bak"]
     assert (saved(path), saved(last_save_of(path))) == (SECOND, FIRST)
 
@@ -210,3 +223,77 @@ def test_nothing_that_is_set_aside_takes_anothers_name(path):
         asides.append(set_aside(path))
     assert [saved(aside) for aside in asides] == [close_day(FIRST), close_day(SECOND)]
     assert [saved(backups_of(aside)[0].path) for aside in asides] == [close_day(FIRST), close_day(SECOND)]
+
+
+def test_nothing_that_is_saved_begins_under_a_name_that_samba_hides(path, monkeypatch):
+    swapped = []
+    swap = Path.replace
+    monkeypatch.setattr(Path, "replace", lambda source, target: (swapped.append(source.name), swap(source, target)))
+    save_project(path, FIRST)
+    save_project(path, close_day(SECOND))
+    assert len(swapped) == 4 and not any(name.startswith(".") for name in swapped)
+
+
+def drop_connection(lock, reopened=False):
+    """The server lets go of the lock. The program's open file is dead, unless the client opens it anew by itself."""
+    other = os.open(lock._path, os.O_RDWR) if reopened else os.open(lock._path, os.O_WRONLY)
+    os.dup2(other, lock._descriptor)
+    os.close(other)
+
+
+def test_a_save_takes_back_the_lock_that_a_dropped_connection_ended(path):
+    with ProjectLock(path) as lock:
+        drop_connection(lock)
+        save_project(path, FIRST, lock=lock)
+        with pytest.raises(InUseError):
+            ProjectLock(path).acquire()
+
+
+@pytest.mark.parametrize("reopened", [False, True])
+def test_whoever_lost_the_lock_neither_saves_nor_frees_it_under_its_new_holder(path, reopened):
+    save_project(path, FIRST)
+    lost = ProjectLock(path).acquire()
+    drop_connection(lost, reopened)
+    with ProjectLock(path):
+        with pytest.raises(InUseError):
+            save_project(path, SECOND, lock=lost)
+        lost.release()
+        with pytest.raises(InUseError):
+            ProjectLock(path).acquire()
+    assert saved(path) == FIRST
+
+
+def test_a_save_that_arrived_unanswered_is_no_conflict_when_it_is_tried_again(path):
+    opened = save_project(path, FIRST)
+    assert save_project(path, SECOND, expect=opened) == save_project(path, SECOND, expect=opened)
+
+
+def test_setting_aside_on_a_drive_that_is_gone_says_so(path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(WriteError, match="network drive"):
+        failing(patch, Path, "exists", OSError(errno.EHOSTDOWN, ""), times=1)
+        set_aside(path)
+
+
+def test_a_closed_day_is_compressed_and_opens_wherever_it_is_copied(path):
+    save_project(path, closed := close_day(FIRST))
+    packed = backups_of(path)[0].path
+    assert gzip.decompress(packed.read_bytes()) == path.read_bytes()
+    assert packed.stat().st_size < path.stat().st_size / 4
+    copy = packed.rename(path.with_name(packed.name))
+    assert is_project(copy) and original_of(copy) and saved(copy) == closed
+    for damaged in (copy.read_bytes()[:200], copy.read_bytes()[:200] + bytes(900)):
+        copy.write_bytes(damaged)
+        with pytest.raises(DamagedProjectError):
+            load_project(copy)
+
+
+def test_an_earlier_releases_plain_backup_opens_and_counts_as_that_days(path):
+    closed = close_day(FIRST)
+    plain = folder_of(path) / f"{day(0)}.fplan"
+    plain.parent.mkdir()
+    plain.write_bytes(encode(closed))
+    save_project(path, replace(closed, book=replace(closed.book, orders=())))
+    assert [(each.closed_day, saved(each.path)) for each in backups_of(path)] == [(day(0), closed)]
+    assert original_of(plain) == path
+    save_project(path, anew := close_day(replace(FIRST, plan=None)))
+    assert [saved(each.path) for each in backups_of(path)[1:]] == [anew]

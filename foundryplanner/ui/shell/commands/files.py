@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.exchange import backups
-from foundryplanner.exchange.atomic import WriteError
+from foundryplanner.exchange.atomic import WriteError, writing
 from foundryplanner.exchange.project_file import (
     SUFFIX,
     ChangedElsewhereError,
@@ -203,8 +203,9 @@ class Files(QObject):
 
     def _store(self, path: Path, project: Project, expect: str | None, lock: ProjectLock | None) -> str:
         """On a worker thread. A file other than the one that was opened is someone's work, and is set aside."""
-        if expect is None and path.is_file() and not is_unchanged(path, self.autosave.fingerprint):
-            set_aside(path, with_backups=path != self.autosave.origin)
+        with writing(path):
+            if expect is None and path.is_file() and not is_unchanged(path, self.autosave.fingerprint):
+                set_aside(path, with_backups=path != self.autosave.origin)
         fingerprint = save_project(path, project, expect=expect, lock=lock)
         for days, earlier in list(self._unsaved_days.items()):
             if days < len(project.history) and earlier.history == project.history[:days]:
