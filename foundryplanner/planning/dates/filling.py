@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from operator import itemgetter
 
-from foundryplanner.model.plan import Heat, Locks, Pour
+from foundryplanner.model.plan import Heat, Locks, Pour, pieces_poured
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -22,6 +22,9 @@ from foundryplanner.planning.explain.room import free_start
 # So many periods after the last heat are tried in vain: a week, or longer while limits keep a charge too small.
 _PATIENCE = 6
 _PATIENCE_WITH_LIMITS = 45
+_FIRST_WAVE_DAYS = 65  # working days, a quarter of a year; each further wave of the queue reaches twice as far
+_NEAR = 10  # periods: the work that is needed within so many has a say in the choice of a furnace
+_CRUMB = 0.25  # of a heat: less room than this is not worth setting a pattern up for, if a run can wait
 _MOST_HEATS = 30_000  # what is left then gets no date
 
 
@@ -32,6 +35,7 @@ class Waiting:
     item: str
     moulds: int
     earliest: int = 0  # the first period in which they may be poured
+    pour_by: int = 0  # the last period in which they are in time
     last: int = 0  # the period of the latest that has been placed
 
 
@@ -60,18 +64,52 @@ def carry_on() -> None:
 def fill(
     shop: Shop, heats: Sequence[Heat], queue: Sequence[Waiting], locks: Locks, pulse: Callable[[], None] = carry_on
 ) -> list[Heat]:
-    """`heats` and the whole queue. What finds no heat, as after a forbidden change, is tried once more at the front."""
+    """`heats` and the whole queue, wave by wave, so that a far-off order has no say in the heats of nearer ones."""
+    first, queue = _made_moulds_first(shop, heats, queue)
+    reach = shop.calendar.periods_for(_FIRST_WAVE_DAYS)
+    while True:
+        wave = [entry for entry in queue if entry.pour_by < reach]
+        queue = [entry for entry in queue if entry.pour_by >= reach]
+        if wave or not queue:
+            heats, first = _filled(shop, heats, [*first, *wave], locks, pulse)
+        if not queue:
+            return list(heats)
+        reach *= 2
+
+
+def _filled(
+    shop: Shop, heats: Sequence[Heat], wave: Sequence[Waiting], locks: Locks, pulse: Callable[[], None]
+) -> tuple[list[Heat], list[Waiting]]:
+    """The heats, and what found none. That is tried once more at the front, as a forbidden change may be the cause."""
     results = []
     for _round in range(2):
-        entries = [replace(entry) for entry in queue]
+        entries = [replace(entry) for entry in wave]
         floor = Floor(shop, heats, entries, locks, pulse)
         floor.place(entries)
-        stuck = {entry for entry, rest in zip(queue, entries, strict=True) if rest.moulds}
-        results.append((len(stuck), floor.heats()))
-        if not stuck or len(results[-1][1]) >= _MOST_HEATS:
+        stuck = {entry: rest for entry, rest in zip(wave, entries, strict=True) if rest.moulds}
+        results.append((floor.heats(), list(stuck.values())))
+        if not stuck or len(results[-1][0]) >= _MOST_HEATS:
             break
-        queue = sorted(queue, key=stuck.__contains__, reverse=True)
-    return min(results, key=itemgetter(0))[1]
+        wave = sorted(wave, key=stuck.__contains__, reverse=True)
+    return min(results, key=lambda result: len(result[1]))
+
+
+def _made_moulds_first(
+    shop: Shop, heats: Iterable[Heat], queue: Iterable[Waiting]
+) -> tuple[list[Waiting], list[Waiting]]:
+    """The moulds on hand, which go first as they keep their flasks from all ahead of them, and the rest."""
+    made = Counter({item: moulds for item, moulds in shop.moulds_on_hand.items() if shop.items[item].flask})
+    made.subtract({item: pieces // shop.items[item].cavities for item, pieces in pieces_poured(heats).items()})
+    first = []
+    rest = []
+    for entry in queue:
+        moulds = max(0, min(entry.moulds, made[entry.item]))
+        made[entry.item] -= moulds
+        if moulds:
+            first.append(replace(entry, moulds=moulds))
+        if moulds < entry.moulds:
+            rest.append(replace(entry, moulds=entry.moulds - moulds))
+    return first, rest
 
 
 class Floor:
@@ -175,6 +213,8 @@ class Floor:
             soonest = melt.period if melt else opening
             if soonest > period and (soonest >= shop.horizon or self._workload.is_limited(entry.item)):
                 period = soonest
+            elif self._had_better_wait(entry, soonest, opening):
+                period = soonest + 1
             elif melt:
                 period = soonest
                 self._take(melt, entry, self._fitting(melt, entry.item, entry.moulds))
@@ -184,6 +224,21 @@ class Floor:
                 if not self._open(entry, ready, period, borrowing):
                     idle += period > self._last_busy
                     period += 1
+
+    def _had_better_wait(self, entry: Waiting, period: int, opening: int) -> bool:
+        """Whether to pass over a day that would break its run up. No furnace is free before the period `opening`."""
+        if entry.last == period or max(period + 1, opening) >= entry.pour_by:
+            return False
+        if self._workload.room(entry.item, period)[0] < entry.moulds <= self._workload.room(entry.item, period + 1)[0]:
+            return True
+        if opening == period:
+            return False
+        melts = self._with_room[self._shop.items[entry.item].alloy]
+        day = melts[
+            bisect_left(melts, (period, -math.inf), key=_when) : bisect_left(melts, (period, math.inf), key=_when)
+        ]
+        moulds = sum(self._fitting(melt, entry.item, entry.moulds) for melt in day)
+        return moulds < entry.moulds and moulds * self._mould_kg(entry.item) < _CRUMB * day[0].capacity
 
     def _next_with_room(self, alloy: str, kg: float, first: int, last: int) -> _Melt | None:
         melts = self._with_room[alloy]
@@ -237,7 +292,9 @@ class Floor:
         shop = self._shop
         alloy = shop.items[entry.item].alloy
         if len(furnaces) > 1:
-            enough = self._waiting_kg(alloy, max(furnace.capacity_kg for furnace in furnaces))
+            enough = self._waiting_kg(
+                alloy, max(period, entry.pour_by), max(furnace.capacity_kg for furnace in furnaces)
+            )
             furnaces = sorted(furnaces, key=lambda each: (-min(each.capacity_kg, enough), each.capacity_kg))
         if any(self._run(entry, furnace, period, borrowing) for furnace in furnaces):
             return True
@@ -325,10 +382,11 @@ class Floor:
         by_weight = (melt.capacity - melt.kg + TOLERANCE) / self._mould_kg(item) + 1e-12
         return max(0, int(min(most, by_weight, self._workload.room(item, melt.period)[0])))
 
-    def _waiting_kg(self, alloy: str, enough: float) -> float:
+    def _waiting_kg(self, alloy: str, period: int, enough: float) -> float:
+        """What is needed of the alloy by about that period, counted until it is `enough`."""
         queue = self._queue[alloy] = [entry for entry in self._queue[alloy] if entry.moulds]
         kg = self._shop.alloys[alloy].setup_loss_kg
-        for entry in queue:
+        for entry in (entry for entry in queue if entry.pour_by <= period + _NEAR):
             kg += self._mould_kg(entry.item) * entry.moulds
             if kg >= enough:
                 break
@@ -394,3 +452,5 @@ class Floor:
         melt.pieces[item] += moulds * self._shop.items[item].cavities
         melt.kg += moulds * self._mould_kg(item)
         self._workload.add(item, melt.period, moulds)
+        if item in self._shop.moulds_on_hand:  # their flasks come free
+            self._blocked_until.clear()

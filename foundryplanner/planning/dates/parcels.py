@@ -35,7 +35,7 @@ class Lack:
 
     def waiting(self, earliest: int) -> Waiting:
         """Its entry in the queue, for the periods from `earliest` on."""
-        return Waiting(self.item, self.moulds, earliest)
+        return Waiting(self.item, self.moulds, earliest, self.pour_by)
 
 
 class Spares:
