@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from foundryplanner import __version__
 from foundryplanner.cli import window
+from foundryplanner.cli.abbreviations import spelled_out
 from foundryplanner.cli.console import fit_code_page, say
 from foundryplanner.i18n import _
 from foundryplanner.model.book.problems import InputError
@@ -58,5 +59,5 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     for module in (plans, books, daily, charge, prepare, self_test):
         module.add_commands(commands)
     if arguments and arguments[0] in (*commands.choices, "-h", "--help", "--version"):
-        return parser.parse_args(arguments)
+        return parser.parse_args(spelled_out(arguments))
     return window.parser(parser.usage).parse_args(arguments)

@@ -7,7 +7,9 @@ from pathlib import Path
 from foundryplanner.exchange.atomic import replacing
 from foundryplanner.exchange.importing.book.memory import Memory
 from foundryplanner.exchange.importing.book.reading import Reading, interpret
+from foundryplanner.exchange.importing.book.remarks import all_columns
 from foundryplanner.exchange.importing.book.totals import doubts, totals_of
+from foundryplanner.exchange.importing.findings import grouped
 from foundryplanner.exchange.importing.formats import Source, open_source
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.i18n import _
@@ -33,9 +35,15 @@ def read_book(
     _source, options, reading = read_as_remembered(path, options, memory, plant, need_plant=need_plant, advise=True)
     if reading.book is None:
         questions = [question.problem() for question in reading.open_questions]
-        raise InputError(questions + [fault.problem() for fault in reading.faults])
-    warnings = [finding.problem() for finding in reading.findings]
-    warnings += [each.problem() for each in reading.questions if each.option == "finishing_days" and not each.answered]
+        unsettled = {question.spot.sheet for question in reading.open_questions if question.others}
+        columns = [all_columns(layout) for layout in reading.layouts if layout.sheet.name in unsettled]
+        raise InputError(questions + [each.problem() for each in (*grouped(reading.faults), *columns)])
+    warnings = [finding.problem() for finding in grouped(reading.findings)]
+    for question in reading.questions:
+        if not question.answered and (question.assumed or question.option == "finishing_days"):
+            warnings.append(question.problem())
+        elif question.effect:
+            warnings.append(Problem(question.effect, warning=True))
     last = memory.totals(reading) or (totals_of(plant) if plant and plant.orders and reading.is_order_list else None)
     warnings += [Problem(text, warning=True) for text in doubts(reading, reading.book, last)]
     if options.answers:

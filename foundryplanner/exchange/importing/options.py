@@ -15,7 +15,9 @@ STATUSES = ("open", "closed", "hold")
 MOST_FINISHING_DAYS = int(TABLES["Items"].columns["finishing_days"].maximum)
 USUAL_FINISHING_DAYS = 10  # what the window proposes where the project's own parts say nothing
 NEAREST = "nearest"
-PAIRED = ("statuses", "alloys")  # the options that hold an answer for each of several texts, as `text=answer`
+HEADED = ("order", "customer", "item", "alloy")  # what a heading with no label can be said to name
+MOST_IN_A_PACK = 10**6
+PAIRED = ("statuses", "alloys", "units")  # the options that hold an answer for each of several texts, as `text=answer`
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ class ImportOptions:
     remembered: Mapping[str, SheetChoice] = field(default_factory=dict)  # by the signature of a header row
     statuses: tuple[str, ...] = ()  # `C=closed`
     alloys: tuple[str, ...] = ()  # `CF-8M=CF8M`; an alloy that is given as itself stays apart
+    units: tuple[str, ...] = ()  # `Box=4`
+    one_alloy: str | None = None  # of the new parts, where the file names none
+    headings: str | None = None  # one of HEADED
     year: str | None = None  # of the dates that have none, or NEAREST
     weight_per: str | None = None  # "piece" or "line"
     priority: str | None = None  # "rank" or "multiplier"
@@ -98,6 +103,15 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SPELLING=ALLOY",
         help=_("reads a spelling as this alloy, or keeps it apart if both are the same; may be repeated"),
     )
+    add(
+        "--unit",
+        action="append",
+        type=_unit,
+        metavar="UNIT=N",
+        help=_("the pieces in a unit of measure, such as Box=4; may be repeated"),
+    )
+    add("--one-alloy", metavar="ALLOY", help=_("the alloy of all new parts, for a file that names none"))
+    add("--headings", choices=HEADED, help=_("what the rows name that stand alone above their lines"))
     add("--year", type=_year, help=_("the year of dates and weeks that have none, or nearest"))
     add("--weight-per", choices=("piece", "line"), help=_("whether the weight is one piece's or the whole line's"))
     add("--priority", choices=("rank", "multiplier"), help=_("whether priority 1 comes first, or the highest number"))
@@ -120,6 +134,9 @@ def import_options(args: argparse.Namespace) -> ImportOptions:
         columns=tuple(args.column or ()),
         statuses=tuple(args.status or ()),
         alloys=tuple(args.same_alloy or ()),
+        units=tuple(args.unit or ()),
+        one_alloy=args.one_alloy,
+        headings=args.headings,
         year=args.year,
         weight_per=args.weight_per,
         priority=args.priority,
@@ -156,6 +173,13 @@ def _status(text: str) -> str:
 def _spelling(text: str) -> str:
     if not all(map(str.strip, text.rpartition("="))):
         raise argparse.ArgumentTypeError(_("“{value}” is not of the form CF-8M=CF8M").format(value=text))
+    return text
+
+
+def _unit(text: str) -> str:
+    unit, _equals, pieces = text.rpartition("=")
+    if not (unit and pieces.isdecimal() and 1 <= int(pieces) <= MOST_IN_A_PACK):
+        raise argparse.ArgumentTypeError(_("“{value}” is not of the form Box=4").format(value=text))
     return text
 
 

@@ -14,6 +14,7 @@ from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.formats import Source
 from foundryplanner.exchange.importing.formats.delimited import text_cell
 from foundryplanner.exchange.importing.grid import Budget, Sheet, SheetBuilder, cell_text
+from foundryplanner.exchange.importing.notation.codes import Known
 from foundryplanner.exchange.importing.notation.fields import ORDERS
 from foundryplanner.exchange.importing.options import ImportOptions, SheetChoice
 from foundryplanner.exchange.importing.values.conversion import Placed, Unreadable, Values, header_scale
@@ -51,7 +52,7 @@ def _sheet(block: Block) -> Sheet:
 def read_order_list(block: Block, book: Book, options: ImportOptions) -> Reading | None:
     """None unless the block is a whole order list, with its headers."""
     sheet = _sheet(block)
-    if len(block) < 2 or sheet.grid.empty or find_layout(sheet, ORDERS, ImportOptions()).missing:
+    if len(block) < 2 or sheet.grid.empty or find_layout(sheet, ORDERS, ImportOptions(), Known.of(book)).missing:
         return None
     options = replace(options, choices={sheet.name: SheetChoice(ORDERS.name)})
     return interpret(Source((sheet,), None), options, book, need_plant=False)

@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QFrame, QLabel, QScrollArea, QWidget
 
-from foundryplanner.exchange.importing.findings import shortened
 from foundryplanner.exchange.importing.grid import letters
 from foundryplanner.exchange.importing.notation.fields import fields_of
 from foundryplanner.exchange.importing.table.layout import Layout
@@ -34,8 +33,7 @@ class MappingPanel(QScrollArea):
             self._build(table)
         if not layout:
             return
-        columns = map(int, layout.sheet.grid.columns[:500])
-        entries = [(f"{letters(at)}  {shortened(layout.header.text(at))}", at) for at in columns]
+        entries = [(f"{letters(at)}  {layout.described(at)}", at) for at in layout.all_columns]
         for name, combo in self.combos.items():
             combo.clear()
             elsewhere = _("From the headings") if name in layout.fields - layout.columns.keys() else "–"

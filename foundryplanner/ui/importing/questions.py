@@ -1,20 +1,21 @@
 """The questions that the file raises, each with the means to answer it."""
 
-from PySide6.QtCore import QLocale, Signal
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox, QSpinBox, QWidget
+from PySide6.QtCore import QLocale, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox, QLabel, QLineEdit, QSpinBox, QWidget
 
-from foundryplanner.exchange.importing.findings import Question, shortened
-from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, ImportOptions
+from foundryplanner.exchange.importing.findings import Question, Way, shortened
+from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, MOST_IN_A_PACK, ImportOptions
 from foundryplanner.i18n import _, language
 from foundryplanner.ui.common.widgets import column, label, scrolling
 from foundryplanner.ui.importing.combo import NarrowCombo
 
 _MOST = 40  # more come up as these are answered
 _IN_VIEW = 5
+_OPTION = Qt.ItemDataRole.UserRole + 1
 
 
 class QuestionsPanel(QGroupBox):
-    answered = Signal(object, object)  # the question, and the option's value
+    answered = Signal(object, str, object)  # the question, an option and its value
 
     def __init__(self) -> None:
         super().__init__(_("Questions"))
@@ -25,61 +26,83 @@ class QuestionsPanel(QGroupBox):
         self._grid.setContentsMargins(0, 0, 6, 0)
         self._grid.setColumnStretch(0, 1)
         self._asked: list[tuple[object, ...]] = []
-        self.editors: dict[str, QComboBox | QDoubleSpinBox | QSpinBox] = {}  # by option, that of its first question
+        self.texts: list[QLabel] = []
+        self.editors: dict[str, QWidget] = {}  # by option, that of its first question
 
     def show_questions(self, questions: list[Question], options: ImportOptions) -> None:
         if len(questions) > _MOST:
             questions = sorted(questions, key=lambda each: each.answered or each.optional)[:_MOST]
         asked: list[tuple[object, ...]] = [(each.option, each.text, each.spot, each.choices) for each in questions]
         self.setVisible(bool(questions))
-        if asked == self._asked:
-            return  # so that the field being typed in stays
-        self._asked = asked
+        if asked != self._asked:  # otherwise the field being typed in stays
+            self._asked = asked
+            self._build(questions, options)
+        for text, question in zip(self.texts, questions, strict=True):
+            placed = ": ".join(filter(None, (str(question.spot), shortened(question.text, 220))))
+            text.setText(f"{placed}\n{question.effect}".strip())
+
+    def _build(self, questions: list[Question], options: ImportOptions) -> None:
         self.editors = {}
         for widget in self._rows.findChildren(QWidget):
             if widget.parent() is self._rows:
                 widget.hide()
                 widget.deleteLater()
+        self.texts = [label(wrap=True) for _question in questions]
         for row, question in enumerate(questions):
-            amount = self._days if question.option == "finishing_days" else self._percentage
-            editor = self._choice(question, options) if question.choices else amount(question, options)
-            editor.setAccessibleName(question.text)
-            self.editors.setdefault(question.option, editor)
-            text = ": ".join(filter(None, (str(question.spot), shortened(question.text, 220))))
-            self._grid.addWidget(label(text, wrap=True), row, 0)
-            self._grid.addWidget(editor, row, 1)
-            editor.show()
+            typed = self._typed(question, options)
+            editors = [typed] if typed else []
+            if question.choices or question.others:
+                editors.append(self._choice(question, options, _("or from a column…") if typed else _("Choose…")))
+            self.editors.setdefault(question.option, editors[0])
+            self._grid.addWidget(self.texts[row], row, 0, 1, 3 - len(editors))
+            for at, editor in enumerate(editors, 3 - len(editors)):
+                editor.setAccessibleName(question.text)
+                self._grid.addWidget(editor, row, at)
+                editor.show()
         line = max(NarrowCombo(1).sizeHint().height(), 2 * self.fontMetrics().height()) + self._grid.verticalSpacing()
         self._area.setFixedHeight(round(line * min(len(questions), _IN_VIEW + 0.5)))
 
-    def _choice(self, question: Question, options: ImportOptions) -> QComboBox:
-        combo = NarrowCombo(24)
-        combo.setPlaceholderText(_("Choose…"))
-        for value, meaning in question.choices:
-            named = question.option in ("sheets", "encoding")
-            combo.addItem(f"{value}: {meaning}" if named else meaning, value)
-        answer = getattr(options, question.option) if question.answered else None
+    def _choice(self, question: Question, options: ImportOptions, hint: str) -> QComboBox:
+        combo = NarrowCombo(28)
+        combo.setPlaceholderText(hint)
+        named = question.option in ("sheets", "encoding")
+        ways = [Way(question.option, value, f"{value}: {said}" if named else said) for value, said in question.choices]
+        for way in (*ways, *question.others):
+            combo.addItem(way.meaning, way.value)
+            combo.setItemData(combo.count() - 1, way.option, _OPTION)
+        if ways and question.others:
+            combo.insertSeparator(len(ways))
+        answer = getattr(options, question.option) if question.answered and ways else None
         answers = answer[::-1] if isinstance(answer, tuple) else [answer]
         combo.setCurrentIndex(next((at for each in answers if each and (at := combo.findData(each)) >= 0), -1))
-        combo.activated.connect(lambda: self.answered.emit(question, combo.currentData()))
+        combo.activated.connect(lambda: self.answered.emit(question, combo.currentData(_OPTION), combo.currentData()))
         return combo
 
-    def _days(self, question: Question, options: ImportOptions) -> QSpinBox:
-        box = QSpinBox()
-        box.setRange(0, MOST_FINISHING_DAYS)
-        box.setSuffix(" " + _("working days"))
-        box.setValue((options.proposed_days or 0) if options.finishing_days is None else options.finishing_days)
-        box.valueChanged.connect(lambda value: self.answered.emit(question, value))
-        return box
+    def _typed(self, question: Question, options: ImportOptions) -> QWidget | None:
+        """The field for a question whose answer is typed."""
 
-    def _percentage(self, question: Question, options: ImportOptions) -> QDoubleSpinBox:
-        box = QDoubleSpinBox()
-        box.setLocale(QLocale(language()))
-        box.setDecimals(1)
-        box.setRange(0, 100)
-        box.setSingleStep(5)
-        box.setSuffix(" %")
-        box.setSpecialValueText(_("not known") if question.optional else "")
-        box.setValue(options.yield_percent or 0)
-        box.valueChanged.connect(lambda value: self.answered.emit(question, value if value > 1 else None))
-        return box
+        def answer(value: object) -> None:
+            self.answered.emit(question, question.option, value)
+
+        if question.option == "one_alloy":
+            name = QLineEdit(options.one_alloy or "", placeholderText=_("One alloy for all"))
+            name.textChanged.connect(answer)
+            return name
+        if question.option == "yield_percent":
+            share = QDoubleSpinBox(decimals=1, maximum=100, singleStep=5, suffix=" %", value=options.yield_percent or 0)
+            share.setLocale(QLocale(language()))
+            share.setSpecialValueText(_("not known") if question.optional else "")
+            share.valueChanged.connect(lambda value: answer(value if value > 1 else None))
+            return share
+        if question.option == "finishing_days":
+            days = QSpinBox(maximum=MOST_FINISHING_DAYS, suffix=" " + _("working days"))
+            days.setValue((options.proposed_days or 0) if options.finishing_days is None else options.finishing_days)
+            days.valueChanged.connect(answer)
+            return days
+        if question.option == "units":
+            pieces = QSpinBox(maximum=MOST_IN_A_PACK)
+            pieces.setSpecialValueText(_("How many?"))
+            pieces.setValue(int(options.pairs("units").get(question.subject.casefold(), 0)))
+            pieces.valueChanged.connect(lambda value: answer(question.typed(max(value, 1))))
+            return pieces
+        return None

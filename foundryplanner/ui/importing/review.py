@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from foundryplanner.exchange.importing.findings import Question, Spot
+from foundryplanner.exchange.importing.findings import Question, Spot, grouped
 from foundryplanner.exchange.importing.grid import column_number
 from foundryplanner.exchange.importing.notation.fields import ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.options import WEIGHT_UNITS, SheetChoice
@@ -157,7 +157,7 @@ class ReviewPage(QWidget):
         self.preview.scrollTo(model.index(scrolled, 0), QTableView.ScrollHint.PositionAtTop)
 
     def _list_findings(self) -> None:
-        found = sorted(self._attempt.reading.findings, key=lambda each: (each.warning, not each.lines))
+        found = sorted(grouped(self._attempt.reading.findings), key=lambda each: (each.warning, not each.lines))
         icons = (QStyle.StandardPixmap.SP_MessageBoxCritical, QStyle.StandardPixmap.SP_MessageBoxWarning)
         fault, warning = map(self.style().standardIcon, icons)
         self.findings.clear()
@@ -193,14 +193,14 @@ class ReviewPage(QWidget):
             picked |= {each: 0 for each in WEIGHTS if each != name} if name in WEIGHTS and column else {}
             self._choose(sheet, SheetChoice(layout.table.name, layout.header.last_row, picked))
 
-    def _answer(self, question: Question, value: Any) -> None:
-        if question.option == "columns":
+    def _answer(self, question: Question, option: str, value: Any) -> None:
+        if option == "columns":
             name, _equals, place = value.partition("=")
             self._pick(question.spot.sheet, name, column_number(place.rpartition("!")[2]))
-        elif question.option == "sheets":
+        elif option == "sheets":
             self._sheet_name = value
             kept = {name: each for name, each in self._options.choices.items() if each.table not in ("", ORDERS.name)}
             self._change(sheets=(value,), choices=kept)
         else:
-            self._options = self._options.with_answer(question.option, value)
+            self._options = self._options.with_answer(option, value)
             self._change()

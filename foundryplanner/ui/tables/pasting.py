@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QWidget
 
-from foundryplanner.exchange.importing.findings import Question
-from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, USUAL_FINISHING_DAYS, ImportOptions
+from foundryplanner.exchange.importing.findings import Question, grouped
+from foundryplanner.exchange.importing.options import (
+    MOST_FINISHING_DAYS,
+    MOST_IN_A_PACK,
+    USUAL_FINISHING_DAYS,
+    ImportOptions,
+)
 from foundryplanner.exchange.importing.pasting import Block, headed_columns, read_cells, read_order_list
 from foundryplanner.i18n import _
 from foundryplanner.model.columns import Column
@@ -64,7 +69,10 @@ def paste_order_list(parent: QWidget, sheet: TableSheet, block: Block, top: int)
         if (asked and not reading.faults) or reading.open_questions:
             options = _answered(parent, asked, options)
         elif not reading.book:
-            tell(parent, "\n".join([_("Nothing was pasted."), *(str(each.problem()) for each in reading.faults)]))
+            tell(
+                parent,
+                "\n".join([_("Nothing was pasted."), *(str(each.problem()) for each in grouped(reading.faults))]),
+            )
             break
         else:
             lines = list(book.orders)
@@ -93,16 +101,22 @@ def _answered(parent: QWidget, questions: list[Question], options: ImportOptions
         if isinstance(editor, QComboBox):
             options = options.with_answer(question.option, editor.currentData())
         else:
-            options = options.with_answer(question.option, round(editor.value()))
+            typed = editor.text() if isinstance(editor, QLineEdit) else round(editor.value())
+            options = options.with_answer(question.option, question.typed(typed))
     return options
 
 
-def _editor(question: Question) -> QComboBox | QDoubleSpinBox:
+def _editor(question: Question) -> QComboBox | QDoubleSpinBox | QLineEdit:
+    if question.option == "one_alloy":
+        return QLineEdit()
+    if question.option == "units":
+        return QDoubleSpinBox(decimals=0, minimum=1, maximum=MOST_IN_A_PACK)
     if question.option == "finishing_days":
         return QDoubleSpinBox(decimals=0, maximum=MOST_FINISHING_DAYS, value=USUAL_FINISHING_DAYS)
-    if not question.choices:
+    if question.option == "yield_percent":
         return QDoubleSpinBox(decimals=0, minimum=2, maximum=100, value=60, suffix=" %")
     editor = QComboBox()
-    for value, meaning in question.choices:
+    others = [(way.value, way.meaning) for way in question.others if way.option == question.option]
+    for value, meaning in (*question.choices, *others):
         editor.addItem(meaning, value)
     return editor

@@ -103,13 +103,13 @@ def test_a_unit_from_an_option_or_a_column():
 
 def test_two_columns_that_fit_alike_are_asked_about():
     rows = [[*HEADER, "Qty"], [*line(), 5]]
-    assert "--column quantity=F (Quantity) or --column quantity=H (Qty)" in faults(rows)
+    assert "--column quantity=F (Quantity: 12) or --column quantity=H (Qty: 5)" in faults(rows)
     assert flat(rows, columns=("quantity=H",)) == flat(rows, columns=("quantity=qty",)) == [line(quantity=5)]
 
 
 def test_an_unknown_header_is_named_by_an_option():
     rows = [[*HEADER[:6], "C6_XYZ"], *ROWS]
-    assert "--column due_date=HEADER" in faults(rows)
+    assert "--column due_date=G" in faults(rows)
     assert flat(rows, columns=("due_date=c6_xyz",)) == ROWS
     assert "no column has that header" in faults(rows, columns=("due_date=Other",))
     assert "one of these fields" in faults(rows, columns=("when=G",))

@@ -60,7 +60,7 @@ def test_held_lines_stay_in_the_book(header, mark):
 
 def test_a_status_that_is_not_known_is_asked_about_once():
     rows = with_closed("Status", "O", "Moulding complete")
-    assert [each.split(": ")[0] for each in faults(rows).splitlines()] == ["S!G2", "S!G6"]
+    assert [each.split(": ")[0] for each in faults(rows).splitlines() if "status" in each] == ["S!G2", "S!G6"]
     assert "--status O=open (still owed) or --status O=closed" in faults(rows)
     assert owed(rows, statuses=("o=open", "Moulding complete=closed")) == OWED
     assert "Not released" in faults(with_closed("Status", "Open", "Not released"))
@@ -172,29 +172,29 @@ def test_weights_that_leave_a_doubt_are_asked_about():
     assert [row[3] for row in owed(totals, weight_per="line")] == EACH[:3]
     assert [row[3] for row in owed(totals, weight_per="piece")] == [499.5, 307.5, 770]
     heavier = sheet(Weight=[8, 1.5, 66, 8], **{"Spray wt": EACH})
-    assert "--column weight_kg=G (Spray wt)" in faults(heavier)
+    assert "--column weight_kg=G (Spray wt: 13.5; 2.5; 110)" in faults(heavier)
     assert owed(heavier, columns=("weight_kg=G",)) == OWED
-    assert "--column net_weight=D" in faults(sheet(Yield=[60] * 4))
+    assert "--column net_weight=D" in warnings(sheet(Yield=[60] * 4))
 
 
 def test_the_due_date_is_not_the_day_of_the_order():
     placed, due = [dt.date(2027, 1, 18)] * 4, [row[5] for row in LINES]
     assert owed(sheet(Due=None, Date=placed, **{"Wanted on": due})) == OWED
-    assert "--column due_date=G (DATPRF)" in faults(sheet(Due=None, Date=placed, DATPRF=due))
+    assert "--column due_date=G (DATPRF: " in faults(sheet(Due=None, Date=placed, DATPRF=due))
     assert owed(sheet(Due=None, Date=due, DATEMI=placed)) == OWED
 
 
 def test_the_part_number_is_not_the_line_number():
     parts = [row[1] for row in LINES]
     assert owed(sheet(Item=["000010", "000020", "000010", "000010"], Drawing=parts)) == OWED
-    assert "--column item=G (C6_XYZ)" in faults(sheet(Item=[1, 2, 3, 4], C6_XYZ=parts))
+    assert "--column item=G (C6_XYZ: " in faults(sheet(Item=[1, 2, 3, 4], C6_XYZ=parts))
 
 
 def test_a_priority_is_a_rank_a_multiplier_or_a_word():
     def priorities(header, cells, **options):
         return [line.priority for line in read(sheet(**{header: cells}), **options).book.orders]
 
-    assert "--priority rank" in faults(sheet(Priority=[1, 2, 3, None]))
+    assert "--priority rank" in warnings(sheet(Priority=[1, 2, 3, None]))
     assert priorities("Priority", [1, 2, 3, None], priority="rank") == [4, 2.5, 2, 1]
     assert priorities("Priority", [1, 2, 3, None], priority="multiplier") == [1, 2, 3, 1]
     assert priorities("Priority (1 = highest)", [1, 2, 3, 3]) == priorities("Rank", [1, 2, 3, 3]) == [4, 2.5, 2, 2]
@@ -218,7 +218,7 @@ def test_a_priority_is_a_rank_a_multiplier_or_a_word():
 )
 def test_scrap(header, cells, answer, percent):
     rows = sheet(**{header: cells})
-    assert not answer or f"--scrap {answer}" in faults(rows)
+    assert not answer or f"--scrap {answer}" in warnings(rows)
     assert read(rows, scrap=answer).book.items[0].scrap_percent == percent
 
 
@@ -291,7 +291,7 @@ def test_a_year_that_nothing_gives_is_asked_for():
 def test_spellings_of_one_alloy_are_joined_on_request_and_remembered(spellings, alloy):
     rows = sheet(Alloy=[spellings[0], spellings[1], spellings[0], spellings[1]])
     (other,) = set(map(str, spellings)) - {alloy}
-    assert f"{other}={alloy}" in faults(rows)
+    assert f"{other}={alloy}" in warnings(rows)
     book = read(rows, alloys=(f"{other}={alloy}",)).book
     assert {item.alloy for item in book.items} == {alloy} and len(book.alloys) == 1
     assert read(rows, plant=book).book == book

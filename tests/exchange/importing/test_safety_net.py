@@ -59,6 +59,6 @@ def test_a_file_of_answers_remembers_them_and_yesterdays_totals():
     assert owed(report(3), answers=answers, **given) == OWED * 3
     assert "there were 12 last time. The export may be filtered" in advice(report(1), answers=answers)
     assert owed(report(1), answers=answers) == OWED
-    assert "--status" in faults(report(1))
+    assert "--column quantity" in faults(report(1))
     answers.write_text("my notes")
     assert "not a file of answers" in faults(report(1), answers=answers) and answers.read_text() == "my notes"

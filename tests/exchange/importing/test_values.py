@@ -104,7 +104,7 @@ def test_spelling_makes_no_second_alloy():
     alloys = [1020, "1020", 1020.0, "\xa0gg 25 ", "GG  25", "Aço", "AC\u0327O\u200b"]
     book = read([HEADER, *(line(item=f"P{n}", alloy=alloy) for n, alloy in enumerate(alloys))]).book
     assert [each.alloy for each in book.alloys] == ["1020", "gg 25", "Aço"]
-    assert "two alloys" in faults([HEADER, line(alloy="GG25"), line(item="B", alloy="GG-25")])
+    assert "two alloys" in warnings([HEADER, line(alloy="GG25"), line(item="B", alloy="GG-25")])
 
 
 def test_a_cell_formatted_as_a_percentage():

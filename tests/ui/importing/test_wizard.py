@@ -294,3 +294,33 @@ def test_the_planner_matches_a_promise_and_refuses_a_change(run, morning, qtmode
     after = run([*sheet(Quantity=[41, 120, 6, 12]), [4720, "LID-8", "WCB", 2.5, 30, due]], act, project)
     assert after.book.orders == (*morning.book.orders, OrderLine("4720", "LID-8", 30, due))
     assert after.locks.must_ship == (MustShip("4720", due, due),)
+
+
+def test_a_list_with_no_alloy_and_a_doubtful_weight_is_settled_in_three_answers(run, choose, qtbot):
+    def act(wizard):
+        questions = wizard.review.questions
+        weight = questions.editors["columns"]
+        assert weight.itemText(weight.findData("weight_kg=B")) == "Poured weight = B, Item: IMP-200; LID-8; BODY-50"
+        choose(wizard, weight, "net_weight=E")
+        QTest.keyClicks(questions.editors["one_alloy"], "GG25")
+        questions.editors["yield_percent"].setValue(60)
+        qtbot.waitUntil(wizard.next.isEnabled)
+        assert any("BODY-50, of 66 kg net, takes 110 kg" in each.text() for each in questions.texts)
+        finish(wizard)
+
+    book = run(sheet(Alloy=None, Weight=None, **{"Unit weight": [8.1, 1.5, 66, 8.1]}), act).book
+    assert [(item.alloy, item.weight_kg) for item in book.items] == [("GG25", 13.5), ("GG25", 2.5), ("GG25", 110)]
+
+
+def test_a_morning_brings_the_stock_of_known_parts_and_asks_about_boxes(run, morning, qtbot):
+    def act(wizard):
+        assert not wizard.next.isEnabled()
+        wizard.review.questions.editors["units"].setValue(4)
+        qtbot.waitUntil(wizard.next.isEnabled)
+        click(wizard.next)
+        click(wizard.next)
+
+    rows = sheet(Alloy=None, Weight=None, Quantity=["10 boxes", 120, 6, 12], **{"On hand": [5, 0, 2, 5]})
+    book = run(rows, act, morning).book
+    assert book.orders == morning.book.orders
+    assert [item.stock for item in book.items[-3:]] == [5, 0, 2]

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from foundryplanner.exchange.importing.findings import Finding, Spot
-from foundryplanner.exchange.importing.notation.fields import ITEMS
+from foundryplanner.exchange.importing.notation.codes import plain
+from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
@@ -15,11 +16,7 @@ from foundryplanner.model.rules.validation import validate
 from foundryplanner.model.tables import Alloy
 
 Records = dict[str, list[Record]]  # by table
-
-
-def _same(code: str) -> str:
-    """Letter case and doubled spaces make no second code."""
-    return " ".join(code.casefold().split())
+_ABOUT_A_PART = ITEMS.columns.keys() - {"item", "description", *ORDERS.columns}
 
 
 class _Spellings:
@@ -27,15 +24,15 @@ class _Spellings:
 
     def __init__(self, codes: Iterable[Any]) -> None:
         self._exact = dict.fromkeys(code for code in codes if isinstance(code, str))
-        self._first = {_same(code): code for code in reversed(self._exact)}
+        self._first = {plain(code): code for code in reversed(self._exact)}
 
     def known(self, code: Any) -> Any:
         if isinstance(code, tuple):
             return tuple(map(self.known, code))
-        return code if not code or code in self._exact else self._first.get(_same(code), code)
+        return code if not code or code in self._exact else self._first.get(plain(code), code)
 
     def meet(self, code: str) -> str:
-        return code if code in self._exact else self._first.setdefault(_same(code), code)
+        return code if code in self._exact else self._first.setdefault(plain(code), code)
 
 
 def assemble(
@@ -53,10 +50,11 @@ def assemble(
         elif TABLES[name] is not ITEMS:
             book = book.with_rows(TABLES[name], tuple(_row(TABLES[name], record.values) for record in found))
     sources: dict[str, list[Record]] = {}
-    if flat or "Items" in records:
+    telling = [each for each in records.get("Orders", ()) if flat or not _ABOUT_A_PART.isdisjoint(each.values)]
+    if flat or telling or "Items" in records:
         catalogue = _Catalogue(replace(book, items=base), records.get("Items", []), findings)
-        for record in (*records.get("Items", ()), *(records["Orders"] if flat else ())):
-            catalogue.add(record)
+        for record in (*records.get("Items", ()), *telling):
+            catalogue.add(record, flat)
         book, records["Items"], sources = catalogue.finish(derive_alloys="Alloys" not in records)
     book = _with_known_spellings(book, records)
     if "Specifications" in records and "Alloys" not in records:
@@ -89,26 +87,31 @@ class _Catalogue:
         self._findings = findings
         self._listed = {record.line for record in master}
         self._codes = _Spellings([*(each.values.get("item") for each in master), *(each.item for each in book.items)])
+        self._known = {plain(each.values.get("item")) for each in master} | {plain(each.item) for each in book.items}
         self._alloys = _Spellings(alloy.alloy for alloy in book.alloys)
-        self._products = {_same(each.product) for each in book.products if each.product}
+        self._products = {plain(each.product) for each in book.products if each.product}
         self._items: dict[str, Record] = {}
         self._sources: dict[str, list[Record]] = {}
         self._clashes: list[tuple[str, Finding]] = []
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Record, flat: bool) -> None:
+        """A line that gives no alloy or weight makes no new item, but may give a known one its stock."""
         code = record.values.get("item")
         listed = record.line in self._listed
-        if not code or (not listed and _same(code) in self._products):
+        if not code or (not listed and plain(code) in self._products):
             return
         described = any(name in record.values for name in ("alloy", "weight_kg"))
-        if self._listed and not listed and not described:
-            return
+        names = ITEMS.columns.keys() - {"item"}
+        if not listed and not described and (self._listed or not flat):
+            names = _ABOUT_A_PART & record.values.keys()
+            if not names or plain(code) not in self._known:
+                return
         code = self._codes.meet(code)
         if code not in self._items:
             self._items[code] = Record(record.line, {"item": code}, dict(record.spots), record.columns)
         item = self._items[code]
         self._sources.setdefault(code, []).append(record)
-        for name in ITEMS.columns.keys() & record.values.keys() - {"item"}:
+        for name in names & record.values.keys():
             value, first = record.values[name], item.values.get(name)
             if name == "alloy" and value:
                 value = self._alloys.meet(value)

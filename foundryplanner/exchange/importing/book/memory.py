@@ -12,7 +12,7 @@ from foundryplanner.exchange.importing.options import MOST_FINISHING_DAYS, PAIRE
 
 _MOST = 50
 # These hold for every file of the layout; the other answers only for one that raises their question too.
-_ALWAYS = ("weight_unit", "weight_per", "priority", "scrap", *PAIRED)
+_ALWAYS = ("weight_unit", "weight_per", "priority", "scrap", "headings", *PAIRED)
 
 
 class _Answers(msgspec.Struct):
@@ -31,6 +31,9 @@ class _Answers(msgspec.Struct):
     scrap: Literal["percent", "fraction", "pieces"] | None = None
     statuses: tuple[str, ...] = ()
     alloys: tuple[str, ...] = ()
+    units: tuple[Annotated[str, msgspec.Meta(pattern=r"=[1-9][0-9]{0,6}$")], ...] = ()
+    one_alloy: str | None = None
+    headings: Literal["order", "customer", "item", "alloy"] | None = None
 
 
 class _Entry(msgspec.Struct):
@@ -81,7 +84,10 @@ class Memory:
                 earlier = self._entries.pop(layout.header.signature, None)
                 kept = {name: each for name, each in earlier.answers.items() if name not in _ALWAYS} if earlier else {}
                 answers = _combined(kept, options)
-                columns = dict.fromkeys(layout.chosen, 0) | layout.columns
+                # A column that a command only assumed something about is to be asked about again.
+                doubted = {each.spot for each in reading.questions if each.option == "columns"}
+                settled = {name: at for name, at in layout.columns.items() if layout.header_spot(at) not in doubted}
+                columns = dict.fromkeys(layout.chosen, 0) | settled
                 self._entries[layout.header.signature] = _Entry(layout.table.name, columns, answers, totals)
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.options import ImportOptions
+from foundryplanner.exchange.importing.table.layout import Layout
+from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.part_defaults import ITEM_COLUMNS, defaults_for
@@ -47,8 +49,26 @@ def with_defaults(
 
 
 def usual_yield_question(options: ImportOptions) -> Question:
+    """For a list that gives no net weights."""
     text = _("What is the usual yield? It serves for lists that give net weights, and may be left open.")
-    return Question("yield_percent", text, Spot(), (), options.yield_percent is not None, optional=True)
+    answered = options.yield_percent is not None
+    effect = _("The yield changes no weight here, because this list's weights are read as poured, not as net.")
+    return Question("yield_percent", text, Spot(), (), answered, optional=True, effect=effect if answered else "")
+
+
+def give_one_alloy(layout: Layout, records: list[Record], options: ImportOptions) -> list[Question]:
+    """Asks for the alloy of the new parts in a list that has their weights and no alloys, and gives it to them."""
+    if "alloy" in layout.fields or not layout.weight:
+        return []
+    new = [each for each in records if each.values.get("item") and not layout.known.holds("item", each.values["item"])]
+    alloy = (options.one_alloy or "").strip()
+    for record in new:
+        record.values["alloy"] = alloy or None
+    text = _(
+        "No column was found for Alloy. Name one alloy for all new parts, or choose what tells their alloys apart."
+    )
+    others = layout.other_ways("alloy")
+    return [Question("one_alloy", text, Spot(layout.sheet.name), (), bool(alloy), others=others)] if new else []
 
 
 def _usual(book: Book, item: Item) -> dict[str, Any]:

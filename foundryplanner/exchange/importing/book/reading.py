@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from foundryplanner.exchange.importing.book import remarks
 from foundryplanner.exchange.importing.book.assembly import Records, assemble
-from foundryplanner.exchange.importing.book.new_parts import usual_yield_question, with_defaults
+from foundryplanner.exchange.importing.book.new_parts import give_one_alloy, usual_yield_question, with_defaults
 from foundryplanner.exchange.importing.book.roles import assign_roles
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.formats import Source
 from foundryplanner.exchange.importing.grid import Budget, Cell, cell_text
+from foundryplanner.exchange.importing.notation.codes import Known
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.layout import Layout
@@ -17,6 +18,7 @@ from foundryplanner.exchange.importing.table.lines import Lines, Skip, find_line
 from foundryplanner.exchange.importing.values.alloys import join_spellings, with_spellings
 from foundryplanner.exchange.importing.values.conversion import Values
 from foundryplanner.exchange.importing.values.element_grids import grid_records
+from foundryplanner.exchange.importing.values.pieces import stock_of_cast_pieces, unpack
 from foundryplanner.exchange.importing.values.records import Record, RecordReader, setting_cells, settings_record
 from foundryplanner.exchange.importing.values.weights import count_pieces, settle_weights, weight_unit
 from foundryplanner.i18n import _
@@ -66,14 +68,14 @@ def interpret(
 ) -> Reading:
     """With `need_plant` None the furnaces are checked if there are any.
 
-    With `advise`, a fault names the command-line option that mends it. Raises Cancelled soon after `stop` is set.
+    With `advise` it reads for a command, which goes on where a question has an answer that may well be right.
+    Raises Cancelled soon after `stop` is set.
     """
     budget = Budget(stop or threading.Event())
-    roles = assign_roles(source.sheets, options, budget)
-    reading = Reading(roles.layouts, roles.findings, [*filter(None, [source.question]), *roles.questions])
     plant = plant or Book()
-    _check_columns(reading, plant, advise)
-    whole = not reading.faults
+    roles = assign_roles(source.sheets, options, Known.of(plant), budget)
+    reading = Reading(roles.layouts, roles.findings, [*filter(None, [source.question]), *roles.questions])
+    whole = _check_columns(reading, plant, advise) and not reading.faults
     listed = (each for each in reading.layouts if each.table is not SETTINGS and not each.elements)
     tables = [find_lines(each, budget) for each in listed if not each.missing]
     for lines in tables:
@@ -83,38 +85,52 @@ def interpret(
     for layout in reading.layouts:
         if layout.elements and (found := grid_records(layout, reading.findings)):
             records.setdefault(layout.table.name, []).extend(found)
+    whole &= all(each.answered for each in reading.questions if each.option == "one_alloy")
     if whole:
         flat = _note_given(reading, records)
         joined = _join_alloys(reading, records, plant, options)
         book = _assembled(reading, records, flat, plant, need_plant, options.skip_bad_rows, budget)
         book = _completed(with_spellings(book, joined), reading, plant, options)
-        reading.book = None if reading.faults or reading.open_questions else book
+    if advise:
+        reading.questions = [replace(each, optional=True) if each.assumed else each for each in reading.questions]
+    if whole and not reading.faults and not reading.open_questions:
+        reading.book = book
     order = {sheet.name: index for index, sheet in enumerate(source.sheets)}
     findings = {(each.spot, each.message): each for each in reading.findings}.values()
     reading.findings = sorted(findings, key=lambda each: (order.get(each.spot.sheet, -1), *each.spot[1:]))
     return reading
 
 
-def _describes_items(layout: Layout) -> set[str]:
-    columns = {"weight_kg" if name in WEIGHTS else name for name in layout.fields}
-    return columns & ITEMS.columns.keys() if columns & {"alloy", "weight_kg"} else set()
+def _about_items(layout: Layout) -> set[str]:
+    """The columns of Items that the sheet gives."""
+    return {"weight_kg" if name in WEIGHTS else name for name in layout.fields} & ITEMS.columns.keys()
 
 
-def _check_columns(reading: Reading, plant: Book, advise: bool) -> None:
+def _is_flat(layout: Layout) -> bool:
+    """Whether an order list can bring new items."""
+    return bool(_about_items(layout) & {"alloy", "weight_kg"})
+
+
+def _check_columns(reading: Reading, plant: Book, advise: bool) -> bool:
+    """Whether every sheet has the columns that it needs."""
     masters = [layout for layout in reading.layouts if layout.table.name in ("Items", "Products")]
+    complete = True
     for index, layout in enumerate(reading.layouts):
         if layout.table is SETTINGS:
             continue
         layout = reading.layouts[index] = _without_needless(layout, reading, plant)
         missing = layout.missing
-        if layout.table is ORDERS and not (masters or plant.items or plant.products) and _has_rows(layout):
-            missing += [name for name in ("alloy", "weight_kg") if name not in _describes_items(layout)]
-        reading.findings += [remarks.missing_column(layout, name, advise) for name in missing]
+        alone = layout.table is ORDERS and not (masters or plant.items or plant.products) and _has_rows(layout)
+        if alone and not layout.weight:
+            missing.append("weight_kg")
+        complete &= not missing
+        reading.questions += [remarks.missing_column(layout, name) for name in missing]
         if advise and missing and not layout.missing:
             text = _("An order list without alloys and weights needs a sheet of items, or --plant.")
             reading.findings.append(Finding(text, Spot(layout.sheet.name)))
         reading.findings += remarks.about_columns(layout)
         reading.questions += remarks.column_questions(layout)
+    return complete
 
 
 def _without_needless(layout: Layout, reading: Reading, plant: Book) -> Layout:
@@ -127,6 +143,8 @@ def _without_needless(layout: Layout, reading: Reading, plant: Book) -> Layout:
         needless |= {"line_weight", "mould_weight"} - layout.chosen
     if layout.table in (ORDERS, ITEMS) and not (plant.flasks or "Flasks" in tables or layout.canonical):
         needless.add("flask")
+    layout = replace(layout, columns={name: at for name, at in layout.columns.items() if name not in needless})
+    needless = {"description"} if layout.table is ORDERS and not _is_flat(layout) else set()
     return replace(layout, columns={name: at for name, at in layout.columns.items() if name not in needless})
 
 
@@ -168,11 +186,14 @@ def _records(
         unit, told, asked = weight_unit(lines, notes, options)
         reader = RecordReader(lines, values, options, unit)
         found = reader.read(reading.findings, budget)
-        said = [*told, *asked, *reader.questions, *settle_weights(lines.layout, found, options, plant.part_defaults)]
+        said = [*told, *asked, *reader.questions, *unpack(lines.layout, found, options)]
+        said += settle_weights(lines.layout, found, options, plant.part_defaults)
+        said += give_one_alloy(lines.layout, found, options)
         reading.findings += [each for each in said if isinstance(each, Finding)]
         reading.questions += [each for each in said if isinstance(each, Question)]
         if lines.layout.table is ORDERS:
             found = _in_pieces(found, lines, records.get(ITEMS.name, []), plant, reading)
+            reading.findings += stock_of_cast_pieces(lines.layout, found)
         if found or lines.layout.table is ORDERS:
             records.setdefault(lines.layout.table.name, []).extend(found)
         reading.findings += [*remarks.about_rows(lines), *remarks.outlying_dates(found)]
@@ -244,9 +265,12 @@ def _note_given(reading: Reading, records: Records) -> bool:
             held |= {name for each in records[table.name] for name in each.values} if layout.elements else set()
             held |= {name for name, column in table.columns.items() if column.required}
             given.setdefault(table.name, set()).update(table.columns.keys() & held)
-        if table.name in records and table in (ORDERS, ITEMS) and (about := _describes_items(layout)):
-            given.setdefault(ITEMS.name, set()).update(about)
-            flat |= table is ORDERS
+        if table.name in records and table in (ORDERS, ITEMS):
+            about = _about_items(layout) | {name for each in records[table.name] for name in each.values}
+            about &= ITEMS.columns.keys() - (set() if _is_flat(layout) else {"description"})
+            if about - {"item"}:
+                given.setdefault(ITEMS.name, set()).update(about)
+            flat |= table is ORDERS and _is_flat(layout)
     if "alloy" in given.get(ITEMS.name, ()):
         given.setdefault("Alloys", {"alloy"})
     reading.given = {name: frozenset(columns) for name, columns in given.items()}

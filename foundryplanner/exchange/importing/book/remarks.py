@@ -6,12 +6,14 @@ from itertools import islice
 
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
 from foundryplanner.exchange.importing.grid import cell_text, letters
-from foundryplanner.exchange.importing.notation.dates import half_converted
+from foundryplanner.exchange.importing.notation.dates import full_dates, half_converted, looks_like_date
 from foundryplanner.exchange.importing.notation.fields import fields_of
+from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.table.lines import Lines, Skip
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import N_, _, ngettext, number, short_date
+from foundryplanner.model.columns import Kind
 
 _SKIPPED = {
     Skip.TOTAL: N_("Total rows skipped ({count}): {rows}."),
@@ -29,12 +31,47 @@ def column_name(layout: Layout, column: int) -> str:
     return f"{letters(column)} “{shortened(text)}”" if text else letters(column)
 
 
-def missing_column(layout: Layout, name: str, advise: bool) -> Finding:
-    label = _(fields_of(layout.table.name)[name].label)
-    text = _("No column was found for {column}.").format(column=label)
-    if advise:
-        text += " " + _("If it has another header, give --column {field}=HEADER.").format(field=name)
-    return Finding(text, Spot(layout.sheet.name))
+def missing_column(layout: Layout, name: str) -> Question:
+    """Offers first the columns that are not read and whose cells are of the right kind."""
+    field = fields_of(layout.table.name)[name]
+    likely = [at for at in _unread(layout) if _could_hold(layout, at, field.kind)][:_MOST_QUOTED]
+    choices = [(name, at, layout.described(at)) for at in likely]
+    if name == "weight_kg":
+        choices += [("net_weight", at, f"{_('Net weight')} = {layout.described(at)}") for at in likely]
+    if name == "order":
+        choices.append((name, 0, _("none: each customer's or part's lines are one order")))
+    return layout.question(_("No column was found for {column}.").format(column=_(field.label)), name, 0, choices)
+
+
+def _could_hold(layout: Layout, column: int, kind: Kind) -> bool:
+    cells = [cell for cell in layout.sheet.column(column, layout.header.last_row, 60).values() if cell is not None]
+    if kind is Kind.DATE:
+        fitting = sum(map(looks_like_date, cells))
+    elif kind in (Kind.INTEGER, Kind.NUMBER):
+        fitting = sum(any(amounts(cell)) for cell in cells)
+    else:
+        fitting = sum(not isinstance(cell, float) and not full_dates(cell) for cell in cells)
+    return 2 * fitting > len(cells)
+
+
+def _unread(layout: Layout) -> list[int]:
+    """With those that have cells and no header."""
+    read = {*layout.columns.values(), *layout.spread, *layout.elements}
+    read |= {
+        each.column for heading in layout.headings.values() for each in heading.values()
+    } - layout.header.texts.keys()
+    top = layout.header.last_row
+    return [
+        at
+        for at in layout.all_columns
+        if at not in read and (at in layout.header.texts or any(layout.sheet.column(at, top).values()))
+    ]
+
+
+def all_columns(layout: Layout) -> Finding:
+    """What a command's user needs to answer a question with a column's letter."""
+    listed = "".join(f"\n  {letters(at)}  {layout.described(at)}" for at in layout.all_columns)
+    return Finding(_("The columns, with some of their cells:") + listed, Spot(layout.sheet.name))
 
 
 def about_columns(layout: Layout) -> Iterator[Finding]:
@@ -44,18 +81,17 @@ def about_columns(layout: Layout) -> Iterator[Finding]:
             text = _("“{header}” was read as {column}.")
             text = text.format(header=layout.header.text(column), column=_(fields_of(layout.table.name)[name].label))
             yield Finding(text, layout.header_spot(column), warning=True)
-    read = {*layout.columns.values(), *layout.spread, *layout.elements}
-    if unread := [column for column in layout.header.texts if column not in read]:
-        names = ", ".join(column_name(layout, column) for column in unread[:40]) + (", …" if unread[40:] else "")
+    if unread := _unread(layout):
+        names = ", ".join(column_name(layout, column) for column in unread)
         yield Finding(_("Columns not read: {columns}.").format(columns=names), Spot(layout.sheet.name), warning=True)
 
 
 def column_questions(layout: Layout) -> Iterator[Question]:
     for name, columns in layout.rivals.items():
         if name in layout.columns:
-            choices = tuple((layout.pick(name, each), layout.short_title(each)) for each in columns)
+            choices = [(name, each, layout.described(each)) for each in columns]
             text = _("Several columns could hold {column}.").format(column=_(fields_of(layout.table.name)[name].label))
-            yield Question("columns", text, layout.header_spot(columns[0]), choices)
+            yield layout.question(text, name, columns[0], choices)
     yield from layout.questions
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from foundryplanner.exchange.importing.columns.matching import find_layout, named_columns
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.grid import Budget, Sheet, cell_text
+from foundryplanner.exchange.importing.notation.codes import Known, plain
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fields_of, spellings, table_named
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.headers import Header
@@ -28,7 +29,7 @@ class Roles:
     questions: list[Question] = field(default_factory=list)
 
 
-def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budget) -> Roles:
+def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, known: Known, budget: Budget) -> Roles:
     roles = Roles()
     filled = [sheet for sheet in sheets if not sheet.grid.empty]
     wanted = _wanted_sheets(filled, options, roles)
@@ -42,12 +43,14 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budg
             roles.layouts += grid
         elif sheet.name in options.choices:
             if table := TABLES.get(options.choices[sheet.name].table):
-                roles.layouts.append(_settings(sheet) if table is SETTINGS else find_layout(sheet, table, options))
+                roles.layouts.append(
+                    _settings(sheet) if table is SETTINGS else find_layout(sheet, table, options, known)
+                )
         elif sheet.name in wanted:
-            roles.layouts.append(find_layout(sheet, ORDERS, options))
+            roles.layouts.append(find_layout(sheet, ORDERS, options, known))
         elif _is_our_own(sheet, exported):
             silent.add(sheet.name)
-        elif (not exported or sheet.name in TABLES) and (guess := _guess(sheet, options)):
+        elif (not exported or sheet.name in TABLES) and (guess := _guess(sheet, options, known)):
             guesses.append(guess)
     guesses = _without_strays(guesses, roles)
     for table in TABLES.values():
@@ -57,7 +60,8 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, budget: Budg
         elif not any(layout.table is table for layout in roles.layouts):
             roles.layouts += _preferred(found)
     if not any(layout.table is ORDERS for layout in roles.layouts):
-        _add_nearest([sheet for sheet in filled if sheet.name not in silent], options, roles)
+        _add_nearest([sheet for sheet in filled if sheet.name not in silent], options, known, roles)
+    roles.layouts = _with_own_parts(roles.layouts, options, known)
     silent |= {layout.sheet.name for layout in roles.layouts}
     for sheet in filled:
         if sheet.name not in silent:
@@ -95,16 +99,16 @@ def _settings(sheet: Sheet) -> Layout:
     return Layout(sheet, SETTINGS, Header((), {}), {})
 
 
-def _guess(sheet: Sheet, options: ImportOptions) -> Layout | None:
+def _guess(sheet: Sheet, options: ImportOptions, known: Known) -> Layout | None:
     """Content counts for more than the name: a sheet called Parts or Produtos is often the part master."""
     named = table_named(sheet.name)
     if named is SETTINGS:
         return _settings(sheet)
-    by_name = find_layout(sheet, named, options) if named else None
+    by_name = find_layout(sheet, named, options, known) if named else None
     if by_name and not by_name.missing and (named is ORDERS or by_name.canonical):
         return by_name
     for table in (ORDERS, ITEMS):
-        layout = find_layout(sheet, table, options)
+        layout = find_layout(sheet, table, options, known)
         if not layout.missing and (table is ORDERS or not _has_order_lines(sheet, named is ITEMS, options)):
             return layout
     return by_name if by_name and (not by_name.missing or (by_name.columns and not sheet.hidden)) else None
@@ -113,7 +117,8 @@ def _guess(sheet: Sheet, options: ImportOptions) -> Layout | None:
 def _has_order_lines(sheet: Sheet, named_items: bool, options: ImportOptions) -> bool:
     """A flat list that lacks a column must not pass for a part master."""
     found = find_layout(sheet, ORDERS, options)
-    return not named_items and len({"order", "quantity", "due_date"} & found.columns.keys() - found.guessed) >= 2
+    of_a_line = {"order", "quantity", "due_date", "delivered"} & found.columns.keys()
+    return not named_items and len(of_a_line) >= 2 and bool(of_a_line - found.guessed)
 
 
 def _preferred(layouts: list[Layout]) -> list[Layout]:
@@ -148,22 +153,28 @@ def _line_count(layout: Layout) -> int:
     return int((layout.sheet.grid.index > layout.header.last_row).sum())
 
 
-def _add_nearest(sheets: list[Sheet], options: ImportOptions, roles: Roles) -> None:
+def _add_nearest(sheets: list[Sheet], options: ImportOptions, known: Known, roles: Roles) -> None:
     """The sheet that is most like an order list, so that the fault names the columns that it lacks."""
     taken = {layout.sheet.name for layout in roles.layouts}
-    others = [find_layout(sheet, ORDERS, options) for sheet in sheets if sheet.name not in taken]
+    others = [find_layout(sheet, ORDERS, options, known) for sheet in sheets if sheet.name not in taken]
     nearest = max(others, key=lambda layout: (layout.score, not layout.sheet.hidden), default=None)
     tables = {layout.table.name for layout in roles.layouts} - {SETTINGS.name}
     wide = nearest and nearest.sheet.grid.shape[1] >= 4 and not nearest.sheet.hidden and "Furnaces" not in tables
     if nearest and (not tables or wide or len(nearest.missing) <= 2):
-        roles.layouts.append(nearest if nearest.columns else replace(nearest, header=_widest_header(nearest.sheet)))
+        roles.layouts.append(nearest)
     elif not roles.layouts:
         roles.findings.append(Finding(_("No table was found in the file."), Spot()))
 
 
-def _widest_header(sheet: Sheet) -> Header:
-    row = max(map(int, sheet.grid.index[:30]), key=lambda row: len(sheet.row(row)))
-    return Header((row,), {column: (cell_text(cell),) for column, cell in sheet.row(row).items()})
+def _with_own_parts(layouts: list[Layout], options: ImportOptions, known: Known) -> list[Layout]:
+    """Reads the orders again, now that the file's own part master is known."""
+    masters = [each for each in layouts if each.table is ITEMS and not each.missing]
+    codes = (each.sheet.column(each.columns["item"], each.header.last_row).values() for each in masters)
+    items: dict[str, float | None] = {plain(code): None for column in codes for code in column if code is not None}
+    known = replace(known, items=items | known.items)
+    return [
+        find_layout(each.sheet, ORDERS, options, known) if items and each.table is ORDERS else each for each in layouts
+    ]
 
 
 def _check_wishes(options: ImportOptions, roles: Roles) -> None:

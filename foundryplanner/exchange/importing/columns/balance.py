@@ -7,9 +7,10 @@ from foundryplanner.exchange.importing.columns.evidence import (
     is_whole,
     odds_against,
 )
+from foundryplanner.exchange.importing.columns.unread import doubt_pieces
 from foundryplanner.exchange.importing.notation.dates import full_dates
 from foundryplanner.exchange.importing.notation.fields import LOOSE, ORDERS, fits, is_balance
-from foundryplanner.exchange.importing.notation.vocabulary import OPEN, meaning, status_of
+from foundryplanner.exchange.importing.notation.vocabulary import OPEN, status_of
 from foundryplanner.i18n import _
 
 
@@ -50,11 +51,18 @@ def find_balance(evidence: Evidence) -> None:
     if not column or ("open_kg" in evidence.layout.chosen and "open_kg" in evidence.columns):
         return
     if is_balance(evidence.title(column)) or "ordered" in evidence.columns:
+        evidence.is_balance = True
         _check_balance(evidence, column)
-    elif "delivered" not in evidence.columns and "delivered" not in evidence.layout.chosen:
+    elif evidence.is_open("delivered"):
         _find_deliveries(evidence, column)
+    elif _is_net_of_deliveries(evidence, column):
+        del evidence.columns["delivered"]
+        evidence.is_balance = True
     elif (at := evidence.unchosen("delivered")) and "delivered" in evidence.guessed:
-        _doubt_pieces(evidence, at)
+        gone = evidence.numbers(at)
+        none_of_some = any(not gone.get(row) for row in evidence.numbers(column))
+        if evidence.unchosen("quantity") or not none_of_some:  # or else the user has said that it is not what is owed
+            doubt_pieces(evidence, at)
     if not (column := evidence.columns.get("quantity")):
         return
     by_weight = evidence.unchosen("open_kg")
@@ -64,9 +72,12 @@ def find_balance(evidence: Evidence) -> None:
         evidence.drop("open_kg")
 
 
-def _doubt_pieces(evidence: Evidence, column: int) -> None:
-    choices = ("delivered", column, _("already delivered")), ("quantity", column, _("still owed"))
-    evidence.ask(_("What are the pieces under “{header}”?"), column, *choices, ("delivered", 0, _("neither")))
+def _is_net_of_deliveries(evidence: Evidence, column: int) -> bool:
+    """With the deliveries it adds up to another column, so it is the balance and they must not go off twice."""
+    left = evidence.numbers(column)
+    gone = evidence.numbers(evidence.columns.get("delivered"))
+    whole = {row: pieces + gone.get(row, 0) for row, pieces in left.items()}
+    return whole != left and any(evidence.numbers(at) == whole for at in evidence.unread())
 
 
 def _pieces_in(evidence: Evidence, column: int) -> list[Numbers]:
@@ -121,16 +132,12 @@ def _check_balance(evidence: Evidence, column: int) -> None:
             choices += [("quantity", first, _("neither"))] if first else []
             evidence.ask(_("“{header}” does not look like a number of pieces. What is it?"), column, *choices)
             return
-    if (
-        first
-        and evidence.columns.keys() & {"status", "order_status", "line_weight"}
-        and "ordered" not in evidence.layout.chosen
-    ):
+    if first and "ordered" not in evidence.layout.chosen:
         evidence.columns["ordered"] = first
 
 
 def _find_deliveries(evidence: Evidence, column: int) -> None:
-    """Two columns that add up to the quantity have gone and are left. One of fewer pieces may be either."""
+    """Two columns that add up to the quantity have gone and are left."""
     ordered = evidence.numbers(column)
     others = (
         {at: numbers for at in evidence.unread()[:30] if (numbers := evidence.numbers(at))}
@@ -143,9 +150,3 @@ def _find_deliveries(evidence: Evidence, column: int) -> None:
                 evidence.rival(
                     "quantity", [one, other] if any(others[one].values()) and any(others[other].values()) else []
                 )
-    for at, numbers in others.items() if len(evidence.rivals.get("quantity", ())) < 2 else ():
-        found = meaning(evidence.title(at))
-        fewer = all(0 <= n <= ordered.get(row, n) and not n % 1 for row, n in numbers.items()) and numbers != ordered
-        if fewer and any(numbers.values()) and found.unknown and found.concepts == {"quantity"}:
-            _doubt_pieces(evidence, at)
-            break

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from foundryplanner.exchange.importing.findings import Finding, Question
 from foundryplanner.exchange.importing.grid import Cell
-from foundryplanner.exchange.importing.notation.fields import WEIGHTS
+from foundryplanner.exchange.importing.notation.fields import ORDERS, WEIGHTS, fits
 from foundryplanner.exchange.importing.notation.numbers import amount, amounts, proofs
-from foundryplanner.exchange.importing.notation.vocabulary import meaning
+from foundryplanner.exchange.importing.notation.vocabulary import is_total_label, meaning
 from foundryplanner.exchange.importing.table.layout import Layout
 
 _SAMPLE = 200  # lines
@@ -51,17 +51,29 @@ class Evidence:
         self.guessed = set(layout.guessed)
         self.scales: dict[str, float] = {}
         self.questions: list[Question] = []
+        self.asked: set[int] = set()  # the columns that the questions are about
+        self.is_balance = False  # the quantity is what is left, so deliveries cannot change it
         self.notes: list[Finding] = []
         sheet = layout.sheet
         top = layout.header.last_row
         counted = next((self.columns[name] for name in ("quantity", "open_kg", *WEIGHTS) if name in self.columns), 0)
-        items = sheet.column(self.columns.get("item", counted), top, _SAMPLE)
-        rows = [row for row, cell in sheet.column(counted, top, _SAMPLE).items() if amounts(cell) and items.get(row)]
         self.cells: dict[int, dict[int, Cell]] = defaultdict(dict)  # by column and row
-        for row in rows:
-            for column, cell in sheet.row(row).items():
-                self.cells[column][row] = cell
-        self.size = len(rows)
+        self.size = 0
+        inherited: dict[int, Cell] = {}  # from the headings that stand in their columns
+        for row in sheet.column(counted, top, _SAMPLE):
+            if heading := layout.headings.get(row):
+                inherited |= {at: cell for name, (cell, at) in heading.items() if self.columns.get(name) == at}
+                continue
+            cells = inherited | sheet.row(row)
+            item = cells.get(self.columns.get("item", counted))
+            if (
+                amounts(cells.get(counted))
+                and item
+                and not any(map(is_total_label, cells.values() if layout.headings else ()))
+            ):
+                self.size += 1
+                for column, cell in cells.items():
+                    self.cells[column][row] = cell
 
     def result(self) -> Layout:
         columns = self.columns
@@ -105,11 +117,29 @@ class Evidence:
         units = meaning(self.title(column)).mass_unit, meaning(self.title(other)).mass_unit
         return units[0] / units[1] if units[0] and units[1] else 1
 
-    def ask(self, text: str, column: int, *choices: tuple[str, int, str]) -> None:
-        """Each choice is a field, the column that it would get, and what that means."""
-        picks = tuple((self.layout.pick(name, at), said) for name, at, said in choices)
-        text = text.format(header=self.layout.short_title(column))
-        self.questions.append(Question("columns", text, self.layout.header_spot(column), picks))
+    def is_open(self, name: str) -> bool:
+        """Whether the field has no column, and the user has not said that it has none."""
+        return name not in self.columns and name not in self.layout.chosen
+
+    def counts(self) -> list[Numbers]:
+        """The pieces of each line: as read, less those delivered, and under every header for a quantity."""
+        own = self.numbers(self.columns.get("quantity"))
+        delivered = self.numbers(self.columns.get("delivered"))
+        left = {row: pieces - delivered.get(row, 0) for row, pieces in own.items()}
+        named = (at for at in self.cells if any(fit.field == "quantity" for fit in fits(ORDERS.name, self.title(at))))
+        return [own, left, *map(self.numbers, named)]
+
+    def varies_within(self, column: int, *names: str) -> bool:
+        """Whether lines that agree in these fields differ in the column."""
+        keys = [self.cells.get(self.columns.get(name, 0), {}) for name in names]
+        lines = {(*(each.get(row, row) for each in keys), cell) for row, cell in self.cells[column].items()}
+        return len(lines) > len({line[:-1] for line in lines})
+
+    def ask(self, text: str, column: int, *choices: tuple[str, int, str], assumed: str = "") -> None:
+        """Each choice is a field, the column that it would get, and what that means. The first names the subject."""
+        text = f"{text.format(header=self.layout.short_title(column))} ({self.layout.samples(column)})"
+        self.questions.append(self.layout.question(text, choices[0][0], column, choices, assumed))
+        self.asked.add(column)
 
     def tell(self, text: str, column: int) -> None:
         text = text.format(header=self.layout.short_title(column))

@@ -5,32 +5,22 @@ from dataclasses import replace
 from foundryplanner.exchange.importing.columns.evidence import (
     UNLIKELY,
     Evidence,
-    Numbers,
     is_close,
     odds_against,
 )
 from foundryplanner.exchange.importing.findings import Question
-from foundryplanner.exchange.importing.notation.fields import ORDERS, WEIGHTS, fits
+from foundryplanner.exchange.importing.notation.codes import plain
+from foundryplanner.exchange.importing.notation.fields import WEIGHTS
 from foundryplanner.exchange.importing.notation.vocabulary import meaning
 from foundryplanner.i18n import _
 
 _OF_A_PIECE = frozenset(("weight", "each", "part", "pieces", "item", "product", "poured", "net", "alloy", "material"))
 
 
-def _counts(evidence: Evidence) -> list[Numbers]:
-    """The pieces of each line: under every header for a quantity, and less those delivered."""
-    columns = (
-        at for at in evidence.cells if any(fit.field == "quantity" for fit in fits(ORDERS.name, evidence.title(at)))
-    )
-    own, delivered = (evidence.numbers(evidence.columns.get(name)) for name in ("quantity", "delivered"))
-    left = {row: pieces - delivered.get(row, 0) for row, pieces in own.items()}
-    return [own, left, *map(evidence.numbers, columns)]
-
-
 def _is_total(evidence: Evidence, total: int, each: int) -> bool:
     totals, weights = evidence.numbers(total), evidence.numbers(each)
     ratio = evidence.unit_ratio(total, each)
-    for counts in _counts(evidence) if totals and set(weights.values()) - {1} else ():
+    for counts in evidence.counts() if totals and set(weights.values()) - {1} else ():
         rows = [row for row in totals.keys() & weights.keys() & counts.keys() if counts[row] > 1 and weights[row]]
         agreeing = sum(is_close(totals[row] * ratio / counts[row], weights[row]) for row in rows)
         if rows and agreeing >= 0.9 * len(rows):
@@ -67,7 +57,7 @@ def _doubt_piece_weight(evidence: Evidence, name: str, column: int, weight_per: 
     """A lone weight is the line's if it grows with an item's quantity, and may be if each divides by its quantity."""
     weights = evidence.numbers(column)
     items = evidence.cells.get(evidence.columns.get("item", 0), {})
-    for counts in _counts(evidence):
+    for counts in evidence.counts():
         lines = {(items.get(row, row), weights[row], counts[row]) for row in weights if counts.get(row, 0) > 0}
         first = {item: (kg, pieces) for item, kg, pieces in lines}
         repeats = [(kg, pieces, *first[item]) for item, kg, pieces in lines if pieces != first[item][1]]
@@ -111,6 +101,7 @@ def _doubt_part_weight(evidence: Evidence, column: int) -> None:
     columns = evidence.columns
     own = evidence.numbers(column)
     choices = []
+    bunched = False
     for at in filter(None, (*evidence.unread(), columns.get("mould_weight"))):
         found = meaning(evidence.title(at))
         weighs = found.concepts & {"weight", "alloy"} or found.mass_unit
@@ -122,19 +113,42 @@ def _doubt_part_weight(evidence: Evidence, column: int) -> None:
             evidence.rivals["weight_kg"] = tuple(each for each in evidence.rivals.get("weight_kg", ()) if each != at)
         elif ratios and is_weight and min(ratios) >= 1 and max(ratios) < 5 and not _is_total(evidence, at, column):
             name = "mould_weight" if at == columns.get("mould_weight") else "weight_kg"
-            choices.append((name, at, evidence.layout.short_title(at)))
+            choices.append((name, at, evidence.layout.described(at)))
+        bunched |= bool(ratios and found.concepts & {"tree", "mould"} and weighs and min(ratios) >= 1)
     has_yield = "yield" in columns and "net_weight" not in columns
+    poured = _("the metal poured")
+    ways = ("weight_kg", column, poured), ("net_weight", column, _("the net weight"))
     if choices:
         evidence.rivals.pop("weight_kg", None)
-        text = _("“{header}” stands beside a heavier weight. Which is the metal poured for a piece?")
-        evidence.ask(text, column, ("weight_kg", column, evidence.layout.short_title(column)), *choices)
+        text = _("“{header}” stands beside a heavier weight. Is it the metal poured for a piece, or is that another?")
+        evidence.ask(text, column, *ways, *choices)
     elif has_yield and evidence.concepts(column) & {"part", "product"}:
         evidence.move("weight_kg", "net_weight")
         evidence.tell(_("“{header}” was read as the net weight, and divided by the yield."), column)
-    elif has_yield:
-        ways = ("weight_kg", column, _("the metal poured")), ("net_weight", column, _("the net weight"))
-        evidence.ask(_("The file has a yield. Is the weight under “{header}” poured or net?"), column, *ways)
+    elif has_yield or ((bunched or _may_be_net(evidence, column)) and not _is_as_known(evidence, column)):
+        text = _("Is “{header}” the metal poured for a piece, gates and risers included, or its net weight?")
+        evidence.ask(text, column, *ways, assumed="" if bunched else poured)
     _keep_weight(evidence, "weight_kg" if "weight_kg" in columns else "net_weight")
+
+
+def _may_be_net(evidence: Evidence, column: int) -> bool:
+    """`Cast weight` and `Unit weight` are either, unless the net weight has a column of its own."""
+    concepts = evidence.concepts(column)
+    of_a_piece = concepts & {"part", "each", "pieces", "item", "product"} and not concepts & {"alloy", "total"}
+    return bool(of_a_piece) and "net_weight" not in evidence.columns
+
+
+def _is_as_known(evidence: Evidence, column: int) -> bool:
+    """Whether most of the parts that the project knows have this as their poured weight."""
+    known = evidence.layout.known
+    items = evidence.cells.get(evidence.columns.get("item", 0), {})
+    unit = meaning(evidence.title(column)).mass_unit or 1
+    agree = [
+        is_close(kg * unit, usual)
+        for row, kg in evidence.numbers(column).items()
+        if (usual := known.items.get(plain(known.code_and_name(items.get(row))[0])))
+    ]
+    return 2 * sum(agree) > len(agree)
 
 
 def _keep_weight(evidence: Evidence, kept: str) -> None:

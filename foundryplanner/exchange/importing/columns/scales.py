@@ -38,7 +38,9 @@ def _bare_numbers(layout: Layout, name: str) -> dict[int, float]:
 def _asking(layout: Layout, name: str, option: str, text: str, choices: dict[str, str], answer: str | None) -> Layout:
     column = layout.columns[name]
     text = text.format(header=layout.short_title(column))
-    question = Question(option, text, layout.header_spot(column), tuple(choices.items()), bool(answer))
+    spot = layout.header_spot(column)
+    assumed = choices.get("multiplier") or choices["percent"]  # as the tables have it
+    question = Question(option, text, spot, tuple(choices.items()), bool(answer), assumed=assumed)
     return replace(layout, questions=(*layout.questions, question))
 
 

@@ -33,6 +33,8 @@ _ABOUT_LINES = (
     _mass("line_weight", N_("Weight of the whole line"), 0.001),
     Column("delivered", Kind.INTEGER, N_("Already delivered"), ""),
     Column("cancelled", Kind.INTEGER, N_("Cancelled pieces"), ""),
+    Column("already_cast", Kind.INTEGER, N_("Already cast"), ""),
+    Column("pack", Kind.INTEGER, N_("Pieces in a box or set"), "", minimum=0, maximum=10**6),
     Column("ordered", Kind.INTEGER, N_("First ordered"), ""),
     _mass("open_kg", N_("Balance by weight")),
     _mass("delivered_kg", N_("Delivered by weight")),
@@ -41,7 +43,7 @@ _ABOUT_LINES = (
     Column("closed", Kind.TEXT, N_("Mark of a closed line"), ""),
     Column("unit", Kind.TEXT, N_("Unit of measure"), ""),
 )
-_GUESSED = ("order", "item", "quantity", "due_date", "alloy", "weight_kg", "net_weight", "delivered", "status")
+_GUESSED = ("order", "item", "quantity", "due_date", "alloy", "weight_kg", "net_weight", "delivered", "status", "line")
 _FILLERS = {"de", "da", "do", "of", "the", "cod", "codigo", "code", "percent"}
 _Rule = tuple[float, frozenset[str], frozenset[str]]
 

@@ -13,6 +13,7 @@ from foundryplanner.words import folded, meanings, words_for
 KILOGRAMS = {"kg": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237, "oz": 0.028349523125}
 OPEN, CLOSED, DELIVERED, CANCELLED, HOLD = "open", "closed", "delivered", "cancelled", "hold"
 _LONGEST_PHRASE = 3
+_TABLE_PREFIX = re.compile(r"^([A-Z]\d_|\w+ [Ll]ines/)")  # `C6_PRODUTO`, `Order Lines/Product`
 _LINKS = ("", "s", "n", "en", "es")  # between the parts of a German compound
 
 
@@ -32,6 +33,7 @@ def mass_units() -> dict[str, float]:
 @lru_cache(maxsize=8192)
 def words(text: str) -> tuple[str, ...]:
     """Folded, with signs spelled out and `dueDate` taken apart."""
+    text = _TABLE_PREFIX.sub("", text)
     text = (
         re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200].replace("UoM", "uom"))
         .replace("#", " number ")
@@ -81,6 +83,16 @@ def is_known(text: str) -> bool:
 
 def says_percent(header: str) -> bool:
     return "%" in header or not words_for("marks", "percent").isdisjoint(words(header))
+
+
+def is_piece(unit: str) -> bool:
+    """Whether a unit of measure is a single piece, as `EA` and `Nos` are."""
+    return folded(unit) in words_for("units", "pieces")
+
+
+def is_pack(unit: str) -> bool:
+    """Whether a unit of measure is several pieces, as `Box` and `CX12` are."""
+    return not words_for("units", "packs").isdisjoint(re.findall("[a-z]+", folded(unit)))
 
 
 def is_listed(word: str) -> bool:

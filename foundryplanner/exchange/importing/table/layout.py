@@ -1,14 +1,21 @@
 """How one sheet is laid out as one table."""
 
+import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
-from foundryplanner.exchange.importing.grid import Cell, Sheet, letters
-from foundryplanner.exchange.importing.notation.fields import WEIGHTS
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, Way, shortened
+from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, letters
+from foundryplanner.exchange.importing.notation.codes import Known
+from foundryplanner.exchange.importing.notation.fields import WEIGHTS, fields_of
 from foundryplanner.exchange.importing.notation.vocabulary import meaning
+from foundryplanner.exchange.importing.options import HEADED
 from foundryplanner.exchange.importing.table.headers import Header
+from foundryplanner.i18n import _, short_date
 from foundryplanner.model.columns import Table
+
+_MOST_COLUMNS = 500
 
 
 class Labelled(NamedTuple):
@@ -35,6 +42,8 @@ class Layout:
     questions: tuple[Question, ...] = ()
     notes: tuple[Finding, ...] = ()
     elements: dict[int, tuple[str, str]] = field(default_factory=dict)  # by column, the element and the field if one
+    known: Known = field(default_factory=Known)
+    groups: tuple[str, ...] = ()  # the rows that stand alone above some lines, and have no label
 
     @property
     def fields(self) -> set[str]:
@@ -55,11 +64,16 @@ class Layout:
         return self.weight == "net_weight" or (self.weight == "line_weight" and "net" in self.concepts("line_weight"))
 
     @property
+    def is_schedule(self) -> bool:
+        """Whether the lines have no order numbers, and need none."""
+        return "order" not in self.fields and (bool(self.spread) or "order" in self.chosen)
+
+    @property
     def missing(self) -> list[str]:
         have = self.fields
         have |= {"weight_kg"} if self.weight else set()
         have |= {"quantity"} if "open_kg" in have and self.weight != "line_weight" else set()
-        have |= {"order"} if self.spread else set()  # a customer's schedule has no order numbers
+        have |= {"order"} if self.is_schedule else set()
         return [name for name, column in self.table.columns.items() if column.required and name not in have]
 
     @property
@@ -89,6 +103,42 @@ class Layout:
 
     def short_title(self, column: int) -> str:
         return shortened(self.header.text(column)) or letters(column)
+
+    def samples(self, column: int) -> str:
+        """The first few cells that differ."""
+        cells = dict.fromkeys(self.sheet.column(column, self.header.last_row, 200).values())
+        texts = [short_date(cell) if isinstance(cell, dt.date) else cell_text(cell) for cell in cells]
+        return "; ".join(shortened(text, 20) for text in list(filter(None, texts))[:3]) or "–"
+
+    def described(self, column: int) -> str:
+        """`Saldo: 40; 120; 6`."""
+        return f"{self.short_title(column)}: {self.samples(column)}"
+
+    @property
+    def all_columns(self) -> list[int]:
+        return list(map(int, self.sheet.grid.columns[:_MOST_COLUMNS]))
+
+    def other_ways(self, name: str, offered: Iterable[str] = ()) -> tuple[Way, ...]:
+        """Each column as the field's, but for the picks that are `offered` already."""
+        label = _(fields_of(self.table.name)[name].label)
+        ways = (
+            Way("columns", self.pick(name, at), f"{label} = {letters(at)}, {self.described(at)}")
+            for at in self.all_columns
+        )
+        found = [way for way in ways if way.value not in offered]
+        if self.groups and name in HEADED:
+            text = _("{column} = the headings: {samples}").format(column=label, samples="; ".join(self.groups[:3]))
+            found.insert(0, Way("headings", name, text))
+        return tuple(found)
+
+    def question(
+        self, text: str, name: str, column: int, choices: Iterable[tuple[str, int, str]], assumed: str = ""
+    ) -> Question:
+        """About the field `name`, for which it offers every column. A choice is a field, a column and their meaning."""
+        picks = {self.pick(each, at): said for each, at, said in choices}
+        spot = self.header_spot(column) if column else Spot(self.sheet.name)
+        others = self.other_ways(name, picks)
+        return Question("columns", text, spot, tuple(picks.items()), assumed=assumed, others=others)
 
 
 def is_canonical(sheet: Sheet, table: Table, header: Header) -> bool:

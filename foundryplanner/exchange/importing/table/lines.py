@@ -5,6 +5,7 @@ import enum
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise
 
 from foundryplanner.exchange.importing.findings import Spot
@@ -20,7 +21,7 @@ from foundryplanner.exchange.importing.grid import (
 from foundryplanner.exchange.importing.notation.dates import are_weeks, as_week, looks_like_date
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.notation.numbers import amounts
-from foundryplanner.exchange.importing.notation.vocabulary import is_total_label
+from foundryplanner.exchange.importing.notation.vocabulary import is_pack, is_total_label
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.model.book.cells import parse_weekdays
 from foundryplanner.model.tables import WEEKDAYS
@@ -28,6 +29,7 @@ from foundryplanner.words import folded, words_for
 
 _DITTO = {'"', "''", "〃", "”"}
 _NO_PIECES = (None, 0, "0", "-", "–", "—", ".")
+_WITH_UNIT = re.compile(r"(-?\d[\d.,]*) ?([^\W\d].{0,30})")
 _OF_THE_ORDER = ("order", "customer", "due_date", "delivery", "priority")
 
 
@@ -90,6 +92,14 @@ def find_lines(layout: Layout, budget: Budget) -> Lines:
     if layout.table is ORDERS:
         found.continued = _carry_down(rows, found.skipped, set(sorter.headings))
     found.lines = [line for line in rows if line.row not in found.skipped]
+    split = cache(layout.known.code_and_name)
+    is_schedule = layout.is_schedule
+    for line in found.lines if layout.table in (ORDERS, ITEMS) and (is_schedule or not layout.canonical) else ():
+        code, name = split(line.cells.get("item"))
+        if name:
+            line.cells = {"description": name} | line.cells | {"item": code}
+        if is_schedule:
+            line.cells["order"] = line.cells.get("customer") or code
     if layout.spread:
         found.lines = [each for line in found.lines for each in _spread_out(layout, line)]
     elif "weekday" in layout.columns:
@@ -111,6 +121,8 @@ def _rows(layout: Layout) -> list[Line]:
     for line in lines if weekly else ():
         if "due_date" in line.cells:
             line.cells["due_date"] = as_week(line.cells["due_date"])
+    for line in lines if layout.table is ORDERS else ():
+        _take_packs_apart(line)
     for line in lines if layout.spread else ():
         whole = layout.sheet.row(line.row)
         pieces = [max(found) for at in layout.spread if (found := amounts(whole.get(at)))]
@@ -119,10 +131,16 @@ def _rows(layout: Layout) -> list[Line]:
     return lines
 
 
+def _take_packs_apart(line: Line) -> None:
+    """`10 boxes` is a quantity and a unit."""
+    for name in ("delivered", "ordered", "quantity"):
+        cell = line.cells.get(name)
+        if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(cell)) and is_pack(found[2]):
+            line.cells |= {name: found[1], "unit": found[2]}
+
+
 def _spread_out(layout: Layout, line: Line) -> list[Line]:
     whole = layout.sheet.row(line.row)
-    if "order" not in layout.fields:
-        line.cells["order"] = line.cells.get("customer") or line.cells.get("item")
     return [
         Line(
             line.row,

@@ -6,8 +6,9 @@ from bisect import bisect
 from dataclasses import replace
 from typing import NamedTuple
 
-from foundryplanner.exchange.importing.findings import Finding, Spot, row_list
+from foundryplanner.exchange.importing.findings import Finding, Spot, row_list, shortened
 from foundryplanner.exchange.importing.grid import Cell, cell_text
+from foundryplanner.exchange.importing.notation.codes import Known
 from foundryplanner.exchange.importing.notation.dates import (
     as_week,
     full_dates,
@@ -15,7 +16,7 @@ from foundryplanner.exchange.importing.notation.dates import (
     month_end,
     names_a_day,
 )
-from foundryplanner.exchange.importing.notation.fields import ORDERS, fits
+from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fields_of, fits
 from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.notation.vocabulary import is_total_label, meaning
 from foundryplanner.exchange.importing.table.layout import Labelled, Layout
@@ -29,14 +30,16 @@ _SURE = 4.2  # the rank up to which a label names its field
 _Heading = dict[str, Labelled]
 
 
-def with_shapes(layout: Layout) -> Layout:
-    """The layout with its columns of dates and its headings, where it has any."""
+def with_shapes(layout: Layout, headed: str | None) -> Layout:
+    """The layout with its columns of dates and its headings. `headed` is what the user says that those name."""
     if not layout.header.rows:
         return layout
     if "due_date" not in layout.chosen and ("due_date" not in layout.columns or "due_date" in layout.guessed):
         layout = _with_spread(layout)
     counted = layout.columns.keys() & {"quantity", "open_kg"} or layout.spread
-    return _with_headings(layout) if counted else layout
+    if not counted:
+        return layout
+    return _with_headings(replace(layout, headings=_in_their_columns(layout)), headed)
 
 
 def _with_spread(layout: Layout) -> Layout:
@@ -84,20 +87,48 @@ def _due_dates(cells: dict[int, Cell], around: list[dict[int, Cell]]) -> dict[in
     return found
 
 
-def _with_headings(layout: Layout) -> Layout:
+def _in_their_columns(layout: Layout) -> dict[int, _Heading]:
+    """Rows that have the item or the alloy in its own column, where no line has it."""
+    sheet = layout.sheet
+    top = layout.header.last_row
+
+    def filled(name: str) -> dict[int, Cell]:
+        cells = sheet.column(layout.columns.get(name, 0), top)
+        return {row: cell for row, cell in cells.items() if cell is not None and cell != layout.title(name)}
+
+    lines = {row for row, cell in filled("due_date").items() if looks_like_date(cell)} & filled("quantity").keys()
+    headings: dict[int, _Heading] = {}
+    for name in layout.columns.keys() & fields_of(ITEMS.name).keys() if lines else ():
+        cells = filled(name)
+        if lines.isdisjoint(cells) and min(cells, default=max(lines)) < min(lines):
+            for row in cells:
+                if not any(map(is_total_label, sheet.row(row).values())):
+                    headings.setdefault(row, {})[name] = Labelled(cells[row], layout.columns[name])
+    return {row: heading for row, heading in headings.items() if heading.keys() & {"item", "alloy"}}
+
+
+def _with_headings(layout: Layout, headed: str | None) -> Layout:
     sheet = layout.sheet
     top = layout.header.last_row
     counting = list(layout.spread) or [layout.columns.get("quantity") or layout.columns["open_kg"]]
     counted = {row for at in counting for row, cell in sheet.column(at, top).items() if cell and amounts(cell)}
     lacking = {name for name in _HEADED if name not in layout.columns} - ({"due_date"} if layout.spread else set())
     rows = [int(row) for row in sheet.grid.index]
-    if named := layout.columns.get("item"):  # `Order`, `4711` may put a number among the quantities
+    placed = layout.headings
+    if (named := layout.columns.get("item")) and not any(
+        "item" in each for each in placed.values()
+    ):  # `Order`, `4711` may put a number among the quantities
         counted -= {row for row, cell in sheet.column(named, top).items() if cell is None or str(cell).endswith(":")}
     headings: dict[int, _Heading] = {}
     bare: dict[int, dict[int, Cell]] = {}
     header = [sheet.row(row) for row in layout.header.rows]
     for index, row in enumerate(rows[: bisect(rows, max(counted, default=0))]):
-        if row in counted or (cells := sheet.row(row)) in header or any(map(is_total_label, cells.values())):
+        if (
+            row in counted
+            or row in placed
+            or (cells := sheet.row(row)) in header
+            or any(map(is_total_label, cells.values()))
+        ):
             continue
         if heading := _labelled(cells, lacking):
             headings[row] = heading
@@ -113,12 +144,15 @@ def _with_headings(layout: Layout) -> Layout:
     headings = {row: heading for row, heading in headings.items() if heading}
     first_line = min(counted, default=0)
     lacking -= set[str]().union(*(heading for row, heading in headings.items() if row < first_line))
-    guesses = _unlabelled(bare, lacking, first_line) if "item" in layout.columns else {}
+    guesses = _named(bare, headed, lacking, layout.known, first_line)
+    if "item" in layout.columns or any("item" in each for each in guesses.values()):
+        guesses |= _unlabelled({row: bare[row] for row in bare if row not in guesses}, lacking, first_line)
+    groups = tuple(shortened(cell_text(cells[min(cells)]), 20) for cells in bare.values())
     notes = layout.notes
     if guesses:
-        text = _("Rows read as the order or customer of the lines below them: {rows}.").format(rows=row_list(guesses))
+        text = _("Rows read as headings of the lines below them: {rows}.").format(rows=row_list(guesses))
         notes = (*notes, Finding(text, Spot(sheet.name), warning=True))
-    return replace(layout, headings=headings | guesses, notes=notes)
+    return replace(layout, headings=headings | guesses | placed, notes=notes, groups=groups)
 
 
 class _Word(NamedTuple):
@@ -188,6 +222,17 @@ def _beside_an_order(values: list[Labelled], lacking: set[str]) -> _Heading:
     found = {"due_date": dates[0]} if len(dates) == 1 else {}
     found |= {"customer": names[0]} if names else {}
     return {name: each for name, each in found.items() if name in lacking}
+
+
+def _named(
+    rows: dict[int, dict[int, Cell]], headed: str | None, lacking: set[str], known: Known, first_line: int
+) -> dict[int, _Heading]:
+    """Rows that name what the user says, or else parts or alloys if many of them are known ones."""
+    firsts = {row: Labelled(cells[min(cells)], min(cells)) for row, cells in rows.items()}
+    for name in ("item", "alloy") if not headed and min(rows, default=first_line) < first_line else ():
+        if name in lacking and 2 * sum(known.holds(name, each.cell) for each in firsts.values()) >= len(firsts):
+            headed = name
+    return {row: {headed: first} for row, first in firsts.items()} if headed else {}
 
 
 def _unlabelled(rows: dict[int, dict[int, Cell]], lacking: set[str], first_line: int) -> dict[int, _Heading]:

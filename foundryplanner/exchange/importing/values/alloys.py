@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from foundryplanner.exchange.importing.findings import Question
+from foundryplanner.exchange.importing.notation.codes import plain
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _
@@ -24,30 +25,41 @@ def join_spellings(
     named = [record for record in records if record.values.get("alloy")]
     counts = Counter(record.values["alloy"] for record in named)
     answers = options.pairs("alloys")
-    spelled = {_plain(spelling): alloy for alloy, spellings in known.items() for spelling in spellings}
-    settled = {_plain(alloy): "" for alloy in known}  # empty for a spelling that stays
+    spelled = {plain(spelling): alloy for alloy, spellings in known.items() for spelling in spellings}
+    settled = {plain(alloy): "" for alloy in known}  # empty for a spelling that stays
     alike = {key: alloy for alloy in reversed(list(known)) for key in _keys(alloy)}
     joined: dict[str, str] = {}
     questions = []
     for code in sorted(counts, key=lambda code: (_is_damaged(code, counts), -counts[code])):
-        if _plain(code) not in settled and _plain(_listable(code)) in spelled:
-            settled[_plain(code)] = spelled[_plain(_listable(code))]
-        if _plain(code) in settled:
+        if plain(code) not in settled and plain(_listable(code)) in spelled:
+            settled[plain(code)] = spelled[plain(_listable(code))]
+        if plain(code) in settled:
             continue
         other = next((alike[key] for key in _keys(code) if key in alike), None)
         answer = answers.get(code.casefold())
+        apart = bool(other) and not _is_surely(code, other or "", named)
         if other:
             text = _("“{alloy}” and “{other}” look like one alloy. Kept apart, they need separate heats.")
             choices = (f"{code}={other}", _("one alloy")), (f"{code}={code}", _("two alloys"))
             spot = next(record.spot("alloy") for record in named if record.values["alloy"] == code)
-            questions.append(Question("alloys", text.format(alloy=code, other=other), spot, choices, bool(answer)))
-        if (alloy := answer or other or code) != code:
+            text = text.format(alloy=code, other=other)
+            assumed = _("two alloys") if apart else _("one alloy")
+            questions.append(Question("alloys", text, spot, choices, bool(answer), assumed=assumed))
+        if (alloy := answer or (code if apart else other or code)) != code:
             joined[code] = alloy
-        settled[_plain(code)] = joined.get(code, "")
+        settled[plain(code)] = joined.get(code, "")
         alike = dict.fromkeys(_keys(code), alloy) | alike
     for record in named:
-        record.values["alloy"] = settled[_plain(record.values["alloy"])] or record.values["alloy"]
+        record.values["alloy"] = settled[plain(record.values["alloy"])] or record.values["alloy"]
     return joined, questions
+
+
+def _is_surely(code: str, other: str, records: Sequence[Record]) -> bool:
+    """Two spellings are one alloy if only full stops or a number's last zeros differ, or if one part has both."""
+    if len({re.sub(r"(?<=\d)[.,]0+$|(?<=[.,]\d{3})0$|[.,]", "", plain(each)) for each in (code, other)}) == 1:
+        return True
+    parts = [{each.values.get("item") for each in records if each.values["alloy"] == alloy} for alloy in (code, other)]
+    return not parts[0].isdisjoint(parts[1])
 
 
 def with_spellings(book: Book, joined: Mapping[str, str]) -> Book:
@@ -59,10 +71,6 @@ def with_spellings(book: Book, joined: Mapping[str, str]) -> Book:
         for row in book.alloys
     )
     return replace(book, alloys=tuple(alloys)) if joined else book
-
-
-def _plain(code: str) -> str:
-    return " ".join(code.casefold().split())
 
 
 def _listable(code: str) -> str:

@@ -17,6 +17,7 @@ from foundryplanner.exchange.importing.notation.vocabulary import (
     mass_units,
     meaning,
     says_percent,
+    status_of,
 )
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.lines import Line, Lines, Skip
@@ -92,14 +93,15 @@ class RecordReader:
         self._layout = layout = lines.layout
         self._owed = Owed(lines, options)
         self._columns = {name: each for name, each in fields_of(layout.table.name).items() if name in layout.fields}
-        if self._owed.is_balance:
-            self._columns = {name: each for name, each in self._columns.items() if name not in _TAKEN_OFF}
+        for name in ("unit", "description") if layout.table is ORDERS else ("description",):
+            if any(name in line.cells for line in lines.lines):  # from a cell that holds two things
+                self._columns[name] = fields_of(layout.table.name)[name]
         self._in_percent = "delivered" in self._columns and says_percent(layout.title("delivered"))
         if self._in_percent:
             self._columns["delivered"] = replace(self._columns["delivered"], kind=Kind.NUMBER, unit="%", maximum=1000)
         if "open_kg" in self._columns:
             self._columns["open_kg"] = replace(self._columns["open_kg"], required=True)
-        if layout.spread:
+        if layout.is_schedule:
             self._columns["order"] = ORDERS.columns["order"]
         self._values: dict[str, dict[Cell, Any]] = {}
         self._faults: dict[str, dict[Cell, str | None]] = {}
@@ -116,16 +118,20 @@ class RecordReader:
                 found |= {
                     cell: multiplier(each) for cell, each in found.items() if isinstance(each, float) and amounts(cell)
                 }
-            if name == "hold" and layout.concepts(name) & {"reason", "code"}:  # any reason holds the line
-                found |= {cell: True for cell, each in found.items() if isinstance(each, str)}
+            if name == "hold" and (name in layout.chosen or layout.concepts(name) & {"reason", "code"}):
+                in_words = "hold" not in layout.concepts(name) and HOLD in map(status_of, map(cell_text, found))
+                found |= {cell: not in_words for cell, each in found.items() if isinstance(each, str)}  # or any mark
+            if name == "stock" and not layout.canonical:  # an ERP's stock is below zero until a receipt is booked
+                found |= {cell: 0 for cell, each in found.items() if isinstance(each, int) and each < 0}
             self._values[name] = found
             self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
+        self._aside = ("ordered", *_TAKEN_OFF) if self._owed.is_balance else ("ordered",)  # a fault there is harmless
         self._weight = layout.weight or ""
         self._shifted = _shifted_rows(lines)
 
     @property
     def subtracts_deliveries(self) -> bool:
-        return "delivered" in self._columns
+        return "delivered" in self._columns and not self._owed.is_balance
 
     @property
     def questions(self) -> list[Question]:
@@ -138,7 +144,7 @@ class RecordReader:
             budget.spend()
             cells = ((name, self._values[name][cell]) for name, cell in line.cells.items() if name in self._values)
             values = {name: each for name, each in cells if each is not None}
-            if not values.keys().isdisjoint(_TAKEN_OFF):
+            if not self._owed.is_balance and not values.keys().isdisjoint(_TAKEN_OFF):
                 self._take_off(values)
             spots = {name: self._lines.spot(line, name) for name in line.taken_from}
             record = Record(Spot(self._layout.sheet.name, line.row), values, spots, self._layout.columns)
@@ -188,7 +194,11 @@ class RecordReader:
                     _("The formula has no stored result but a doubtful 0. Recalculate it, or type the number."),
                 )
             elif name in values:
-                if name != "ordered" and name in line.cells and (cause := self._faults[name].get(line.cells[name])):
+                if (
+                    name not in self._aside
+                    and name in line.cells
+                    and (cause := self._faults[name].get(line.cells[name]))
+                ):
                     yield name, cause
             elif column.required and not (self._layout.table is ITEMS and name != "item"):
                 yield name, _("{column} is missing.").format(column=_(column.label))
@@ -205,7 +215,7 @@ class RecordReader:
         for name in ("weight_unit", "unit"):
             if not (kilograms := mass_units().get(folded(values.get(name) or ""))):
                 continue
-            if name == "unit" and columns["unit"] != columns.get(self._weight, -1) + 1:
+            if name == "unit" and columns.get("unit") != columns.get(self._weight, -1) + 1:
                 values["quantity_unit"] = kilograms
             elif values.get(self._weight) and not cell_text(line.cells[self._weight])[-1].isalpha():
                 values[self._weight] = rounded(values[self._weight] / self._scales[self._weight] * kilograms)

@@ -1,11 +1,18 @@
-"""Whether an order line is still owed: its status, and the pieces that are left."""
+"""Whether an order line is still owed, by its status and by the pieces that are left."""
 
 from typing import Any
 
-from foundryplanner.exchange.importing.findings import Question, shortened
+from foundryplanner.exchange.importing.findings import Question, Way, shortened
 from foundryplanner.exchange.importing.grid import Cell, cell_text
-from foundryplanner.exchange.importing.notation.fields import is_balance
-from foundryplanner.exchange.importing.notation.vocabulary import CANCELLED, CLOSED, DELIVERED, HOLD, OPEN, status_of
+from foundryplanner.exchange.importing.notation.fields import LOOSE, ORDERS, fits, is_balance
+from foundryplanner.exchange.importing.notation.vocabulary import (
+    CANCELLED,
+    CLOSED,
+    DELIVERED,
+    HOLD,
+    OPEN,
+    status_of,
+)
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.lines import Line, Lines
 from foundryplanner.i18n import _
@@ -25,6 +32,8 @@ class Owed:
         layout = lines.layout
         self._marks_the_open = bool(layout.concepts("closed") & {"open", "active"})
         self.is_balance = is_balance(layout.title("quantity")) or "open_kg" in layout.columns
+        named = any(fit.field == "quantity" and fit.rank < LOOSE for fit in fits(ORDERS.name, layout.title("quantity")))
+        self._may_be_balance = self.is_balance or not (named or layout.spread)
 
     @property
     def questions(self) -> list[Question]:
@@ -51,8 +60,12 @@ class Owed:
         return denied if self._marks_the_open else not denied and text not in _DASHES
 
     def _nothing_left(self, values: dict[str, Any]) -> bool:
+        """A balance below zero is that of a line that was delivered with some to spare."""
         quantity = values.get("quantity")
-        return quantity == 0 or values.get("open_kg") in (0, *_DASHES) or (self.is_balance and quantity in _DASHES)
+        balances = (values.get("open_kg"), quantity if self._may_be_balance else None)
+        return quantity == 0 or any(
+            each in _DASHES or (isinstance(each, int | float) and each <= 0) for each in balances
+        )
 
     def _meaning(self, line: Line, name: str) -> str:
         text = cell_text(line.cells[name])
@@ -65,5 +78,11 @@ class Owed:
                 (f"{text}={CLOSED}", _("closed or cancelled")),
                 (f"{text}={HOLD}", _("on hold")),
             )
-            self._asked[key] = Question("statuses", asked, self._lines.spot(line, name), choices, key in self._answers)
+            on_every_line = all(each.cells.get(name) == line.cells[name] for each in self._lines.lines)
+            assumed = _("still owed") if on_every_line else ""
+            spot = self._lines.spot(line, name)
+            none = Way("columns", self._lines.layout.pick(name, 0), _("this column is not the status"))
+            others = (none, *self._lines.layout.other_ways(name))
+            answered = key in self._answers
+            self._asked[key] = Question("statuses", asked, spot, choices, answered, assumed=assumed, others=others)
         return self._answers.get(key) or known or OPEN

@@ -77,7 +77,17 @@ def _gross_up(
     if unknown and "yield" not in layout.columns:
         text = _("The file has net weights only. What is the yield: net weight as a percentage of the metal poured?")
         spot = layout.header_spot(layout.columns[layout.weight or ""])
-        yield Question("yield_percent", text, spot, (), answered=options.yield_percent is not None)
+        answered = options.yield_percent is not None
+        yield Question("yield_percent", text, spot, (), answered, effect=_yield_effect(records) if answered else "")
+
+
+def _yield_effect(records: list[Record]) -> str:
+    weighed = (record.values for record in records if record.values.get("net_weight"))
+    heaviest = max(weighed, key=lambda values: values["weight_kg"])
+    text = _("So {item}, of {net} kg net, takes {poured} kg of metal.")
+    return text.format(
+        item=heaviest.get("item"), net=number(heaviest["net_weight"]), poured=number(heaviest["weight_kg"])
+    )
 
 
 def _usual_yield(defaults: Sequence[PartDefault], alloy: str, net: float) -> float | None:

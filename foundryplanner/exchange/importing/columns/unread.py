@@ -1,0 +1,189 @@
+"""Columns that no header explains, and that would change what is to be poured if they are what they look like."""
+
+from foundryplanner.exchange.importing.columns.evidence import Evidence, Numbers
+from foundryplanner.exchange.importing.grid import cell_text
+from foundryplanner.exchange.importing.notation.dates import full_dates
+from foundryplanner.exchange.importing.notation.vocabulary import (
+    HOLD,
+    is_pack,
+    is_piece,
+    mass_units,
+    meaning,
+    status_of,
+)
+from foundryplanner.i18n import _
+from foundryplanner.words import folded, meanings, words_for
+
+_COUNTING = {"quantity", "pieces", "total", "part", "item", "order", "job", "line"}
+_SHIPPED = {"delivered", "gone", "invoiced", "delivery", "closed", "actual"}
+_CAST = {"made", "poured", "part", "net"}
+_PACKED = {"factor", "pack", "each", "mould"}
+_NO_PIECES = {"money", "weight", "other", "date", "week", "code", "scrap", "priority", "rate", "hold"}
+
+
+def find_packs(evidence: Evidence) -> None:
+    """The unit of measure under any header, and the column that says how many pieces make one."""
+    _find_unit(evidence)
+    _find_factor(evidence)
+
+
+def _find_unit(evidence: Evidence) -> None:
+    for column in evidence.unread():
+        units = set(map(cell_text, evidence.cells[column].values()))
+        packs = set(filter(is_pack, units))
+        pieces = set(filter(is_piece, units))
+        masses = {unit for unit in units if folded(unit) in mass_units()}
+        follows = column == evidence.columns.get("quantity", 0) + 1
+        telling = (packs and (pieces or follows)) or (pieces and masses)
+        if evidence.is_open("unit") and telling and units == packs | pieces | masses:
+            evidence.columns["unit"] = column
+
+
+def _find_factor(evidence: Evidence) -> None:
+    """A factor that is 1 on just the lines in pieces is proved. Any other is asked about."""
+    cells = evidence.cells.get(evidence.columns.get("unit", 0), {})
+    singles = {
+        row for row, unit in cells.items() if is_piece(cell_text(unit)) or folded(cell_text(unit)) in mass_units()
+    }
+    if not evidence.is_open("pack") or len(singles) == evidence.size:
+        return
+    cavities = evidence.unchosen("cavities") if cells else None  # `Pieces per box` may be of a flask or of a carton
+    for column in filter(None, (*evidence.unread(), cavities)):
+        factors = _pieces(evidence, column)
+        if max(factors.values(), default=0) < 2 or not evidence.concepts(column) & _PACKED:
+            continue
+        if singles and all((factors.get(row, 1) <= 1) == (row in singles) for row in cells):
+            evidence.columns = {name: at for name, at in evidence.columns.items() if at != column} | {"pack": column}
+            return
+        if cells or "mould" not in evidence.concepts(column):
+            choices = ("pack", column, _("yes: multiply by it")), ("pack", 0, _("no: do not read it"))
+            evidence.ask(_("Is the quantity in boxes or sets, each of the pieces under “{header}”?"), column, *choices)
+            return
+
+
+def check_stock(evidence: Evidence) -> None:
+    """A part's stock is the same on all its lines, and is not just the quantity again."""
+    if not (column := evidence.unchosen("stock")):
+        return
+    if _repeats_the_quantity(evidence, column):
+        del evidence.columns["stock"]
+        evidence.tell(_("“{header}” equals the quantity on every line, so it was not read as stock."), column)
+    elif evidence.varies_within(column, "item"):
+        del evidence.columns["stock"]
+        text = _("“{header}” differs between the lines of one part, so it is not the part's stock. What is it?")
+        choices = [("already_cast", column, _("already cast for the line")), ("stock", 0, _("something else"))]
+        evidence.ask(text, column, *choices, assumed=_("something else"))
+
+
+def _repeats_the_quantity(evidence: Evidence, column: int) -> bool:
+    packs = evidence.numbers(evidence.columns.get("pack"))
+    counts = evidence.counts()
+    counts += [{row: pieces * packs.get(row, 1) for row, pieces in each.items()} for each in counts]
+    return bool(evidence.numbers(column)) and evidence.numbers(column) in counts
+
+
+def doubt_unread(evidence: Evidence) -> None:
+    """Asks about the likeliest column for each of stock, pieces cast, pieces shipped and a hold."""
+    if "quantity" not in evidence.columns:
+        return
+    for name, likeness, doubt in (
+        ("stock", _like_stock, _doubt_stock),
+        ("delivered", _like_shipped, doubt_pieces),
+        ("already_cast", _like_cast, _doubt_cast),
+        ("hold", _like_a_hold, _doubt_hold),
+    ):
+        rivals = {at for columns in evidence.rivals.values() if len(columns) > 1 for at in columns}
+        columns = [at for at in evidence.unread() if at not in evidence.asked and at not in rivals]
+        likeliest = max(columns, key=lambda at: likeness(evidence, at), default=0) if evidence.is_open(name) else 0
+        if likeliest and likeness(evidence, likeliest):
+            doubt(evidence, likeliest)
+
+
+def _pieces(evidence: Evidence, column: int) -> Numbers:
+    """The column's numbers, if they and its header allow them to count pieces."""
+    found = meaning(evidence.title(column))
+    numbers = evidence.numbers(column)
+    whole = all(number % 1 == 0 for number in numbers.values()) and any(numbers.values())
+    names = "number" in found.concepts and len(set(numbers.values())) == 1  # as `Delivery no.` does, with 1 throughout
+    return numbers if whole and not (names or found.mass_unit or found.concepts & _NO_PIECES) else {}
+
+
+def _like_stock(evidence: Evidence, column: int) -> bool:
+    named = evidence.concepts(column) & {"stock", "free"} and "number" not in evidence.concepts(column)
+    return bool(named and _pieces(evidence, column)) and not _repeats_the_quantity(evidence, column)
+
+
+def _doubt_stock(evidence: Evidence, column: int) -> None:
+    if evidence.varies_within(column, "item"):
+        choice = "already_cast", column, _("already cast for the line")
+    else:
+        choice = "stock", column, _("finished pieces in stock")
+    evidence.ask(_("What are the pieces under “{header}”?"), column, choice, ("stock", 0, _("something else")))
+
+
+def _like_shipped(evidence: Evidence, column: int) -> int:
+    """2 where the header suggests it too, and 1 where only the cells do: a good part of some lines, none of others."""
+    ordered = evidence.counts()[0]
+    pieces = _pieces(evidence, column)
+    fewer = all(0 <= number <= 1.1 * ordered.get(row, number) for row, number in pieces.items())
+    if evidence.is_balance or len(evidence.rivals.get("quantity", ())) > 1 or not pieces or not fewer:
+        return 0
+    found = meaning(evidence.title(column))
+    if found.concepts & _SHIPPED:
+        return 2
+    if pieces == ordered or found.concepts & {*_CAST, *_PACKED, "ordered", "promised", "expected", "cavities"}:
+        return 0
+    if "quantity" in found.concepts:
+        return 2
+    if found.concepts - {"pieces", "total", "open", "make"}:
+        return 0
+    untouched = any(not pieces.get(row) for row in ordered)
+    return 1 if untouched and any(number > max(3, ordered.get(row, 0) / 10) for row, number in pieces.items()) else 0
+
+
+def doubt_pieces(evidence: Evidence, column: int) -> None:
+    """Asks whether the column's pieces have gone."""
+    choices = ("delivered", column, _("already delivered")), ("quantity", column, _("still owed"))
+    cast = "already_cast", column, _("already cast for the line")
+    text = _("What are the pieces under “{header}”?")
+    evidence.ask(text, column, *choices, cast, ("delivered", 0, _("something else")))
+
+
+def _like_cast(evidence: Evidence, column: int) -> bool:
+    """It matters only where more were cast than have gone."""
+    concepts = evidence.concepts(column)
+    if not concepts & _CAST or not concepts <= _CAST | _COUNTING:
+        return False
+    columns = evidence.columns
+    left = evidence.numbers(columns["quantity"])
+    ordered = evidence.numbers(columns.get("ordered")) or left
+    gone = evidence.numbers(columns.get("delivered")) or {row: ordered.get(row, 0) - left[row] for row in left}
+    cast = _pieces(evidence, column)
+    plausible = "made" in concepts or all(pieces <= 2 * ordered.get(row, pieces) for row, pieces in cast.items())
+    return plausible and any(pieces > gone.get(row, 0) for row, pieces in cast.items())
+
+
+def _doubt_cast(evidence: Evidence, column: int) -> None:
+    choices = ("already_cast", column, _("already cast for the line")), ("already_cast", 0, _("something else"))
+    evidence.ask(_("What are the pieces under “{header}”?"), column, *choices)
+
+
+def _like_a_hold(evidence: Evidence, column: int) -> int:
+    """2 where the header or a cell speaks of one, and 1 for ticks on a few lines under a header that says nothing."""
+    texts = [folded(cell_text(cell)) for cell in evidence.cells[column].values()]
+    marks = [text for text in texts if text and text not in words_for("answers", "no")]
+    concepts = evidence.concepts(column)
+    if concepts & {"money", "weight", "description", "name", "customer"} and "hold" not in concepts:
+        return 0
+    if (marks and "hold" in concepts) or HOLD in map(status_of, marks):
+        return 2
+    ticks = all(text in meanings("answers") and not text.isdecimal() for text in marks)
+    return 1 if marks and ticks and not concepts and 2 * len(marks) < evidence.size else 0
+
+
+def _doubt_hold(evidence: Evidence, column: int) -> None:
+    choices = [("hold", column, _("on hold")), ("hold", 0, _("still to be planned"))]
+    if all(map(full_dates, evidence.cells[column].values())):
+        choices.append(("release_date", column, _("not to be poured before that date")))
+    assumed = _("still to be planned") if _like_a_hold(evidence, column) == 1 else ""
+    evidence.ask(_("Some lines are marked under “{header}”. What are those lines?"), column, *choices, assumed=assumed)
