@@ -199,7 +199,7 @@ ANSWERS = {
     "Epicor": ["delivered=H"],
     "Readysell": ["due_date=G"],
     "Vision": ["pack=I"],
-    "Protheus SC6": ["quantity=F", "delivered=G"],
+    "Protheus SC6": ["quantity=F"],
     "Sankhya": ["order=A"],
     "Syspro": ["quantity=H"],
     "A supplier portal": ["delivered=E"],

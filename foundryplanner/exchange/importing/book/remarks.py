@@ -7,7 +7,7 @@ from itertools import islice
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
 from foundryplanner.exchange.importing.grid import cell_text, letters
 from foundryplanner.exchange.importing.notation.dates import full_dates, half_converted, looks_like_date
-from foundryplanner.exchange.importing.notation.fields import fields_of
+from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fields_of
 from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.table.lines import Lines, Skip
@@ -55,17 +55,12 @@ def _could_hold(layout: Layout, column: int, kind: Kind) -> bool:
 
 
 def _unread(layout: Layout) -> list[int]:
-    """With those that have cells and no header."""
+    """In a list of orders or parts, with those that have cells and no header."""
     read = {*layout.columns.values(), *layout.spread, *layout.elements}
-    read |= {
-        each.column for heading in layout.headings.values() for each in heading.values()
-    } - layout.header.texts.keys()
-    top = layout.header.last_row
-    return [
-        at
-        for at in layout.all_columns
-        if at not in read and (at in layout.header.texts or any(layout.sheet.column(at, top).values()))
-    ]
+    read |= {each.column for heading in layout.headings.values() for each in heading.values()} - {*layout.header.texts}
+    listed = layout.all_columns if layout.table in (ORDERS, ITEMS) else []
+    filled = {at for at in listed if any(layout.sheet.column(at, layout.header.last_row).values())}
+    return sorted({*layout.header.texts, *filled} - read)
 
 
 def all_columns(layout: Layout) -> Finding:

@@ -134,7 +134,7 @@ def _like_shipped(evidence: Evidence, column: int) -> int:
     if pieces == ordered or found.concepts & {*_CAST, *_PACKED, "ordered", "promised", "expected", "cavities"}:
         return 0
     if "quantity" in found.concepts:
-        return 2
+        return 2 if found.unknown or len(found.concepts) > 1 else 0
     if found.concepts - {"pieces", "total", "open", "make"}:
         return 0
     untouched = any(not pieces.get(row) for row in ordered)
