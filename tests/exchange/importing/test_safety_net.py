@@ -21,7 +21,7 @@ def doubts(rows, **options):
 
 def test_the_totals():
     book = read(sheet(Due=[dt.date(2027, 2, 1), *(line[5] for line in LINES[1:])]), plant=PLANT).book
-    assert totals_of(book) == Totals(3, 4, 1.662, 0.831, 0.25, 110, "BODY-50")
+    assert totals_of(book) == Totals(3, 4, 1.662, 0.831, 0.25, 110, "BODY-50", deliveries=4)
     assert doubts(sheet()) == ""
 
 
