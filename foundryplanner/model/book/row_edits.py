@@ -8,9 +8,17 @@ from typing import Any
 from foundryplanner.model.book import TABLES, Book
 from foundryplanner.model.columns import Table
 
-# Tables whose rows may repeat are matched by the closest likeness first.
+# Tables whose rows may repeat are matched by the closest likeness first. A blank line number is like no other.
 _LIKENESS = {
-    "Orders": (("order", "item", "due_date", "quantity"), ("order", "item", "due_date"), ("order", "item")),
+    "Orders": (
+        ("order", "item", "line", "due_date", "quantity"),
+        ("order", "item", "line", "due_date"),
+        ("order", "item", "line"),
+        ("order", "item", "due_date", "quantity"),
+        ("order", "item", "due_date"),
+        ("order", "item", "quantity"),
+        ("order", "item"),
+    ),
     "In finishing": (("item", "ready_date"),),
     "Shifts": (("supply", "weekday", "start"), ("supply", "weekday")),
     "Downtime": (("furnace", "from_date"), ("furnace", "to_date")),
@@ -35,7 +43,7 @@ def match_rows(table: Table, old: Sequence[Any], new: Sequence[Any]) -> dict[int
         taken = set(matched.values())
         free: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)
         for index, row in enumerate(old):
-            if index not in taken:
+            if index not in taken and ("line" not in key or row.line):
                 free[tuple(getattr(row, name) for name in key)].append(index)
         for index, row in enumerate(new):
             if index not in matched and (alike := free.get(tuple(getattr(row, name) for name in key))):

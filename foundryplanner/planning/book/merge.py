@@ -1,22 +1,21 @@
 """Brings a morning's import into the open project, keeping what the planner has set and the shop has booked."""
 
-from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS, TABLES, Book
-from foundryplanner.model.book.row_edits import edits_between
+from foundryplanner.model.book.row_edits import RowEdit, edits_between, match_rows
 from foundryplanner.model.columns import Table
 from foundryplanner.model.project import Project
-from foundryplanner.model.project.actuals import LineKey
-from foundryplanner.model.project.history import ClosedDay, ShipmentRecord
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.book.changes import Change, ChangeKind
 from foundryplanner.planning.book.hand_orders import likely_matches
-from foundryplanner.planning.book.merged import PLANNERS, Merge
-from foundryplanner.planning.book.order_lines import balances, lowered
+from foundryplanner.planning.book.lag import Lag, restated
+from foundryplanner.planning.book.merged import PLANNERS, Merge, delivery_line
+from foundryplanner.planning.book.order_lines import pieces_in, with_quantity
+from foundryplanner.planning.book.splits import with_cells_following, with_pieces_kept
 from foundryplanner.planning.book.three_way import MASTERS, Difference, Standing, differences
 
 _BOOKED = {"stock", "last_alloy"}  # once a day has been closed, the project knows these better than a file does
@@ -29,18 +28,56 @@ def merge(project: Project, book: Book, given: Columns, stated: Columns | None =
 
     All other cells keep the project's values. So do those that only the planner has changed since the last import.
     """
-    shipped = _not_yet_reflected(project.history, book.orders) if _ORDERS.name in given else {}
-    filed = replace(book, orders=lowered(book.orders, shipped))
-    found = [each for table in TABLES.values() for each in _differences(table, project, filed, given, stated)]
+    found: list[Difference] = []
+    notes: tuple[Change, ...] = ()
+    for table in TABLES.values():
+        if table is _ORDERS and table.name in given:
+            found_in_orders, notes = _order_differences(project, book.orders, given[table.name])
+            found += found_in_orders
+        else:
+            found += _differences(table, project, book, given, stated)
     found += _answers(project.book, book, given)
-    found = _with_matches(found, filed.orders, project.book.orders, given.get(_ORDERS.name, ()))
-    note = _("The file still lists {pieces} that have shipped. They are left out.")
-    notes = tuple(
-        Change(ChangeKind.GONE, _ORDERS.name, f"{order} · {item}", note.format(pieces=number(pieces)))
-        for (order, _due, item), pieces in shipped.items()
-    )
     merged = Merge(project, _as_imported(project.imported, book, given, stated), tuple(found), frozenset(), notes)
     return merged.choose((index for index, each in enumerate(found) if each.advised), take=True)
+
+
+def _order_differences(
+    project: Project, listed: Sequence[OrderLine], columns: Collection[str]
+) -> tuple[list[Difference], tuple[Change, ...]]:
+    """With notes on the shipments that the file has yet to see."""
+    mine = project.book.orders
+    lines = restated(project, listed)
+    found = list(differences(_ORDERS, lines.last, mine, lines.filed, lambda _line: columns))
+    if lines.last is not None:
+        found = with_pieces_kept(found, lines.last, mine, lines.filed)
+    found = with_cells_following(found, lines.last or (), mine, columns)
+    found = _with_matches(found, lines.filed)
+    for lag in lines.lags:
+        if lag.is_guess and lag.unseen.shipments:
+            found += _as_listed(lag, lines.filed)
+    return found, tuple(note for lag in lines.lags for note in _notes(lag))
+
+
+def _notes(lag: Lag) -> Iterator[Change]:
+    name = " · ".join(lag.position)
+    if lag.listed and (pieces := pieces_in(lag.unseen.shipments)):
+        text = _("The file still lists {pieces} that have shipped. They are left out.")
+        yield Change(ChangeKind.GONE, _ORDERS.name, name, text.format(pieces=number(pieces)))
+    if lag.unexplained:
+        text = _("{pieces} have shipped, and the order has changed too. Check that the file no longer counts them.")
+        yield Change(ChangeKind.CHANGED, _ORDERS.name, name, text.format(pieces=number(lag.unexplained)))
+
+
+def _as_listed(lag: Lag, filed: Sequence[OrderLine]) -> Iterator[Difference]:
+    """Offers the pieces that were left out as shipped, in case the customer has ordered as many again."""
+    remark = _("These pieces seem to have shipped. Tick it if they were ordered again.")
+    kept = [line for line in filed if (line.order, line.item) == lag.position]
+    kept_of = match_rows(_ORDERS, kept, lag.listed)
+    for index, line in enumerate(lag.listed):
+        left = kept[kept_of[index]].quantity if index in kept_of else 0
+        if left < line.quantity:
+            edit = RowEdit(_ORDERS.name, None, with_quantity(line, line.quantity - left))
+            yield Difference(edit, None, Standing.CONFLICT, False, remark)
 
 
 def _differences(
@@ -55,8 +92,6 @@ def _differences(
     if table is SETTINGS and booked and filed.settings.start_date < project.book.settings.start_date:
         columns.discard("start_date")
     last = project.imported.rows(table) if project.imported else None
-    if last and table is _ORDERS:
-        last = lowered(last, _not_yet_reflected(project.history, last))
 
     def columns_of(row: Any) -> Collection[str]:
         return columns if stated is None or table.name != "Items" else columns.intersection(stated.get(row.item, ()))
@@ -82,13 +117,11 @@ def _answers(old: Book, new: Book, given: Columns) -> list[Difference]:
     ]
 
 
-def _with_matches(
-    found: list[Difference], filed: Sequence[OrderLine], mine: Sequence[OrderLine], columns: Collection[str]
-) -> list[Difference]:
-    """Offers the ERP's line for each that only the project has, and makes new lines like the rest of their order."""
-    orders = [(index, each) for index, each in enumerate(found) if each.edit.table == _ORDERS.name]
-    by_hand = [(index, each) for index, each in orders if each.edit.after is None and not each.advised]
-    new = {each.edit.after for _index, each in orders if each.edit.before is None and each.advised}
+def _with_matches(found: list[Difference], filed: Sequence[OrderLine]) -> list[Difference]:
+    """Offers the ERP's line for each that only the project has."""
+    by_hand = [(index, each) for index, each in enumerate(found) if each.edit.after is None and not each.advised]
+    added = {delivery_line(each.edit.after) for each in found if each.edit.before is None and each.advised}
+    new = {line for line in filed if delivery_line(line) in added}
     found = list(found)
     for at, line in likely_matches([each.edit.before for _index, each in by_hand], filed, new).items():
         index, own = by_hand[at]
@@ -98,16 +131,6 @@ def _with_matches(
             if getattr(line, name) == _ORDERS.columns[name].default
         }
         found[index] = Difference(replace(own.edit, after=replace(line, **kept)), own.row, Standing.MATCH, False)
-    siblings: dict[str, list[OrderLine]] = defaultdict(list)
-    for line in mine:
-        siblings[line.order].append(line)
-    for index, each in orders:
-        if each.edit.before is None and (others := siblings.get(each.edit.after.order)):
-            shared = {
-                name: getattr(others[-1], name) for name in ("priority", "delivery", "customer") if name not in columns
-            }
-            shared |= {"hold": True} if "hold" not in columns and all(line.hold for line in others) else {}
-            found[index] = replace(each, edit=replace(each.edit, after=replace(each.edit.after, **shared)))
     return found
 
 
@@ -129,20 +152,3 @@ def _as_imported(last: Book | None, book: Book, given: Columns, stated: Columns 
             rows = (replace(imported.settings, **{name: getattr(book.settings, name) for name in given[table.name]}),)
         imported = imported.with_rows(table, rows)
     return imported
-
-
-def _not_yet_reflected(history: Sequence[ClosedDay], lines: Sequence[OrderLine]) -> Counter[LineKey]:
-    """A line that shows the balance it had before a booked shipment lags behind that one and all later ones."""
-    records: dict[LineKey, list[ShipmentRecord]] = defaultdict(list)
-    for day in history:
-        for record in day.shipments:
-            records[record.order, record.due_date, record.item].append(record)
-    behind: Counter[LineKey] = Counter()
-    for key, listed in balances(lines).items():
-        since = 0
-        for record in reversed(records.get(key, ())):
-            since += record.quantity
-            if record.open_before == listed:
-                behind[key] = min(since, listed)
-                break
-    return behind

@@ -1,5 +1,6 @@
 """The project as an import leaves it, with whichever of its differences the planner takes."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.project.actuals import LineKey
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.book.changes import Change, describe
+from foundryplanner.planning.book.order_lines import by_position, is_whole, pieces_in, with_quantity
 from foundryplanner.planning.book.three_way import Difference, Standing
 
 _ORDERS = TABLES["Orders"]
@@ -47,7 +49,7 @@ class Merge:
         new = [(index, each.edit) for index, each in enumerate(self.differences) if each.edit.before is None]
         coded = ((index, edit, TABLES[edit.table].key) for index, edit in new)
         codes = {(edit.table, getattr(edit.after, key[0])): index for index, edit, key in coded if len(key) == 1}
-        lines = {_delivery_line(edit.after): index for index, edit in new if edit.table == _ORDERS.name}
+        lines = {delivery_line(edit.after): index for index, edit in new if edit.table == _ORDERS.name}
         found = []
         for index, each in enumerate(self.differences):
             row = each.edit.after
@@ -57,8 +59,8 @@ class Merge:
                     (to, code) for to in column.refers_to for code in (value if isinstance(value, tuple) else [value])
                 )
                 found += [(index, codes[key]) for key in named if key in codes]
-            if each.standing is Standing.MATCH and _delivery_line(row) in lines:
-                found.append((index, lines[_delivery_line(row)]))
+            if each.standing is Standing.MATCH and delivery_line(row) in lines:
+                found.append((index, lines[delivery_line(row)]))
         return found
 
     @cached_property
@@ -79,12 +81,13 @@ class Merge:
             self.before,
             book=book,
             locks=_follow_orders(self.before.locks, book, edits, matches),
-            taken_off=(*self.before.taken_off, *_taken_off(edits)),
+            taken_off=(*self.before.taken_off, *_taken_off(edits, old.orders, book.orders)),
             imported=self.imported,
         )
 
 
-def _delivery_line(line: OrderLine) -> LineKey:
+def delivery_line(line: OrderLine) -> LineKey:
+    """Its order, due date and item."""
     return line.order, line.due_date, line.item
 
 
@@ -107,14 +110,8 @@ def _settled_lines(rows: Sequence[OrderLine], edited: list[Any], taken: list[Dif
     """A late cost follows its line's quantity, and a matched line gets what the planner had set by hand."""
     priced = {each.row for each in taken if each.edit.before and each.edit.after and "late_cost" in each.edit.columns()}
     for at, old in enumerate(rows):
-        if (
-            (line := edited[at])
-            and at not in priced
-            and line.quantity != old.quantity
-            and isinstance(old.late_cost, float)
-            and isinstance(old.quantity, int)
-        ):
-            edited[at] = replace(line, late_cost=old.late_cost * line.quantity / max(old.quantity, 1))
+        if (line := edited[at]) and at not in priced and is_whole(old) and line.quantity != old.quantity:
+            edited[at] = replace(line, late_cost=with_quantity(old, line.quantity).late_cost)
     lines = [line for line in edited if line is not None]
     matched = [each.edit.after for each in taken if each.standing is Standing.MATCH]
     for index, at in match_rows(_ORDERS, lines, matched).items():
@@ -123,13 +120,18 @@ def _settled_lines(rows: Sequence[OrderLine], edited: list[Any], taken: list[Dif
     return lines
 
 
-def _taken_off(edits: list[RowEdit]) -> list[OrderLine]:
-    left = [(edit.before, edit.after.quantity if edit.after else 0) for edit in edits]
-    return [
-        replace(line, quantity=line.quantity - rest)
-        for line, rest in left
-        if isinstance(line.quantity, int) and line.quantity > rest
-    ]
+def _taken_off(edits: list[RowEdit], old: Sequence[OrderLine], new: Sequence[OrderLine]) -> list[OrderLine]:
+    """Pieces that have only moved to another line of their order and item are not taken off."""
+    fallen = Counter({position: pieces_in(lines) for position, lines in by_position(old).items()})
+    fallen.subtract({position: pieces_in(lines) for position, lines in by_position(new).items()})
+    found = []
+    for edit in (edit for edit in edits if is_whole(edit.before)):
+        line = edit.before
+        pieces = min(line.quantity - (edit.after.quantity if edit.after else 0), fallen[line.order, line.item])
+        if pieces > 0:
+            found.append(replace(line, quantity=pieces))
+            fallen[line.order, line.item] -= pieces
+    return found
 
 
 def _follow_orders(locks: Locks, book: Book, edits: list[RowEdit], matches: list[RowEdit]) -> Locks:
@@ -142,7 +144,7 @@ def _follow_orders(locks: Locks, book: Book, edits: list[RowEdit], matches: list
         targets = [
             (edit.after.order, edit.after.due_date)
             for edit in moves
-            if edit.after and _delivery_line(edit.before)[:2] == key
+            if edit.after and delivery_line(edit.before)[:2] == key
         ]
         must_ship += [
             replace(lock, order=order, due_date=due) for order, due in (key, *targets) if (order, due) in still_open

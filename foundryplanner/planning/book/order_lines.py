@@ -1,12 +1,40 @@
 """The open balance of order lines."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from foundryplanner.model.project.actuals import LineKey
+from foundryplanner.model.project.history import ShipmentRecord
 from foundryplanner.model.tables import OrderLine
+
+Position = tuple[str, str]  # an order and an item, whose lines an ERP may redate, split and merge
+
+
+def is_whole(line: OrderLine) -> bool:
+    """Whether its quantity and due date can be reckoned with, which they cannot while they are mistyped."""
+    return isinstance(line.quantity, int) and isinstance(line.due_date, dt.date)
+
+
+def by_position(lines: Iterable[OrderLine]) -> dict[Position, list[OrderLine]]:
+    """The whole lines of each order and item."""
+    found = defaultdict(list)
+    for line in filter(is_whole, lines):
+        found[line.order, line.item].append(line)
+    return dict(found)
+
+
+def pieces_in(rows: Iterable[OrderLine | ShipmentRecord]) -> int:
+    """Their quantities, added up."""
+    return sum(row.quantity for row in rows)
+
+
+def with_quantity(line: OrderLine, quantity: int) -> OrderLine:
+    """A late cost follows its line's quantity."""
+    if quantity == line.quantity or not isinstance(line.late_cost, int | float):
+        return replace(line, quantity=quantity)
+    return replace(line, quantity=quantity, late_cost=line.late_cost * quantity / max(line.quantity, 1))
 
 
 def balances(lines: Iterable[OrderLine]) -> Counter[LineKey]:
@@ -18,7 +46,7 @@ def balances(lines: Iterable[OrderLine]) -> Counter[LineKey]:
 
 
 def lowered(lines: Iterable[OrderLine], shipped: Mapping[LineKey, int]) -> tuple[OrderLine, ...]:
-    """The lines less what has shipped, held and unreleased ones last. A late cost falls with its line's quantity."""
+    """The lines less what has shipped, held and unreleased ones last."""
     left = Counter(shipped)
     kept = dict(enumerate(lines))
     for index, line in sorted(kept.items(), key=lambda entry: (entry[1].hold, entry[1].release_date or dt.date.min)):
@@ -28,6 +56,5 @@ def lowered(lines: Iterable[OrderLine], shipped: Mapping[LineKey, int]) -> tuple
         if not rest:
             del kept[index]
         elif rest < line.quantity:
-            late_cost = None if line.late_cost is None else line.late_cost * rest / line.quantity
-            kept[index] = replace(line, quantity=rest, late_cost=late_cost)
+            kept[index] = with_quantity(line, rest)
     return tuple(kept.values())

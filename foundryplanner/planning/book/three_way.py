@@ -29,6 +29,7 @@ class Difference:
     row: int | None  # its index in the project's table; None for a row that only the file has
     standing: Standing
     advised: bool  # whether the edit is made unless the planner says otherwise
+    remark: str = ""  # why it is offered, where its standing does not say
 
 
 def differences(

@@ -104,6 +104,8 @@ def _described(difference: Difference) -> Change:
 def _remark(difference: Difference | None) -> str:
     if difference is None or difference.standing is Standing.NEWS:
         return ""
+    if difference.remark:
+        return difference.remark
     edit = difference.edit
     if difference.standing is Standing.MATCH:
         return _("Entered by hand. Tick it if it is the same order.")
