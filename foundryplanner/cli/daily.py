@@ -1,4 +1,4 @@
-"""The commands `promise` and `close-day`."""
+"""The commands `import`, `promise` and `close-day`."""
 
 import argparse
 from collections import Counter
@@ -17,7 +17,9 @@ from foundryplanner.cli.inputs import (
 )
 from foundryplanner.cli.plans import BROKEN_RULE
 from foundryplanner.exchange.actuals_sheet import read_actuals
-from foundryplanner.exchange.opening import read_any
+from foundryplanner.exchange.importing import read_book
+from foundryplanner.exchange.importing.options import add_import_arguments, import_options
+from foundryplanner.exchange.opening import checked, read_any
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.exchange.project_file import is_project, load_project, save_project
 from foundryplanner.exchange.project_lock import ProjectLock
@@ -27,6 +29,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.project import Project, revised
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
+from foundryplanner.planning.book.merge import merge
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.dates import promise
@@ -35,6 +38,12 @@ from foundryplanner.reports.excel import write_book
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    take = commands.add_parser("import", help=_("merge the morning's order list into a project"))
+    take.add_argument("project", type=Path, metavar="PROJECT")
+    take.add_argument("file", type=Path, metavar="LIST", help=_("the order list or workbook to merge"))
+    take.add_argument("--out", type=Path, metavar="NEXT", help=_("the project to write, in place of PROJECT"))
+    add_import_arguments(take)
+    take.set_defaults(run=_import)
     ask = commands.add_parser("promise", help=_("print the earliest date for a new order, as JSON"))
     add_input_arguments(ask)
     text = _("a line of the order")
@@ -73,6 +82,29 @@ def _item(text: str) -> Item:
     except ValueError:
         message = _("“{value}” is not an item such as IMP-200=CF8M:13.5")
         raise argparse.ArgumentTypeError(message.format(value=text)) from None
+
+
+def _import(args: argparse.Namespace) -> int:
+    out = args.out or args.project
+    if out.suffix.lower() == ".xlsx" or not (args.out or is_project(args.project)):
+        raise InputError(
+            _("{path} is no project, and only a project keeps the history. Name one with --out.").format(path=out)
+        )
+    check_writable(out, inputs=(args.file,))
+    with ProjectLock(out) as lock:  # from before PROJECT is read, which may be the same file
+        project = read_any(args.project, need_plant=False)[0]
+        read = read_book(args.file, import_options(args), plant=project.book, need_plant=False)
+        warn(read.warnings)
+        merged = merge(project, read.book, read.given, read.stated)
+        checked(merged.project.book, need_plant=False)
+        imported = revised(project, merged.project)
+        if _holds_other_work(out, args.project, (project, imported)):
+            keep_replaced(out)
+        save_project(out, imported, lock=lock)
+    print(*merged.changes or [_("The project already holds all that this file says.")], sep="\n")
+    warn(merged.doubts)
+    print(_("Wrote {path}").format(path=out))
+    return 0
 
 
 def _promise(args: argparse.Namespace) -> int:
@@ -155,7 +187,7 @@ def _amended(closed: Project, accepted: bool) -> Project:
 
 
 def _holds_other_work(out: Path, source: Path, states: tuple[Project, ...]) -> bool:
-    """Whether `out` is anything but the project being closed: as it is, as it will be, or before its last close."""
+    """Whether `out` is anything but the project in hand: as it is, as it will be, or before its last close."""
     if not out.is_file() or not out.stat().st_size or out.samefile(source):
         return False
     own = [(state.book, state.history) for state in states]

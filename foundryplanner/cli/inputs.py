@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from foundryplanner.cli.console import say
+from foundryplanner.exchange.importing import read_book
 from foundryplanner.exchange.importing.options import add_import_arguments, import_options
-from foundryplanner.exchange.opening import read_any
+from foundryplanner.exchange.opening import checked, read_any
 from foundryplanner.exchange.project_file import is_project, set_aside
 from foundryplanner.i18n import _
-from foundryplanner.model.book import Book
+from foundryplanner.model.book import SETTINGS
 from foundryplanner.model.book.problems import InputError, Problem
-from foundryplanner.model.project import Project
+from foundryplanner.model.project import Project, revised
+from foundryplanner.planning.book.merge import merge
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,16 +48,38 @@ def whole_number(least: int) -> Callable[[str], int]:
 
 
 def load(args: argparse.Namespace, need_plant: bool = True) -> Project:
-    """FILE as a project whose book has no errors. Its warnings are printed."""
+    """FILE as a project whose book has no errors. Its warnings are printed.
+
+    An order list that is to be planned is merged into a `--plant` project that has booked anything.
+    """
     plant = _plant(args.plant) if args.plant else None
-    project, warnings = read_any(args.file, import_options(args), plant=plant, need_plant=need_plant)
+    if plant and need_plant and is_project(args.plant) and not is_project(args.file):
+        return _beside_project(args, plant)
+    book = plant.book if plant else None
+    project, warnings = read_any(args.file, import_options(args), plant=book, need_plant=need_plant)
     warn(warnings)
     return project
 
 
-def _plant(path: Path) -> Book:
+def _beside_project(args: argparse.Namespace, plant: Project) -> Project:
+    read = read_book(args.file, import_options(args), plant=plant.book)
+    warn(read.warnings)
+    booked = plant.history or plant.bookings
+    if booked and SETTINGS.name not in read.given:
+        merged = merge(plant, read.book, read.given, read.stated)
+        checked(merged.project.book)
+        text = _("{plant} has bookings, so {file} is merged into it for this command. The import command saves that.")
+        warn([text.format(plant=args.plant, file=args.file), *merged.doubts, *merged.notes])
+        return revised(plant, merged.project)
+    if booked or plant.locks or any(line.hold for line in plant.book.orders):
+        text = _("The history, holds and locks of {plant} are not used. To keep them, use the import command first.")
+        warn([text.format(plant=args.plant)])
+    return Project(read.book, imported=read.book)
+
+
+def _plant(path: Path) -> Project:
     try:
-        return read_any(path, need_plant=False)[0].book
+        return read_any(path, need_plant=False)[0]
     except InputError as error:
         raise InputError([Problem(f"--plant {path}: {problem}") for problem in error.problems]) from error
 

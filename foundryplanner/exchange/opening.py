@@ -18,7 +18,12 @@ def read_any(
         imported = read_book(path, options, plant=plant, need_plant=need_plant)
         return Project(imported.book, imported=imported.book), list(imported.warnings)
     project = load_project(path).project
-    problems = validate(project.book, need_plant)
+    return project, checked(project.book, need_plant)
+
+
+def checked(book: Book, need_plant: bool = True) -> list[Problem]:
+    """Its warnings. Raises InputError with its errors."""
+    problems = validate(book, need_plant)
     if errors := [problem for problem in problems if not problem.warning]:
         raise InputError(errors)
-    return project, problems
+    return problems

@@ -24,6 +24,7 @@ class Imported:
     book: Book
     warnings: list[Problem]  # those about a place in the file, and then those about the book as a whole
     given: dict[str, frozenset[str]]  # for each table, the columns that the file really held
+    stated: dict[str, frozenset[str]]  # for each item, the columns that the file filled
 
 
 def read_book(
@@ -50,7 +51,7 @@ def read_book(
         memory.keep(reading, options, totals_of(reading.book))
         with replacing(options.answers) as temporary:
             temporary.write_text(memory.text(), "utf-8")
-    return Imported(reading.book, warnings, reading.given)
+    return Imported(reading.book, warnings, reading.given, reading.stated)
 
 
 def read_as_remembered(

@@ -4,11 +4,12 @@ import enum
 from dataclasses import dataclass
 from typing import Any
 
-from foundryplanner.i18n import N_, _
+from foundryplanner.i18n import N_, _, number, short_date
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.book.cells import format_cell
 from foundryplanner.model.book.row_edits import RowEdit
 from foundryplanner.model.columns import Column
+from foundryplanner.planning.book.three_way import Difference, Standing
 
 
 class ChangeKind(enum.StrEnum):
@@ -44,6 +45,18 @@ def describe(edit: RowEdit) -> Change:
     required = [column for column in others if column.required] or filled
     detail = "; ".join(f"{_(column.label)} {_shown(column, row)}" for column in required)
     return Change(ChangeKind.NEW if edit.after else ChangeKind.GONE, table.name, name, detail)
+
+
+def describe_difference(difference: Difference) -> Change:
+    """As `describe`, but a line entered by hand is shown with the order that it may have become."""
+    edit = difference.edit
+    if difference.standing is not Standing.MATCH:
+        return describe(edit)
+    line = edit.after
+    text = _("Becomes order {order}: {pieces} due on {due}")
+    text = text.format(order=line.order, pieces=number(line.quantity), due=short_date(line.due_date))
+    name = f"{edit.before.order} · {line.item}"
+    return Change(ChangeKind.CHANGED, edit.table, name, f"{text} ({line.customer})" if line.customer else text)
 
 
 def _shown(column: Column, row: Any) -> str:

@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES, Book
 from foundryplanner.model.book.row_edits import RowEdit, edits_between, match_rows
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.project import Project
 from foundryplanner.model.project.actuals import LineKey
 from foundryplanner.model.tables import OrderLine
-from foundryplanner.planning.book.changes import Change, describe
+from foundryplanner.planning.book.changes import Change, describe, describe_difference
 from foundryplanner.planning.book.order_lines import by_position, is_whole, pieces_in, with_quantity
-from foundryplanner.planning.book.three_way import Difference, Standing
+from foundryplanner.planning.book.three_way import TO_CHOOSE, Difference, Standing
 
 _ORDERS = TABLES["Orders"]
 PLANNERS = ("priority", "delivery", "customer", "hold", "release_date")  # what an ERP's line takes from its match
@@ -34,6 +35,17 @@ class Merge:
     def changes(self) -> tuple[Change, ...]:
         """What `project` does to the book."""
         return (*(describe(self.differences[index].edit) for index in sorted(self.taken)), *self.notes)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The differences that are the planner's to decide, and how each stands, for those who see no ticks."""
+        found = []
+        for index, each in enumerate(self.differences):
+            if each.standing in TO_CHOOSE:
+                taken = index in self.taken
+                text = _("Done, but check it: {change}") if taken else _("Not done, and yours to decide: {change}")
+                found.append(text.format(change=describe_difference(each)))
+        return found
 
     def choose(self, indexes: Iterable[int], take: bool) -> "Merge":
         """A new line brings its new item with it, and an item that is refused takes its lines away."""

@@ -21,6 +21,9 @@ class Standing(enum.Enum):
     EDIT = enum.auto()  # only the project has
 
 
+TO_CHOOSE = (Standing.CONFLICT, Standing.MATCH)  # the planner decides these
+
+
 @dataclass(frozen=True)
 class Difference:
     """One cell or one row, as the edit that would give the project what the file says."""

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QTableView, QWidget
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.planning.book.changes import ChangeKind
 from foundryplanner.planning.book.merged import Merge
+from foundryplanner.planning.book.three_way import TO_CHOOSE
 from foundryplanner.ui.common.widgets import button, column, label, row
-from foundryplanner.ui.importing.changes_model import TO_CHOOSE, ChangesModel
+from foundryplanner.ui.importing.changes_model import ChangesModel
 
 _WIDEST = 420
 

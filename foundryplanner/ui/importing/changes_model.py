@@ -5,16 +5,15 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
-from foundryplanner.i18n import _, number, short_date
+from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES
-from foundryplanner.planning.book.changes import Change, ChangeKind, describe
+from foundryplanner.planning.book.changes import Change, ChangeKind, describe_difference
 from foundryplanner.planning.book.merged import Merge
-from foundryplanner.planning.book.three_way import Difference, Standing
+from foundryplanner.planning.book.three_way import TO_CHOOSE, Difference, Standing
 from foundryplanner.ui.common.rows import BACKGROUND, DISPLAY, TOOLTIP, TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT, NEW_TINT, WARNING_TINT
 from foundryplanner.ui.common.widgets import tooltip
 
-TO_CHOOSE = (Standing.CONFLICT, Standing.MATCH)
 _TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: WARNING_TINT, ChangeKind.GONE: ERROR_TINT}
 _TICK = Qt.ItemDataRole.CheckStateRole.value
 _COLUMNS = 5
@@ -28,7 +27,7 @@ class ChangesModel(QAbstractTableModel):
     def __init__(self, merge: Merge) -> None:
         super().__init__()
         self.merge = merge
-        described = [(index, _described(each)) for index, each in enumerate(merge.differences)]
+        described = [(index, describe_difference(each)) for index, each in enumerate(merge.differences)]
 
         def place(row: tuple[int, Change]) -> tuple[int, bool, int]:
             return merge.differences[row[0]].standing.value, row[1].table != "Orders", list(_TINTS).index(row[1].kind)
@@ -88,17 +87,6 @@ class ChangesModel(QAbstractTableModel):
         """The rows on which the file and the planner disagree."""
         standings = (at is not None and self.merge.differences[at].standing for at, _change in self._rows)
         return [row for row, standing in enumerate(standings) if standing is Standing.CONFLICT]
-
-
-def _described(difference: Difference) -> Change:
-    edit = difference.edit
-    if difference.standing is not Standing.MATCH:
-        return describe(edit)
-    line = edit.after
-    text = _("Becomes order {order}: {pieces} due on {due}")
-    text = text.format(order=line.order, pieces=number(line.quantity), due=short_date(line.due_date))
-    name = f"{edit.before.order} · {line.item}"
-    return Change(ChangeKind.CHANGED, edit.table, name, f"{text} ({line.customer})" if line.customer else text)
 
 
 def _remark(difference: Difference | None) -> str:
