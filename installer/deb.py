@@ -27,8 +27,9 @@ def build(folder: Path, stage: Path, version: str, megabytes: float) -> Path:
     fields = {"version": version, "architecture": architecture, "size": round(megabytes * 1e6 / 1024)}
     control = (HERE / "linux" / "control").read_text("utf-8").format(libraries=_libraries(stage, root), **fields)
     (root / "DEBIAN" / "control").write_text(control, "utf-8")
-    shutil.copyfile(HERE / "linux" / "prerm", root / "DEBIAN" / "prerm")
-    (root / "DEBIAN" / "prerm").chmod(0o755)
+    for script in ("postinst", "prerm"):
+        shutil.copyfile(HERE / "linux" / script, root / "DEBIAN" / script)
+        (root / "DEBIAN" / script).chmod(0o755)
     subprocess.run(["chmod", "-R", "u=rwX,go=rX", root], check=True)
     package = folder.parent / f"foundryplanner_{version}_{architecture}.deb"
     subprocess.run(["dpkg-deb", "--root-owner-group", "-Zxz", "-z3", "--build", root, package], check=True)

@@ -9,6 +9,7 @@ ROOT = Path(SPECPATH).parent
 # Of Qt's plugins: the screens, SVG icons, printing, native looks, and the dead keys that Portuguese is typed with.
 PLUGINS = ("qxcb", "qwindows", "qoffscreen", "qsvg", "qico", "printersupport", "windowsstyle", "compose", "ibus", "portal")
 UNUSED_QT = ("Network", "Qml", "Quick", "Wayland", "WlShell", "EglFS", "EglFs", "VirtualKeyboard", "opengl32sw")
+LANGUAGES = {"root", "en", *(each.name.partition("_")[0] for each in (ROOT / "resources" / "translations").iterdir())}
 THREAD_POOLS = ("numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool")  # unused, and they link to further libraries
 
 analysis = Analysis(
@@ -27,8 +28,8 @@ analysis = Analysis(
         *("mip.cbc", "mip.highs", "cbcbox", "highsbox", "_cffi_backend"),
     ],
     excludes=["PySide6.QtNetwork", "tkinter", "readline", "sqlite3", "curses", "ssl", "setuptools", "pip", *THREAD_POOLS],
-    # numba keeps compiled code only for functions whose source it can see.
-    module_collection_mode={"foundryplanner.solver.search": "py"},
+    # The compiled search is named after its sources, so that a new release never loads an old one's.
+    module_collection_mode={"foundryplanner": "pyz+py"},
 )
 
 
@@ -41,10 +42,16 @@ def wanted(name):
     return not any(part in path.name for part in (*UNUSED_QT, "Qt-Commercial"))
 
 
+def in_another_language(path):
+    """Babel has the names of months and countries in hundreds of languages."""
+    return path.match("locale-data/*.dat") and path.stem.partition("_")[0] not in LANGUAGES
+
+
 if not WINDOWS:
     analysis.exclude_system_libraries()  # the .deb depends on them, so that they get the system's security updates
 binaries = [entry for entry in analysis.binaries if wanted(entry[0])]
 datas = [entry for entry in analysis.datas if wanted(entry[0]) or "PySide6" not in entry[0] + entry[1]]
+datas = [entry for entry in datas if not in_another_language(Path(entry[0]))]
 modules = {name.partition(".")[0] for name, *_ in analysis.pure} | {Path(name).parts[0].partition(".")[0] for name, *_ in binaries}
 (ROOT / "build" / "modules.txt").write_text("\n".join(sorted(modules)), "utf-8")  # for the notices
 archive = PYZ(analysis.pure)

@@ -1,6 +1,5 @@
 """The frozen folder and its package. build.py runs this in the environment that is to be frozen."""
 
-import hashlib
 import importlib.metadata
 import os
 import shutil
@@ -12,6 +11,7 @@ from pathlib import Path
 import deb
 import dlls
 import notices
+import slim
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
@@ -36,15 +36,13 @@ def copy_solvers() -> None:
         source = Path(sysconfig.get_path("purelib"), place)
         target = INSIDE / place
         target.mkdir(parents=True, exist_ok=True)
-        copied: dict[bytes, str] = {}
-        for library in sorted(source.glob("*.dll" if WINDOWS else "*.so*")):
-            if "CommonTest" in library.name:
-                continue
-            first = copied.setdefault(hashlib.sha256(library.read_bytes()).digest(), library.name)
-            if first == library.name or WINDOWS:
-                shutil.copy(library, target)
+        libraries = sorted(source.glob("*.dll" if WINDOWS else "*.so*"))
+        originals = {} if WINDOWS else {copy: first for first, copy in slim.copies(libraries)}
+        for library in libraries:
+            if library in originals:
+                (target / library.name).symlink_to(originals[library].name)
             else:
-                (target / library.name).symlink_to(first)
+                shutil.copy(library, target)
 
 
 def copy_cpp_runtime() -> None:
@@ -67,11 +65,13 @@ def write_licences() -> None:
     if unknown := notices.unknown_libraries(files):
         sys.exit("Name these in installer/notices.py, or leave them out: " + ", ".join(map(str, unknown)))
     packages = bundled_packages()
+    if lacking := notices.without_text(packages):
+        sys.exit("Put the licence texts of these in installer/licences: " + ", ".join(lacking))
     legal = INSIDE / "foundryplanner" / "resources" / "legal"
     (legal / "NOTICES.txt").write_text(notices.notices(packages, files), "utf-8")
     target = FOLDER / "licences"
     shutil.copytree(legal, target)
-    shutil.copytree(ROOT / "installer" / "licences", target, dirs_exist_ok=True)
+    shutil.copytree(notices.TEXTS, target, dirs_exist_ok=True)
     python = Path(sys.base_prefix if WINDOWS else sysconfig.get_path("stdlib"), "LICENSE.txt")
     shutil.copy(python, target / "Python.txt")
     for package in packages:
@@ -98,11 +98,15 @@ def build_setup(icon: Path) -> Path:
     out = DIST / f"FoundryPlanner-{__version__}-setup.exe"
     values = {"VERSION": __version__, "FOLDER": FOLDER, "ICON": icon, "OUT": out}
     script = ROOT / "installer" / "windows" / "foundryplanner.nsi"
-    subprocess.run([makensis, "-V2", *(f"-D{name}={value}" for name, value in values.items()), script], check=True)
+    subprocess.run(
+        [makensis, "-V2", "-INPUTCHARSET", "UTF8", *(f"-D{name}={value}" for name, value in values.items()), script],
+        check=True,
+    )
     return out
 
 
 def main() -> None:
+    slim.slim(Path(sysconfig.get_path("purelib")))
     icon = write_icon()
     spec = ROOT / "installer" / "foundryplanner.spec"
     places = ["--distpath", DIST, "--workpath", BUILD / "pyinstaller"]

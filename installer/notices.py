@@ -17,6 +17,7 @@ from packaging.requirements import Requirement
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTICES = ROOT / "resources" / "legal" / "NOTICES.txt"
+TEXTS = ROOT / "installer" / "licences"  # each named after a licence, or after a part if it names its authors
 _QT_LICENCE = "LGPL-3.0-only"  # of the licences that Qt offers, the one under which it is used here
 
 
@@ -27,22 +28,35 @@ class Part(NamedTuple):
     licence: str
     files: str  # a pattern for the start of the library's name, with or without "lib"
     mark: bytes = b""  # for code inside another's library: text by which it shows
+    text_in: str = ""  # the package whose own licence files hold its text
 
 
 _PARTS = (
-    Part("CBC, Cgl, Clp, Osi, CoinUtils", "EPL-2.0; COIN-OR Foundation", r"Cbc|Cgl|Clp|Osi|CoinUtils"),
-    Part("HiGHS", "MIT; the HiGHS authors", r"highs"),
+    Part(
+        "CBC, Cgl, Clp, Osi, CoinUtils", "EPL-2.0; COIN-OR Foundation", r"Cbc|Cgl|Clp|Osi|CoinUtils", text_in="cbcbox"
+    ),
+    Part("HiGHS", "MIT; the HiGHS authors", r"highs", text_in="highsbox"),
     Part("METIS", "Apache-2.0; Regents of the University of Minnesota", r"highs", b"metis"),
     Part("cuPDLP-C", "MIT; the cuPDLP-C authors", r"highs", b"cupdlp"),
     Part("pdqsort", "Zlib; Orson Peters", r"highs"),
     Part("zstr", "MIT; Matei David, Ontario Institute for Cancer Research", r"highs", b"zstr"),
     Part("SuiteSparse AMD", "BSD-3-Clause; Timothy A. Davis, Patrick R. Amestoy, Iain S. Duff", r"Clp|highs"),
-    Part("OpenBLAS, LAPACK", "BSD-3-Clause; the OpenBLAS Project, the University of Tennessee", r"(scipy_)?openblas"),
+    Part(
+        "OpenBLAS, LAPACK",
+        "BSD-3-Clause; the OpenBLAS Project, the University of Tennessee",
+        r"(scipy_)?openblas",
+        text_in="numpy",
+    ),
     Part("zlib", "Zlib; Jean-loup Gailly and Mark Adler", r"z(lib)?\b|zlib1|Qt6Core"),
-    Part("GCC run-time libraries", "GPL-3.0-or-later WITH GCC-exception-3.1", r"gfortran|gcc_s|stdc\+\+|gomp"),
+    Part(
+        "GCC run-time libraries",
+        "GPL-3.0-or-later WITH GCC-exception-3.1",
+        r"gfortran|gcc_s|stdc\+\+|gomp",
+        text_in="numpy",
+    ),
     Part("libquadmath", "LGPL-2.1-or-later", r"quadmath"),
     Part("winpthreads", "MIT AND BSD-3-Clause; the mingw-w64 project", r"winpthread"),
-    Part("LLVM", "Apache-2.0 WITH LLVM-exception", r"llvmlite"),
+    Part("LLVM", "Apache-2.0 WITH LLVM-exception", r"llvmlite", text_in="llvmlite"),
     Part("Qt", f"{_QT_LICENCE}; The Qt Company and other contributors", r"Qt6|pyside6|shiboken6"),
     Part("PCRE2", "BSD-3-Clause; University of Cambridge", r"Qt6Core"),
     Part("HarfBuzz", "MIT; the HarfBuzz authors", r"Qt6Gui", b"HB_"),
@@ -59,6 +73,8 @@ _PARTS = (
         r"msvcp|vc\w+140|concrt|ucrt|api-ms-",
     ),
 )
+
+_IN_PYTHONS_TEXT = ("Python", "Microsoft C and C++ runtime")  # which the build copies from the Python that it packs
 
 _TEXT = """\
 FoundryPlanner is built on the software below. Each part stays under its own licence, and none has been
@@ -96,6 +112,22 @@ def unknown_libraries(files: Iterable[Path]) -> list[Path]:
     own = re.compile(r"\.(cpython-|abi3|pyd$)")
     libraries = (path for path in files if _is_library(path) and not own.search(path.name))
     return [path for path in libraries if "plugins" not in path.parts and not any(_holds(path, p) for p in _PARTS)]
+
+
+def without_text(packages: Iterable[metadata.Distribution]) -> list[str]:
+    """The parts, and these packages' Rust libraries, whose licence text the folder would lack."""
+    parts = [(part.name, part.licence) for part in _PARTS if not part.text_in and part.name not in _IN_PYTHONS_TEXT]
+    parts += [crate for package in packages for crate in _crates(package)]
+    return [name for name, licence in parts if not _has_text(name, licence)]
+
+
+def _has_text(name: str, licence: str) -> bool:
+    """Its own, or the general one of a licence that it may be used under. The Unlicense asks for none."""
+    texts = {path.stem for path in TEXTS.iterdir() if path.stat().st_size} | {"Unlicense"}
+    if name.partition(",")[0].replace(" ", "-") in texts:
+        return True
+    terms = re.sub(r";.*|[()]|-only|-or-later| WITH \S+", "", licence)
+    return all(texts.intersection(choice.split(" OR ")) for choice in terms.split(" AND "))
 
 
 def licence_files(package: metadata.Distribution) -> Iterator[metadata.PackagePath]:

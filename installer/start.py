@@ -129,6 +129,7 @@ def install_project(for_tests: bool) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--constraint", CONSTRAINTS]
     if not succeeds([*pip, "--editable", ".[dev]" if for_tests else "."], cwd=ROOT):
         sys.exit("pip could not install the dependencies; its message is above. Run this command again to retry.")
+    succeeds([PYTHON, ROOT / "installer" / "slim.py"])  # if it fails, only space is lost
     say("Compiling the optimiser for this computer. This is done once.")
     succeeds([PYTHON, "-P", "-m", "foundryplanner", "prepare"])  # if it fails, the first plan tries again
     STAMP.write_text(wanted)

@@ -32,18 +32,30 @@ LangString NEEDS_64 ${LANG_ENGLISH} "FoundryPlanner needs 64-bit Windows."
 LangString NEEDS_64 ${LANG_PORTUGUESEBR} "O FoundryPlanner precisa do Windows de 64 bits."
 LangString COMPILING ${LANG_ENGLISH} "Compiling the optimiser for this computer..."
 LangString COMPILING ${LANG_PORTUGUESEBR} "Compilando o otimizador para este computador..."
-LangString RUNNING ${LANG_ENGLISH} "Close FoundryPlanner first."
-LangString RUNNING ${LANG_PORTUGUESEBR} "Feche o FoundryPlanner primeiro."
+LangString RUNNING ${LANG_ENGLISH} "FoundryPlanner is open. Close it, and press Retry. Nothing has been changed yet."
+LangString RUNNING ${LANG_PORTUGUESEBR} "O FoundryPlanner está aberto. Feche-o e clique em Repetir. Nada foi alterado ainda."
 
-; Only what the installer wrote is removed: never a project that someone saved in this folder.
+; A program that runs cannot be opened for writing. Opening it changes nothing.
+!macro WaitUntilClosed FILE
+  ${DoWhile} ${FileExists} "${FILE}"
+    ClearErrors
+    FileOpen $0 "${FILE}" a
+    ${IfNot} ${Errors}
+      FileClose $0
+      ${Break}
+    ${EndIf}
+    ${IfNot} ${Cmd} `MessageBox MB_ICONEXCLAMATION|MB_RETRYCANCEL "$(RUNNING)" /SD IDCANCEL IDRETRY`
+      Abort
+    ${EndIf}
+  ${Loop}
+!macroend
+
+; Nothing goes until both programs are closed, and never a project that someone saved in this folder.
 !macro RemoveProgram
-  ClearErrors
+  !insertmacro WaitUntilClosed "${PROGRAM}"
+  !insertmacro WaitUntilClosed "$INSTDIR\foundryplanner.exe"
   Delete "${PROGRAM}"
   Delete "$INSTDIR\foundryplanner.exe"
-  ${If} ${Errors}
-    MessageBox MB_ICONSTOP "$(RUNNING)" /SD IDOK
-    Abort
-  ${EndIf}
   RMDir /r "$INSTDIR\_internal"
   RMDir /r "$INSTDIR\licences"
 !macroend

@@ -28,6 +28,14 @@ def test_the_notices_name_only_what_is_there(tmp_path):
     assert notices.unknown_libraries(files) == [tmp_path / "libzip.so.4"]
 
 
+def test_every_part_and_rust_library_has_its_licence_text(monkeypatch, tmp_path):
+    assert notices.without_text(notices.dependencies()) == []
+    (tmp_path / "Apache-2.0.txt").write_text("Apache License")
+    monkeypatch.setattr(notices, "TEXTS", tmp_path)
+    lacking = {name.partition(",")[0] for name in notices.without_text(notices.dependencies())}
+    assert {"PCRE2", "zstr", "calamine", "encoding_rs"} <= lacking and lacking.isdisjoint({"METIS", "serde"})
+
+
 def test_qts_commercial_licence_is_not_packed():
     files = [
         metadata.PackagePath("x.dist-info/licenses", name) for name in ("LicenseRef-Qt-Commercial.txt", "LGPL.txt")

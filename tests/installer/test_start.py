@@ -2,6 +2,7 @@
 
 import sys
 import tomllib
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -26,7 +27,7 @@ def bare_debian(monkeypatch):
 
 def test_it_installs_once_and_again_only_for_the_test_tools(commands):
     start.install_project(for_tests=False)
-    assert [command[2] for command in commands] == ["venv", "pip", "-m"] and commands[-1][-1] == "prepare"
+    assert [Path(command[-1]).name for command in commands] == [".venv", "", "slim.py", "prepare"]
     start.PYTHON.touch()
     for for_tests in (False, True, True, False):
         start.install_project(for_tests)

@@ -107,13 +107,16 @@ def test_impossible_hours_are_refused_with_the_cause(page, text, fault):
 def test_a_countrys_public_holidays_are_offered_once(portuguese, page):
     def choose(dialog):
         dialog.country.setCurrentText("Brasil")
-        dialog.region.setCurrentText("SP")
-        dialog.days.setCurrentRow(0)
-        QTest.keyClick(dialog.days, Qt.Key.Key_Space)
+        dialog.region.setCurrentText("São Paulo")
+        for name in ("Sexta-feira Santa", "Carnaval"):
+            dialog.days.setCurrentItem(dialog.days.findItems(name, Qt.MatchFlag.MatchContains)[0])
+            QTest.keyClick(dialog.days, Qt.Key.Key_Space)
         press_ok(dialog)
 
     def look_again(dialog):
-        assert (dialog.country.currentData(), dialog.days.count()) == ("BR", 1)
+        assert (dialog.country.currentData(), dialog.region.currentData()) == ("BR", "SP")
+        assert list(dialog.chosen()) == [dt.date(2027, 3, 26)]
+        assert len(dialog.days.findItems("Corpus Christi", Qt.MatchFlag.MatchContains)) == 2
         dialog.reject()
 
     for work in (choose, look_again):
@@ -122,6 +125,7 @@ def test_a_countrys_public_holidays_are_offered_once(portuguese, page):
     holidays = {row.date: row.name for row in book(page).holidays}
     assert holidays[dt.date(2028, 12, 25)] == "Natal"
     assert dt.date(2027, 7, 9) in holidays  # the state's own
+    assert holidays[dt.date(2028, 2, 28)] == "Carnaval" and dt.date(2027, 5, 27) not in holidays  # optional ones
     assert holidays.keys().isdisjoint({dt.date(2027, 3, 26), dt.date(2027, 12, 25)})  # unticked, and a Saturday
 
 

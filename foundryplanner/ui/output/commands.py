@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QMessageBox, QWidget
 
@@ -20,6 +19,7 @@ from foundryplanner.planning.charge.heats import HeatCharge, key_of
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, paint, write_report
 from foundryplanner.reports.report import Report
+from foundryplanner.ui.common.desktop import open_outside
 from foundryplanner.ui.common.dialogs import (
     Button,
     ask,
@@ -143,7 +143,7 @@ def _offer_to_open(parent: QWidget, path: Path) -> None:
 
 
 def _open(parent: QWidget, path: Path, _checked: bool = False) -> None:
-    if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+    if not open_outside(QUrl.fromLocalFile(path)):
         tell(parent, _("No program on this computer opens {path}.").format(path=path))
 
 

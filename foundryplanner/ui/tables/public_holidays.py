@@ -7,7 +7,7 @@ from babel import Locale
 from PySide6.QtCore import QCollator, QLocale, QSettings, Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QListWidget, QListWidgetItem, QWidget
 
-from foundryplanner.i18n import _, language, long_date
+from foundryplanner.i18n import N_, _, language, long_date
 from foundryplanner.model.book import Book
 from foundryplanner.model.rules.calendar import holiday_names
 from foundryplanner.ui.common.dialogs import allow_ok, button_box
@@ -16,47 +16,78 @@ from foundryplanner.ui.common.widgets import label
 _COUNTRY = "calendar/country"
 _REGION = "calendar/region"
 _DATA = Qt.ItemDataRole.UserRole
+_PUBLIC = N_("Public holidays")
+_OTHER = N_("Other special days")  # such as those of one religion
+_HEADINGS = {  # by the library's categories
+    "public": _PUBLIC,
+    "optional": N_("Optional holidays"),
+    "de_facto": N_("Optional holidays"),
+    "half_day": N_("Half days"),
+    "bank": N_("Days on which banks or public offices close"),
+    "government": N_("Days on which banks or public offices close"),
+    "school": N_("School holidays"),
+}
 
 
-def regions_by_country() -> dict[str, list[str]]:
-    """The codes of each country's states or regions, by the country's two-letter code."""
+def countries() -> list[str]:
+    """Their two-letter codes."""
     import holidays
 
-    return holidays.list_supported_countries(include_aliases=False)
+    return list(holidays.list_supported_countries(include_aliases=False))
 
 
-def public_holidays(country: str, region: str | None, first: dt.date) -> dict[dt.date, str]:
-    """From `first` to the end of the next year, named in the planner's language where the library has it."""
+def regions_of(country: str) -> dict[str, str]:
+    """The name of each state or region, by its code. Among the library's aliases, further codes are in capitals."""
     import holidays
 
-    spoken = holidays.country_holidays(country).supported_languages
-    tongue = next((code for code in spoken if code[:2] == language()[:2]), None)
-    with warnings.catch_warnings(action="ignore"):  # about years for which a moving feast is only estimated
-        found = holidays.country_holidays(country, region, (first.year, first.year + 1), language=tongue)
-    return {date: name for date, name in sorted(found.items()) if date >= first}
+    aliases = holidays.country_holidays(country).get_subdivision_aliases()
+    return {code: next((name for name in names if not name.isupper()), code) for code, names in aliases.items()}
+
+
+def holidays_by_kind(country: str, region: str | None, first: dt.date) -> dict[str, dict[dt.date, str]]:
+    """From `first` to the end of the next year, named in the planner's language where the library has it.
+
+    A date stands once, under the first of the headings that it belongs to.
+    """
+    import holidays
+
+    calendar = holidays.country_holidays(country)
+    tongue = next((code for code in calendar.supported_languages if code[:2] == language()[:2]), None)
+    years = (first.year, first.year + 1)
+    kinds: dict[str, dict[dt.date, str]] = {}
+    for heading in dict.fromkeys([*_HEADINGS.values(), _OTHER]):
+        categories = [each for each in calendar.supported_categories if _HEADINGS.get(each, _OTHER) == heading]
+        if not categories:
+            continue
+        with warnings.catch_warnings(action="ignore"):  # about years for which a moving feast is only estimated
+            found = holidays.country_holidays(country, region, years, language=tongue, categories=categories)
+        listed = {date for days in kinds.values() for date in days}
+        kinds[heading] = {date: name for date, name in sorted(found.items()) if date >= first and date not in listed}
+    return kinds
 
 
 class PublicHolidays(QDialog):
-    """Lists those that fall on working days and are not yet in the book. It remembers the country."""
+    """Lists those that fall on working days and are not yet in the book. It remembers the country.
+
+    Only the statutory ones are ticked to begin with. Many shops also close on others, such as Carnival in Brazil.
+    """
 
     def __init__(self, parent: QWidget, book: Book) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("Public holidays"))
-        self.resize(520, 520)
+        self.resize(560, 640)
         self._book = book
-        self._regions = regions_by_country()
         self.country = QComboBox()
         self.region = QComboBox()
         self.days = QListWidget()
         self._buttons = button_box(self, _("Add the holidays"))
-        names = {code: Locale.parse(language()).territories.get(code, code) for code in self._regions}
-        collator = QCollator(QLocale(language()))
-        for code in sorted(names, key=lambda code: collator.sortKey(names[code])):
-            self.country.addItem(names[code], code)
+        names = {code: Locale.parse(language()).territories.get(code, code) for code in countries()}
+        _add_by_name(self.country, names)
+        hint = _("Tick the days on which the shop is closed. Optional holidays follow the public ones.")
         form = QFormLayout(self)
         form.addRow(_("Country"), self.country)
         form.addRow(_("State or region"), self.region)
-        form.addRow(label(_("Untick the days on which the shop works."), quiet=True))
+        form.addRow(label(hint, quiet=True, wrap=True))
         form.addRow(self.days)
         form.addRow(self._buttons)
 
@@ -85,23 +116,38 @@ class PublicHolidays(QDialog):
     def _list_regions(self) -> None:
         self.region.clear()
         self.region.addItem(_("the whole country"), "")
-        for code in self._regions[self.country.currentData()]:
-            self.region.addItem(code, code)
+        _add_by_name(self.region, regions_of(self.country.currentData()))
 
     def _list_days(self) -> None:
         settings = self._book.settings
         known = holiday_names(self._book.holidays)
-        self._offered = public_holidays(
-            self.country.currentData(), self.region.currentData() or None, settings.start_date
-        )
+        kinds = holidays_by_kind(self.country.currentData(), self.region.currentData() or None, settings.start_date)
+        self._offered = {date: name for days in kinds.values() for date, name in days.items()}
         self.days.clear()
-        for date, name in self._offered.items():
-            if date.weekday() in settings.working_days and date not in known:
-                item = QListWidgetItem(f"{long_date(date)} · {name}")
-                item.setData(_DATA, date.toordinal())
-                item.setCheckState(Qt.CheckState.Checked)
-                self.days.addItem(item)
+        for heading, days in kinds.items():
+            if dates := [date for date in days if date.weekday() in settings.working_days and date not in known]:
+                self._list_kind(heading, dates)
         self._allow()
+
+    def _list_kind(self, heading: str, dates: list[dt.date]) -> None:
+        title = QListWidgetItem(_(heading))
+        title.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        bold = self.days.font()
+        bold.setBold(True)
+        title.setFont(bold)
+        self.days.addItem(title)
+        for date in dates:
+            item = QListWidgetItem(f"{long_date(date)} · {self._offered[date]}")
+            item.setData(_DATA, date.toordinal())
+            item.setCheckState(Qt.CheckState.Checked if heading == _PUBLIC else Qt.CheckState.Unchecked)
+            self.days.addItem(item)
 
     def _allow(self) -> None:
         allow_ok(self._buttons, bool(self.chosen()))
+
+
+def _add_by_name(box: QComboBox, names: dict[str, str]) -> None:
+    """Adds each code under its name, in the alphabetical order of the planner's language."""
+    collator = QCollator(QLocale(language()))
+    for code in sorted(names, key=lambda code: collator.sortKey(names[code])):
+        box.addItem(names[code], code)

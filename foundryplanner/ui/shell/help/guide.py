@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QImage, QTextBlock, QTextCursor, QTextDocument
+from PySide6.QtGui import QImage, QTextBlock, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from foundryplanner.i18n import _, language
 from foundryplanner.paths import resource
+from foundryplanner.ui.common.desktop import open_outside
 from foundryplanner.ui.common.widgets import column
 
 _FILES = {"en": "guide.md", "pt_BR": "guia.md"}
@@ -46,7 +47,7 @@ class Guide(QDialog):
 
     def _follow(self, url: QUrl) -> None:
         if not url.isRelative():
-            QDesktopServices.openUrl(url)
+            open_outside(url)
         elif (path := self.text.path.parent / (url.path() or self.text.path.name)).suffix == ".md" and path.is_file():
             self.text.open(path, url.fragment())
 
