@@ -20,7 +20,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.planning.dates.forecast import Forecast, forecast
+from foundryplanner.planning.dates.forecast import Forecast, Standing, forecast
 from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.planning.editing.locking import in_force
 from foundryplanner.reports.excel import write_export
@@ -162,9 +162,8 @@ def _print_figures(evaluation: Evaluation, lower_bound: float | None, ahead: For
     rows += [(_("Heats"), number(len(evaluation.heats))), (_("Furnace fill"), percent(evaluation.fill, 1))]
     rows += [(_("Deliveries"), number(len(evaluation.deliveries)))]
     if ahead:
-        never = sum(expected.date is None for expected in ahead.deliveries.values())
-        rows += [(f"  {_('on time')}", number(ahead.on_time)), (f"  {_('late')}", number(len(ahead.late) - never))]
-        rows += [(f"  {_('cannot be made')}", number(never))] if never else []
+        shown = [each for each in Standing if ahead.counts[each] or each in (Standing.ON_TIME, Standing.LATE)]
+        rows += [(f"  {_(standing)}", number(ahead.counts[standing])) for standing in shown]
         rows += [(_("Days late"), number(ahead.days_late))]
     left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
     for label, value in rows:

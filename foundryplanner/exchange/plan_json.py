@@ -25,6 +25,11 @@ class Expected:
     expected_date: dt.date | None = None
     days_late: int = 0
     late: bool = False
+    ready_date: dt.date | None = None
+    slack_days: int | None = None
+    on_time_chance: float | None = None
+    at_risk: bool = False
+    threat: str | None = None
 
 
 def save_plan(path: Path, plan: Plan, evaluation: Evaluation, expected: Mapping[DeliveryKey, Expected]) -> None:

@@ -128,6 +128,32 @@ class Pegging:
         later = [share for heat in self._heats if heat.date > date for share in self.shares[heat]]
         return _merged([*later, *self.unpoured])
 
+    def spares(self, key: DeliveryKey) -> Counter[str]:
+        """A delivery's spares, by item: those in finishing, and those that are still to be poured."""
+        found: Counter[str] = Counter()
+        for peg in self.pegs:
+            if peg.spare and peg.key == key:
+                found[peg.code] += peg.pieces
+        return found
+
+    def pour_date(self, batch: Batch) -> dt.date:
+        """The working day of a pour, as on its heat sheet."""
+        heat = batch.heat
+        assert heat
+        calendar = self._shop.calendar
+        if heat.date not in calendar.period_of or heat.furnace not in self._shop.furnaces:
+            return heat.date
+        supply = self._shop.furnaces[heat.furnace].supply
+        return calendar.working_day(supply, calendar.period_of[heat.date], heat.start_minute)
+
+    def ready_date(self, batch: Batch) -> dt.date:
+        """When its pieces should leave finishing. For those in stock, it is the plan's first day."""
+        calendar = self._shop.calendar
+        if batch.heat is None:
+            return batch.ready_date or calendar.days[0]
+        days = self._shop.finishing_periods(batch.code) * calendar.period_days
+        return calendar.after(batch.heat.date, days) if days else self.pour_date(batch)
+
     def _peg_orders(self, plan: Plan) -> None:
         """Spares come after all the orders."""
         netting = Netting(self._shop)

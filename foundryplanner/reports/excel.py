@@ -19,7 +19,7 @@ from foundryplanner.planning.book.usage import uses_column
 from foundryplanner.reports import plan_lists, shop_lists
 from foundryplanner.reports.charge_lists import charge_list, purchase_list
 from foundryplanner.reports.listing import Field, Listing, Row
-from foundryplanner.reports.report import Report, TimedHeat
+from foundryplanner.reports.report import LATE_MARK, Report, TimedHeat
 from foundryplanner.reports.workbook_file import save_workbook
 from foundryplanner.reports.worksheet import add_sheet, escaped
 
@@ -144,7 +144,9 @@ def _add_gantt(workbook: Workbook, report: Report) -> None:
 
 def _gantt_cell(report: Report, heat: TimedHeat) -> str:
     text = f"{heat.clock(heat.start)}  {heat.alloy}  {number(heat.facts.kg, 0)} kg"
-    return f"{text}  ▲ {_('late')}" if report.feeds_late_order(heat) else text
+    if mark := report.mark(heat):
+        return f"{text}  {mark} {_('late') if mark == LATE_MARK else _('at risk')}"
+    return text
 
 
 def _stamp(sheet: Worksheet, report: Report) -> None:

@@ -8,12 +8,11 @@ from foundryplanner.i18n import _, day_name, long_date, number, percent, short_d
 from foundryplanner.model.rules.calendar import minute_of_day
 from foundryplanner.reports.canvas import Band, Box, Mark, Style, Text
 from foundryplanner.reports.pages import PAD, SMALL, STRONG, Pages
-from foundryplanner.reports.report import Days, Report, TimedHeat
+from foundryplanner.reports.report import LATE_MARK, RISK_MARK, Days, Report, TimedHeat
 
 _LABELS = 56.0  # the width kept for the furnaces' names
 _DAY_HEAD = 38.0  # a day's name, its hours and the gap below it
 _KEY = 14.0  # the height of the line that explains the late mark
-_LATE = "▲"
 _ALLOY = Style(7.5, bold=True)
 
 
@@ -35,7 +34,6 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
     shop = report.shop
     stopped = {row.furnace for date in dates for row in shop.calendar.stops_on(date)}
     furnaces = sorted({heat.furnace for heat in heats} | stopped)
-    late = {heat.facts.heat for heat in heats if report.feeds_late_order(heat)}
     first = math.floor(min(_hour(heat, heat.start) for heat in heats))
     last = math.ceil(max(_hour(heat, heat.end) for heat in heats))
 
@@ -55,15 +53,17 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
             ]
             for heat in heats:
                 if (heat.day, heat.furnace) == (date, furnace):
-                    marks += _bar(heat, x_of, height, heat.facts.heat in late)
+                    marks += _bar(heat, x_of, height, report.mark(heat))
             lanes.append(Band(height, marks))
         title = pages.heading(long_date(date))
         if last > 24:
             night = _("From 00:00 it is {day}").format(day=day_name(date + dt.timedelta(1)))
             title.marks.append(Text(pages.width, 4, night, SMALL, right=True))
         pages.add_block([title, axis], lanes, [title, axis], whole=True)
-    if late:
-        pages.add_block([], [Band(_KEY, [Text(0, 0, f"{_LATE} {_('feeds a late order')}", SMALL)])], [], whole=True)
+    used = {report.mark(heat) for heat in heats}
+    meanings = {LATE_MARK: _("feeds a late order"), RISK_MARK: _("feeds an order at risk")}
+    if key := "    ".join(f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in used):
+        pages.add_block([], [Band(_KEY, [Text(0, 0, key, SMALL)])], [], whole=True)
 
 
 def _closed(
@@ -87,7 +87,7 @@ def _closed(
             yield Text(x_at(start) + PAD, (height - STRONG.leading) / 2, STRONG.wrap(reason, width)[0], STRONG)
 
 
-def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, late: bool) -> list[Mark]:
+def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, mark: str) -> list[Mark]:
     """Shaded up to its fill level, with a thick left edge at a change of alloy."""
     left = x_of(_hour(heat, heat.start))
     width = x_of(_hour(heat, heat.end)) - left
@@ -95,7 +95,7 @@ def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, late: b
     marks: list[Mark] = [Box(left, height - level, width, level, line=0, shade=0.15), Box(left, 0, width, height, 0.7)]
     if heat.changed_from:
         marks.append(Box(left, 0, 2, height, line=0, shade=1))
-    alloy = _LATE * late + heat.alloy
+    alloy = mark + heat.alloy
     lines = ((alloy, _ALLOY), (f"{number(heat.facts.kg, 0)} kg", SMALL), (percent(heat.facts.fill), SMALL))
     for index, (text, style) in enumerate(lines[: int((height - 2) // SMALL.leading)]):
         marks.append(Text(left + PAD + 1, 2 + index * SMALL.leading, style.wrap(text, width - PAD - 2)[0], style))

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from PySide6.QtGui import QPainter
 
-from foundryplanner.i18n import _, long_date, number, short_date
+from foundryplanner.i18n import _, long_date, number, percent, short_date
 from foundryplanner.reports.canvas import UNITS_PER_POINT, Band, Box, Mark, Style, Text
 from foundryplanner.reports.listing import Field, Listing, Row, Value
 from foundryplanner.reports.report import Report
@@ -145,6 +145,8 @@ def _shown(field: Field, value: Value) -> str:
             return short_date(value)
         case dt.time():
             return f"{value:%H:%M}"
+        case int() | float() if field.share:
+            return percent(value)
         case int() | float():
             return number(value, field.decimals)
     return value or ""

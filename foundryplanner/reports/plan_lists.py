@@ -1,12 +1,11 @@
 """The plan itself as tables: summary, heats, pours, deliveries and assemblies."""
 
 import datetime as dt
-from collections import Counter
 
 from foundryplanner.i18n import _
 from foundryplanner.model.evaluation import COST_LABELS
 from foundryplanner.model.pegging import Share
-from foundryplanner.planning.dates.forecast import Standing
+from foundryplanner.planning.dates.forecast import Expectation, Standing, whole_percent
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report
 from foundryplanner.solver.methods import METHODS
@@ -16,7 +15,7 @@ def summary(report: Report) -> Listing:
     """The plan in figures, and any rule that it breaks."""
     evaluation = report.evaluation
     days = report.shop.calendar.days
-    counts = Counter(each.standing for each in report.expected.values())
+    counts = report.forecast.counts
     standings = [each for each in Standing if counts[each] or each is not Standing.UNKNOWN]
     bound = report.plan.lower_bound
     rows: list[Row] = [
@@ -62,16 +61,18 @@ def heat_list(report: Report) -> Listing:
 
 
 def pour_list(report: Report) -> Listing:
-    """The last three columns are left for what really happened."""
+    """Three columns are left blank for what really happened."""
     fields = (
         *_heat_fields(),
         *pour_fields(),
         Field(_("Melt log no."), code=True),
         Field(_("Poured")),
         Field(_("Scrap")),
+        Field(_("Of which spares"), decimals=0),
     )
+    blanks = (None, None, None)
     rows = [
-        (heat.day, heat.furnace, heat.facts.number, heat.alloy, *pour_row(report, line), None, None, None)
+        (heat.day, heat.furnace, heat.facts.number, heat.alloy, *pour_row(report, line), *blanks, line.spares or None)
         for heat in report.heats()
         for line in heat.lines
     ]
@@ -104,17 +105,31 @@ def delivery_list(report: Report) -> Listing:
         Field(_("Reason")),
         Field(_("Expected")),
         Field(_("Days late"), decimals=0),
+        *sureness_fields(),
     )
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.due_date, row.order)):
         outcome = report.evaluation.deliveries[row.key]
         expected = report.expected[row.key]
-        facts = (_(expected.standing), outcome.completed, round(outcome.lateness, 2), expected.reason)
-        rows.append((row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late))
+        facts = (_(expected.standing), outcome.completed, round(outcome.lateness, 2), expected.why)
+        rows.append(
+            (row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late, *sureness_row(expected))
+        )
     held = {(line.due_date, line.order): line.customer for line in report.shop.book.orders if line.hold}
     for (due_date, order), customer in sorted(held.items()):
-        rows.append((due_date, order, customer, _("on hold"), None, None, None, None, None))
+        rows.append((due_date, order, customer, _("on hold"), *[None] * (len(fields) - 4)))
     return Listing(_("Deliveries"), fields, rows)
+
+
+def sureness_fields() -> tuple[Field, ...]:
+    """How sure a delivery's date is."""
+    return Field(_("Ready on"), 1.3), Field(_("Slack"), 0.7, 0), Field(_("Chance"), 0.8, 0, share=True)
+
+
+def sureness_row(expected: Expectation) -> Row:
+    """The cells under `sureness_fields`."""
+    sureness = expected.sureness
+    return (sureness.ready, sureness.slack, whole_percent(sureness.chance)) if sureness else (None, None, None)
 
 
 def assembly_list(report: Report) -> Listing:

@@ -26,6 +26,8 @@ class Days:
 
 
 ALL_DAYS = Days()
+LATE_MARK = "▲"
+RISK_MARK = "△"
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,8 +82,12 @@ class Report:
     def heats(self, days: Days = ALL_DAYS) -> list[TimedHeat]:
         return [heat for heat in self._heats if heat.day in days]
 
-    def feeds_late_order(self, heat: TimedHeat) -> bool:
-        return any(self.expected[line.delivery.key].late for line in heat.lines if line.delivery)
+    def mark(self, heat: TimedHeat) -> str:
+        """The sign of a heat that feeds a late order, or else one at risk. Empty for any other."""
+        keys = {line.delivery.key for line in heat.lines if line.delivery}
+        if keys & self.forecast.late:
+            return LATE_MARK
+        return RISK_MARK if keys & self.forecast.at_risk else ""
 
     def description(self, code: str) -> str:
         return self.shop.items[code].description if code in self.shop.items else ""

@@ -6,6 +6,7 @@ from collections import defaultdict
 from foundryplanner.i18n import _
 from foundryplanner.planning.closing import moulding
 from foundryplanner.reports.listing import Field, Listing, Row, Value
+from foundryplanner.reports.plan_lists import sureness_fields, sureness_row
 from foundryplanner.reports.report import ALL_DAYS, Days, Report, TimedHeat
 
 
@@ -80,12 +81,13 @@ def shipping_list(report: Report, days: Days = ALL_DAYS) -> Listing:
 
 
 def late_list(report: Report) -> Listing:
-    """Every delivery that is expected late, also if it is due after the plan's last day."""
+    """Every delivery that is expected late or is at risk, also if it is due after the plan's last day."""
     rows: list[Row] = []
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.customer, row.due_date, row.order)):
-        if (expected := report.expected[row.key]).late:
-            lateness = (_(expected.standing), expected.date, expected.days_late or None, expected.reason)
-            rows.append((row.customer, row.order, row.due_date, *lateness))
+        expected = report.expected[row.key]
+        if expected.late or expected.at_risk:
+            lateness = (_(expected.standing), expected.date, expected.days_late or None, expected.why)
+            rows.append((row.customer, row.order, row.due_date, *lateness, *sureness_row(expected)))
     fields = (
         Field(_("Customer")),
         Field(_("Order"), 1),
@@ -94,5 +96,6 @@ def late_list(report: Report) -> Listing:
         Field(_("Expected"), 1.3),
         Field(_("Days late"), 0.8, 0),
         Field(_("Reason"), 5.2),
+        *sureness_fields(),
     )
     return Listing(_("Late orders"), fields, rows)

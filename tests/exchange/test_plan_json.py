@@ -34,6 +34,8 @@ def test_a_plan_comes_back_as_it_was_written(path):
     document = json.loads(path.read_text())
     assert list(document["cost"]) == ["total", "lateness", "holding", "changeover", "heats", "assembly", "carry"]
     assert document["deliveries"][2] == {
+        **dict.fromkeys(("ready_date", "slack_days", "on_time_chance", "threat")),
+        "at_risk": False,
         "order": "4713",
         "due_date": "2027-02-26",
         "status": "late",

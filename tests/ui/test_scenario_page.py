@@ -79,7 +79,7 @@ def test_a_scenario_has_its_dates_and_its_gantt_and_is_adopted_in_one_step(qtbot
     page.options = lambda: Options(seconds=30)
     with answering(press_ok):
         trigger(page.change.menu(), "More heats a day…")
-    qtbot.waitUntil(lambda: cells(page.table, 2) == ["1", "0"], timeout=PATIENCE)
+    qtbot.waitUntil(lambda: cells(page.table, 3) == ["1", "0"], timeout=PATIENCE)
     assert cells(page.moves, 0, 2) == [("small", "earlier")]
     assert cells(page.changes, 0) == ["Power and hours S1 (changed): Minutes a day 60 → 180"]
     assert [bar.heat.date for bar in page.gantt.timeline.bars] == [day(0), day(0)]

@@ -53,7 +53,7 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
     window.menus.advanced.choose(replace(window.menus.advanced.options, seconds=30))
     press(window, "F9")
     settle(qtbot, window)
-    assert window.workspace.headline.on_time.text() == "7 / 8"
+    assert window.workspace.headline.late.text() == "1"
     shown = dict(cells(window.workspace.board.deliveries, 0, 4))
     printed = window.document.project.plan.heats
     with answering(press_ok):

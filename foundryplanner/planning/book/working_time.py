@@ -17,7 +17,7 @@ from foundryplanner.model.rules.calendar import (
     shift_minutes,
     shift_span,
 )
-from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Holiday, Shift
+from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Holiday, Shift
 
 Hours = Sequence[tuple[dt.time, dt.time]]  # a day's stretches of melting time, from and to
 
@@ -123,8 +123,3 @@ def with_full_days(book: Book, dates: Collection[dt.date]) -> Book:
             CalendarDay(date, row.supply, full) for date in dates if calendar.minutes_on(row.supply, date) < full
         ]
     return replace(book, calendar=(*book.calendar, *longer))
-
-
-def downtime_on(book: Book, date: dt.date) -> list[Downtime]:
-    """The rows that stop a furnace on this working day."""
-    return list(Calendar(book).stops_on(date))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from foundryplanner.i18n import N_, _, number
 from foundryplanner.model.pegging import Batch, Pegging, Share
-from foundryplanner.model.plan import Heat, Plan
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.project.history import SCRAP, Source
 from foundryplanner.model.rules.shop import Shop
@@ -105,15 +105,14 @@ def _open(project: Project, shop: Shop, ahead: Outlook | None) -> Iterator[tuple
     on_hand: dict[tuple[str, dt.date | None], deque[Lot]] = defaultdict(deque)  # by item and ready date
     for lot in _on_hand(project, shop):
         on_hand[lot.source.item, lot.date].append(lot)
-    heats = _planned_heats(ahead) if ahead else {}
+    numbers = {facts.heat: facts.number for facts in ahead.evaluation.heats} if ahead else {}
     for peg in pegging.pegs:
         if peg.batch is None:
             lots = [Lot(Stage.TO_MOULD, Source(peg.code, peg.pieces))]
         elif peg.batch.heat is None:
             lots = list(_taken(on_hand[peg.code, peg.batch.ready_date], peg.pieces))
         else:
-            source = heats.get(peg.batch.heat, Source("", 0, peg.batch.heat.date))
-            lots = [_planned(shop, peg.batch, replace(source, item=peg.code, quantity=peg.pieces))]
+            lots = [_planned(shop, pegging, peg.batch, numbers.get(peg.batch.heat, 0)).of(peg.pieces)]
         order, due = peg.key or ("", None)
         for lot in lots:
             if peg.key or lot.stage is not Stage.TO_MOULD:
@@ -153,25 +152,15 @@ def _on_hand(project: Project, shop: Shop) -> Iterator[Lot]:
             yield Lot(Stage.FINISHING, Source(code, left), ready)
 
 
-def _planned_heats(ahead: Outlook) -> dict[Heat, Source]:
-    """Each with the day and the number that its sheet gives it."""
-    shop = ahead.shop
-    found = {}
-    for facts in ahead.evaluation.heats:
-        heat = facts.heat
-        day = shop.calendar.working_day(shop.furnaces[heat.furnace].supply, facts.period, heat.start_minute)
-        found[heat] = Source("", 0, day, heat.furnace, facts.number)
-    return found
-
-
-def _planned(shop: Shop, batch: Batch, source: Source) -> Lot:
-    """Good pieces that are expected of a pour."""
+def _planned(shop: Shop, pegging: Pegging, batch: Batch, number: int) -> Lot:
+    """The good pieces that are expected of a pour. `number` is its heat's."""
     assert batch.heat
-    calendar = shop.calendar
     item = shop.items[batch.code]
-    ready = calendar.after(batch.heat.date, shop.finishing_periods(item.item) * calendar.period_days)
-    if batch.heat.date > calendar.days[-1]:
-        return Lot(Stage.TO_MOULD, replace(source, furnace="", number=0), ready, _("Expected, after this plan."))
+    source = Source(item.item, batch.pieces, pegging.pour_date(batch))
+    ready = pegging.ready_date(batch)
+    if batch.heat.date > shop.calendar.days[-1]:
+        return Lot(Stage.TO_MOULD, source, ready, _("Expected, after this plan."))
+    source = replace(source, furnace=batch.heat.furnace, number=number)
     moulded = batch.poured_before + batch.poured <= shop.moulds_on_hand.get(item.item, 0) * item.cavities
     return Lot(Stage.PLANNED, source, ready, _("The moulds are made.") if moulded else "")
 

@@ -1,13 +1,16 @@
-"""When each open delivery will be complete, and why, if that is late."""
+"""When each open delivery will be complete, how sure that is, and why, if it is late or at risk."""
 
 import datetime as dt
 import enum
-from dataclasses import dataclass
+import math
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from foundryplanner.i18n import N_, _, day_name, ngettext, number, short_date
+from foundryplanner.i18n import N_, _, day_name, ngettext, number, percent, short_date
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
+from foundryplanner.planning.dates.chance import Chances, Sureness
 from foundryplanner.planning.dates.outlook import Outlook, outlook_of_any
 from foundryplanner.planning.explain.reasons import reasons
 
@@ -18,6 +21,7 @@ class Standing(enum.StrEnum):
     """The one word for a delivery on screen, on paper and in Excel; `_(standing)` shows it."""
 
     ON_TIME = N_("on time")
+    AT_RISK = N_("at risk")
     LATE = N_("late")
     IMPOSSIBLE = N_("cannot be made")
     UNKNOWN = N_("not yet due")  # due after the last day of a plan that breaks a rule
@@ -31,18 +35,34 @@ class Expectation:
     days_late: int = 0  # working days; 0 if it is on time or has no date
     late: bool = False  # also if it can never be made
     reason: str = ""  # empty unless it is late
+    sureness: Sureness | None = field(default=None, compare=False)  # None in a plan that breaks a rule
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether it is expected on time, but not surely."""
+        return bool(self.sureness and self.sureness.threat)
+
+    @property
+    def why(self) -> str:
+        """Why it is late, or what threatens it."""
+        return self.reason or (self.sureness.threat if self.sureness else "")
 
     @property
     def standing(self) -> Standing:
         """A delivery is late from the day on which that is known, whether or not it is due within the plan."""
         if self.date is None:
             return Standing.IMPOSSIBLE if self.late else Standing.UNKNOWN
-        return Standing.LATE if self.late else Standing.ON_TIME
+        if self.late:
+            return Standing.LATE
+        return Standing.AT_RISK if self.at_risk else Standing.ON_TIME
 
     def date_in_words(self) -> str:
-        """Such as `12 Mar 2027, 3 days late`; only the date if it is on time."""
+        """Such as `12 Mar 2027, 3 days late`; with its chance if it is at risk, and only the date if it is on time."""
         if self.date is None:
             return _(self.standing) if self.late else ""
+        if self.sureness and self.at_risk:
+            text = _("{date}, {chance} likely to be on time")
+            return text.format(date=short_date(self.date), chance=percent(whole_percent(self.sureness.chance)))
         if not self.days_late:
             return short_date(self.date)
         text = ngettext("{date}, {days} day late", "{date}, {days} days late", self.days_late)
@@ -59,10 +79,20 @@ class Forecast:
         """The deliveries that are expected late, or never."""
         return frozenset(key for key, expected in self.deliveries.items() if expected.late)
 
+    @cached_property
+    def at_risk(self) -> frozenset[DeliveryKey]:
+        """The deliveries that stand between on time and late."""
+        return frozenset(key for key, expected in self.deliveries.items() if expected.at_risk)
+
+    @cached_property
+    def counts(self) -> Counter[Standing]:
+        """How many deliveries there are of each standing."""
+        return Counter(expected.standing for expected in self.deliveries.values())
+
     @property
     def on_time(self) -> int:
-        """How many deliveries are."""
-        return len(self.deliveries) - len(self.late)
+        """How many deliveries are, and are not at risk."""
+        return self.counts[Standing.ON_TIME]
 
     @property
     def days_late(self) -> int:
@@ -89,8 +119,16 @@ def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
     """Carries the plan on until every order is made. Of a plan that breaks a rule, only its own days are known."""
     ahead = outlook_of_any(shop, plan, locks)
     late = [key for key in ahead.dates if ahead.is_late(key)]
-    why = reasons(ahead.shop, ahead.plan, ahead.evaluation, ahead.pegging, locks, late)
+    valid = ahead.evaluation.valid
+    why = reasons(ahead.shop, ahead.plan, ahead.evaluation, ahead.pegging, locks, late, carried_on=valid)
+    chances = Chances(shop, ahead, locks)
     deliveries = {
-        key: Expectation(date, ahead.days_late(key), key in why, why.get(key, "")) for key, date in ahead.dates.items()
+        key: Expectation(date, ahead.days_late(key), key in why, why.get(key, ""), chances.of(key) if valid else None)
+        for key, date in ahead.dates.items()
     }
     return Forecast(deliveries, ahead)
+
+
+def whole_percent(chance: float) -> float:
+    """A chance as it is shown. It is rounded down, so that none seems to reach a threshold that it misses."""
+    return math.floor(100 * chance + 0.005) / 100

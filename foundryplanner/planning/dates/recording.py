@@ -6,17 +6,26 @@ from foundryplanner.exchange.plan_json import Expected, save_plan
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.planning.dates.forecast import Forecast
+from foundryplanner.planning.dates.forecast import Expectation, Forecast
 
 
 def save_with_dates(path: Path, shop: Shop, plan: Plan, ahead: Forecast) -> None:
     """A plan that breaks a rule has no expected dates."""
-    evaluation = evaluate(shop, plan)
-    if evaluation.valid:
-        expected = {
-            key: Expected(each.reason or None, each.date, each.days_late, each.late)
-            for key, each in ahead.deliveries.items()
-        }
-    else:
-        expected = {key: Expected(each.reason or None, late=each.late) for key, each in ahead.deliveries.items()}
-    save_plan(path, plan, evaluation, expected)
+    save_plan(path, plan, evaluate(shop, plan), {key: _written(each) for key, each in ahead.deliveries.items()})
+
+
+def _written(expected: Expectation) -> Expected:
+    sureness = expected.sureness
+    if sureness is None:
+        return Expected(expected.reason or None, late=expected.late)
+    return Expected(
+        expected.reason or None,
+        expected.date,
+        expected.days_late,
+        expected.late,
+        sureness.ready,
+        sureness.slack,
+        round(sureness.chance, 4),
+        expected.at_risk,
+        sureness.threat or None,
+    )

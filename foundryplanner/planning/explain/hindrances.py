@@ -64,6 +64,33 @@ class Hindrances:
             sentences += self._melting(delivery, code, unblocked)
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
 
+    def further_cause(self, code: str, pour_by: int, poured: float) -> str:
+        """The limit that still holds it up once its moulds, its pattern or its release no longer do, if any does."""
+        if not pour_by + 1 < poured < math.inf:
+            return ""
+        day_before = int(poured) - 1
+        self._add(code, poured, -1)
+        lifted = _blocking(self._cumulative, code, pour_by) and not _blocking(self._cumulative, code, day_before)
+        limit = _blocking(self._daily, code, day_before) if lifted else None
+        words = self._full(code, limit, day_before, poured) if limit else ""
+        self._add(code, poured, 1)
+        return words
+
+    def for_good(self, code: str) -> str:
+        """Why no heat after this plan's can pour the item."""
+        if dead_end := self._dead_end(code):
+            return dead_end
+        alloy = self._shop.items[code].alloy
+        last = self._shop.horizon - 1
+        limit = _blocking(self._daily, code, last)
+        if limit and self._daily.held(limit, last) >= limit.capacity(last):
+            text = _("“{limit}” is taken for good by moulds on hand that are never poured.")
+            return text.format(limit=_(limit.label).format(name=limit.name))
+        if (least := self._least_charge(code)) > self._shop.weight(code) * self._shop.items[code].cavities:
+            text = _("the moulds of {alloy} that can be poured together stay under the minimum charge of {least} kg.")
+            return text.format(alloy=alloy, least=number(least))
+        return _("the forbidden changes and setup losses leave no way to melt {alloy} for it.").format(alloy=alloy)
+
     def _add(self, code: str, period: float, moulds: int) -> None:
         for workload in (self._daily, self._cumulative) if period < math.inf else ():
             workload.add(code, int(period), moulds)

@@ -14,17 +14,26 @@ from foundryplanner.planning.explain.obstacles import Obstacles, castings
 
 
 def reasons(
-    shop: Shop, plan: Plan, evaluation: Evaluation, pegging: Pegging, locks: Locks, keys: Collection[DeliveryKey]
+    shop: Shop,
+    plan: Plan,
+    evaluation: Evaluation,
+    pegging: Pegging,
+    locks: Locks,
+    keys: Collection[DeliveryKey],
+    carried_on: bool = False,
 ) -> dict[DeliveryKey, str]:
-    """One reason for each of these deliveries."""
+    """One reason for each of these deliveries. What a plan that is `carried_on` does not pour, no later heat can."""
     if not keys:
         return {}
-    facts = _Facts(shop, plan, evaluation, pegging, locks)
+    facts = _Facts(shop, plan, evaluation, pegging, locks, carried_on)
     return {key: facts.reason(shop.deliveries[key]) for key in keys}
 
 
 class _Facts:
-    def __init__(self, shop: Shop, plan: Plan, evaluation: Evaluation, pegging: Pegging, locks: Locks) -> None:
+    def __init__(
+        self, shop: Shop, plan: Plan, evaluation: Evaluation, pegging: Pegging, locks: Locks, carried_on: bool
+    ) -> None:
+        self._carried_on = carried_on
         self._shop = shop
         self._plan = plan
         self._evaluation = evaluation
@@ -53,6 +62,9 @@ class _Facts:
         for code, pieces in self._short[delivery.key].items():
             if obstacle := self._obstacles.of_pour(code, pieces):
                 return obstacle
+        if self._carried_on and self._short[delivery.key]:
+            code = next(iter(self._short[delivery.key]))
+            return _("It waits for {item}: {cause}").format(item=code, cause=self._hindrances.for_good(code))
         if delivery.due >= 0 or not completed:
             return self._delay(delivery, max(0, delivery.due) if completed else shop.horizon - 1)
         text = _("It was due on {due}, before the plan began, and ships on {day}.")
@@ -85,6 +97,8 @@ class _Facts:
             last = max(0, pour_by) if poured[code] < math.inf else shop.horizon - 1
             cause = self._hindrances.cause(delivery, code, last, poured[code])
             sentences.append(lead.format(item=code, cause=cause))
+            if further := self._hindrances.further_cause(code, last, poured[code]):
+                sentences.append(_("After that, {cause}").format(cause=further))
         return " ".join(sentences)
 
     def _coming(self, delivery: Delivery, wanted: int) -> list[tuple[int, str]]:

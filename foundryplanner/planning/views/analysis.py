@@ -67,6 +67,6 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
         ahead.outlook,
         ahead.deliveries,
         unplanned,
-        Timeline(shop, evaluation, pegging.shares, project.locks, ahead.late),
+        Timeline(shop, evaluation, pegging.shares, project.locks, ahead.late, ahead.at_risk),
         ahead if evaluation.valid else None,
     )

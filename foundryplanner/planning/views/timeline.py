@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
@@ -46,6 +46,7 @@ class Bar:
     shares: Sequence[Share]
     deliveries: frozenset[DeliveryKey]
     late: bool  # it feeds a delivery that is expected late
+    at_risk: bool  # it feeds one that is at risk
     locked: bool
     faults: tuple[str, ...]
 
@@ -87,9 +88,10 @@ class Timeline:
         evaluation: Evaluation,
         shares: Mapping[Heat, list[Share]],
         locks: Locks,
-        late: Iterable[DeliveryKey] = (),
+        late: Set[DeliveryKey] = frozenset(),
+        at_risk: Set[DeliveryKey] = frozenset(),
     ) -> None:
-        """`late` are the deliveries expected late."""
+        """A heat is marked if it feeds one of the deliveries that are `late` or `at_risk`."""
         self.shop = shop
         self.locks = locks
         self.lanes = list(shop.furnaces.values())
@@ -101,7 +103,7 @@ class Timeline:
         self.days = self._days(evaluation.heats)
         self.length = self.days[-1].left + self.days[-1].minutes
         self._day_of = {day.date: day for day in self.days}
-        self.bars = list(self._bars(evaluation, shares, set(late)))
+        self.bars = list(self._bars(evaluation, shares, late, at_risk))
 
     def _days(self, heats: Iterable[HeatFacts]) -> list[Day]:
         """Each runs from the first start to the last end on any supply, and shows a heat that starts out of hours."""
@@ -126,7 +128,11 @@ class Timeline:
         return days
 
     def _bars(
-        self, evaluation: Evaluation, shares: Mapping[Heat, list[Share]], late: set[DeliveryKey]
+        self,
+        evaluation: Evaluation,
+        shares: Mapping[Heat, list[Share]],
+        late: Set[DeliveryKey],
+        at_risk: Set[DeliveryKey],
     ) -> Iterator[Bar]:
         alloys = {name: index for index, name in enumerate(self.shop.alloys)}
         lanes = {name: index for index, name in enumerate(self.shop.furnaces)}
@@ -147,6 +153,7 @@ class Timeline:
                 shares=shares[heat],
                 deliveries=keys,
                 late=not late.isdisjoint(keys),
+                at_risk=not at_risk.isdisjoint(keys),
                 locked=bool(locked) and heat in locked,
                 faults=faults.get(heat, ()) if faults else (),
             )

@@ -1,40 +1,43 @@
 """The list of deliveries, and what can be done to one."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu, QSpinBox, QToolButton
 
-from foundryplanner.i18n import _, ngettext, short_date
+from foundryplanner.i18n import _, ngettext, number, short_date
 from foundryplanner.model.plan import MustShip
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.dates.forecast import Expectation
-from foundryplanner.planning.editing.holding import with_lines_changed
+from foundryplanner.planning.editing.holding import with_lines_changed, with_spares
 from foundryplanner.planning.editing.locking import with_must_ship, without_must_ship
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.advice.expediting import ask_what_it_takes
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import ask_form
 from foundryplanner.ui.common.rows import Row, RowsView
+from foundryplanner.ui.common.rows_model import chance_cell
 from foundryplanner.ui.common.widgets import DateField, label
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 
-LAST_COLUMN = 6
+LAST_COLUMN = 9
+_NO_STATE = (None,) * 6
+_AS_MANY_AS_PAY = -1
 
 
 class Deliveries(RowsView):
-    """Late ones come first, and held ones next. The last column is the reason, or is left for the owner to draw in."""
+    """Late ones come first, then those at risk and on hold. The last column is the reason, or the owner's."""
 
     def __init__(self, document: Document, planner: Planner, last_column: str = "") -> None:
-        headers = [_("Order"), _("Customer"), _("Due date"), _("Status"), _("Expected"), _("Days late"), last_column]
-        super().__init__(headers, _("No deliveries."))
+        headers = [_("Order"), _("Customer"), _("Due date"), _("Status"), _("Expected"), _("Days late")]
+        super().__init__([*headers, _("Chance"), _("Ready on"), _("Slack"), last_column], _("No deliveries."))
         self._document = document
         self._planner = planner
         self._with_reasons = bool(last_column)
@@ -49,6 +52,7 @@ class Deliveries(RowsView):
         self.release_order = self._setter(_("Release the whole order"), whole_order=True, hold=False)
         self.release_date = command(_("Pour nothing before…"), self._ask_release_date)
         self.no_release_date = self._setter(_("Remove the release date"), release_date=None)
+        self.set_spares = command(_("Set the spares…"), self._ask_spares)
         self.menu = QMenu(self)
         self.menu.addActions(self.actions()[1:])
         more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -69,13 +73,16 @@ class Deliveries(RowsView):
             self._lines[line.order, line.due_date].append(line)
         expected = analysis.forecast.deliveries if analysis.forecast else {}
         late = analysis.forecast.late if analysis.forecast else frozenset()
+        at_risk = analysis.forecast.at_risk if analysis.forecast else frozenset()
         held = {key for key, lines in self._lines.items() if all(line.hold for line in lines)}
         marked = {(lock.order, lock.due_date) for lock in analysis.project.locks.must_ship}
         rows = []
-        for key in sorted(self._lines, key=lambda key: (key not in late, key not in held, key[1], key[0])):
+        for key in sorted(
+            self._lines, key=lambda key: (key not in late, key not in at_risk, key not in held, key[1], key[0])
+        ):
             order = f"{key[0]} ★" if key in marked else key[0]
             customer = next((line.customer for line in self._lines[key] if line.customer), "")
-            state = (_("on hold"), None, None) if key in held else _state(expected.get(key))
+            state = (_("on hold"), *_NO_STATE[1:]) if key in held else _state(expected.get(key))
             note = self._note(key, expected.get(key)) if self._with_reasons else None
             rows.append(Row(key, (order, customer, key[1], *state, note)))
         self.setColumnHidden(1, bool(rows) and not any(row.cells[1] for row in rows))
@@ -89,9 +96,9 @@ class Deliveries(RowsView):
             self.scrollTo(self.currentIndex())
 
     def _note(self, key: DeliveryKey, expected: Expectation | None) -> str:
-        """Its reason for being late, and what the planner has laid down for it."""
+        """Why it is late or at risk, and what the planner has laid down for it."""
         lines = self._lines.get(key, [])
-        texts = [expected.reason] if expected and expected.reason else []
+        texts = [expected.why] if expected and expected.why else []
         if 0 < (held := sum(line.hold for line in lines)) < len(lines):
             text = ngettext("{count} of its lines is on hold.", "{count} of its lines are on hold.", held)
             texts.append(text.format(count=held))
@@ -121,12 +128,14 @@ class Deliveries(RowsView):
             (self.release, any(line.hold for line in lines)),
             (self.release_order, any(line.hold for line in others)),
             (self.release_date, bool(lines)),
+            (self.set_spares, bool(self._castings(key))),
             (self.no_release_date, _release_date(lines) is not None),
         ):
             command.setVisible(applies)
             command.setEnabled(free and applies)
+        spares = _spares_in_words(self._spares(key)) if expected else ""
         must_ship = "★ " + _("It must ship by {day}.").format(day=short_date(lock.by)) if lock else ""
-        self.reason.setText(f"{must_ship} {self._note(key, expected)}".strip())
+        self.reason.setText(" ".join(filter(None, (must_ship, self._note(key, expected), spares))))
         self.reason.setVisible(bool(self.reason.text()))
 
     def _of_order(self) -> list[DeliveryKey]:
@@ -157,6 +166,35 @@ class Deliveries(RowsView):
         if date := self._ask_date(_("Release date"), _release_date(self._lines[self.key]) or dt.date.min):
             self._change(_("Release date"), [self.key], release_date=date)
 
+    def _castings(self, key: DeliveryKey) -> list[str]:
+        """The delivery's lines that can have spares."""
+        shop = self._document.analysis.shop
+        if not (shop and shop.rolling and key in shop.deliveries):
+            return []
+        return [line.item for line in shop.deliveries[key].lines if line.item in shop.items]
+
+    def _spares(self, key: DeliveryKey) -> Counter[str]:
+        ahead = self._document.analysis.outlook
+        return ahead.pegging.spares(key) if ahead else Counter()
+
+    def _ask_spares(self) -> None:
+        key: DeliveryKey = self.key
+        if (shop := self._document.settled().shop) is None or key not in shop.deliveries:
+            return
+        planned = self._spares(key)
+        fields = {}
+        captions = {}
+        for line in (line for line in shop.deliveries[key].lines if line.item in shop.items):
+            field = fields[line.item] = QSpinBox(minimum=_AS_MANY_AS_PAY, maximum=10**6)
+            field.setSpecialValueText(_("as many as pay"))
+            field.setValue(_AS_MANY_AS_PAY if line.spares is None else line.spares)
+            text = _("{item} (ordered: {ordered}, spares now: {spares})")
+            captions[text.format(item=line.item, ordered=number(line.quantity), spares=planned[line.item])] = field
+        if ask_form(self, _("Spares for order {order}").format(order=key[0]), captions):
+            spares = {item: None if each.value() == _AS_MANY_AS_PAY else each.value() for item, each in fields.items()}
+            project = with_spares(self._document.project, key, spares)
+            self._document.edit(_("Spares"), project, out_of_date=project.plan is not None)
+
     def _setter(self, text: str, whole_order: bool = False, **cells: Any) -> QAction:
         """A command that sets these cells on the selected lines."""
         return action(self, text, lambda: self._change(text, self._of_order() if whole_order else [self.key], **cells))
@@ -167,11 +205,18 @@ class Deliveries(RowsView):
             self._document.edit(undo_label, project, out_of_date=project.plan is not None)
 
 
-def _state(expected: Expectation | None) -> tuple[str | None, dt.date | None, int | None]:
-    """Its status, its expected date and its days late."""
-    if expected is None:
-        return None, None, None
-    return _(expected.standing), expected.date, expected.days_late or None
+def _state(expected: Expectation | None) -> tuple[object, ...]:
+    """Its status, its expected date and days late, and how sure that is."""
+    if expected is None or expected.sureness is None:
+        return _NO_STATE
+    sureness = expected.sureness
+    dates = _(expected.standing), expected.date, expected.days_late or None
+    return *dates, chance_cell(sureness.chance), sureness.ready, sureness.slack
+
+
+def _spares_in_words(spares: Counter[str]) -> str:
+    pieces = ", ".join(f"{number(count)} × {item}" for item, count in spares.items())
+    return _("Spares: {pieces}.").format(pieces=pieces) if pieces else ""
 
 
 def _release_date(lines: list[OrderLine]) -> dt.date | None:

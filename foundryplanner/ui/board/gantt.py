@@ -191,19 +191,20 @@ class Gantt(QAbstractScrollArea):
         return True
 
     def _explain(self, point: QPoint) -> list[str]:
-        """A heat with its faults and late orders, or why a furnace stands still."""
+        """A heat with its faults and its orders that are late or at risk, or why a furnace stands still."""
         if bar := self.target_at(point).bar:
-            late = [(key[0], each) for key in sorted(bar.deliveries) if (each := self.expected.get(key)) and each.late]
-            lines = [f"▲ {order}: {each.date_in_words()}. {each.reason}" for order, each in late]
+            expected = [(key[0], self.expected[key]) for key in sorted(bar.deliveries & self.expected.keys())]
+            lines = [f"▲ {order}: {each.date_in_words()}. {each.why}" for order, each in expected if each.late]
+            lines += [f"△ {order}: {each.date_in_words()}. {each.why}" for order, each in expected if each.at_risk]
             return [describe(bar), *bar.faults, *lines[:_MOST_LATE], *(["…"] if lines[_MOST_LATE:] else [])]
         position, lane = self.frame().locate(QPointF(point))
         if not (self.timeline and 0 <= lane < len(self.timeline.lanes) and point.x() >= self.frame().margin):
             return []
         day = self.timeline.day_at(position)
         if day.period is None:
-            shop = self.timeline.shop
-            holidays = (row for row in shop.book.holidays if day.date <= row.date < shop.calendar.after(day.date))
-            return [f"{day_name(row.date)}: {row.name or _('Holiday')}" for row in holidays]
+            calendar = self.timeline.shop.calendar
+            off = sorted(date for date in calendar.holidays if day.date <= date < calendar.after(day.date))
+            return [f"{day_name(date)}: {calendar.holidays[date] or _('Holiday')}" for date in off]
         return [describe_downtime(each.downtime) for each in self.timeline.closures(day, lane) if each.downtime]
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.ui.board.painting import draw_change, draw_downtime, draw_late, draw_lock
+from foundryplanner.ui.board.painting import draw_change, draw_downtime, draw_late, draw_lock, draw_risk
 
 
 class Legend(QWidget):
@@ -16,6 +16,7 @@ class Legend(QWidget):
         self._marks: dict[str, Callable[[QPainter, QRectF, QColor], None]] = {
             _("change of alloy"): lambda painter, box, ink: draw_change(painter, box.adjusted(8, 3, 8, -3), ink),
             _("feeds a late order"): lambda painter, box, ink: draw_late(painter, box.center()),
+            _("at risk"): lambda painter, box, ink: draw_risk(painter, box.center()),
             _("locked"): lambda painter, box, ink: draw_lock(painter, box.center(), ink),
             _("no shift"): lambda painter, box, ink: painter.fillRect(box, QBrush(ink, Qt.BrushStyle.BDiagPattern)),
         }

@@ -162,9 +162,12 @@ class GanttPainter:
             return
         if bar.late:
             draw_late(painter, QPointF(box.center().x(), box.top() + 9))
+        elif bar.at_risk:
+            draw_risk(painter, QPointF(box.center().x(), box.top() + 9))
         if bar.locked:
             draw_lock(painter, QPointF(box.center().x(), box.bottom() - 9), _INK)
-        self._label(box.adjusted(0, 16 * bar.late, 0, -16 * bar.locked), bar)
+        top = 16 if bar.late or bar.at_risk else 0
+        self._label(box.adjusted(0, top, 0, -16 if bar.locked else 0), bar)
 
     def _label(self, box: QRectF, bar: Bar) -> None:
         painter = self._painter
@@ -213,10 +216,20 @@ def draw_change(painter: QPainter, box: QRectF, colour: QColor) -> None:
 
 
 def draw_late(painter: QPainter, centre: QPointF) -> None:
+    """A filled triangle."""
+    _draw_triangle(painter, centre, QPen(QColor("white"), 1), QColor("#b3261e"))
+
+
+def draw_risk(painter: QPainter, centre: QPointF) -> None:
+    """A hollow triangle."""
+    _draw_triangle(painter, centre, QPen(QColor("#8a5a00"), 1.5), QColor("white"))
+
+
+def _draw_triangle(painter: QPainter, centre: QPointF, edge: QPen, inside: QColor) -> None:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor("white"), 1))
-    painter.setBrush(QColor("#b3261e"))
+    painter.setPen(edge)
+    painter.setBrush(inside)
     painter.drawPolygon([centre + QPointF(0, -6), centre + QPointF(6, 5), centre + QPointF(-6, 5)])
     painter.restore()
 

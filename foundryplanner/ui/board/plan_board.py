@@ -4,13 +4,12 @@ import datetime as dt
 
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
-from foundryplanner.i18n import _, number
+from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.shop import Delivery, Shop
 from foundryplanner.model.tables import Downtime
-from foundryplanner.planning.book.working_time import downtime_on
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.planning.views.timeline import working_day
@@ -28,7 +27,8 @@ from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner
 from foundryplanner.ui.tables.downtime import ask_downtime, remove_downtime
 
-_DAYS_LATE = 5  # the column of the pours
+_SPARES = 5  # two columns of the pours
+_STATUS = 6
 
 
 class PlanBoard(Page):
@@ -49,7 +49,9 @@ class PlanBoard(Page):
         self.heat_title = shrinkable(label(bold=True))
         self.verdict = shrinkable(label())
         pieces = [_("Order"), _("Item"), _("Pieces"), _("kg"), _("Due date")]
-        self.pours = PiecesView([*pieces, _("Days late"), _("Customer")], _("Click a heat to see its pours."))
+        self.pours = PiecesView(
+            [*pieces, _("Of which spares"), _("Status"), _("Customer")], _("Click a heat to see its pours.")
+        )
         self.pool = PiecesView([*pieces, _("Alloy")], _("Every piece is planned."))
         self.deliveries = Deliveries(document, planner, _("Reason"))
         self.broken = RowsView([_("Broken rule")])
@@ -146,15 +148,19 @@ class PlanBoard(Page):
             self.deliveries.clearSelection()
         self.heat_title.setText(describe(bar) if bar else _("No heat is selected"))
         shares = bar.shares if bar else ()
-        self.pours.setColumnHidden(_DAYS_LATE, not (bar and bar.late))
-        self.pours.show_rows([_pieces(shop, s, *self._lateness(s.delivery)) for s in shares if shop], refit=True)
+        self.pours.setColumnHidden(_SPARES, not any(share.spares for share in shares))
+        self.pours.setColumnHidden(_STATUS, not (bar and (bar.late or bar.at_risk)))
+        rows = [_pieces(shop, share, share.spares or None, *self._status(share.delivery)) for share in shares if shop]
+        self.pours.show_rows(rows, refit=True)
 
-    def _lateness(self, delivery: Delivery | None) -> tuple[int | str | None, str]:
-        """How late it is expected, and for whom it is."""
+    def _status(self, delivery: Delivery | None) -> tuple[str | None, str]:
+        """Whether it is late or at risk, and for whom it is."""
         if delivery is None:
             return None, ""
         expected = self.gantt.expected[delivery.key]
-        return expected.days_late or (_("cannot be made") if expected.late else None), delivery.customer
+        if days := expected.days_late:
+            return ngettext("{days} day late", "{days} days late", days).format(days=number(days)), delivery.customer
+        return _(expected.standing) if expected.late or expected.at_risk else None, delivery.customer
 
     def _clicked_day(self) -> tuple[dt.date, str] | None:
         """The working day and the furnace of the last click on the Gantt."""
@@ -169,8 +175,9 @@ class PlanBoard(Page):
     def _clicked_downtime(self) -> Downtime | None:
         if not (clicked := self._clicked_day()):
             return None
+        assert self._analysis.shop
         day, furnace = clicked
-        return next((row for row in downtime_on(self._analysis.project.book, day) if row.furnace == furnace), None)
+        return next((row for row in self._analysis.shop.calendar.stops_on(day) if row.furnace == furnace), None)
 
     def _offer_downtime(self) -> None:
         self.stop_furnace.setEnabled(self.isVisible() and self._clicked_day() is not None)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from foundryplanner.i18n import number, short_date
+from foundryplanner.i18n import number, percent, short_date
+from foundryplanner.planning.dates.forecast import whole_percent
 from foundryplanner.ui.common.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -34,6 +35,11 @@ class Figure(NamedTuple):
 
 _NUMBERS = (int, float, Figure)
 _ROWS_SAMPLED = 200  # to see whether a column holds numbers
+
+
+def chance_cell(chance: float) -> Figure:
+    """A chance of being on time, in whole percent."""
+    return Figure(chance, percent(whole_percent(chance)))
 
 
 def cell_text(value: Any) -> str:

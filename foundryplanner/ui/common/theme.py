@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from foundryplanner.i18n import N_
 from foundryplanner.paths import resource
+from foundryplanner.planning.dates.forecast import Standing
 
 THEMES = {"system": N_("As the system"), "light": N_("Light"), "dark": N_("Dark")}
 THEME_SETTING = "view/theme"
@@ -16,7 +17,15 @@ SKY = "#56b4e9"
 GREEN = "#009e73"
 ORANGE = "#e69f00"
 RED = "#d55e00"
+PURPLE = "#cc79a7"
 GREY = "#8c939b"
+STANDING_COLOURS = {
+    Standing.ON_TIME: GREEN,
+    Standing.AT_RISK: ORANGE,
+    Standing.LATE: RED,
+    Standing.IMPOSSIBLE: PURPLE,
+    Standing.UNKNOWN: GREY,
+}
 ERROR_TINT = QColor(220, 50, 50, 80)
 WARNING_TINT = QColor(230, 160, 0, 80)
 HEADER_TINT = QColor(60, 130, 220, 70)

@@ -1,5 +1,6 @@
 """The plan in charts."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
@@ -11,12 +12,13 @@ from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.dates.forecast import Expectation, Standing
 from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Row, RowsView
-from foundryplanner.ui.common.theme import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from foundryplanner.ui.common.rows_model import chance_cell
+from foundryplanner.ui.common.theme import BLUE, GREY, RED, SKY, STANDING_COLOURS
 from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
 from foundryplanner.ui.overview import load_charts
 from foundryplanner.ui.overview.series import Series
@@ -36,7 +38,9 @@ class OverviewPage(Page):
         super().__init__(document)
         self._empty = label(_("No plan yet."), quiet=True)
         self._empty.hide()
-        self.late = RowsView([_("Order"), _("Customer"), _("Due date"), _("Expected"), _("Days late"), _("Reason")])
+        self.late = RowsView(
+            [_("Order"), _("Customer"), _("Due date"), _("Expected"), _("Days late"), _("Chance"), _("Reason")]
+        )
         self._late_title = label(bold=True)
         self._late_panel = panel(self._late_title, self.late)
         self._grid = QGridLayout()
@@ -112,13 +116,16 @@ class OverviewPage(Page):
     def _list_late(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
         rows = []
         for key, each in sorted(expected.items(), key=lambda entry: (bool(entry[1].date), -entry[1].days_late)):
-            if each.late:
-                lateness = (each.date or _("cannot be made"), each.days_late or None, each.reason)
+            if each.late or each.at_risk:
+                chance = chance_cell(each.sureness.chance) if each.sureness else None
+                lateness = (each.date or _(each.standing), each.days_late or None, chance, each.why)
                 rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], *lateness)))
         self.late.show_rows(rows)
         height = min(len(rows), _LATE_ROWS) * self.late.verticalHeader().defaultSectionSize()
         self.late.setFixedHeight(height + self.late.horizontalHeader().sizeHint().height() + 2 * self.late.frameWidth())
-        self._late_title.setText(f"{_('Late orders')} ({number(len(rows))})")
+        at_risk = sum(each.at_risk for each in expected.values())
+        title = f"{_('Late orders')} ({number(len(rows) - at_risk)})"
+        self._late_title.setText(f"{title} · {_('At risk')} ({number(at_risk)})" if at_risk else title)
         self._late_panel.setVisible(bool(rows))
 
     def _load_charts(self, shop: Shop, ahead: Outlook) -> Iterator[None]:
@@ -135,14 +142,9 @@ class OverviewPage(Page):
             yield
 
     def _deliveries_chart(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
-        bars = {
-            _("on time"): (sum(not each.late and bool(each.date) for each in expected.values()), GREEN),
-            _("late"): (sum(each.late and bool(each.date) for each in expected.values()), ORANGE),
-        }
-        if undated := sum(each.late and not each.date for each in expected.values()):
-            bars[_("cannot be made")] = (undated, RED)
-        if unknown := sum(not (each.late or each.date) for each in expected.values()):
-            bars[_("not yet due")] = (unknown, GREY)
+        standings = Counter(each.standing for each in expected.values())
+        shown = (each for each in Standing if standings[each] or each in (Standing.ON_TIME, Standing.LATE))
+        bars = {_(standing): (standings[standing], STANDING_COLOURS[standing]) for standing in shown}
         if held := {(line.order, line.due_date) for line in shop.book.orders} - expected.keys():
             bars[_("on hold")] = (len(held), GREY)
         counts, colours = zip(*bars.values(), strict=True)

@@ -181,7 +181,7 @@ class PromiseForm(QDialog):
             return
         ahead = offer.outlook
         self.moves.show_moves(ahead.shop, offer.displaced)
-        late = [key for key in ahead.dates if ahead.is_late(key)]
+        late = {key for key in ahead.dates if ahead.is_late(key)}
         shares = ahead.pegging.shares
         self.gantt.show_timeline(Timeline(ahead.shop, ahead.evaluation, shares, self._project.locks, late))
         self.gantt.select(None)

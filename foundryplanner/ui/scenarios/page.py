@@ -49,8 +49,9 @@ class ScenariosPage(Page):
         self._analyst = Latest(self)
         self._analyses: dict[str, Analysis] = {}  # by name, of the scenarios that have a valid plan
         self._figures = [
-            _("Orders on time"),
-            _("Late orders"),
+            _("Deliveries on time"),
+            _("At risk"),
+            _("Late"),
             _("Days late"),
             _("Furnace fill"),
             _("Cost"),
@@ -133,6 +134,7 @@ class ScenariosPage(Page):
             cost = comparable_cost(self.document.analysis.project, analysis.shop, cost)
         figures = (
             ahead.on_time,
+            len(ahead.at_risk),
             len(ahead.late),
             ahead.days_late,
             Figure(evaluation.fill, percent(evaluation.fill)),

@@ -11,9 +11,10 @@ from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
 from foundryplanner.planning.advice import scenarios
 from foundryplanner.planning.advice.scenarios import SweepPoint
+from foundryplanner.planning.dates.forecast import Standing
 from foundryplanner.solver.job import Options
 from foundryplanner.ui.common.background import Background
-from foundryplanner.ui.common.theme import BLUE, GREEN, ORANGE
+from foundryplanner.ui.common.theme import BLUE, STANDING_COLOURS
 from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.overview.charts import Chart
 from foundryplanner.ui.overview.series import Series
@@ -62,6 +63,8 @@ class SweepDialog(QDialog):
         to_come = [0] * (len(names) - len(self.points))
         on_time = [point.forecast.on_time for point in self.points] + to_come
         late = [len(point.forecast.late) for point in self.points] + to_come
-        self._service.bars(names, [Series(_("on time"), on_time, GREEN), Series(_("late"), late, ORANGE)])
+        at_risk = [len(point.forecast.at_risk) for point in self.points] + to_come
+        counts = {Standing.ON_TIME: on_time, Standing.AT_RISK: at_risk, Standing.LATE: late}
+        self._service.bars(names, [Series(_(each), counts[each], STANDING_COLOURS[each]) for each in counts])
         self._cost.curve(names, [point.cost for point in self.points], BLUE)
         self._status.setText(_("Planning…") if to_come else "")

@@ -2,10 +2,11 @@
 
 import datetime as dt
 
-from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
 
 from foundryplanner.i18n import _, day_name, ngettext, number, percent
 from foundryplanner.model.evaluation import Evaluation
+from foundryplanner.planning.dates.chance import AT_RISK_BELOW
 from foundryplanner.planning.dates.forecast import Forecast
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.dialogs import run_dialog
@@ -19,7 +20,11 @@ class Headline(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._evaluation: Evaluation | None = None
-        self.on_time, self.late, self.days_late, self.fill = (label("–", bold=True, scale=1.6) for _n in range(4))
+        self.on_time = _figure()
+        self.at_risk = _figure()
+        self.late = _figure()
+        self.days_late = _figure()
+        self.fill = _figure()
         self.cost = QToolButton()
         self.cost.setText(_("Cost…"))
         self.cost.clicked.connect(self._explain_cost)
@@ -29,8 +34,9 @@ class Headline(QWidget):
         layout.setVerticalSpacing(0)
         layout.setContentsMargins(6, 0, 6, 0)
         columns = (
-            (label(_("Orders on time"), quiet=True), self.on_time, 2),
-            (label(_("Late orders"), quiet=True), self.late, 2),
+            (label(_("Deliveries on time"), quiet=True), self.on_time, 2),
+            (label(_("At risk"), quiet=True), self.at_risk, 1),
+            (label(_("Late"), quiet=True), self.late, 1),
             (label(_("Days late"), quiet=True), self.days_late, 2),
             (label(_("Furnace fill"), quiet=True), self.fill, 2),
             (self.origin, self.proof, 5),
@@ -41,6 +47,8 @@ class Headline(QWidget):
             layout.setColumnStretch(column, stretch)
         layout.addWidget(self.cost, 0, len(columns), 2, 1)
         self.on_time.setToolTip(_("Of all open orders but those on hold. An order counts once for each due date."))
+        text = _("Expected on time, but with a chance under {chance}. The list of deliveries says what threatens each.")
+        self.at_risk.setToolTip(text.format(chance=percent(AT_RISK_BELOW)))
         self.late.setToolTip(_("Expected after their due date, however far off that is, or impossible to make."))
         self.days_late.setToolTip(_("The working days that the late orders are late, added up."))
         self.fill.setToolTip(_("The metal poured, as a share of what the plan's heats could hold."))
@@ -56,12 +64,17 @@ class Headline(QWidget):
     def show_forecast(self, ahead: Forecast | None) -> None:
         """A plan that breaks a rule has none."""
         self.on_time.setText(f"{number(ahead.on_time)} / {number(len(ahead.deliveries))}" if ahead else "–")
+        self.at_risk.setText(number(len(ahead.at_risk)) if ahead else "–")
         self.late.setText(number(len(ahead.late)) if ahead else "–")
         self.days_late.setText(number(ahead.days_late) if ahead else "–")
 
     def _explain_cost(self) -> None:
         if self._evaluation:
             run_dialog(CostDetail(self, self._evaluation.cost))
+
+
+def _figure() -> QLabel:
+    return label("–", bold=True, scale=1.6)
 
 
 def notice(analysis: Analysis, planning: bool, today: dt.date) -> str:
