@@ -10,6 +10,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.backends.matrix import Backend
+from foundryplanner.solver.parameters import Parameters
 from foundryplanner.solver.problem.steadiness import Steadiness
 from foundryplanner.solver.problem.task import Task
 
@@ -26,6 +27,7 @@ class Options:
     gap: float = 0.0009  # the solve ends once the plan is proved this close to the optimum, unless the book is small
     iterations: int | None = None  # or after so many turns of the search, whose effort is then counted and not timed
     cold: bool = False  # the heat-by-heat models get no starting plan, as in their papers
+    parameters: Parameters = field(default_factory=Parameters, repr=False)  # the tuning of `optimise` and `preview`
 
 
 @dataclass
@@ -42,6 +44,16 @@ class Job:
     worker: int = 0  # which of a method's racing processes this is
     best: Callable[[], Plan | None] = lambda: None  # the best plan from any of them so far
     steadiness: Steadiness | None = None  # plans are ranked with its cost, and must have its locks
+
+    @property
+    def parameters(self) -> Parameters:
+        """The tuning of the search."""
+        return self.options.parameters
+
+    @property
+    def counted(self) -> bool:
+        """Whether the search ends after so many turns. The clock then chooses nothing, and is only a deadline."""
+        return self.options.iterations is not None
 
     @property
     def linear_backend(self) -> Backend:

@@ -214,6 +214,11 @@ class Shop:
             return rule.cost
         return 0.0 if before == alloy else self.alloys[alloy].setup_cost
 
+    def mould_kg(self, item: str) -> float:
+        """The metal that one mould of the item takes."""
+        row = self.items[item]
+        return row.weight_kg * row.cavities
+
     def heat_capacity(self, furnace: Furnace, before: str, alloy: str) -> float:
         return furnace.capacity_kg - (0.0 if before == alloy else self.alloys[alloy].setup_loss_kg)
 

@@ -9,10 +9,10 @@ from operator import itemgetter
 from foundryplanner.model.book import Book
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.rules.calendar import DAY_MINUTES
+from foundryplanner.model.rules.heats import free_start
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Furnace
 from foundryplanner.planning.book.plant import with_extra_day, with_minutes
-from foundryplanner.planning.explain.room import free_start
 
 _MOST_HOURS = 4  # of overtime on one day
 _MOST_DAYS = 10  # with overtime

@@ -13,11 +13,11 @@ from itertools import chain
 from operator import itemgetter
 
 from foundryplanner.model.plan import Heat, Locks, Pour, pieces_poured
+from foundryplanner.model.rules.heats import HeatLoad, free_start
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
-from foundryplanner.planning.explain.room import free_start
 
 # So many periods after the last heat are tried in vain: a week, or longer while limits keep a charge too small.
 _PATIENCE = 6
@@ -39,21 +39,17 @@ class Waiting:
     last: int = 0  # the period of the latest that has been placed
 
 
-@dataclass(eq=False)
-class _Melt:
-    """A heat that is being loaded."""
+@dataclass(eq=False, kw_only=True)
+class _FloorHeat(HeatLoad):
+    """A heat of the floor, with its time and what it pours."""
 
-    period: int
     start: float
-    furnace: Furnace
     alloy: str
-    capacity: float = 0.0  # after setup loss
-    kg: float = 0.0
     pieces: Counter[str] = field(default_factory=Counter)
     placed: Counter[Waiting] = field(default_factory=Counter)  # the moulds that came from the queue
 
 
-def _when(melt: _Melt) -> tuple[int, float]:
+def _when(melt: _FloorHeat) -> tuple[int, float]:
     return melt.period, melt.start
 
 
@@ -132,11 +128,11 @@ class Floor:
         for entry in queue:
             alloy = shop.items[entry.item].alloy
             self._queue[alloy].append(entry)
-            self._lightest[alloy] = min(self._lightest[alloy], self._mould_kg(entry.item))
-        self._melts: list[_Melt] = []  # in the order in which they were opened
-        self._on_furnace: dict[str, list[_Melt]] = defaultdict(list)  # in time order, like the next two
+            self._lightest[alloy] = min(self._lightest[alloy], self._shop.mould_kg(entry.item))
+        self._melts: list[_FloorHeat] = []  # in the order in which they were opened
+        self._on_furnace: dict[str, list[_FloorHeat]] = defaultdict(list)  # in time order, like the next two
         self._taken: dict[tuple[str, int], list[tuple[float, Furnace]]] = defaultdict(list)  # by supply and period
-        self._with_room: dict[str, list[_Melt]] = defaultdict(list)  # by alloy
+        self._with_room: dict[str, list[_FloorHeat]] = defaultdict(list)  # by alloy
         self._full_until: dict[str, dict[int, int]] = defaultdict(dict)  # furnace → a full period → a later one to try
         self._blocked_until: dict[str, dict[int, int]] = defaultdict(dict)  # likewise for an item under the limits
         self._first_free: dict[tuple[str, int], float] = {}  # by furnace and period: no earlier minute is free
@@ -146,7 +142,7 @@ class Floor:
         locked = set(locks.heats)
         for heat in heats:
             period = shop.calendar.period_of[heat.date]
-            melt = _Melt(period, heat.start_minute, shop.furnaces[heat.furnace], heat.alloy)
+            melt = self._new_heat(period, heat.start_minute, shop.furnaces[heat.furnace], heat.alloy)
             self._insert(melt)
             self._keep(melt, may_grow=bool(heat.pours) and heat not in locked and period not in self._locked_periods)
             for pour in heat.pours:
@@ -176,7 +172,7 @@ class Floor:
             elif stuck and len(self._melts) > known:
                 stuck = [each for each in stuck if not (self._makes_way(self._melts[-1], each) and self._place(each))]
 
-    def _makes_way(self, melt: _Melt, entry: Waiting) -> bool:
+    def _makes_way(self, melt: _FloorHeat, entry: Waiting) -> bool:
         """Whether the heat lifts a forbidden change or a setup loss that stood in the entry's way."""
         shop = self._shop
         alloy = shop.items[entry.item].alloy
@@ -185,7 +181,7 @@ class Floor:
             0.0 if shop.forbidden(melt.furnace.furnace, last, alloy) else shop.heat_capacity(melt.furnace, last, alloy)
             for last in (before, melt.alloy)
         ]
-        return capacities[0] < self._mould_kg(entry.item) - TOLERANCE <= capacities[1]
+        return capacities[0] < self._shop.mould_kg(entry.item) - TOLERANCE <= capacities[1]
 
     def _place(self, entry: Waiting) -> bool:
         self._undercharged = False
@@ -199,8 +195,9 @@ class Floor:
         """Goes through the periods in which a heat has room or a furnace has time."""
         shop = self._shop
         alloy = shop.items[entry.item].alloy
-        kg = self._mould_kg(entry.item) - TOLERANCE
-        furnaces = [each for each in shop.furnaces.values() if shop.may_melt(each, alloy) and each.capacity_kg >= kg]
+        kg = shop.mould_kg(entry.item)
+        furnaces = [each for each in shop.furnaces.values() if shop.may_melt(each, alloy)]
+        furnaces = [each for each in furnaces if each.capacity_kg >= kg - TOLERANCE]
         period = entry.earliest
         idle = 0
         while entry.moulds and idle <= self._patience:
@@ -217,7 +214,7 @@ class Floor:
                 period = soonest + 1
             elif melt:
                 period = soonest
-                self._take(melt, entry, self._fitting(melt, entry.item, entry.moulds))
+                self._take(melt, entry, melt.fitting(entry.item, entry.moulds))
             else:
                 period = soonest
                 ready = [furnace for furnace, first in zip(furnaces, free, strict=True) if first == period]
@@ -237,16 +234,16 @@ class Floor:
         day = melts[
             bisect_left(melts, (period, -math.inf), key=_when) : bisect_left(melts, (period, math.inf), key=_when)
         ]
-        moulds = sum(self._fitting(melt, entry.item, entry.moulds) for melt in day)
-        return moulds < entry.moulds and moulds * self._mould_kg(entry.item) < _CRUMB * day[0].capacity
+        moulds = sum(melt.fitting(entry.item, entry.moulds) for melt in day)
+        return moulds < entry.moulds and moulds * self._shop.mould_kg(entry.item) < _CRUMB * day[0].capacity_kg
 
-    def _next_with_room(self, alloy: str, kg: float, first: int, last: int) -> _Melt | None:
+    def _next_with_room(self, alloy: str, kg: float, first: int, last: int) -> _FloorHeat | None:
         melts = self._with_room[alloy]
         index = bisect_left(melts, (first, -math.inf), key=_when)
         while index < len(melts) and (melt := melts[index]).period <= last:
-            if melt.capacity - melt.kg >= kg:
+            if melt.room(kg):
                 return melt
-            if melt.capacity - melt.kg < self._lightest[alloy] - TOLERANCE:
+            if not melt.room(self._lightest[alloy]):
                 del melts[index]
             else:
                 index += 1
@@ -306,23 +303,25 @@ class Floor:
                 self._remove(wash)
         return False
 
-    def _washes(self, furnace: Furnace, alloy: str, period: int, earliest: int) -> Iterator[_Melt]:
+    def _washes(self, furnace: Furnace, alloy: str, period: int, earliest: int) -> Iterator[_FloorHeat]:
         """The wash heats that could make way for the alloy, on the day before if that has time."""
         shop = self._shop
         for name in (name for name, row in shop.alloys.items() if row.wash and shop.may_melt(furnace, name)):
             for when in range(max(earliest, period - 1), period + 1):
                 if (start := self._start(furnace, when)) is not None:
-                    wash = _Melt(when, start, furnace, name)
+                    wash = self._new_heat(when, start, furnace, name)
                     before = self._neighbours(wash)[0]
                     barred = shop.forbidden(furnace.furnace, before, alloy)
                     if (barred or name == alloy != before) and self._may_run(wash):
                         yield wash
 
-    def _run(self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, wash: _Melt | None = None) -> bool:
+    def _run(
+        self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, wash: _FloorHeat | None = None
+    ) -> bool:
         start = self._start(furnace, period)
         if start is None:
             return False
-        melt = _Melt(period, start, furnace, self._shop.items[entry.item].alloy)
+        melt = self._new_heat(period, start, furnace, self._shop.items[entry.item].alloy)
         if not self._may_run(melt):
             return False
         self._insert(melt)
@@ -334,9 +333,9 @@ class Floor:
         self._keep(melt, may_grow=True)
         return True
 
-    def _charge(self, melt: _Melt, entry: Waiting, borrowing: bool) -> bool:
+    def _charge(self, melt: _FloorHeat, entry: Waiting, borrowing: bool) -> bool:
         """Loads the entry, and what makes up the minimum charge: from the queue, or if `borrowing` from other heats."""
-        if not (own := self._fitting(melt, entry.item, entry.moulds)):
+        if not (own := melt.fitting(entry.item, entry.moulds)):
             return False
         steps = [(melt, entry, own)]
         lasts = {entry: entry.last}
@@ -349,20 +348,20 @@ class Floor:
                 break
             if other.earliest > melt.period:
                 continue
-            kg = self._mould_kg(other.item)
+            kg = self._shop.mould_kg(other.item)
             most = min(math.ceil((lacking - TOLERANCE) / kg), lender.placed[other] if lender else other.moulds)
             lasts.setdefault(other, other.last)
             if lender:
                 spare = lender.kg - max(lender.furnace.min_charge_kg - TOLERANCE, TOLERANCE)
                 most = max(0, min(most, int(spare // kg)))
                 self._take(lender, other, -most)
-            moulds = self._fitting(melt, other.item, most)
+            moulds = melt.fitting(other.item, most)
             self._take(melt, other, moulds)
             steps.append((melt, other, moulds))
             if lender:
                 self._take(lender, other, most - moulds)
                 steps.append((lender, other, -moulds))
-        if melt.kg >= melt.furnace.min_charge_kg - TOLERANCE:
+        if not melt.is_undercharged:
             return True
         for place, other, moulds in steps:
             self._take(place, other, -moulds)
@@ -377,29 +376,28 @@ class Floor:
         now = self._workload.room(entry.item, period)[0]
         return now < entry.moulds and now < self._workload.room(entry.item, period + _PATIENCE_WITH_LIMITS)[0]
 
-    def _fitting(self, melt: _Melt, item: str, most: int) -> int:
-        """How many of so many moulds the heat and the limits have room for."""
-        by_weight = (melt.capacity - melt.kg + TOLERANCE) / self._mould_kg(item) + 1e-12
-        return max(0, int(min(most, by_weight, self._workload.room(item, melt.period)[0])))
+    def _new_heat(self, period: int, start: float, furnace: Furnace, alloy: str) -> _FloorHeat:
+        """An empty one, which gets its capacity when it is inserted."""
+        return _FloorHeat(self._shop, furnace, period, self._workload, 0.0, start=start, alloy=alloy)
 
     def _waiting_kg(self, alloy: str, period: int, enough: float) -> float:
         """What is needed of the alloy by about that period, counted until it is `enough`."""
         queue = self._queue[alloy] = [entry for entry in self._queue[alloy] if entry.moulds]
         kg = self._shop.alloys[alloy].setup_loss_kg
         for entry in (entry for entry in queue if entry.pour_by <= period + _NEAR):
-            kg += self._mould_kg(entry.item) * entry.moulds
+            kg += self._shop.mould_kg(entry.item) * entry.moulds
             if kg >= enough:
                 break
         return kg
 
-    def _neighbours(self, melt: _Melt) -> tuple[str, _Melt | None]:
+    def _neighbours(self, melt: _FloorHeat) -> tuple[str, _FloorHeat | None]:
         """The alloy that its furnace melts before it, and the heat that follows it."""
         melts = self._on_furnace[melt.furnace.furnace]
         index = bisect_left(melts, _when(melt), key=_when)
         after = next((each for each in melts[index : index + 2] if each is not melt), None)
         return melts[index - 1].alloy if index else melt.furnace.last_alloy, after
 
-    def _may_run(self, melt: _Melt) -> bool:
+    def _may_run(self, melt: _FloorHeat) -> bool:
         shop = self._shop
         before, after = self._neighbours(melt)
         if shop.forbidden(melt.furnace.furnace, before, melt.alloy):
@@ -409,36 +407,32 @@ class Floor:
             or after.kg > shop.heat_capacity(melt.furnace, melt.alloy, after.alloy) + TOLERANCE
         )
 
-    def _insert(self, melt: _Melt) -> None:
+    def _insert(self, melt: _FloorHeat) -> None:
         """Gives the heat its time, on trial."""
         before, after = self._neighbours(melt)
-        melt.capacity = self._shop.heat_capacity(melt.furnace, before, melt.alloy)
+        melt.capacity_kg = self._shop.heat_capacity(melt.furnace, before, melt.alloy)
         if after:
-            after.capacity = self._shop.heat_capacity(melt.furnace, melt.alloy, after.alloy)
+            after.capacity_kg = self._shop.heat_capacity(melt.furnace, melt.alloy, after.alloy)
         insort(self._on_furnace[melt.furnace.furnace], melt, key=_when)
         insort(self._taken[melt.furnace.supply, melt.period], (melt.start, melt.furnace), key=itemgetter(0))
 
-    def _remove(self, melt: _Melt) -> None:
+    def _remove(self, melt: _FloorHeat) -> None:
         before, after = self._neighbours(melt)
         if after:
-            after.capacity = self._shop.heat_capacity(melt.furnace, before, after.alloy)
+            after.capacity_kg = self._shop.heat_capacity(melt.furnace, before, after.alloy)
         melts = self._on_furnace[melt.furnace.furnace]
         del melts[bisect_left(melts, _when(melt), key=_when)]
         self._taken[melt.furnace.supply, melt.period].remove((melt.start, melt.furnace))
         for name in self._shop.furnaces:
             self._first_free.pop((name, melt.period), None)
 
-    def _keep(self, melt: _Melt, may_grow: bool) -> None:
+    def _keep(self, melt: _FloorHeat, may_grow: bool) -> None:
         self._melts.append(melt)
         self._last_busy = max(self._last_busy, melt.period)
         if may_grow:
             insort(self._with_room[melt.alloy], melt, key=_when)
 
-    def _mould_kg(self, item: str) -> float:
-        row = self._shop.items[item]
-        return row.weight_kg * row.cavities
-
-    def _take(self, melt: _Melt, entry: Waiting, moulds: int) -> None:
+    def _take(self, melt: _FloorHeat, entry: Waiting, moulds: int) -> None:
         """Negative moulds go back to the entry."""
         if not moulds:
             return
@@ -448,9 +442,8 @@ class Floor:
         if moulds > 0:
             entry.last = max(entry.last, melt.period)
 
-    def _pour(self, melt: _Melt, item: str, moulds: int) -> None:
+    def _pour(self, melt: _FloorHeat, item: str, moulds: int) -> None:
         melt.pieces[item] += moulds * self._shop.items[item].cavities
-        melt.kg += moulds * self._mould_kg(item)
-        self._workload.add(item, melt.period, moulds)
+        melt.pour(item, moulds)
         if item in self._shop.moulds_on_hand:  # their flasks come free
             self._blocked_until.clear()

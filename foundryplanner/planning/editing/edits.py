@@ -2,8 +2,8 @@
 
 import datetime as dt
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _, day_name
@@ -11,9 +11,10 @@ from foundryplanner.model.evaluation import Evaluation, Rule
 from foundryplanner.model.evaluation.evaluator import evaluate, heat_name
 from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour
-from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.heats import HeatLoad, Taken, first_gap, free_after
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.explain.comparing import cost_in_words
-from foundryplanner.planning.explain.room import workload_of
+from foundryplanner.planning.explain.room import load_of, workload_of
 from foundryplanner.solver.problem.dispatch import reshipped
 from foundryplanner.solver.problem.locks import missed
 
@@ -65,10 +66,10 @@ class Editor:
         """Moves as many of the pieces as fit. No source, or no target, stands for the unplanned list."""
         facts = next((facts for facts in self.evaluation.heats if facts.heat == target), None)
         if facts and (row := self.shop.items.get(item)):
-            moulds = (facts.capacity_kg - facts.kg + TOLERANCE) // (row.weight_kg * row.cavities)
             without = [_with_pieces(heat, item, -pieces) if heat == source else heat for heat in self.plan.heats]
-            allowed = workload_of(self.shop, without).room(item, facts.period)[0]
-            pieces = max(1, int(min(-(-pieces // row.cavities), moulds, allowed))) * row.cavities
+            load = load_of(self.shop, facts, workload_of(self.shop, without))
+            moulds = load.fitting(item, math.ceil(pieces / row.cavities))
+            pieces = max(1, moulds) * row.cavities  # one is tried at least, so that the evaluator says what forbids it
         new = [_with_pieces(target, item, pieces)] if target else []
         if source and ((rest := _with_pieces(source, item, -pieces)).pours or self._is_wash(source)):
             new.append(rest)
@@ -78,18 +79,15 @@ class Editor:
         """A load for a new heat: the unplanned pieces that are needed first, as far as the limits allow."""
         shop = self.shop
         pieces: Counter[str] = Counter()
-        workload = workload_of(shop, self.plan.heats)
-        room = shop.furnaces[furnace].capacity_kg - shop.alloys[alloy].setup_loss_kg
+        row = shop.furnaces[furnace]
+        load = HeatLoad(shop, row, period, workload_of(shop, self.plan.heats), shop.heat_capacity(row, "", alloy))
         shares = [share for share in Pegging(shop, self.plan).unpoured if shop.items[share.item].alloy == alloy]
         shares.sort(key=lambda each: (each.delivery.due if each.delivery else 0) - shop.finishing_periods(each.item))
         for share in shares:
-            item = shop.items[share.item]
-            kg = item.weight_kg * item.cavities
-            most = min(share.quantity // item.cavities, (room + TOLERANCE) // kg, workload.room(item.item, period)[0])
-            moulds = max(0, int(most))
-            pieces[item.item] += moulds * item.cavities
-            room -= moulds * kg
-            workload.add(item.item, period, moulds)
+            cavities = shop.items[share.item].cavities
+            moulds = load.fitting(share.item, share.quantity // cavities)
+            load.pour(share.item, moulds)
+            pieces[share.item] += moulds * cavities
         return tuple(Pour(*pour) for pour in (+pieces).items())
 
     def _is_wash(self, heat: Heat) -> bool:
@@ -136,37 +134,37 @@ class Editor:
 
     def _timed(self, heats: Iterable[Heat]) -> dict[Heat, Heat]:
         """Each heat starts as soon as its supply is free, going round breaks, downtime and locked heats."""
-        timed: dict[Heat, Heat] = {}
-        ordered = sorted((heat for heat in heats if self._supply(heat)), key=lambda heat: heat.start_minute)
-        locked = [heat for heat in ordered if heat in self.locks.heats]
-        last: dict[tuple[str, dt.date], Heat] = {}
-        for heat in ordered:
-            lane = self._supply(heat), heat.date
-            if heat not in locked:
-                moved = self._started(heat, self._after(last[lane], heat) if lane in last else -math.inf)
-                for fixed in (each for each in locked if (self._supply(each), each.date) == lane):
-                    clear = self._after(moved, fixed) <= fixed.start_minute + TOLERANCE
-                    if not clear and moved.start_minute < self._after(fixed, moved):
-                        moved = self._started(heat, self._after(fixed, moved))
-                last[lane] = timed[heat] = moved
-            elif lane not in last or last[lane].start_minute < heat.start_minute:
-                last[lane] = heat
-        return timed
+        lanes: dict[tuple[str, dt.date], list[Heat]] = defaultdict(list)
+        for heat in sorted(filter(self._supply, heats), key=lambda heat: heat.start_minute):
+            lanes[self._supply(heat), heat.date].append(heat)
+        return {old: new for lane in lanes.values() for old, new in self._timed_in_turn(lane)}
 
-    def _started(self, heat: Heat, free_from: float) -> Heat:
-        """Where no stretch holds it, it goes into the last, so that the evaluator says what is lacking."""
-        furnace = self.shop.furnaces[heat.furnace]
-        period = self.shop.calendar.period_of.get(heat.date, 0)
-        start = self.shop.earliest_start(furnace, period, free_from)
-        if start is None:
-            stretches = self.shop.calendar.stretches(furnace.supply, period)
-            start = max(free_from, stretches[-1].start if stretches else 0.0)
-        return replace(heat, start_minute=start)
+    def _timed_in_turn(self, lane: list[Heat]) -> Iterator[tuple[Heat, Heat]]:
+        """Each free heat of one supply and day, and the same heat at its new time."""
+        furnaces = self.shop.furnaces
+        locked = [(heat.start_minute, furnaces[heat.furnace]) for heat in lane if heat in self.locks.heats]
+        last: Heat | None = None
+        for heat in lane:
+            if heat not in self.locks.heats:
+                free_from = -math.inf
+                if last:
+                    free_from = free_after(self.shop, last.start_minute, furnaces[last.furnace], furnaces[heat.furnace])
+                last = replace(heat, start_minute=self._start(heat, locked, free_from))
+                yield heat, last
+            elif last is None or last.start_minute < heat.start_minute:
+                last = heat
 
-    def _after(self, earlier: Heat, heat: Heat) -> float:
-        furnace = self.shop.furnaces[earlier.furnace]
-        switch = self.shop.supplies[furnace.supply].switch_minutes if earlier.furnace != heat.furnace else 0.0
-        return earlier.start_minute + furnace.heat_minutes + switch
+    def _start(self, heat: Heat, locked: Taken, free_from: float) -> float:
+        """Where no gap holds it, it goes after the others in the last stretch, for the evaluator to refuse."""
+        shop = self.shop
+        furnace = shop.furnaces[heat.furnace]
+        period = shop.calendar.period_of.get(heat.date, 0)
+        start = first_gap(shop, furnace, period, locked, free_from)
+        if start is not None:
+            return start
+        stretches = shop.calendar.stretches(furnace.supply, period)
+        after_locked = [free_after(shop, minute, other, furnace) for minute, other in locked]
+        return max(free_from, stretches[-1].start if stretches else 0.0, *after_locked)
 
 
 def _with_pieces(heat: Heat, item: str, more: int) -> Heat:

@@ -8,11 +8,12 @@ from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat, Locks, pieces_poured
+from foundryplanner.model.rules.heats import HeatLoad, free_start
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.tables import Furnace
-from foundryplanner.planning.explain.room import free_start, workload_of
+from foundryplanner.planning.explain.room import load_of, workload_of
 
 _NAMED_ORDERS = 3
 
@@ -36,13 +37,13 @@ class Hindrances:
         self._cumulative = workload_of(shop, heats, (limit for limit in limits if limit.cumulative))
         self._pieces = pieces_poured(heats)
         self._heats_of: dict[str, list[HeatFacts]] = defaultdict(list)  # by alloy
-        self._room: dict[tuple[str, int], float] = defaultdict(float)  # the most in one heat, by alloy and period
+        self._loads: dict[tuple[str, int], list[HeatLoad]] = defaultdict(list)  # by alloy and period
         self._taken: dict[tuple[str, int], list[tuple[float, Furnace]]] = defaultdict(list)  # by supply and period
         for facts in evaluation.heats:
             furnace = shop.furnaces[facts.heat.furnace]
             place = facts.heat.alloy, facts.period
             self._heats_of[facts.heat.alloy].append(facts)
-            self._room[place] = max(self._room[place], facts.capacity_kg - facts.kg)
+            self._loads[place].append(load_of(shop, facts, self._daily))
             self._taken[furnace.supply, facts.period].append((facts.heat.start_minute, furnace))
         self._free: dict[tuple[str, int], bool] = {}
         self._left_kg: dict[str, float] = {}
@@ -170,7 +171,7 @@ class Hindrances:
 
     def _can_melt(self, code: str, period: int) -> bool:
         item = self._shop.items[code]
-        has_room = self._room.get((item.alloy, period), 0.0) >= item.weight_kg * item.cavities - TOLERANCE
+        has_room = any(load.room(self._shop.mould_kg(code)) for load in self._loads[item.alloy, period])
         return has_room or any(self._has_time(furnace, period) for furnace in self._furnaces(code))
 
     def _has_time(self, furnace: Furnace, period: int) -> bool:

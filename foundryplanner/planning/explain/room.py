@@ -1,33 +1,19 @@
-"""Where a furnace has time for one more heat, and what a list of heats takes of the limits."""
+"""What the heats of a finished plan take: of their furnaces, and of the shop's limits."""
 
-import math
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from operator import itemgetter
+from collections.abc import Iterable
 
+from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.plan import Heat
+from foundryplanner.model.rules.heats import HeatLoad
 from foundryplanner.model.rules.limits import Limit, Workload
-from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.shop_limits import limits_of
-from foundryplanner.model.tables import Furnace
 
 
-def free_start(
-    shop: Shop, furnace: Furnace, period: int, taken: Sequence[tuple[float, Furnace]], free_from: float = -math.inf
-) -> float | None:
-    """The first minute for a further heat, beside those on its supply that are `taken`, given in time order."""
-    supply = shop.supplies[furnace.supply]
-    if supply.max_heats is not None and len(taken) >= shop.max_heats(furnace.supply, period):
-        return None
-    for start, other in taken[max(0, bisect_left(taken, free_from, key=itemgetter(0)) - 1) :]:
-        switch = 0.0 if other.furnace == furnace.furnace else supply.switch_minutes
-        latest = start - switch - furnace.heat_minutes + TOLERANCE
-        if free_from <= latest:
-            found = shop.earliest_start(furnace, period, free_from)
-            if found is None or found <= latest:
-                return found
-        free_from = max(free_from, start + other.heat_minutes + switch)
-    return shop.earliest_start(furnace, period, free_from)
+def load_of(shop: Shop, facts: HeatFacts, workload: Workload) -> HeatLoad:
+    """A heat of an evaluated plan, to ask what more it could take."""
+    furnace = shop.furnaces[facts.heat.furnace]
+    return HeatLoad(shop, furnace, facts.period, workload, facts.capacity_kg, facts.kg)
 
 
 def workload_of(shop: Shop, heats: Iterable[Heat], limits: Iterable[Limit] | None = None) -> Workload:

@@ -160,8 +160,8 @@ class Counting:
             totals = self.so_far[alloy].values()
             return [(each[last], -weight) for each in totals] + [(each[first - 1], weight) for each in totals if first]
 
-        for code in (code for code in task.items_of[alloy] if code in task.most_moulds):
-            most, made = [0, *task.most_moulds[code]], self.stock.pool_of[code].made
+        for code in (code for code in task.items_of[alloy] if code in task.moulds_allowed):
+            most, made = [0, *task.moulds_allowed[code]], self.stock.pool_of[code].made
             for last in range(horizon):
                 for first in range(max(0, last - _LATER_PERIODS), last + 1):
                     if (
@@ -173,8 +173,8 @@ class Counting:
                             [*((v, 1) for v in made[: last + 1]), *between(first, last, more)], most[first]
                         )
         for draw in self.draws[alloy]:
-            if draw.units == 1 and draw.item in task.most_moulds:
-                first = bisect_left(task.most_moulds[draw.item], draw.moulds - TOLERANCE)
+            if draw.units == 1 and draw.item in task.moulds_allowed:
+                first = bisect_left(task.moulds_allowed[draw.item], draw.moulds - TOLERANCE)
                 for last in range(first, horizon) if first else ():
                     if (drawn := draw.by(last)) is not None:
                         self.program.at_most([(drawn, 1), *between(first, last, 1)], 0)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from foundryplanner.i18n import N_
 from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.plan import Plan
-from foundryplanner.model.rules.shop import TOLERANCE
+from foundryplanner.model.rules.heats import HeatLoad
 from foundryplanner.model.rules.washes import wash_routes
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.problem.dispatch import dispatch_as_wished
@@ -111,10 +111,11 @@ class _Floor:
             capacity = shop.heat_capacity(furnace, *pair)
             if shop.forbidden(run[1], *pair) or capacity < 0 or not self._has_time(run, len(alloys)):
                 return False
-        taken = self._take(alloy, run[0].period, capacity)
-        if sum(self._task.mould_kg[entry.item] * n for entry, n in taken) < furnace.min_charge_kg - TOLERANCE / 2:
+        heat = HeatLoad(shop, furnace, run[0].period, self._workload, capacity)
+        taken = self._take(alloy, heat)
+        if heat.is_undercharged:
             for entry, moulds in taken:
-                self._pour(entry, run[0].period, -moulds)
+                self._pour(entry, heat, -moulds)
             taken = []
         if not taken and not (washing and shop.alloys[alloy].wash):
             return False
@@ -128,23 +129,18 @@ class _Floor:
         self.last[run[1]] = alloy
         return True
 
-    def _take(self, alloy: str, period: int, room: float) -> list[tuple[_Waiting, int]]:
+    def _take(self, alloy: str, heat: HeatLoad) -> list[tuple[_Waiting, int]]:
+        """Fills the heat down the alloy's queue."""
         taken = []
         for entry in self._queues[alloy]:
-            kg = self._task.mould_kg[entry.item]
-            if entry.earliest <= period and kg <= room + TOLERANCE / 2:
-                limits = (
-                    self._left[entry.item],
-                    self._workload.room(entry.item, period)[0],
-                    (room + TOLERANCE / 2) / kg,
-                )
-                if moulds := int(min(entry.moulds, *limits)):
-                    taken.append((entry, moulds))
-                    self._pour(entry, period, moulds)
-                    room -= moulds * kg
+            if entry.earliest > heat.period:
+                continue
+            if moulds := heat.fitting(entry.item, min(entry.moulds, self._left[entry.item])):
+                taken.append((entry, moulds))
+                self._pour(entry, heat, moulds)
         return taken
 
-    def _pour(self, entry: _Waiting, period: int, moulds: int) -> None:
+    def _pour(self, entry: _Waiting, heat: HeatLoad, moulds: int) -> None:
         entry.moulds -= moulds
         self._left[entry.item] -= moulds
-        self._workload.add(entry.item, period, moulds)
+        heat.pour(entry.item, moulds)

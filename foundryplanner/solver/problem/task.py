@@ -7,6 +7,7 @@ from functools import cached_property
 
 from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks
+from foundryplanner.model.rules.heats import free_after
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -53,7 +54,7 @@ class Task:
         self.locked_moulds: dict[str, Counter[int]] = {}  # item → period → moulds
         for (code, period), moulds in moulds_by_period(shop, self.locks.heats).items():
             self.locked_moulds.setdefault(code, Counter())[period] = moulds
-        self.mould_kg = {code: item.weight_kg * item.cavities for code, item in shop.items.items()}
+        self.mould_kg = {code: shop.mould_kg(code) for code in shop.items}
         self.moulds: dict[str, int] = {}  # item → the most moulds that may still be poured, if any can be
         self.items_of: dict[str, list[str]] = {}  # alloy → those items
         for code, item in shop.items.items():
@@ -86,7 +87,7 @@ class Task:
         return sum(n for t, n in by_period.items() if t <= through) * self.shop.items[item].cavities if by_period else 0
 
     @cached_property
-    def most_moulds(self) -> dict[str, list[int]]:
+    def moulds_allowed(self) -> dict[str, list[int]]:
         """For each limited item, the free moulds that could be poured by each period if it had the limits to itself."""
         in_a_period = self.locked_workload(_without_waiting(limit) for limit in self.limits)
         so_far = self.locked_workload([limit for limit in self.limits if limit.cumulative])
@@ -171,19 +172,25 @@ class Task:
 
     def start_times(self, day: tuple[str, int], heats: Mapping[Run, int]) -> dict[Run, float] | None:
         """When each run of a supply's period starts, with so many free heats in each. None if they do not all fit."""
-        shop, starts = self.shop, {}
-        free_from, running, total = -float("inf"), "", 0
+        starts = {}
+        last: tuple[float, Furnace, int] | None = None  # the run before: its start, furnace and heats
+        total = 0
         for window in self.days[day]:
             for furnace in window.furnaces:
                 run = window, furnace.furnace
-                if count := 1 if window.locked else heats.get(run, 0):
-                    switch = shop.supplies[window.supply].switch_minutes * (running != furnace.furnace)
-                    starts[run] = max(window.start, free_from + switch)
-                    free_from, running = starts[run] + count * furnace.heat_minutes, furnace.furnace
-                    total += count
-                    if free_from > window.start + window.minutes + TOLERANCE:
-                        return None
-        return starts if total <= shop.max_heats(*day) else None
+                count = 1 if window.locked else heats.get(run, 0)
+                if not count:
+                    continue
+                start = window.start
+                if last:
+                    last_start, last_furnace, last_count = last
+                    start = max(start, free_after(self.shop, last_start, last_furnace, furnace, last_count))
+                if start + count * furnace.heat_minutes > window.start + window.minutes + TOLERANCE:
+                    return None
+                starts[run] = start
+                last = start, furnace, count
+                total += count
+        return starts if total <= self.shop.max_heats(*day) else None
 
     def _alloys(self, furnace: Furnace) -> list[str]:
         shop = self.shop

@@ -12,8 +12,8 @@ from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.parameters import PARAMETERS
 
 CUTS, BRANCH_AND_BOUND = N_("cutting planes"), N_("branch and bound")
 BRANCH_AND_PRICE = N_("branch and price")

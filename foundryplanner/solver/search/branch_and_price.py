@@ -12,8 +12,8 @@ from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.decomposition.master import Bound, Master
 from foundryplanner.solver.decomposition.schedules import TooManyError
 from foundryplanner.solver.decomposition.supply import UnsolvedError
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.parameters import PARAMETERS
 
 _TUNING = PARAMETERS.pricing
 

@@ -10,8 +10,8 @@ from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.exact import Exact
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search.parameters import PARAMETERS
 
 EXACT = N_("the exact model")
 _ROUNDS = 10  # of packing

@@ -14,9 +14,9 @@ from foundryplanner.solver.backends.program import solve
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.search.local_search import LocalSearch
 from foundryplanner.solver.search.neighbourhoods import Neighbourhoods
-from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.tree import DIVE, TREE, Tree
 
 FIX_AND_OPTIMISE = N_("fix-and-optimise")

@@ -9,15 +9,12 @@ from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search import kernels
-from foundryplanner.solver.search.parameters import PARAMETERS
-from foundryplanner.solver.search.stopping import Criterion, FirstOf, MaxIterations, MaxRuntime
 
 if TYPE_CHECKING:
-    from foundryplanner.solver.search.annealing.annealer import Annealer
+    from foundryplanner.solver.search.annealing.annealer import Annealer, Budget
     from foundryplanner.solver.search.annealing.state import State
 
 ANNEALING = N_("simulated annealing")
-_TUNING = PARAMETERS.annealing
 
 
 def suits_annealing(task: Task) -> bool:
@@ -25,19 +22,22 @@ def suits_annealing(task: Task) -> bool:
     return bool(task.moulds) and bool(task.backlog or task.targets or task.steady or task.order_matters or task.limits)
 
 
-def changes_decide(task: Task, plan: Plan | None) -> bool:
+def changes_decide(job: Job, task: Task, plan: Plan | None) -> bool:
     """Whether changeovers are so much of the plan's cost that fresh runs of annealing beat every other engine."""
     if plan is None or task.backlog or task.shop.products or not suits_annealing(task):
         return False
     cost = evaluate(task.shop, plan).cost
-    return cost.changeover > PARAMETERS.dear_changes * abs(cost.total)
+    return cost.changeover > job.parameters.dear_changes * abs(cost.total)
 
 
 class LocalSearch:
+    """Each public method is one run of the annealing, which offers its plan to the job."""
+
     def __init__(self, job: Job, task: Task, annealer: "Annealer") -> None:
         self._job = job
         self._task = task
         self._annealer = annealer
+        self._tuning = job.parameters.annealing
         self._rests = 0  # so many fresh runs give way to reheating
 
     @classmethod
@@ -47,46 +47,57 @@ class LocalSearch:
             return None
         from foundryplanner.solver.search.annealing.annealer import Annealer
 
-        return cls(job, task, Annealer(task, _TUNING, random.Random(job.options.seed * 2 + job.worker)))
+        return cls(
+            job, task, Annealer(task, job.parameters.annealing, random.Random(job.options.seed * 2 + job.worker))
+        )
 
     def restart(self) -> None:
         """Chooses heats afresh, or from those of the standing plan, and then loads them. Runs differ widely."""
-        self._choose_and_load(None, _TUNING.hot)
+        self._choose_and_load(None, self._tuning.hot)
 
     def perturb(self) -> None:
         """The same, from the best plan's heats and less hot."""
-        self._choose_and_load(self._job.best(), _TUNING.warm)
+        self._choose_and_load(self._job.best(), self._tuning.warm)
 
     def reheat(self) -> None:
         """The second stage alone, from the best plan, and for longer."""
-        self._anneal(self._annealer.start_from(self._job.best()), _TUNING.warm, _TUNING.reheating_effort)
+        self._anneal(self._annealer.start_from(self._job.best()), self._tuning.warm, self._tuning.reheating_effort)
 
     def refine(self, plan: Plan) -> None:
         """The same from another engine's plan, which may be dearer than the best and yet lead further."""
-        self._anneal(self._annealer.start_from(plan), _TUNING.warm, _TUNING.refining_effort)
+        self._anneal(self._annealer.start_from(plan), self._tuning.warm, self._tuning.refining_effort)
 
     def polish(self, plan: Plan) -> None:
-        self._anneal(self._annealer.start_from(plan), _TUNING.cold, _TUNING.polishing_effort)
+        """A short, cold run from another engine's plan."""
+        self._anneal(self._annealer.start_from(plan), self._tuning.cold, self._tuning.polishing_effort)
 
-    def _choose_and_load(self, start: Plan | None, heat: float) -> None:
+    def _choose_and_load(self, start: Plan | None, temperature: float) -> None:
         """The first stage sees only kg, so where flasks or operations decide, it ends far above the best plan."""
         if self._rests:
             self._rests -= 1
             self.reheat()
             return
-        state = self._annealer.choose_heats(start, heat, self._within(_TUNING.choosing_effort, _TUNING.choosing_share))
-        self._annealer.settle(state, self._within(_TUNING.settling_effort, _TUNING.choosing_share))
-        plan = self._anneal(state, _TUNING.mild, _TUNING.loading_effort)
+        state = self._annealer.choose_heats(
+            start, temperature, self._within(self._tuning.choosing_effort, self._tuning.choosing_share)
+        )
+        self._annealer.settle(state, self._within(self._tuning.settling_effort, self._tuning.choosing_share))
+        plan = self._anneal(state, self._tuning.mild, self._tuning.loading_effort)
         if plan and (best := self._job.best()) and not self._task.steady:
             own, least = (evaluate(self._job.shop, each).cost.total for each in (plan, best))
-            self._rests = _TUNING.rests * (own - least > _TUNING.far * self._annealer.scale)
+            if own - least > self._tuning.far * self._annealer.scale:
+                self._rests = self._tuning.rests
 
-    def _anneal(self, state: "State", heat: float, effort: int) -> Plan | None:
-        if plan := self._annealer.run(state, heat, self._within(effort, 1.0)):
+    def _anneal(self, state: "State", temperature: float, effort: int) -> Plan | None:
+        if plan := self._annealer.run(state, temperature, self._within(effort, 1.0)):
             self._job.offer(plan, ANNEALING)
         return plan
 
-    def _within(self, effort: int, share: float) -> Criterion:
-        """The clock takes over only once the run is behind it, so a run that has time is the same each time."""
-        seconds = min(self._job.seconds_left() - PARAMETERS.last_seconds, _TUNING.longest_run) * share
-        return FirstOf((MaxIterations(effort * self._annealer.size), MaxRuntime(seconds)))
+    def _within(self, effort: int, share: float) -> "Budget":
+        """So many moves for each unit of the problem's size, in that share of the time that a run may take."""
+        from foundryplanner.solver.search.annealing.annealer import Budget
+
+        job = self._job
+        seconds = job.seconds_left() - job.parameters.last_seconds
+        if not job.counted:
+            seconds = min(seconds, self._tuning.longest_run)
+        return Budget(effort * self._annealer.size, seconds * share)

@@ -11,6 +11,7 @@ from foundryplanner.solver.backends.program import Relaxation, solve
 from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search import kernels
 from foundryplanner.solver.search.bounds import (
@@ -25,7 +26,6 @@ from foundryplanner.solver.search.bounds import (
 from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
 from foundryplanner.solver.search.local_search import LocalSearch, changes_decide, suits_annealing
-from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import Tree
 
@@ -43,7 +43,7 @@ def optimise(job: Job) -> None:
     # The counting model does not see which heat pours what, and is slow on a backlog; but only it plans assembly.
     if annealing and (task.steady or bounded or (task.backlog and not job.worker)):
         _take_turns(job, _annealing_engines(annealing), patient=not task.steady)
-    elif annealing and not job.worker and changes_decide(task, job.best()):
+    elif annealing and not job.worker and changes_decide(job, task, job.best()):
         _take_turns(job, {annealing.restart: 1, annealing.perturb: 0.35, annealing.reheat: 0.15})
     else:
         model = Counting(task)
@@ -53,7 +53,7 @@ def optimise(job: Job) -> None:
 def _first_plan(job: Job, task: Task, annealing: LocalSearch | None) -> None:
     if annealing and (task.backlog or job.shop.changeovers):  # where the residual heuristic is weak
         annealing.restart()
-    if job.shop.products or not (annealing and (task.backlog or changes_decide(task, job.best()))):
+    if job.shop.products or not (annealing and (task.backlog or changes_decide(job, task, job.best()))):
         plan = relax_and_fix(job, task)
         if plan and annealing:
             annealing.refine(plan)

@@ -10,10 +10,10 @@ from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.exact import offer_any
 from foundryplanner.solver.search.local_search import LocalSearch, changes_decide, suits_annealing
-from foundryplanner.solver.search.parameters import PARAMETERS
 from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import DIVE, Tree
 
@@ -31,7 +31,7 @@ def preview(job: Job) -> None:
             relax_and_fix(job, task)
     elif not _is_long_backlog(task):
         plan = relax_and_fix(job, task)
-        if changes_decide(task, plan) and (annealing := LocalSearch.of(job, task)):
+        if changes_decide(job, task, plan) and (annealing := LocalSearch.of(job, task)):
             annealing.restart()  # such runs differ widely, so the better of two is worth its time
         elif len(task.lots) * task.shop.horizon <= _TUNING.few_lots and not task.backlog:
             _dive(job, task)

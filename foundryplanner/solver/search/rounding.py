@@ -19,9 +19,9 @@ from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.sequencing import in_cheap_order
 from foundryplanner.solver.problem.task import Run, Task
-from foundryplanner.solver.search.parameters import PARAMETERS
 
 RESIDUAL = N_("the residual heuristic")
 _TUNING = PARAMETERS.rounding

@@ -2,15 +2,18 @@
 
 import math
 import random
+import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from foundryplanner.model.plan import Heat, Plan
-from foundryplanner.model.rules.shop import TOLERANCE
+from foundryplanner.model.rules.heats import HeatLoad
+from foundryplanner.solver.parameters import AnnealingParameters
 from foundryplanner.solver.problem.dispatch import Wishes, dispatch_as_wished, wishes_of
 from foundryplanner.solver.problem.lots import Lot
 from foundryplanner.solver.problem.sequencing import heat_of, run_of, slots_of
@@ -19,15 +22,30 @@ from foundryplanner.solver.search.annealing.encoding import Encoding
 from foundryplanner.solver.search.annealing.heat_moves import CHANGE_ALLOY
 from foundryplanner.solver.search.annealing.loop import anneal
 from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, LOADED, LOADING, State
-from foundryplanner.solver.search.parameters import AnnealingParameters
-from foundryplanner.solver.search.stopping import Criterion
 
 _LONGEST_SWEEP = 3000  # moves between two looks at the clock
 _LEAST_SIZE = 150
 Load = tuple[str, Mapping[str, int]]  # a heat's alloy, and the moulds of each item
 
 
+@dataclass(frozen=True)
+class Budget:
+    """The length of a run. The clock takes over only once the moves are behind it, so a run that has time repeats."""
+
+    moves: int
+    seconds: float
+    began: float = field(default_factory=time.monotonic)
+
+    def spent(self, moves: int) -> float:
+        """The share of the run that is over after so many moves."""
+        if self.moves <= 0 or self.seconds <= 0:
+            return 1.0
+        return min(1.0, max(moves / self.moves, (time.monotonic() - self.began) / self.seconds))
+
+
 class Annealer:
+    """Anneals the plans of one task. The temperatures that it is given are shares of its `scale`."""
+
     def __init__(self, task: Task, parameters: AnnealingParameters, rng: random.Random) -> None:
         self._task = task
         self._parameters = parameters
@@ -46,7 +64,7 @@ class Annealer:
         """What the effort of a run should grow with."""
         return max(_LEAST_SIZE, 4 * len(self._encoding.places) + len(self._encoding.items))
 
-    def choose_heats(self, plan: Plan | None, heat: float, criterion: Criterion) -> State:
+    def choose_heats(self, plan: Plan | None, temperature: float, budget: Budget) -> State:
         """The first stage: anneals the plan's heats without their pours, and gives them what they can keep of those."""
         placed = self._placed(plan)
         state = self._loaded({}, {})._replace(curve_records=self._curved.curve_records, curves=self._curved.curves)
@@ -56,7 +74,8 @@ class Annealer:
         ]
         for index, each in placed.items():
             self._melt(state, index, (each.alloy, {}))
-        places, alloys = self._cool(state, heat, criterion).places, list(self._encoding.alloys)
+        places = self._cool(state, temperature, budget).places
+        alloys = list(self._encoding.alloys)
         chosen = {
             int(n): alloys[places["alloy"][n]]
             for n in np.flatnonzero((places["alloy"] != IDLE) & ~places["locked"].astype(bool))
@@ -65,34 +84,40 @@ class Annealer:
         state.totals["stage"] = LOADING
         return state
 
-    def settle(self, state: State, criterion: Criterion) -> None:
+    def settle(self, state: State, budget: Budget) -> None:
         """Anneals the pours alone, in place."""
-        self._cool(state, self._parameters.settling / self._parameters.pours, criterion, moving_heats=False)
+        self._cool(state, self._parameters.settling / self._parameters.pours, budget, moving_heats=False)
 
     def start_from(self, plan: Plan | None) -> State:
         """As much of the plan as is valid. Without one, the standing heats."""
         loads = {index: self._load_of(heat) for index, heat in self._placed(plan).items()}
         return self._loaded(loads, self._wishes_of(plan))
 
-    def run(self, state: State, heat: float, criterion: Criterion) -> Plan | None:
+    def run(self, state: State, temperature: float, budget: Budget) -> Plan | None:
         """The second stage, on heats and pours. None if the best plan that it meets breaks a rule."""
-        best = self._cool(state, heat, criterion)
+        best = self._cool(state, temperature, budget)
         broken = best.totals["overfull"][0] or (best.places["cost"] > state.totals["barred"] / 2).any()
         return None if broken else self._plan(best)
 
-    def _cool(self, state: State, heat: float, criterion: Criterion, moving_heats: bool = True) -> State:
-        """From `heat` times the scale. Gives the best state that it meets."""
+    def _cool(self, state: State, hot: float, budget: Budget, moving_heats: bool = True) -> State:
+        """Cools from the temperature `hot`. Gives the best state that it meets."""
         least = self._sweep(state, 0, 0.0)
-        best, moves, done = self._snapshot(state), 0, 0.0
+        best = self._snapshot(state)
+        moves = 0
+        done = 0.0
         sweep = min(_LONGEST_SWEEP, self._parameters.sweep_effort * self.size)
         cold = self._parameters.chosen if state.totals["stage"] == CHOOSING else self._parameters.cold
         while done < 1:
             moves += sweep
-            done = min(1.0, criterion.progress(moves))
-            temperature, sharpness = self._schedule(heat, cold, done)
-            state.totals["sharpness"] = sharpness = sharpness if state.totals["stage"] == LOADED else 1
-            if (cost := self._sweep(state, sweep, temperature, moving_heats)) < least and sharpness == 1:
-                best, least = self._snapshot(state), cost
+            done = budget.spent(moves)
+            temperature, sharpness = self._schedule(hot, cold, done)
+            if state.totals["stage"] != LOADED:
+                sharpness = 1
+            state.totals["sharpness"] = sharpness
+            cost = self._sweep(state, sweep, temperature, moving_heats)
+            if cost < least and sharpness == 1:
+                best = self._snapshot(state)
+                least = cost
         return best
 
     @cached_property
@@ -117,17 +142,18 @@ class Annealer:
             loads[index] = self._load_of(alike.pop()) if alike else (alloy, {})
         return loads
 
-    def _schedule(self, heat: float, cold: float, done: float) -> tuple[float, float]:
+    def _schedule(self, hot: float, cold: float, done: float) -> tuple[float, float]:
         """Geometric cooling and then a quench: the temperature and the sharpness after that share of the run."""
         parameters = self._parameters
-        cold = min(heat, cold)
+        cold = min(hot, cold)
         cooled = min(1.0, done / (1 - parameters.quench))
-        temperature = heat * (cold / heat) ** cooled * min(1.0, (1 - done) / parameters.quench) ** 2
-        blunt = parameters.blunt if heat > cold else 1.0
+        temperature = hot * (cold / hot) ** cooled * min(1.0, (1 - done) / parameters.quench) ** 2
+        blunt = parameters.blunt if hot > cold else 1.0
         return temperature * self.scale, min(1.0, blunt + (1 - blunt) * done / parameters.sharp_from)
 
     def _sweep(self, state: State, moves: int, temperature: float, moving_heats: bool = True) -> float:
-        parameters, seed = self._parameters, self._rng.getrandbits(31)
+        parameters = self._parameters
+        seed = self._rng.getrandbits(31)
         reach = parameters.reach * self.scale
         shares = self._shares if moving_heats else self._shares.clip(max=self._shares[CHANGE_ALLOY - 1])
         return anneal(
@@ -144,7 +170,8 @@ class Annealer:
 
     def _places_of(self, heats: Iterable[Heat]) -> dict[int, Heat]:
         """The free heats that have a place, each run's from its first place on."""
-        task, placed = self._task, {}
+        task = self._task
+        placed = {}
         counts: Counter[Run] = Counter()
         locked = {(heat.date, heat.furnace, heat.start_minute) for heat in task.locks.heats}
         for heat in sorted(heats, key=lambda heat: heat.start_minute):
@@ -169,19 +196,22 @@ class Annealer:
         return self._encoding.alloys[load[0]] - IDLE + sum(keys)
 
     def _loaded(self, loads: Mapping[int, Load], wishes: Wishes, keeping_empty: bool = False) -> State:
-        task, encoding = self._task, self._encoding
-        state, workload, left = encoding.state(), task.locked_workload(), Counter(task.moulds)
+        task = self._task
+        encoding = self._encoding
+        state = encoding.state()
+        workload = task.locked_workload()
+        left = Counter(task.moulds)
         for index in sorted(loads, key=lambda index: encoding.places[index][0].period):
-            (alloy, wanted), place, period = loads[index], state.places[index], encoding.places[index][0].period
-            room, taken = float(place["capacity"]) + TOLERANCE / 20, {}
+            alloy, wanted = loads[index]
+            window, name = encoding.places[index]
+            furnace = task.shop.furnaces[name]
+            load = HeatLoad(task.shop, furnace, window.period, workload, furnace.capacity_kg)
+            taken = {}
             for code, count in wanted.items():
-                if (
-                    count := int(min(count, left[code], workload.room(code, period)[0], room / task.mould_kg[code]))
-                ) > 0:
-                    taken[code] = count
-                    left[code] -= count
-                    room -= count * task.mould_kg[code]
-                    workload.add(code, period, count)
+                if moulds := load.fitting(code, min(count, left[code])):
+                    load.pour(code, moulds)
+                    left[code] -= moulds
+                    taken[code] = moulds
             if taken or keeping_empty or task.shop.alloys[alloy].wash:
                 self._melt(state, index, (alloy, taken))
         costs = dict(task.standing_heats)
@@ -198,7 +228,8 @@ class Annealer:
         place["moulds"] = sum(load[1].values())
         place["kg"] = sum(self._task.mould_kg[code] * count for code, count in load[1].items())
         state.runs["heats"][place["run"]] += 1
-        period, first = int(place["period"]), int(state.alloys["item_first"][alloy])
+        period = int(place["period"])
+        first = int(state.alloys["item_first"][alloy])
         for code, count in load[1].items():
             item = self._encoding.items[code]
             state.load[index, item - first] = count
@@ -206,27 +237,31 @@ class Annealer:
 
     def _queue(self, state: State, wishes: Wishes) -> None:
         """Lots take their turn as they are wished to ship, and the rest as they are due."""
-        lots, horizon = self._encoding.lots, self._task.shop.horizon
+        lots = self._encoding.lots
+        horizon = self._task.shop.horizon
         ships = {lot: period for (lot, period), units in sorted(wishes.items(), key=lambda e: -e[0][1]) if units}
         turns = [(ships.get(lot, horizon), max(0, lot.delivery.due), -lot.density) for lot in lots]
-        groups, needs = state.claims["group"].tolist(), state.claims["need"]
+        groups = state.claims["group"].tolist()
+        needs = state.claims["need"]
         for first, end in state.queues[state.queues["free"] > 0][["first", "end"]].tolist():
             if end - first > 1:
-                state.order[first:end] = claims = sorted(
-                    state.order[first:end].tolist(), key=lambda c: turns[groups[c]]
-                )
+                claims = sorted(state.order[first:end].tolist(), key=lambda claim: turns[groups[claim]])
+                state.order[first:end] = claims
                 state.claims["before"][claims] = needs[claims].cumsum() - needs[claims]
 
     def _plan(self, state: State) -> Plan:
-        task, encoding = self._task, self._encoding
-        alloys, codes = list(encoding.alloys), list(encoding.items)
+        task = self._task
+        encoding = self._encoding
+        alloys = list(encoding.alloys)
+        codes = list(encoding.items)
         melted = {
             run: [index for index in own if state.places["alloy"][index] != IDLE] for run, own in self._places.items()
         }
         sequences = {run: [alloys[state.places["alloy"][index]] for index in own] for run, own in melted.items()}
         heats = list(task.locks.heats)
         for slot in slots_of(task, sequences):
-            load, first = state.load[melted[slot.run].pop(0)], state.alloys["item_first"][encoding.alloys[slot.alloy]]
+            load = state.load[melted[slot.run].pop(0)]
+            first = state.alloys["item_first"][encoding.alloys[slot.alloy]]
             heats.append(
                 heat_of(task, slot, {codes[first + column]: int(load[column]) for column in load.nonzero()[0]})
             )
@@ -234,7 +269,8 @@ class Annealer:
 
     def _wishes(self, state: State) -> Wishes:
         """What ships when, if each lot gets the pieces of its turn."""
-        horizon, claims = self._task.shop.horizon, state.claims
+        horizon = self._task.shop.horizon
+        claims = state.claims
         shares = (state.pieces[claims["queue"]] - claims["before"][:, None]) / claims["need"][:, None]
         wishes: dict[tuple[Lot, int], int] = {}
         for lot, (first, end) in zip(self._encoding.lots, state.groups[["first", "end"]].tolist(), strict=False):
@@ -243,7 +279,8 @@ class Annealer:
             for period in range(lot.first, horizon):
                 units = math.floor(ready[period] * lot.units + 1e-9)
                 if units > sent and lot.gain[period] >= max(lot.gain[period:]):
-                    wishes[lot, period], sent = units - sent, units
+                    wishes[lot, period] = units - sent
+                    sent = units
         return wishes
 
 

@@ -19,7 +19,9 @@ _LOOKS = 10  # at most, for a place of another furnace that is near in time
 @compiled
 def _campaign(state: State, index: int) -> tuple[int, int]:
     """The first place of the free campaign around a place, and the one after its last."""
-    place, first, end = state.places[index], index, index + 1
+    place = state.places[index]
+    first = index
+    end = index + 1
     while first > place.row_first and _continues(state, first - 1, place.alloy):
         first -= 1
     while end < place.row_end and _continues(state, end, place.alloy):
@@ -35,7 +37,8 @@ def _continues(state: State, index: int, alloy: int) -> bool:
 @compiled
 def _lengthen(state: State, index: int) -> bool:
     """Gives the heat to another campaign of its furnace. The heats in between close up."""
-    place, direction = state.places[index], 2 * below(2) - 1
+    place = state.places[index]
+    direction = 2 * below(2) - 1
     other = index + direction * (1 + int(-_USUAL_DISTANCE * math.log(1 - np.random.random())))
     other = min(place.row_end - 1, max(place.row_first, other))
     if state.places[other].alloy == place.alloy:
@@ -60,14 +63,19 @@ def _part_of(state: State, index: int, kg: float) -> tuple[int, int]:
 @compiled
 def _trade(state: State, index: int, whole: bool) -> bool:
     """Two campaigns, mostly of two furnaces, change alloys: all their heats, or those of a like weight."""
-    place, other = state.places[index], below(len(state.places))
+    place = state.places[index]
+    other = below(len(state.places))
     for _ in range(below(_LOOKS)):
         if abs(state.places[other].period - place.period) > 1 or state.places[other].furnace == place.furnace:
             other = below(len(state.places))
-    alloy, another = place.alloy, state.places[other].alloy
+    alloy = place.alloy
+    another = state.places[other].alloy
     if alloy == another or state.places[other].locked:
         return False
-    kg = math.inf if whole else max(place.capacity, state.places[other].capacity) * (1 + (below(3) == 0))
+    kg = math.inf
+    if not whole:
+        heats = 2 if below(3) == 0 else 1
+        kg = heats * max(place.capacity, state.places[other].capacity)
     first, end = _part_of(state, index, kg)
     other_first, other_end = _part_of(state, other, kg)
     for at in range(first, end):

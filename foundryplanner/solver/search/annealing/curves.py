@@ -25,13 +25,15 @@ class _Gains:
     final: NDArray[np.bool_]  # whether a later pour would be finished too late to count
 
 
-def curves_of(blank: State, claims: NDArray[np.int64], extra_peaks: Table, most_moulds: Table) -> tuple[Records, Table]:
+def curves_of(
+    blank: State, claims: NDArray[np.int64], extra_peaks: Table, moulds_allowed: Table
+) -> tuple[Records, Table]:
     """For each alloy and evening, its record and its curve. Only `claims` count, with `extra_peaks` added.
 
-    `most_moulds` is what the limits allow of each item by each period.
+    `moulds_allowed` is what the limits allow of each item by each period.
     """
     horizon = blank.so_far.shape[1]
-    gains = _gains(blank, claims, extra_peaks, most_moulds)
+    gains = _gains(blank, claims, extra_peaks, moulds_allowed)
     records = np.zeros((len(blank.alloys), horizon), CURVE)
     records["priced_capacity"] = np.nan
     curves = np.zeros((len(blank.alloys), horizon, _POINTS + 1, 2))
@@ -39,8 +41,10 @@ def curves_of(blank: State, claims: NDArray[np.int64], extra_peaks: Table, most_
     for alloy in np.unique(gains.alloys):
         own = gains.alloys == alloy
         for evening in range(horizon):
-            kg, worth = gains.kg[own, evening], gains.worth[own, evening]
-            wanted, waiting = (worth > 0) & (kg > 0), (worth < 0) & (kg > 0)
+            kg = gains.kg[own, evening]
+            worth = gains.worth[own, evening]
+            wanted = (worth > 0) & (kg > 0)
+            waiting = (worth < 0) & (kg > 0)
             record = records[alloy, evening]
             record["wanted_kg"] = kg[wanted].sum()
             record["step"] = step = max(min(record["wanted_kg"], melting), 1e-9) / _POINTS
@@ -64,15 +68,17 @@ def _add_targets(blank: State, records: Records) -> None:
             records[item["alloy"], last][f"{kind}_worth"] += left * cost
 
 
-def _gains(blank: State, chosen: NDArray[np.int64], extra_peaks: Table, most_moulds: Table) -> _Gains:
+def _gains(blank: State, chosen: NDArray[np.int64], extra_peaks: Table, moulds_allowed: Table) -> _Gains:
     horizon = blank.so_far.shape[1]
     pourable = blank.queues["item"][blank.claims["queue"][chosen]] >= 0
-    chosen, extra_peaks = chosen[pourable], extra_peaks[pourable]
+    chosen = chosen[pourable]
+    extra_peaks = extra_peaks[pourable]
     claims = blank.claims[chosen]
     queues = blank.queues[claims["queue"]]
     items = blank.items[queues["item"]]
     evenings = np.arange(horizon) + queues["delay"][:, None]  # on which a pour of each period first counts
-    counts, evenings = evenings < horizon, evenings.clip(max=horizon - 1)
+    counts = evenings < horizon
+    evenings = evenings.clip(max=horizon - 1)
     beyond = (claims["before"] + claims["need"])[:, None] - blank.pieces[claims["queue"][:, None], evenings]
     lacking = beyond.clip(0, claims["need"][:, None])
     per_mould = (queues["cavities"] * queues["share"])[:, None]
@@ -84,7 +90,7 @@ def _gains(blank: State, chosen: NDArray[np.int64], extra_peaks: Table, most_mou
     each = charges[:, :, 1] - blank.supply[claims["queue"][:, None], evenings, 1]
     divisible = blank.groups["step"][claims["group"]] < 1
     peak = (charges[:, :, 0] + extra_peaks) * np.where(divisible[:, None], lacking / claims["need"][:, None], 1)
-    attainable = most_moulds[queues["item"]] - (beyond - lacking) / per_mould
+    attainable = moulds_allowed[queues["item"]] - (beyond - lacking) / per_mould
     part = np.clip(attainable * per_mould / np.maximum(lacking, 1), 0, 1)
     part = np.where(divisible[:, None], part, part >= 1) * counts
     return _Gains(items["alloy"], divisible, kg * part, (peak * share + each * lacking) * part, evenings == horizon - 1)

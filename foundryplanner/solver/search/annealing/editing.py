@@ -9,8 +9,9 @@ from foundryplanner.solver.search.annealing.state import CHOOSING, IDLE, POURING
 from foundryplanner.solver.search.compiling import compiled
 
 POURED, ALLOY_SET, EXCHANGED, REQUEUED, PLACE_PRICED, GROUP_PRICED = range(6)
-REPRICE, REFILL = 1, 2
-KG_TOLERANCE = 1e-7
+REPRICE = 1
+REFILL = 2
+KG_TOLERANCE = 5e-7  # as in `HeatLoad`
 
 
 @compiled
@@ -25,13 +26,18 @@ def _note(state: State, kind: int, a: int, b: int, value: float) -> None:
     if totals.entries == len(state.journal):
         raise OverflowError("the journal is full")
     entry = state.journal[totals.entries]
-    entry.kind, entry.a, entry.b, entry.value = kind, a, b, value
+    entry.kind = kind
+    entry.a = a
+    entry.b = b
+    entry.value = value
     totals.entries += 1
 
 
 @compiled
 def touch_place(state: State, index: int, level: int) -> None:
-    place, totals = state.places[index], state.totals[0]
+    """Marks a place's cost as out of date. At the level REFILL, the repair also tries to fill it."""
+    place = state.places[index]
+    totals = state.totals[0]
     if not place.touched:
         state.touched[totals.touched_places] = index
         totals.touched_places += 1
@@ -40,7 +46,9 @@ def touch_place(state: State, index: int, level: int) -> None:
 
 @compiled
 def touch_group(state: State, index: int) -> None:
-    group, totals = state.groups[index], state.totals[0]
+    """Marks a group's cost as out of date."""
+    group = state.groups[index]
+    totals = state.totals[0]
     if not group.touched:
         group.touched = 1
         state.touched[len(state.places) + totals.touched_groups] = index
@@ -60,6 +68,7 @@ def _touch_with_next(state: State, index: int, level: int) -> None:
 
 @compiled
 def alloy_before(state: State, index: int) -> int:
+    """What the place's furnace melted last before it."""
     for earlier in range(index - 1, state.places[index].row_first - 1, -1):
         if state.places[earlier].alloy != IDLE:
             return int(state.places[earlier].alloy)
@@ -67,7 +76,7 @@ def alloy_before(state: State, index: int) -> int:
 
 
 @compiled
-def room(state: State, index: int) -> float:
+def free_kg(state: State, index: int) -> float:
     """The kg that a heat can still take."""
     place = state.places[index]
     loss = state.alloys[place.alloy].setup_loss
@@ -77,9 +86,26 @@ def room(state: State, index: int) -> float:
 
 
 @compiled
+def room(state: State, index: int, mould_kg: float, other_kg: float, other_moulds: int) -> int:
+    """The compiled twin of `HeatLoad.room`: how many more moulds of that weight the heat can take.
+
+    Room is first set aside for `other_moulds`, which weigh `other_kg` together. A negative answer is the number of
+    moulds that must leave.
+    """
+    return math.floor((free_kg(state, index) - other_kg) / mould_kg)
+
+
+@compiled
+def lacks_room(state: State, index: int, kg: float, moulds: int) -> bool:
+    """Whether the heat would be overloaded with so many more moulds, which weigh `kg` together."""
+    return room(state, index, 1.0, kg, moulds) < 0
+
+
+@compiled
 def count_pieces(state: State, index: int, first: int) -> float:
     """Brings a queue's pieces up to date with the pours from period `first` on, and gives what that adds in holding."""
-    queue, cost = state.queues[index], 0.0
+    queue = state.queues[index]
+    cost = 0.0
     for period in range(first + queue.delay, state.so_far.shape[1]):
         poured = state.so_far[queue.item, period - queue.delay] * queue.cavities
         pieces = int(state.supply[index, period, 0]) + int(poured * queue.share + queue.rounding)
@@ -99,7 +125,8 @@ def shortfall(state: State, item: int, index: int) -> int:
 @compiled
 def _touch_claims(state: State, index: int, period: int, moulds: int) -> None:
     """Those that so many more moulds of the item, or fewer, can affect."""
-    item, horizon = state.items[index], state.so_far.shape[1]
+    item = state.items[index]
+    horizon = state.so_far.shape[1]
     for number in range(item.queue_first, item.queue_end):
         queue = state.queues[number]
         if period + queue.delay < horizon:
@@ -123,7 +150,9 @@ def _pattern_days(state: State, item: int, period: int) -> int:
 @compiled
 def _put(state: State, index: int, item: int, moulds: int) -> float:
     """Gives what that adds to the cost of the item's stock, pattern, limits and missed targets."""
-    place, row, horizon = state.places[index], state.items[item], state.so_far.shape[1]
+    place = state.places[index]
+    row = state.items[item]
+    horizon = state.so_far.shape[1]
     cost = 0.0
     for number in range(row.target_first, row.target_end):
         target = state.targets[number]
@@ -161,7 +190,10 @@ def pour(state: State, index: int, item: int, moulds: int) -> None:
 @compiled
 def _assign(state: State, index: int, alloy: int) -> None:
     place = state.places[index]
-    state.runs[place.run].heats += (alloy != IDLE) - (place.alloy != IDLE)
+    if place.alloy != IDLE:
+        state.runs[place.run].heats -= 1
+    if alloy != IDLE:
+        state.runs[place.run].heats += 1
     place.signature += alloy - place.alloy
     place.alloy = alloy
 
@@ -176,8 +208,10 @@ def set_alloy(state: State, index: int, alloy: int) -> None:
 
 @compiled
 def _exchange(state: State, first: int, second: int) -> None:
-    one, other = state.places[first], state.places[second]
-    alloy, another = one.alloy, other.alloy
+    one = state.places[first]
+    other = state.places[second]
+    alloy = one.alloy
+    another = other.alloy
     signatures = other.signature, one.signature
     _assign(state, first, another)
     _assign(state, second, alloy)
@@ -206,7 +240,8 @@ def exchange(state: State, first: int, second: int) -> None:
 @compiled
 def _move_claim(state: State, index: int, position: int) -> int:
     """Gives the position that it had."""
-    queue, order = state.queues[state.claims[index].queue], state.order
+    queue = state.queues[state.claims[index].queue]
+    order = state.order
     old = queue.first
     while order[old] != index:
         old += 1
@@ -234,11 +269,15 @@ def requeue(state: State, index: int, position: int) -> None:
 def in_time(state: State, index: int) -> bool:
     """Whether the heats of the place's supply and period fit their time."""
     own = state.runs[state.places[index].run]
-    free_from, running, heats = -math.inf, -1, 0
+    free_from = -math.inf
+    running = -1
+    heats = 0
     for number in range(own.day_first, own.day_end):
         run = state.runs[number]
         if run.heats:
-            free_from = max(run.start, free_from + run.switch_minutes * (running != run.furnace))
+            if running != run.furnace:
+                free_from += run.switch_minutes
+            free_from = max(run.start, free_from)
             free_from += run.heats * run.heat_minutes
             running = run.furnace
             heats += run.heats
@@ -255,7 +294,7 @@ def _place_cost(state: State, index: int) -> float:
     if alloy == IDLE:
         return float(cost)
     change = state.changeover[place.furnace, alloy_before(state, index), alloy]
-    broken = change == math.inf or room(state, index) < 0
+    broken = change == math.inf or lacks_room(state, index, 0.0, 0)
     if not place.locked:
         broken = broken or not state.allowed[place.furnace, alloy]
     if not place.locked and state.totals[0].stage != CHOOSING:
@@ -265,10 +304,12 @@ def _place_cost(state: State, index: int) -> float:
 
 @compiled
 def _group_cost(state: State, index: int) -> float:
-    group, cost = state.groups[index], 0.0
+    group = state.groups[index]
+    cost = 0.0
     step = group.step * state.totals[0].sharpness
     for period in range(state.so_far.shape[1]):
-        peak, met = 0.0, True
+        peak = 0.0
+        met = True
         for number in range(group.first, group.end):
             claim = state.claims[number]
             lacking = min(claim.need, claim.before + claim.need - state.pieces[claim.queue, period])
@@ -288,7 +329,8 @@ def reprice(state: State) -> float:
     totals = state.totals[0]
     for at in range(totals.touched_places):
         index = state.touched[at]
-        place, cost = state.places[index], _place_cost(state, index)
+        place = state.places[index]
+        cost = _place_cost(state, index)
         place.touched = 0
         if cost != place.cost:
             _note(state, PLACE_PRICED, index, 0, place.cost)
@@ -296,7 +338,8 @@ def reprice(state: State) -> float:
             place.cost = cost
     for at in range(totals.touched_groups):
         index = state.touched[len(state.places) + at]
-        group, cost = state.groups[index], _group_cost(state, index)
+        group = state.groups[index]
+        cost = _group_cost(state, index)
         group.touched = 0
         if cost != group.cost:
             _note(state, GROUP_PRICED, index, 0, group.cost)
@@ -312,7 +355,9 @@ def undo(state: State, entries: int, cost: float) -> None:
     totals = state.totals[0]
     for at in range(totals.entries - 1, entries - 1, -1):
         entry = state.journal[at]
-        kind, a, b = entry.kind, entry.a, entry.b
+        kind = entry.kind
+        a = entry.a
+        b = entry.b
         if kind == POURED:
             _put(state, a, b, -int(entry.value))
         elif kind == ALLOY_SET:

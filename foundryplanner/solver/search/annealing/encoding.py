@@ -19,11 +19,14 @@ from foundryplanner.solver.search.annealing.limit_records import limit_records
 from foundryplanner.solver.search.annealing.state import IDLE, Records, State
 
 _NEEDLESS = 1e-4  # of the scale, for each heat and a tenth of it for each change of alloy, so that ties go to fewer
-BACKLOG, SHIPPING = "backlog", "shipping"  # the kinds of queue
+BACKLOG = "backlog"
+SHIPPING = "shipping"  # the kinds of queue
 
 
 @dataclass
-class _Claim:
+class _QueueEntry:
+    """A lot's or a backlog claim's need of one item, before it becomes a record of the state."""
+
     queue: tuple[str, str]  # code, kind
     group: int
     need: int
@@ -48,7 +51,7 @@ class Encoding:
         ]
         self.lots: list[Lot] = []  # the first groups are theirs
         self._steps: list[float] = []  # of each group
-        self._claims: list[_Claim] = []
+        self._claims: list[_QueueEntry] = []
         self._add_lots()
         self._add_backlog()
         self._blank = self._state()
@@ -56,29 +59,20 @@ class Encoding:
     def state(self) -> State:
         """What the search does not change is shared between states."""
         blank: dict[str, Any] = self._blank._asdict()
-        changing: tuple[str, ...] = (
-            "totals",
-            "places",
-            "runs",
-            "claims",
-            "groups",
-            "load",
-            "so_far",
-            "pieces",
-            "order",
-        )
-        changing += ("cells", "streams")
-        return State(**blank | {name: blank[name].copy() for name in changing})
+        changing = ("totals", "places", "runs", "claims", "groups", "load", "so_far", "pieces", "order")
+        changing_limits = ("cells", "streams")
+        return State(**blank | {name: blank[name].copy() for name in changing + changing_limits})
 
     def curves(self, blank: State) -> State:
         """Adds its curves to a state without free heats, whose queues are in order and whose pieces are counted."""
-        backlog, horizon = self.task.backlog, self.task.shop.horizon
+        backlog = self.task.backlog
+        horizon = self.task.shop.horizon
         kind = BACKLOG if backlog else SHIPPING
         claims = np.flatnonzero([claim.queue[1] == kind for claim in self._claims])
         lateness = np.zeros((len(claims), horizon))
         if backlog:  # so that each piece is claimed once, the lots' lateness goes to the backlog's claims
             lateness = backlog.shipping[[claim.code in self.task.shop.items for claim in backlog.claims]]
-        most = [self.task.most_moulds.get(code, [math.inf] * horizon) for code in self.items]
+        most = [self.task.moulds_allowed.get(code, [math.inf] * horizon) for code in self.items]
         records, curves = curves_of(blank, claims, lateness, np.array(most).reshape(-1, horizon))
         return blank._replace(curve_records=records, curves=curves)
 
@@ -89,14 +83,15 @@ class Encoding:
             if lot.first == shop.horizon:
                 continue
             # Once it is ready, it ships in the best period that is left, or not at all.
-            gains = [*accumulate(reversed([gain * (t >= lot.first) for t, gain in enumerate(lot.gain)]), max)][::-1]
+            possible = [gain if period >= lot.first else 0.0 for period, gain in enumerate(lot.gain)]
+            gains = list(accumulate(reversed(possible), max))[::-1]
             pieces: dict[str, int] = defaultdict(int)
             for code, count in lot.contents.items():
                 for part, each in shop.parts.get(code, {code: 1}).items():
                     pieces[part] += count * each * lot.units
             for code, need in pieces.items():
                 peak = -np.diff(gains) * lot.units
-                self._claims.append(_Claim((code, SHIPPING), len(self._steps), need, peak, np.zeros(shop.horizon)))
+                self._claims.append(_QueueEntry((code, SHIPPING), len(self._steps), need, peak, np.zeros(shop.horizon)))
             self._steps.append(float(lot.units == 1))
             self.lots.append(lot)
 
@@ -111,16 +106,19 @@ class Encoding:
                 if claim.group not in groups:
                     groups[claim.group] = len(self._steps)
                     self._steps.append(backlog.step)
-                need, each = max(1, claim.size), (lacking - holding) * bool(claim.size)
+                need = max(1, claim.size)
+                each = lacking - holding if claim.size else np.zeros_like(lacking)
                 self._claims.append(
-                    _Claim((claim.code, BACKLOG), groups[claim.group], need, peak, each, claim.end - need)
+                    _QueueEntry((claim.code, BACKLOG), groups[claim.group], need, peak, each, claim.end - need)
                 )
 
     def _state(self) -> State:
-        task, shop = self.task, self.task.shop
+        task = self.task
+        shop = self.task.shop
         keys = {(code, BACKLOG if task.backlog else SHIPPING) for code in self.items} | {c.queue for c in self._claims}
         queue_keys = sorted(keys, key=lambda key: (self.items.get(key[0], -1), key))
-        alloys, (places, runs) = self._alloy_records(), self._melting()
+        alloys = self._alloy_records()
+        (places, runs) = self._melting()
         items, targets = self._item_records(queue_keys)
         queues, claims, order = self._queue_records(queue_keys)
         use_first, uses, cells = limit_records(task, self.items)
@@ -190,30 +188,37 @@ class Encoding:
         def cost(furnace: str, before: str, alloy: str) -> float:
             if shop.forbidden(furnace, before, alloy):
                 return math.inf
-            return shop.changeover_cost(furnace, before, alloy) + self._needless * (before != alloy) / 10
+            tie_break = 0.0 if before == alloy else self._needless / 10
+            return shop.changeover_cost(furnace, before, alloy) + tie_break
 
         befores = (*shop.alloys, "")
         return np.array([[[cost(f, a, b) for b in shop.alloys] for a in befores] for f in shop.furnaces], ndmin=3)
 
     def _melting(self) -> tuple[Records, Records]:
-        task, shop = self.task, self.task.shop
+        task = self.task
+        shop = self.task.shop
         furnaces = {name: number for number, name in enumerate(shop.furnaces)}
-        runs, numbers = np.zeros(len(task.runs), layout.RUN), {run: number for number, run in enumerate(task.runs)}
+        runs = np.zeros(len(task.runs), layout.RUN)
+        numbers = {run: number for number, run in enumerate(task.runs)}
         days = [list(task.days).index((window.supply, window.period)) for window, _ in task.runs]
-        runs["day_first"], runs["day_end"] = np.searchsorted(days, days), np.searchsorted(days, days, "right")
+        runs["day_first"] = np.searchsorted(days, days)
+        runs["day_end"] = np.searchsorted(days, days, "right")
         for record, (window, name) in zip(runs, task.runs, strict=True):
             record["furnace"] = furnaces[name]
             record["heats"] = bool(window.locked)
-            record["start"], record["end"] = window.start, window.start + window.minutes + TOLERANCE / 2
+            record["start"] = window.start
+            record["end"] = window.start + window.minutes + TOLERANCE / 2
             record["heat_minutes"] = shop.furnaces[name].heat_minutes
             record["switch_minutes"] = shop.supplies[window.supply].switch_minutes
             record["most_heats"] = shop.max_heats(window.supply, window.period)
         places = np.zeros(len(self.places), layout.PLACE)
         places["run"] = [numbers[run] for run in self.places]
         places["furnace"] = rows = runs["furnace"][places["run"]]
-        places["row_first"], places["row_end"] = np.searchsorted(rows, rows), np.searchsorted(rows, rows, "right")
+        places["row_first"] = np.searchsorted(rows, rows)
+        places["row_end"] = np.searchsorted(rows, rows, "right")
         for record, (window, name) in zip(places, self.places, strict=True):
-            furnace, heat = shop.furnaces[name], window.locked
+            furnace = shop.furnaces[name]
+            heat = window.locked
             record["period"] = window.period
             record["capacity"] = furnace.capacity_kg
             record["least"] = furnace.min_charge_kg - TOLERANCE / 2
@@ -225,9 +230,11 @@ class Encoding:
         return places, runs
 
     def _item_records(self, queues: list[tuple[str, str]]) -> tuple[Records, Records]:
-        task, shop = self.task, self.task.shop
+        task = self.task
+        shop = self.task.shop
         targets = sorted((t for t in task.targets if t.item in self.items), key=lambda target: self.items[target.item])
-        items, rng = np.zeros(len(self.items), layout.ITEM), random.Random(0)
+        items = np.zeros(len(self.items), layout.ITEM)
+        rng = random.Random(0)
         for field, owners in (("queue", [code for code, _ in queues]), ("target", [t.item for t in targets])):
             numbers = [self.items.get(code, -1) for code in owners]
             items[f"{field}_first"] = np.searchsorted(numbers, np.arange(len(items)))
@@ -251,19 +258,21 @@ class Encoding:
         return items, np.array([(t.first, t.last, t.moulds, t.cost) for t in targets], layout.TARGET)
 
     def _queue_records(self, keys: list[tuple[str, str]]) -> tuple[Records, Records, NDArray[np.int64]]:
-        shop, numbers = self.task.shop, {key: number for number, key in enumerate(keys)}
+        shop = self.task.shop
+        numbers = {key: number for number, key in enumerate(keys)}
         claims = np.array([(numbers[c.queue], c.group, c.before, c.need) for c in self._claims], layout.CLAIM)
         order = np.argsort(claims["queue"], kind="stable").astype(np.int64)
         queues = np.zeros(len(keys), layout.QUEUE)
         queues["first"] = np.searchsorted(claims["queue"][order], np.arange(len(keys)))
         queues["end"] = np.searchsorted(claims["queue"][order], np.arange(len(keys)), "right")
         for record, (code, kind) in zip(queues, keys, strict=True):
-            item, ships = shop.items[code], kind == SHIPPING
+            item = shop.items[code]
+            ships = kind == SHIPPING
             record["item"] = self.items.get(code, -1)
             record["free"] = ships
-            record["delay"] = shop.finishing_periods(code) * ships
+            record["delay"] = shop.finishing_periods(code) if ships else 0
             record["cavities"] = item.cavities if ships else 1
-            record["share"] = 1 - item.scrap_percent / 100 * ships
+            record["share"] = 1 - item.scrap_percent / 100 if ships else 1
             record["rounding"] = 0.5 if shop.rolling else 1e-9
         return queues, claims, order
 
@@ -275,7 +284,9 @@ class Encoding:
         in_products = sum(row.stock * shop.parts[row.product].get(code, 0) for row in shop.book.products)
         pieces = accumulate((on_hand.get(period, 0) for period in range(shop.horizon)), initial=in_products)
         holding, carry = stock_rates(shop, code)
-        return [(n, holding - carry * (period == shop.horizon)) for period, n in enumerate(pieces) if period]
+        return [
+            (n, holding - carry if period == shop.horizon else holding) for period, n in enumerate(pieces) if period
+        ]
 
     def _charges(self) -> NDArray[np.float64]:
         shop = self.task.shop

@@ -30,7 +30,8 @@ CHANGE_ALLOY, SWAP_HEATS, SHIFT_HEATS = range(6, 9)  # after those of pours
 @compiled
 def _change_alloy(state: State, index: int) -> bool:
     """Opens a heat, closes it, or gives it another alloy: often that of a heat beside it."""
-    place, draw = state.places[index], np.random.random()
+    place = state.places[index]
+    draw = np.random.random()
     if draw < 0.2:
         alloy = IDLE
     elif draw < 0.45:
@@ -58,7 +59,8 @@ def _change_alloy(state: State, index: int) -> bool:
 @compiled
 def _free_time(state: State, index: int) -> bool:
     """Closes other heats of the place's supply and period, until it has time for this one."""
-    run, count = state.runs[state.places[index].run], len(state.places)
+    run = state.runs[state.places[index].run]
+    count = len(state.places)
     start = below(count)
     for step in range(count):
         other = (start + step) % count
@@ -75,11 +77,14 @@ def _free_time(state: State, index: int) -> bool:
 @compiled
 def _swap(state: State, first: int, second: int) -> None:
     """Two places change their heats. Moulds that the limits do not allow on their new day are left out."""
-    one, other = state.places[first], state.places[second]
+    one = state.places[first]
+    other = state.places[second]
     if one.period == other.period or not (one.moulds or other.moulds):
         exchange(state, first, second)
         return
-    since, alloy, another = state.totals[0].entries, one.alloy, other.alloy
+    since = state.totals[0].entries
+    alloy = one.alloy
+    another = other.alloy
     empty(state, first)
     empty(state, second)
     until = state.totals[0].entries
@@ -109,7 +114,8 @@ def _swap_heats(state: State, index: int) -> bool:
     )
     differs = False
     for step in range(length):
-        one, another = state.places[index + step], state.places[other + step]
+        one = state.places[index + step]
+        another = state.places[other + step]
         if one.locked or another.locked:
             return False
         differs = differs or one.signature != another.signature
@@ -121,7 +127,9 @@ def _swap_heats(state: State, index: int) -> bool:
 @compiled
 def _shift_heats(state: State, index: int) -> bool:
     """Moves a stretch of heats forwards or back along its furnace's row; the heats in between close up."""
-    place, length, direction = state.places[index], _length(), 2 * below(2) - 1
+    place = state.places[index]
+    length = _length()
+    direction = 2 * below(2) - 1
     distance = 1 + min(11, int(-3 * math.log(1 - np.random.random())))
     last = index + direction * (length + distance - 1)
     if not place.row_first <= last < place.row_end:

@@ -35,7 +35,8 @@ from foundryplanner.solver.search.compiling import by_reference, compiled, entry
 def _draw(shares: NDArray[np.float64], first: int, end: int) -> int:
     """One of the neighbourhoods from `first` up to `end`. `shares` are running totals."""
     least = shares[first - 1] if first else 0.0
-    draw, kind = least + np.random.random() * (shares[end - 1] - least), first
+    draw = least + np.random.random() * (shares[end - 1] - least)
+    kind = first
     while shares[kind] < draw:
         kind += 1
     return kind
@@ -52,7 +53,8 @@ def _descend(state: State, shares: NDArray[np.float64], limit: float, moves: int
         entry = state.journal[below(entries)]
         if entry.kind == POURED:
             index = random_heat(state, state.items[entry.b].alloy, 0, ALL, -1, -1)
-            since, cost = totals.entries, totals.cost
+            since = totals.entries
+            cost = totals.cost
             if index >= 0:
                 move_pours(state, _draw(shares, 0, CHANGE_ALLOY), index)
                 if reprice(state) >= cost:
@@ -103,10 +105,12 @@ def _load(state: State) -> None:
 @compiled
 def _choose_heats(state: State, moves: int, temperature: float, shares: NDArray[np.float64]) -> float:
     """The first stage, on heats that pour nothing."""
-    totals, metal = state.totals[0], metal_cost(state)
+    totals = state.totals[0]
+    metal = metal_cost(state)
     for _ in range(moves):
         totals.entries = 0
-        index, cost = below(len(state.places)), totals.cost
+        index = below(len(state.places))
+        cost = totals.cost
         limit = cost + metal - temperature * math.log(1 - np.random.random())
         kind = _draw(shares, CHANGE_ALLOY, len(shares))
         if state.places[index].locked:
@@ -148,7 +152,9 @@ def anneal(
     while moves > 0:
         moves -= 1
         totals.entries = 0
-        kind, index, cost = _draw(shares, 0, LENGTHEN), below(len(state.places)), totals.cost
+        kind = _draw(shares, 0, LENGTHEN)
+        index = below(len(state.places))
+        cost = totals.cost
         if state.places[index].locked:
             continue
         slack = -math.log(1 - np.random.random())

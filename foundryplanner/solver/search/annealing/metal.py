@@ -8,7 +8,9 @@ _PACKED = 0.99  # of a heat is taken to be filled, where its moulds are not look
 
 @compiled
 def _alloy_cost(state: State, alloy: int) -> float:
-    horizon, cost, metal = state.so_far.shape[1], 0.0, 0.0
+    horizon = state.so_far.shape[1]
+    cost = 0.0
+    metal = 0.0
     for period in range(horizon):
         record = state.curve_records[alloy, period]
         metal += record.capacity
@@ -34,7 +36,8 @@ def _alloy_cost(state: State, alloy: int) -> float:
 @compiled
 def metal_cost(state: State) -> float:
     """The cost of all but melting, by the curves, if the free heats were full of what is worth most."""
-    records, horizon = state.curve_records, state.so_far.shape[1]
+    records = state.curve_records
+    horizon = state.so_far.shape[1]
     for alloy in range(len(records)):
         for period in range(horizon):
             records[alloy, period].capacity = 0.0
@@ -43,9 +46,9 @@ def metal_cost(state: State) -> float:
         place = state.places[index]
         before = place.first_alloy if index == place.row_first else before
         if place.alloy != IDLE:
-            alloy = state.alloys[place.alloy]
-            kg = (place.capacity - alloy.setup_loss * (before != place.alloy)) * _PACKED
-            records[place.alloy, place.period].capacity += 0.0 if place.locked else kg
+            if not place.locked:
+                loss = 0.0 if before == place.alloy else state.alloys[place.alloy].setup_loss
+                records[place.alloy, place.period].capacity += (place.capacity - loss) * _PACKED
             before = place.alloy
     cost = 0.0
     for alloy in range(len(records) - 1):

@@ -1,5 +1,7 @@
 """The neighbourhoods that change what the heats of an alloy pour, and whom the pieces go to."""
 
+import math
+
 import numpy as np
 
 from foundryplanner.solver.search.annealing.editing import (
@@ -47,7 +49,7 @@ def _insert(state: State, index: int) -> None:
     moulds = min(moulds, int(place.capacity / kg), state.items[item].useful - poured(state, index, item))
     if moulds <= 0:
         return
-    make_room(state, index, moulds * kg, item)
+    make_room(state, index, item, moulds)
     pull(state, index, item, moulds, 0 if np.random.random() < 0.3 else place.period)
 
 
@@ -61,8 +63,9 @@ def _exchange_pours(state: State, index: int) -> None:
     moulds = _some_of(poured(state, index, item))
     pour(state, index, item, -moulds)
     since = state.totals[0].entries
-    make_room(state, other, moulds * state.items[item].kg, item)
-    add(state, index, item, moulds - add(state, other, item, moulds))
+    make_room(state, other, item, moulds)
+    moved = add(state, other, item, moulds)
+    add(state, index, item, moulds - moved)
     for at in range(since, state.totals[0].entries):
         entry = state.journal[at]
         if entry.value < 0:
@@ -108,7 +111,8 @@ def _group_in(state: State, index: int) -> int:
 @compiled
 def _advance_group(state: State, number: int, period: int) -> None:
     """Pours all that a group lacks by the period. Where it may, it first jumps its queues."""
-    group, jumping = state.groups[number], np.random.random() < 0.5
+    group = state.groups[number]
+    jumping = np.random.random() < 0.5
     for claim in range(group.first, group.end):
         queue = state.queues[state.claims[claim].queue]
         by = min(period, state.so_far.shape[1] - 1 - queue.delay)
@@ -117,17 +121,19 @@ def _advance_group(state: State, number: int, period: int) -> None:
         if queue.free and jumping:
             requeue(state, claim, queue.first + below(queue.end - queue.first))
         for _ in range(3 if queue.item >= 0 else 0):
-            item, moulds = state.items[queue.item], moulds_for(state, claim, by)
+            item = state.items[queue.item]
+            moulds = moulds_for(state, claim, by)
             index = random_heat(state, item.alloy, 0, by, -1, -1) if moulds else -1
             if index >= 0:
-                make_room(state, index, min(moulds * item.kg, state.places[index].capacity), queue.item)
+                make_room(state, index, queue.item, moulds)
                 pull(state, index, queue.item, moulds, by + 1)
 
 
 @compiled
 def _defer_group(state: State, number: int) -> None:
     """Gives up a group's turn in its queues, or its moulds."""
-    group, yielding = state.groups[number], np.random.random() < 0.5
+    group = state.groups[number]
+    yielding = np.random.random() < 0.5
     for claim in range(group.first, group.end):
         queue = state.queues[state.claims[claim].queue]
         if queue.free and queue.end - queue.first > 1:
@@ -135,7 +141,7 @@ def _defer_group(state: State, number: int) -> None:
         if yielding and queue.item >= 0:
             index = random_heat(state, state.items[queue.item].alloy, 0, ALL, queue.item, -1)
             if index >= 0:
-                moulds = -(-state.claims[claim].need // queue.cavities)
+                moulds = math.ceil(state.claims[claim].need / queue.cavities)
                 pour(state, index, queue.item, -min(moulds, poured(state, index, queue.item)))
 
 

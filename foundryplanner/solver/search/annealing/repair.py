@@ -8,6 +8,8 @@ from foundryplanner.solver.search.annealing.editing import (
     POURED,
     REFILL,
     below,
+    free_kg,
+    lacks_room,
     pour,
     room,
     set_alloy,
@@ -32,6 +34,7 @@ def poured(state: State, index: int, item: int) -> int:
 
 @compiled
 def unpoured(state: State, item: int) -> int:
+    """The moulds of the item that could lower the cost, and that no heat pours yet."""
     return int(state.items[item].useful - state.so_far[item, state.so_far.shape[1] - 1])
 
 
@@ -39,7 +42,8 @@ def unpoured(state: State, item: int) -> int:
 def random_pour(state: State, index: int, other_than: int) -> int:
     """An item of the heat, or -1."""
     alloy = state.alloys[state.places[index].alloy]
-    first, count = alloy.item_first, alloy.item_end - alloy.item_first
+    first = alloy.item_first
+    count = alloy.item_end - alloy.item_first
     column = below(count)
     for _ in range(count):
         if state.load[index, column] and first + column != other_than:
@@ -63,17 +67,23 @@ def random_heat(state: State, alloy: int, first: int, last: int, item: int, othe
 
 
 @compiled
-def make_room(state: State, index: int, kg: float, kept: int) -> None:
-    """Takes moulds of items other than `kept` out of the heat at random, until it has that much room."""
-    while kg > room(state, index):
-        item, lacking = random_pour(state, index, kept), kg - room(state, index)
+def make_room(state: State, index: int, kept: int, moulds: int) -> None:
+    """Takes other items out of the heat at random, until it has room for so many more moulds of the item `kept`.
+
+    With -1 for the item and no moulds, that is until the heat is no longer overloaded.
+    """
+    kg = moulds * state.items[kept].kg if moulds else 0.0
+    while lacks_room(state, index, kg, moulds):
+        item = random_pour(state, index, kept)
         if item < 0:
             break
-        pour(state, index, item, -min(poured(state, index, item), math.ceil(lacking / state.items[item].kg)))
+        excess = -room(state, index, state.items[item].kg, kg, moulds)
+        pour(state, index, item, -min(poured(state, index, item), excess))
 
 
 @compiled
 def empty(state: State, index: int) -> None:
+    """Takes every mould out of the heat."""
     alloy = state.alloys[state.places[index].alloy]
     for column in range(alloy.item_end - alloy.item_first if state.places[index].moulds else 0):
         pour(state, index, alloy.item_first + column, -state.load[index, column])
@@ -82,7 +92,7 @@ def empty(state: State, index: int) -> None:
 @compiled
 def fitting(state: State, index: int, item: int, most: int) -> int:
     """As many of `most` moulds as the heat has room for."""
-    return int(max(0.0, min(float(most), room(state, index) / state.items[item].kg)))
+    return max(0, min(most, room(state, index, state.items[item].kg, 0.0, 0)))
 
 
 @compiled
@@ -129,14 +139,16 @@ def next_batch(state: State, item: int, period: int) -> int:
 @compiled
 def _worth(state: State, index: int, period: int) -> float:
     """About what one more mould of the item saves, if it is poured in that period."""
-    item, worth = state.items[index], 0.0
+    item = state.items[index]
+    worth = 0.0
     for number in range(item.target_first, item.target_end):
         target = state.targets[number]
         if target.first <= period <= target.last and shortfall(state, index, number) > 0:
             worth += target.cost
     for number in range(item.queue_first, item.queue_end):
         queue = state.queues[number]
-        position, piece = queue.first, 0.0
+        position = queue.first
+        piece = 0.0
         for evening in range(period + queue.delay, state.so_far.shape[1]):
             pieces = state.pieces[number, evening]
             while position < queue.end:
@@ -162,41 +174,47 @@ def _pattern_share(state: State, item: int, period: int, moulds: int, later: int
 
 
 @compiled
-def _score(state: State, index: int, item: int, free: float, taking: bool, whole: bool) -> float:
+def _score(state: State, index: int, item: int, taking: bool, whole: bool) -> float:
     """The worth of a kg of the item in the heat, with noise."""
-    period, kg = state.places[index].period, state.items[item].kg
+    period = state.places[index].period
+    kg = state.items[item].kg
     later = state.so_far[item, state.so_far.shape[1] - 1] - state.so_far[item, period] if taking else 0
-    if kg > free or unpoured(state, item) + later <= 0:
+    space = room(state, index, kg, 0.0, 0)
+    if space <= 0 or unpoured(state, item) + later <= 0:
         return 0.0
     batch = next_batch(state, item, period)
-    worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, int(free / kg)), later)
+    worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, space), later)
     score = worth / kg * (1 + _NOISE * np.random.random())
-    return float(score * _PART_CLAIM if whole and score > 0 and batch * kg > free else score)
+    return float(score * _PART_CLAIM if whole and score > 0 and batch > space else score)
 
 
 @compiled
 def fill(state: State, index: int, sample: int, taking: bool) -> None:
     """Fills a heat with what is worth most by the kg, of about `sample` items. With `taking`, from later heats too."""
     place = state.places[index]
-    alloy, period, free = state.alloys[place.alloy], place.period, room(state, index)
-    if free < alloy.lightest:
+    alloy = state.alloys[place.alloy]
+    period = place.period
+    if alloy.lightest == math.inf or lacks_room(state, index, alloy.lightest, 1):
         return
-    first, end = alloy.item_first, alloy.item_end
+    first = alloy.item_first
+    end = alloy.item_end
     stride = max(1, (end - first) // sample)
     first += below(stride)
     whole = np.random.random() < 0.5
     for item in range(first, end, stride):
-        state.items[item].score = _score(state, index, item, free, taking, whole)
+        state.items[item].score = _score(state, index, item, taking, whole)
     for _ in range(3 * state.load.shape[1] + 8):
-        best, most = -1, 0.0
+        free = free_kg(state, index)
+        best = -1
+        most = 0.0
         for item in range(first, end, stride):
             if state.items[item].score > most and state.items[item].kg <= free:
-                best, most = item, state.items[item].score
+                best = item
+                most = state.items[item].score
         if best < 0:
             break
         taken = pull(state, index, best, next_batch(state, best, period), period + 1 if taking else ALL)
-        free = room(state, index)
-        state.items[best].score = _score(state, index, best, free, taking, whole) if taken else 0.0
+        state.items[best].score = _score(state, index, best, taking, whole) if taken else 0.0
 
 
 @compiled
@@ -211,7 +229,8 @@ def make_charge(state: State, index: int) -> None:
         if place.moulds and place.kg >= place.least:
             return
         moulds = max(1, math.ceil((place.least - place.kg) / state.items[item].kg))
-        moulds -= add(state, index, item, moulds) if np.random.random() < 0.5 else 0
+        if np.random.random() < 0.5:
+            moulds -= add(state, index, item, moulds)
         moulds -= pull(state, index, item, moulds, 0)
         add(state, index, item, moulds)
 
@@ -219,16 +238,19 @@ def make_charge(state: State, index: int) -> None:
 @compiled
 def _rehome(state: State, source: int, item: int, moulds: int) -> None:
     """Offers moulds that left a heat to the other heats that have room, the nearest in time first."""
-    period, row = state.places[source].period, state.items[item]
+    period = state.places[source].period
+    row = state.items[item]
     for _ in range(3):
         moulds = min(moulds, unpoured(state, item))
-        nearest, least = -1, math.inf
+        nearest = -1
+        least = math.inf
         for index in range(len(state.places) if moulds > 0 else 0):
             place = state.places[index]
             if place.alloy == row.alloy and place.capacity - place.kg >= row.kg and index != source:
                 distance = abs(place.period - period - 0.1) + 2 * np.random.random()
-                if distance < least and not place.locked and room(state, index) >= row.kg:
-                    nearest, least = index, distance
+                if distance < least and not place.locked and not lacks_room(state, index, row.kg, 1):
+                    nearest = index
+                    least = distance
         if nearest < 0:
             return
         moulds -= add(state, nearest, item, moulds)
@@ -241,7 +263,7 @@ def repair(state: State, since: int, sample: int, rehoming: bool) -> None:
     for at in range(totals.touched_places):
         index = state.touched[at]
         if state.places[index].alloy != IDLE and not state.places[index].locked:
-            make_room(state, index, 0.0, -1)
+            make_room(state, index, -1, 0)
     for at in range(since, totals.entries if rehoming else since):
         entry = state.journal[at]
         if entry.kind == POURED and entry.value < 0:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 Records = NDArray[Any]
 IDLE = -1  # the alloy of a place without a heat
 CHOOSING, LOADING, LOADED = range(3)  # the stages of a run: heats without pours, the step between, and heats with pours
-_INT, _FLOAT = np.int64, np.float64
+_INT = np.int64
+_FLOAT = np.float64
 
 
 def _record(**fields: Any) -> np.dtype[Any]:
@@ -94,6 +95,8 @@ TOTALS = _record(
 
 
 class State(NamedTuple):
+    """All that compiled code knows of a plan and its problem."""
+
     totals: Records  # one record
     places: Records
     runs: Records

@@ -12,11 +12,11 @@ from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
+from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.sequencing import in_cheap_order
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.lagrangian.heats import Numbers
 from foundryplanner.solver.search.lagrangian.relaxation import Lagrangian
-from foundryplanner.solver.search.parameters import PARAMETERS
 
 LAGRANGIAN = N_("Lagrangian relaxation")
 _TUNING = PARAMETERS.volume

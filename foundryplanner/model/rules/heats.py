@@ -1,0 +1,77 @@
+"""The rules on one heat, for all that builds heats: what it has room for, and when it can start.
+
+The annealing has a compiled twin of each, `room` and `in_time`. The evaluator checks both with code of its own.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+
+from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.tables import Furnace
+
+Taken = Sequence[tuple[float, Furnace]]  # the heats of a supply's period, in time order: the start and the furnace
+
+
+@dataclass(eq=False)
+class HeatLoad:
+    """A heat while it is being loaded. `workload` is shared by all heats of the plan."""
+
+    shop: Shop
+    furnace: Furnace
+    period: int
+    workload: Workload
+    capacity_kg: float  # after any setup loss
+    kg: float = 0.0
+
+    def room(self, mould_kg: float) -> int:
+        """How many more moulds of that weight the heat itself can take."""
+        return max(0, math.floor((self.capacity_kg - self.kg + TOLERANCE / 2) / mould_kg))
+
+    def fitting(self, item: str, most: int) -> int:
+        """How many of so many moulds of the item both the heat and the shop's limits have room for."""
+        moulds = min(most, self.room(self.shop.mould_kg(item)))
+        if moulds <= 0:
+            return 0
+        return max(0, int(min(moulds, self.workload.room(item, self.period)[0])))
+
+    def pour(self, item: str, moulds: int) -> None:
+        """Adds moulds to the heat and to the workload. A negative number takes them out."""
+        self.kg += moulds * self.shop.mould_kg(item)
+        self.workload.add(item, self.period, moulds)
+
+    @property
+    def is_undercharged(self) -> bool:
+        """Whether it pours less than its furnace's minimum charge."""
+        return self.kg < self.furnace.min_charge_kg - TOLERANCE / 2
+
+
+def free_after(shop: Shop, start: float, furnace: Furnace, following: Furnace, heats: int = 1) -> float:
+    """The minute from which the supply is free for `following`, after so many heats of `furnace` from `start` on."""
+    end = start + heats * furnace.heat_minutes
+    if following.furnace == furnace.furnace:
+        return end
+    return end + shop.supplies[furnace.supply].switch_minutes
+
+
+def first_gap(shop: Shop, furnace: Furnace, period: int, taken: Taken, free_from: float = -math.inf) -> float | None:
+    """The first minute from `free_from` on at which a heat fits the furnace's open times and clears those `taken`."""
+    running = max(0, bisect_left(taken, free_from, key=itemgetter(0)) - 1)
+    for start, other in taken[running:]:
+        if free_after(shop, free_from, furnace, other) <= start + TOLERANCE:
+            found = shop.earliest_start(furnace, period, free_from)
+            if found is None or free_after(shop, found, furnace, other) <= start + TOLERANCE:
+                return found
+        free_from = max(free_from, free_after(shop, start, other, furnace))
+    return shop.earliest_start(furnace, period, free_from)
+
+
+def free_start(shop: Shop, furnace: Furnace, period: int, taken: Taken, free_from: float = -math.inf) -> float | None:
+    """As `first_gap`, but None also when the supply has had its most heats for the period."""
+    is_limited = shop.supplies[furnace.supply].max_heats is not None
+    if is_limited and len(taken) >= shop.max_heats(furnace.supply, period):
+        return None
+    return first_gap(shop, furnace, period, taken, free_from)
