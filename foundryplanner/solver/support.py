@@ -33,11 +33,35 @@ class Feature(enum.Enum):
     LOCKS = N_("the planner's locks")
 
 
-EVERYTHING = frozenset(Feature)  # only for methods that read the whole `Task`, and so know no rule by name
+# What every method for whole shops honours. A new feature is refused by each method that does not list it.
+GENERAL = frozenset(
+    {
+        Feature.ROLLING,
+        Feature.PRODUCTS,
+        Feature.FURNACES,
+        Feature.PERIODS,
+        Feature.SWITCHES,
+        Feature.STRETCHES,
+        Feature.PAIRS,
+        Feature.DAILY_LIMITS,
+        Feature.OTHER_LIMITS,
+        Feature.STOCK,
+        Feature.SCRAP,
+        Feature.CAVITIES,
+        Feature.FINISHING,
+        Feature.MIN_CHARGE,
+        Feature.WHOLE,
+        Feature.PART_SHIPMENTS,
+        Feature.QUANTITIES,
+        Feature.LOCKS,
+    }
+)
 
 
 @dataclass(frozen=True)
 class Method:
+    """A way of planning that the planner can choose, and the features that it supports."""
+
     name: str
     label: str  # English; pass it through `_` to show it
     description: str  # likewise
@@ -49,16 +73,14 @@ class Method:
 
     def refusal(self, shop: Shop, locks: Locks) -> str | None:
         """What it cannot honour, translated, or None."""
-        lacking = [] if self.supports == EVERYTHING else [f for f in features_of(shop, locks) if f not in self.supports]
-        names = ", ".join(_(feature.value) for feature in lacking)
-        return (
-            _("This method cannot honour: {rules}. Optimise, M4P and the residual heuristic can.").format(rules=names)
-            if names
-            else None
-        )
+        lacking = [_(feature.value) for feature in features_of(shop, locks) if feature not in self.supports]
+        if not lacking:
+            return None
+        return _("This method cannot honour: {rules}. Optimise can.").format(rules=", ".join(lacking))
 
 
 def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
+    """Those that the book and the locks use."""
     book = shop.book
     in_view = shop.settings.horizon_days + shop.settings.lookahead_days
     planned = [each for each in shop.deliveries.values() if shop.calendar.day_number(each.due_date) < in_view]

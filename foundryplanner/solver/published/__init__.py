@@ -1,7 +1,7 @@
 """The published methods. Importing this package loads no solver."""
 
 from foundryplanner.i18n import N_
-from foundryplanner.solver.support import EVERYTHING, Feature, Method
+from foundryplanner.solver.support import GENERAL, Feature, Method
 
 _F = Feature
 PIECES = frozenset({_F.ROLLING, _F.PERIODS, _F.SWITCHES, _F.FINISHING, _F.QUANTITIES})  # the problem of Fink and Tonaki
@@ -13,14 +13,14 @@ PUBLISHED: tuple[Method, ...] = (
         N_("Shop practice"),
         N_("Earliest due date first, on the largest furnace."),
         f"{__name__}.practice:practice",
-        EVERYTHING,
+        GENERAL,
     ),
     Method(
         "m4p",
         N_("M4P"),
         N_("The heat-by-heat model of whole orders (Furtado, Camargo and Toledo)."),
         f"{__name__}.solving:heat_by_heat",
-        EVERYTHING,
+        GENERAL,
         improves=True,
     ),
     Method(
@@ -28,7 +28,7 @@ PUBLISHED: tuple[Method, ...] = (
         N_("Multi-furnace model"),
         N_("The heat-by-heat model for furnaces that share a shift (Toledo and others)."),
         f"{__name__}.solving:heat_by_heat",
-        EVERYTHING,
+        GENERAL,
         improves=True,
     ),
     Method(
@@ -36,14 +36,14 @@ PUBLISHED: tuple[Method, ...] = (
         N_("Residual heuristic"),
         N_("Day by day: local search on the alloys, then rounding and a knapsack (Fink)."),
         f"{__name__}.residual:residual",
-        EVERYTHING,
+        GENERAL,
     ),
     Method(
         "relax-and-fix",
         N_("Relax-and-fix"),
         N_("Day by day: the solver chooses the alloys, and then the pours (Fink)."),
         f"{__name__}.relax_and_fix:relax_and_fix",
-        EVERYTHING,
+        GENERAL,
     ),
     Method(
         "lagrangian",

@@ -16,13 +16,13 @@ from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.published import PUBLISHED, turns
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
 from foundryplanner.solver.solve import solve
-from foundryplanner.solver.support import EVERYTHING
+from foundryplanner.solver.support import GENERAL
 from tests.books import day, small_book
 from tests.solver.helpers import mixed_shop, optimum, run_here
 from tests.solver.published.helpers import run, seeded_book
 from tests.solver.test_engines import lifts, with_crane
 
-NAMES = list({method.target: method.name for method in PUBLISHED if method.supports == EVERYTHING}.values())
+NAMES = list({method.target: method.name for method in PUBLISHED if method.supports >= GENERAL}.values())
 seeds = st.integers(0, 10**6)
 
 
