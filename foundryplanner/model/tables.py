@@ -356,6 +356,14 @@ class Furnace:
         maximum=2 * _MOST_KG,
         specialist=True,
     )
+    most_moulds: int | None = column(
+        Kind.INTEGER,
+        N_("Moulds a heat"),
+        N_("The most moulds that can be poured from one heat before the metal is cold."),
+        None,
+        blank=N_("unlimited"),
+        minimum=1,
+    )
 
 
 @dataclass(frozen=True, slots=True)

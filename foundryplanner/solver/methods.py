@@ -2,7 +2,7 @@
 
 from foundryplanner.i18n import N_
 from foundryplanner.solver.published import PUBLISHED
-from foundryplanner.solver.support import GENERAL, Method
+from foundryplanner.solver.support import GENERAL, Feature, Method
 
 __all__ = ["METHODS", "Method"]
 
@@ -14,7 +14,7 @@ METHODS: dict[str, Method] = {
             N_("Optimise"),
             N_("The best plan that the time allows, with proof of how good it is."),
             "foundryplanner.solver.search.optimise:optimise",
-            GENERAL,
+            GENERAL | {Feature.MOST_MOULDS},
             workers=2,
             improves=True,
             steady=True,
@@ -24,7 +24,7 @@ METHODS: dict[str, Method] = {
             N_("Quick plan"),
             N_("A good plan at once."),
             "foundryplanner.solver.search.preview:preview",
-            GENERAL,
+            GENERAL | {Feature.MOST_MOULDS},
             workers=2,
             steady=True,
         ),

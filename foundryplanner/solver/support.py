@@ -31,6 +31,7 @@ class Feature(enum.Enum):
     PART_SHIPMENTS = N_("a cost for shipping in part")
     QUANTITIES = N_("order lines of several pieces")
     LOCKS = N_("the planner's locks")
+    MOST_MOULDS = N_("a limit on the moulds of one heat")
 
 
 # What every method for whole shops honours. A new feature is refused by each method that does not list it.
@@ -107,6 +108,7 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
         Feature.PART_SHIPMENTS: shop.settings.part_shipment_cost,
         Feature.QUANTITIES: any(line.quantity > 1 for each in planned for line in each.lines),
         Feature.LOCKS: locks,
+        Feature.MOST_MOULDS: any(row.most_moulds for row in book.furnaces),
     }
     return (feature for feature in Feature if present[feature])
 

@@ -155,7 +155,7 @@ def random_shop(seed, size=6):
     return checked_shop(book)
 
 
-def mixed_shop(seed, size=6, objective=None):
+def mixed_shop(seed, size=6, objective=None, most_moulds=True):
     """A random mixture of all the rules: those of `random_shop`, the calendar, holds, moulds and flasks."""
     book, rng = random_shop(seed, size).book, random.Random(f"mixed {seed}")
     maybe = partial(_maybe, rng)
@@ -207,7 +207,14 @@ def mixed_shop(seed, size=6, objective=None):
         routings=tuple(replace(step, offset_days=maybe(rng.randint(-1, 3), 0, 0.6)) for step in book.routings),
     )
     mixed = _with_the_papers_rules(mixed, random.Random(f"papers {seed}"))
+    if most_moulds:
+        mixed = _with_most_moulds(mixed, random.Random(f"moulds {seed}"))
     return checked_shop(_with_spares_and_patterns(mixed, random.Random(f"risk {seed}")))
+
+
+def _with_most_moulds(book, rng):
+    furnaces = tuple(replace(row, most_moulds=_maybe(rng, rng.randint(1, 4), None)) for row in book.furnaces)
+    return replace(book, furnaces=furnaces)
 
 
 def _with_spares_and_patterns(book, rng):

@@ -28,6 +28,7 @@ class Rule(enum.Enum):
     MOULD = enum.auto()  # poured before its mould can be ready
     RELEASE = enum.auto()  # poured for a line that is not yet released
     LIMIT = enum.auto()  # one of the shop's extra limits
+    MOST_MOULDS = enum.auto()  # more moulds than one heat can pour
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,6 +127,12 @@ class _Audit:
             rule = Rule.CAPACITY if kg > furnace.capacity_kg + TOLERANCE else Rule.SETUP_LOSS
             text = _("{kg} kg is over the capacity of {limit} kg")
             self._heat_fault(heat, rule, text, kg=number(kg), limit=number(capacity))
+        if furnace.most_moulds is not None:
+            items = self.shop.items
+            moulds = sum(pour.quantity / items[pour.item].cavities for pour in heat.pours if pour.item in items)
+            if moulds > furnace.most_moulds + TOLERANCE:
+                text = _("it pours {moulds} moulds, and one heat can pour only {limit}")
+                self._heat_fault(heat, Rule.MOST_MOULDS, text, moulds=number(moulds), limit=number(furnace.most_moulds))
         if heat.pours and kg < furnace.min_charge_kg - TOLERANCE:
             text = _("{kg} kg is under the minimum charge of {limit} kg")
             self._heat_fault(heat, Rule.MIN_CHARGE, text, kg=number(kg), limit=number(furnace.min_charge_kg))

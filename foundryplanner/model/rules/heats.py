@@ -26,10 +26,14 @@ class HeatLoad:
     workload: Workload
     capacity_kg: float  # after any setup loss
     kg: float = 0.0
+    moulds: int = 0
 
     def room(self, mould_kg: float) -> int:
         """How many more moulds of that weight the heat itself can take."""
-        return max(0, math.floor((self.capacity_kg - self.kg + TOLERANCE / 2) / mould_kg))
+        moulds = math.floor((self.capacity_kg - self.kg + TOLERANCE / 2) / mould_kg)
+        if self.furnace.most_moulds is not None:
+            moulds = min(moulds, self.furnace.most_moulds - self.moulds)
+        return max(0, moulds)
 
     def fitting(self, item: str, most: int) -> int:
         """How many of so many moulds of the item both the heat and the shop's limits have room for."""
@@ -41,6 +45,7 @@ class HeatLoad:
     def pour(self, item: str, moulds: int) -> None:
         """Adds moulds to the heat and to the workload. A negative number takes them out."""
         self.kg += moulds * self.shop.mould_kg(item)
+        self.moulds += moulds
         self.workload.add(item, self.period, moulds)
 
     @property

@@ -325,7 +325,9 @@ class Floor:
         if not self._may_run(melt):
             return False
         self._insert(melt)
-        if not self._charge(melt, entry, borrowing):
+        # Where moulds are counted, light ones alone may use up the count before they make the minimum charge.
+        firsts = (entry.moulds, 1) if furnace.most_moulds and furnace.min_charge_kg else (entry.moulds,)
+        if not any(self._charge(melt, entry, first, borrowing) for first in firsts):
             self._remove(melt)
             return False
         if wash:
@@ -333,14 +335,17 @@ class Floor:
         self._keep(melt, may_grow=True)
         return True
 
-    def _charge(self, melt: _FloorHeat, entry: Waiting, borrowing: bool) -> bool:
-        """Loads the entry, and what makes up the minimum charge: from the queue, or if `borrowing` from other heats."""
-        if not (own := melt.fitting(entry.item, entry.moulds)):
+    def _charge(self, melt: _FloorHeat, entry: Waiting, first: int, borrowing: bool) -> bool:
+        """Loads `first` moulds of the entry, then the minimum charge: from the queue, or if `borrowing` other heats."""
+        if not (own := melt.fitting(entry.item, first)):
             return False
         steps = [(melt, entry, own)]
         lasts = {entry: entry.last}
         self._take(*steps[0])
-        waiting = ((None, each) for each in self._queue[melt.alloy] if each.moulds)
+        queue = self._queue[melt.alloy]
+        if melt.furnace.most_moulds and melt.is_undercharged:
+            queue = sorted(queue, key=lambda each: -self._shop.mould_kg(each.item))
+        waiting = ((None, each) for each in queue if each.moulds)
         lenders = (each for each in reversed(self._melts) if each.alloy == melt.alloy) if borrowing else ()
         for lender, other in chain(waiting, ((each, other) for each in lenders for other in reversed(each.placed))):
             lacking = melt.furnace.min_charge_kg - melt.kg

@@ -196,6 +196,9 @@ class Hindrances:
             room = sum(facts.capacity_kg for facts in in_time) - kg
             text = _("the heats of {alloy} up to {day} pour {kg} kg and leave {room} kg of room.")
             sentences.append(text.format(alloy=alloy, day=day, kg=number(kg, 0), room=number(room, 0)))
+            loads = [load for period in range(last + 1) for load in self._loads[alloy, period]]
+            if all(load.moulds == load.furnace.most_moulds for load in loads):
+                sentences.append(_("Each pours as many moulds as one heat can."))
             return sentences + self._coming_first(delivery, alloy, last)
         if heats:
             text = _("{alloy} has no heat before {day}.")

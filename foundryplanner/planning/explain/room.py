@@ -13,7 +13,10 @@ from foundryplanner.model.rules.shop_limits import limits_of
 def load_of(shop: Shop, facts: HeatFacts, workload: Workload) -> HeatLoad:
     """A heat of an evaluated plan, to ask what more it could take."""
     furnace = shop.furnaces[facts.heat.furnace]
-    return HeatLoad(shop, furnace, facts.period, workload, facts.capacity_kg, facts.kg)
+    moulds = sum(
+        pour.quantity // shop.items[pour.item].cavities for pour in facts.heat.pours if pour.item in shop.items
+    )
+    return HeatLoad(shop, furnace, facts.period, workload, facts.capacity_kg, facts.kg, moulds)
 
 
 def workload_of(shop: Shop, heats: Iterable[Heat], limits: Iterable[Limit] | None = None) -> Workload:

@@ -61,6 +61,8 @@ class Counting:
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
             self._limit_heavy_moulds(alloy)
+            if task.counts_moulds:
+                self._limit_count_of_moulds(alloy)
             if detail is not Detail.ROUGH:
                 self._limit_measure(alloy, float, float)  # implied, but the solvers round it into their best cuts
         draws = sum(map(len, self.draws.values()))
@@ -98,6 +100,17 @@ class Counting:
         most, kg = self.task.moulds[code], self.task.mould_kg[code]
         heats = self.heats(alloy, period, lambda capacity: -min(most, (capacity + TOLERANCE) // kg))
         self.program.at_most([(made, 1), *heats], 0)
+
+    def _limit_count_of_moulds(self, alloy: str) -> None:
+        """A period pours no more moulds than its heats can. Without `most_moulds`, a heat is full of the lightest."""
+        lightest = min(self.task.mould_kg[code] for code in self.task.items_of[alloy])
+        for period in range(self._shop.horizon):
+            terms: Sum = [(pool.made[period], 1) for pool in self._pools[alloy]]
+            for run in self.runs[alloy, period]:
+                furnace = self._shop.furnaces[run[1]]
+                most = min(furnace.most_moulds or math.inf, (furnace.capacity_kg + TOLERANCE) // lightest)
+                terms.append((self.melting.heats[run][alloy], -most))
+            self.program.at_most(terms, 0)
 
     def _limit_heavy_moulds(self, alloy: str) -> None:
         """Measures of a mould under which no heat holds more than its furnace's capacity measures."""

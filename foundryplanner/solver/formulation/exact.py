@@ -41,6 +41,8 @@ class Exact(Counting):
             program.at_most([*kg, (pours, -furnace.capacity_kg)], 0)
             program.at_least([*kg, (pours, -furnace.min_charge_kg)], 0)
             program.at_least([*((variable, 1) for variable in moulds.values()), (pours, -1)], 0)
+            if furnace.most_moulds:
+                program.at_most([*((variable, 1) for variable in moulds.values()), (pours, -furnace.most_moulds)], 0)
             program.at_most([(changed, 1), (melted, -1)], 0)
             if heats:
                 program.at_most([(melted, 1), (heats[-1][0], -1)], 0)

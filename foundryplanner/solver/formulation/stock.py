@@ -69,7 +69,7 @@ class Stock:
         pools: dict[object, Pool] = {code: Pool({code: 1}, False) for code in shop.products}
         for code, item in shop.items.items():
             plain = code in task.moulds and code not in single and item.cavities == 1 and not item.scrap_percent
-            if self._pooled and plain and not shop.rolling:
+            if self._pooled and plain and not (shop.rolling or task.counts_moulds):
                 rates = [round(rate / item.weight_kg, 6) for rate in stock_rates(shop, code)]
                 key = item.alloy, shop.finishing_periods(code), *rates
                 pools.setdefault(key, Pool({}, True)).units[code] = item.weight_kg

@@ -27,7 +27,8 @@ class Packed:
 
 def pack(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Packed:
     """`rounds` is how hard to try at packing an alloy. `like` is a plan whose packing may serve again."""
-    if task.shop.rolling:  # the outline's pours are then what counts, and not its shipments
+    # Under `rolling` the outline's pours count, and not its shipments. The packer's knapsacks know only weight.
+    if task.shop.rolling or task.counts_moulds:
         return Packed(construct(task, outline), {})
     slots, losses = slots_of(task, outline.sequences), None
     while True:

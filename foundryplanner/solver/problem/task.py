@@ -141,6 +141,11 @@ class Task:
         return bool(self.shop.changeovers) or any(a.setup_cost or a.setup_loss_kg for a in self.shop.alloys.values())
 
     @property
+    def counts_moulds(self) -> bool:
+        """Whether some furnace limits the moulds of a heat, so that planning by the kg is not enough."""
+        return any(furnace.most_moulds for furnace in self.shop.furnaces.values())
+
+    @property
     def has_savings(self) -> bool:
         """Whether some change of alloy earns money, so that a model which leaves changes out is no relaxation."""
         return any((row.cost or 0) < 0 for row in self.shop.book.changeovers)

@@ -19,7 +19,8 @@ ANNEALING = N_("simulated annealing")
 
 def suits_annealing(task: Task) -> bool:
     """Elsewhere the counting model is nearly exact and its solvers are quick, so loading the annealing does not pay."""
-    return bool(task.moulds) and bool(task.backlog or task.targets or task.steady or task.order_matters or task.limits)
+    beyond_kg = task.order_matters or task.limits or task.counts_moulds
+    return bool(task.moulds) and bool(task.backlog or task.targets or task.steady or beyond_kg)
 
 
 def changes_decide(job: Job, task: Task, plan: Plan | None) -> bool:

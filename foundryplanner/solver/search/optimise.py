@@ -105,7 +105,9 @@ def _search_large(job: Job, model: Counting, annealing: LocalSearch | None) -> N
 def _suits_lagrangian(task: Task) -> bool:
     """It knows only lots and kg, and one size of heat."""
     sizes = {furnace.capacity_kg for furnace in task.shop.furnaces.values()}
-    beyond_it = task.backlog or task.steady or task.limits or task.shop.products or task.has_savings
+    beyond_it = (
+        task.backlog or task.steady or task.limits or task.shop.products or task.has_savings or task.counts_moulds
+    )
     return bool(task.moulds and task.lots) and not beyond_it and len(sizes) == 1
 
 

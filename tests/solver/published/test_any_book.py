@@ -34,7 +34,7 @@ def some_locks(shop, seed):
 @settings(max_examples=15)
 @given(seeds)
 def test_the_heat_by_heat_model_is_exact(seed):
-    shop = mixed_shop(seed, size=4)
+    shop = mixed_shop(seed, size=4, most_moulds=False)
     locks = some_locks(shop, seed)
     _, cost, bound = run("m4p", shop, "highs", locks=locks, cold=True)
     assert cost == pytest.approx(optimum(shop, locks=locks)[1], abs=1e-3)
@@ -44,7 +44,7 @@ def test_the_heat_by_heat_model_is_exact(seed):
 @settings(max_examples=20)
 @given(seeds)
 def test_any_plan_is_a_start_for_the_heat_by_heat_model(seed):
-    shop = mixed_shop(seed, size=8)
+    shop = mixed_shop(seed, size=8, most_moulds=False)
     plan, cost, _ = run("practice", shop)
     model = HeatByHeat(Task(shop, some_locks(shop, seed)))
     answer = solve_program(model.program.matrix(), "highs", Search(20), model.decisions(plan))
@@ -55,7 +55,7 @@ def test_any_plan_is_a_start_for_the_heat_by_heat_model(seed):
 @settings(max_examples=6)
 @given(seeds)
 def test_a_method_keeps_every_rule_and_lock_and_proves_nothing_false(name, seed):
-    shop = mixed_shop(seed, size=3)
+    shop = mixed_shop(seed, size=3, most_moulds=False)
     locks = some_locks(shop, seed)
     plan, cost, bound = run(name, shop, "highs" if seed % 2 else "cbc", locks=locks)
     least = optimum(shop, locks=locks)[1]
@@ -96,6 +96,6 @@ def test_turns_on_parts_of_the_model_hand_over_plans_and_grow_until_they_prove_t
 
 
 def test_m4p_never_ends_worse_than_the_standing_plan():
-    shop = mixed_shop(1, size=6)
+    shop = mixed_shop(1, size=6, most_moulds=False)
     plan, cost, _ = optimum(shop)
     assert solve(shop, Options("m4p", seconds=0.01), previous=plan).evaluation.cost.total <= cost + 1e-6

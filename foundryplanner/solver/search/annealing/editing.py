@@ -92,7 +92,9 @@ def room(state: State, index: int, mould_kg: float, other_kg: float, other_mould
     Room is first set aside for `other_moulds`, which weigh `other_kg` together. A negative answer is the number of
     moulds that must leave.
     """
-    return math.floor((free_kg(state, index) - other_kg) / mould_kg)
+    place = state.places[index]
+    by_weight = math.floor((free_kg(state, index) - other_kg) / mould_kg)
+    return int(min(by_weight, place.most_moulds - place.moulds - other_moulds))
 
 
 @compiled

@@ -19,8 +19,9 @@ from foundryplanner.solver.search.annealing.limit_records import limit_records
 from foundryplanner.solver.search.annealing.state import IDLE, Records, State
 
 _NEEDLESS = 1e-4  # of the scale, for each heat and a tenth of it for each change of alloy, so that ties go to fewer
-BACKLOG = "backlog"
-SHIPPING = "shipping"  # the kinds of queue
+_UNLIMITED = 1 << 50  # moulds in a heat
+BACKLOG = "backlog"  # the two kinds of queue
+SHIPPING = "shipping"
 
 
 @dataclass
@@ -221,6 +222,7 @@ class Encoding:
             heat = window.locked
             record["period"] = window.period
             record["capacity"] = furnace.capacity_kg
+            record["most_moulds"] = furnace.most_moulds or _UNLIMITED
             record["least"] = furnace.min_charge_kg - TOLERANCE / 2
             record["heat_cost"] = furnace.heat_cost + self._needless
             record["first_alloy"] = self.alloys.get(furnace.last_alloy, IDLE)

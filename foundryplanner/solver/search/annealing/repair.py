@@ -184,7 +184,9 @@ def _score(state: State, index: int, item: int, taking: bool, whole: bool) -> fl
         return 0.0
     batch = next_batch(state, item, period)
     worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, space), later)
-    score = worth / kg * (1 + _NOISE * np.random.random())
+    place = state.places[index]
+    size = max(kg, place.capacity / place.most_moulds)  # a light mould still takes one of the heat's count
+    score = worth / size * (1 + _NOISE * np.random.random())
     return float(score * _PART_CLAIM if whole and score > 0 and batch > space else score)
 
 

@@ -24,6 +24,7 @@ def _record(**fields: Any) -> np.dtype[Any]:
 PLACE = _record(
     **dict.fromkeys(("alloy", "moulds", "period", "furnace", "run", "row_first", "row_end", "locked"), _INT),
     **dict.fromkeys(("kg", "capacity", "least", "heat_cost", "cost", "change_cost"), _FLOAT),
+    most_moulds=_INT,
     first_alloy=_INT,  # of its furnace, before the plan
     signature=_INT,  # of its alloy and pours
     standing=_INT,  # the signature of the standing plan's heat
