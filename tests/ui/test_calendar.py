@@ -165,6 +165,35 @@ def test_a_furnace_is_stopped_from_the_gantt(qtbot, small):
     assert tooltip_at(board.gantt, edge) == "F1 is stopped: Tue 2 Mar (Relining)"
 
 
+def test_a_furnace_stops_at_a_time_until_further_notice_and_later_gets_its_end(qtbot, small, page):
+    def breaks_down(form):
+        retype(form.from_time, "soon")
+        assert "not a time" in form.fault.text()
+        retype(form.from_time, "8:30")
+        form.open_ended.setChecked(True)
+        press_ok(form)
+
+    def is_mended(form):
+        form.open_ended.setChecked(False)
+        retype(form.to_time, "8")
+        assert "cannot run again" in form.fault.text()
+        retype(form.to_time, "8:45")
+        press_ok(form)
+
+    click_day(page, 2)
+    with answering(breaks_down):
+        click(page.stop)
+    assert book(page).downtime == (Downtime("F1", day(1), None, "Relining", dt.time(8, 30)),)
+    settle(qtbot, small)
+    with answering(is_mended):
+        click(page.change)
+    assert book(page).downtime == (Downtime("F1", day(1), day(1), "Relining", dt.time(8, 30), dt.time(8, 45)),)
+    settle(qtbot, small)
+    timeline = small.document.analysis.timeline
+    (closure,) = timeline.closures(timeline.days[1], 0)
+    assert (closure.left - timeline.days[1].left, closure.minutes) == (90, 15)
+
+
 def test_a_heat_after_midnight_gives_its_date(qtbot, window):
     open_project(qtbot, window, small_project(shift_start=dt.time(23)))
     first, second, _ = window.workspace.board.gantt.timeline.bars

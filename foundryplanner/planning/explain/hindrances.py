@@ -227,6 +227,9 @@ class Hindrances:
                 while last + 1 < len(dates) and self._is_down(furnace, last + 1):
                     last += 1
                 text = _("{furnace} is down until {day}.")
+                stops = self._shop.calendar.stops_on(dates[last])
+                if any(stop.furnace == furnace.furnace and stop.to_date is None for stop in stops):
+                    text = _("{furnace} is down until further notice.")
                 found.append(text.format(furnace=furnace.furnace, day=day_name(dates[last])))
         locked = [dates[period] for period in periods if dates[period] in self._locks.days]
         return found + [_("{day} is locked.").format(day=day_name(date)) for date in locked[:1]]

@@ -115,6 +115,8 @@ def describe_downtime(stop: Downtime) -> str:
     """The furnace, the dates and times and the reason, in one line."""
     first = _moment(stop.from_date, stop.from_time)
     last = _moment(stop.to_date, stop.to_time) if stop.to_date else _("until further notice")
+    if stop.to_date == stop.from_date and stop.from_time and stop.to_time:
+        last = format_cell(_TIME, stop.to_time)
     text = _("{furnace} is stopped: {dates}")
     text = text.format(furnace=stop.furnace, dates=first if first == last else f"{first} – {last}")
     return f"{text} ({stop.reason})" if stop.reason else text
@@ -128,5 +130,7 @@ def stop_caption(stop: Downtime, date: dt.date) -> str:
     """For a day of the month: the furnace, the times that fall on that date, and the reason."""
     first = format_cell(_TIME, stop.from_time if stop.from_date == date else None)
     last = format_cell(_TIME, stop.to_time if stop.to_date == date else None)
-    times = f" {first}–{last}" if first or last else ""
-    return f"{stop.furnace}{times}: {stop.reason or _('stopped')}"
+    reason = stop.reason or _("stopped")
+    if first or last:
+        return f"{stop.furnace} {first or '…'}–{last or '…'} {reason}"
+    return f"{stop.furnace}: {reason}"
