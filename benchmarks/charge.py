@@ -14,8 +14,10 @@ from functools import partial
 from foundryplanner.model.book import Book
 from foundryplanner.model.tables import Composition, Material, Specification
 from foundryplanner.planning.charge.balance import Charge, Melt
-from foundryplanner.planning.charge.cheapest import Booked, cheapest, together
+from foundryplanner.planning.charge.cheapest import cheapest
 from foundryplanner.planning.charge.process import apart
+from foundryplanner.planning.charge.week import Booked, Week, together
+from foundryplanner.sample import sample_book
 
 # Each element's highest content in a scrap, and the price of its ferroalloy.
 _ELEMENTS = {
@@ -26,11 +28,11 @@ _IMPURITIES = ("P", "S")
 _MATERIALS, _ALLOYS, _HEATS, _DAYS = 40, 10, 50, 5
 
 
-def week(seed: int) -> tuple[Book, list[Booked]]:
+def week(seed: int) -> tuple[Book, Week]:
     """Ferroalloys and pure iron, and scraps that are cheaper but limited in stock and in share."""
     draw = random.Random(seed)
     materials = [Material("iron", 1.2, yield_percent=99.0)]
-    contents = []
+    contents = [Composition("iron", "Fe", 100.0)]
     for element, (_most, price) in _ELEMENTS.items():
         materials.append(Material(f"Fe{element}", price, draw.uniform(300, 6000), yield_percent=98.0))
         contents.append(Composition(f"Fe{element}", element, draw.uniform(60, 95)))
@@ -48,8 +50,14 @@ def week(seed: int) -> tuple[Book, list[Booked]]:
             aim = draw.uniform(0.2, 1.0) * most
             limits.append(Specification(alloy, element, draw.choice((0, 0.9)) * aim, 1.1 * aim, draw.uniform(90, 100)))
     melts = (Melt(str(draw.randrange(_ALLOYS)), draw.uniform(350, 1000), capacity_kg=1000.0) for _ in range(_HEATS))
-    heats = [Booked(dt.date(2027, 3, 1 + n * _DAYS // _HEATS), melt) for n, melt in enumerate(melts)]
-    return Book(materials=tuple(materials), compositions=tuple(contents), specifications=tuple(limits)), heats
+    heats: list[Booked] = []
+    for number, melt in enumerate(melts):
+        before = heats[-1].melt if heats else melt
+        date = dt.date(2027, 3, 1 + number * _DAYS // _HEATS)
+        heats.append(Booked(date, melt, heel_of=before.alloy, heel_kg=0.03 * before.kg))
+    arrivals = tuple((row.material, dt.date(2027, 3, draw.randint(1, 9))) for row in materials)
+    book = Book(materials=tuple(materials), compositions=tuple(contents), specifications=tuple(limits))
+    return book, Week(tuple(heats), arrivals=arrivals)
 
 
 def _timed(work: Callable[[], object]) -> tuple[float, float]:
@@ -61,7 +69,7 @@ def _timed(work: Callable[[], object]) -> tuple[float, float]:
 
 def main() -> None:
     weeks = [week(seed) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 5)]
-    singles = [(book, heat.melt) for book, heats in weeks for heat in heats[:10]]
+    singles = [(book, heat.melt) for book, own in weeks for heat in own.heats[:10]]
     cheapest(*singles[0])  # loads the solver
     cases: dict[str, list[Callable[[], object]]] = {
         "One charge, exact": [partial(cheapest, *each) for each in singles],
@@ -75,7 +83,12 @@ def main() -> None:
     print(f"| A week, with the start of its process | | | {_timed(partial(apart, together, *weeks[0]))[1]:.3f} |")
     pairs = [(cheapest(*each), cheapest(*each, True)) for each in singles]
     extra = [b.cost / a.cost - 1 for a, b in pairs if isinstance(a, Charge) and isinstance(b, Charge)]
-    print(f"\nWeighable amounts cost {statistics.mean(extra):.2%} more on average, and {max(extra):.2%} at most.")
+    print(f"\nMargins and rounding cost {statistics.mean(extra):.2%} more on average, and {max(extra):.2%} at most.")
+    sample = sample_book()
+    melts = [Melt(row.alloy, 500.0) for row in sample.alloys]
+    pairs = [(cheapest(sample, melt), cheapest(sample, melt, True)) for melt in melts]
+    extra = [b.cost / a.cost - 1 for a, b in pairs if isinstance(a, Charge) and isinstance(b, Charge)]
+    print(f"On the sample's alloys they cost {statistics.mean(extra):.2%} more, and {max(extra):.2%} at most.")
 
 
 if __name__ == "__main__":

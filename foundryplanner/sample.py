@@ -5,7 +5,8 @@ import datetime as dt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import SYMBOLS, parse_range
+from foundryplanner.model.book.chemistry import parse_range
+from foundryplanner.model.book.elements import SYMBOLS
 from foundryplanner.model.rules.calendar import Calendar
 from foundryplanner.model.tables import (
     ROLLING,
@@ -154,7 +155,7 @@ def _specification(alloy: str, element: str, text: str) -> Specification:
 def _grid(name: str) -> list[tuple[str, str, str]]:
     """The row's code, the element and the text of each filled cell under an element."""
     cells = ((next(iter(row.values())), header, text) for row in _rows(name) for header, text in row.items())
-    return [(code, header, text) for code, header, text in cells if text and header in SYMBOLS.values()]
+    return [(code, header, text) for code, header, text in cells if text and header in SYMBOLS]
 
 
 def _rows(name: str) -> list[dict[str, str]]:

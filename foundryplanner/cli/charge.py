@@ -8,15 +8,17 @@ from foundryplanner.cli.console import print_json, say
 from foundryplanner.cli.inputs import add_input_arguments, load, warn
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import Content, analysis_text, parse_percent
+from foundryplanner.model.book.chemistry import Content, analyses, analysis_text, parse_percent
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.planning.charge.balance import ChargeError, Melt
-from foundryplanner.planning.charge.cheapest import cheapest
+from foundryplanner.planning.charge.cheapest import answer
+from foundryplanner.planning.charge.heats import holds_kg
+from foundryplanner.planning.charge.written import charge_json
+from foundryplanner.model.book.elements import element_key, symbol
 from foundryplanner.planning.charge.correction import unread
 from foundryplanner.planning.charge.process import apart
 
 _FAILED = 3
-_DECIMALS = 9  # beyond them is the solver's noise
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -52,26 +54,20 @@ def _content(text: str) -> Content:
 def _charge(args: argparse.Namespace) -> int:
     book = load(args, need_plant=False).book
     alloy = _known(args.alloy, [row.alloy for row in book.alloys], "--alloy")
-    capacities = {row.furnace: row.capacity_kg for row in book.furnaces}
-    capacity = capacities[_known(args.furnace, list(capacities), "--furnace")] if args.furnace else None
-    if not args.bath and args.kg > (capacity or math.inf):
+    furnaces = {row.furnace: row for row in book.furnaces}
+    furnace = furnaces[_known(args.furnace, list(furnaces), "--furnace")] if args.furnace else None
+    if furnace and not args.bath and args.kg > furnace.capacity_kg:
         raise InputError(_("--kg is more than the capacity of {furnace}.").format(furnace=args.furnace))
-    melt = Melt(alloy, args.kg, _bath(book, alloy, args.bath) if args.bath else None, capacity)
+    bath = _bath(book, alloy, args.bath) if args.bath else None
     try:
-        charge = apart(cheapest, book, melt, args.round)
+        charge = apart(answer, book, Melt(alloy, args.kg, bath, holds_kg(furnace) if furnace else None), args.round)
     except ChargeError as error:
         say(str(error))
         return _FAILED
     if isinstance(charge, str):
         raise InputError(charge)
-    print_json(
-        {
-            "cost": round(charge.cost, _DECIMALS),
-            "materials": [{"material": each.material, "kg": round(each.kg, _DECIMALS)} for each in charge.portions],
-            "chemistry": {each.element: round(each.percent, _DECIMALS) for each in charge.chemistry},
-            "liquid_kg": round(charge.liquid_kg, _DECIMALS),
-        }
-    )
+    warn(charge.notes)
+    print_json(charge_json(charge))
     return 0
 
 
@@ -83,13 +79,15 @@ def _known(code: str, codes: Sequence[str], option: str) -> str:
 
 
 def _bath(book: Book, alloy: str, reading: list[Content]) -> tuple[Content, ...]:
-    known = {row.element.casefold() for row in book.compositions} | {r.element.casefold() for r in book.specifications}
-    names = [each.element.casefold() for each in reading]
-    for each, name in zip(reading, names, strict=True):
-        if names.count(name) > 1:
+    elements = [*(name for own in analyses(book).values() for name in own), *(row.element for row in book.specifications)]
+    known = {element_key(name): symbol(name) for name in elements}
+    keys = [element_key(each.element) for each in reading]
+    for each, key in zip(reading, keys, strict=True):
+        if keys.count(key) > 1:
             raise InputError("--bath: " + _("“{code}” is listed twice.").format(code=each.element))
-        if name not in known:
+        if key not in known:
             warn([_("No material or specification has the element “{element}”.").format(element=each.element)])
+    reading = [Content(known.get(element_key(each.element), each.element), each.percent) for each in reading]
     if assumed := unread(book, alloy, reading):
         warn([_("Not read, and taken to be: {contents}").format(contents=analysis_text(assumed))])
     return (*reading, *assumed)

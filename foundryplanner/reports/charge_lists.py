@@ -4,27 +4,30 @@ import datetime as dt
 from collections.abc import Sequence
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.book.chemistry import Portion
+from foundryplanner.model.book.chemistry import Portion, content_text
 from foundryplanner.planning.charge.heats import Charges
 from foundryplanner.planning.charge.stock import Need
 from foundryplanner.reports.listing import Field, Listing, Row
 
 
 def charge_list(charges: Charges) -> Listing:
-    """A row for each material of each heat."""
+    """A row for each material of each heat. The heat's first row has its notes and its chemistry."""
     fields = (
         *(Field(_("Date")), Field(_("Furnace")), Field(_("Heat"), decimals=0), Field(_("Alloy"))),
         *(Field(_("Material")), Field(_("kg"), decimals=3), Field(_("Note"))),
+        Field(_("Chemistry (%)")),
     )
     rows: list[Row] = []
     for key, heat in charges.heats.items():
+        contents = heat.charge.chemistry if heat.charge else ()
+        about = heat.problem, " · ".join(f"{each.element} {content_text(each.percent)}" for each in contents)
         for index, each in enumerate(heat.charge.portions if heat.charge else [Portion("", 0.0)]):
-            rows.append((*key, heat.facts.heat.alloy, each.material, each.kg or None, "" if index else heat.problem))
+            rows.append((*key, heat.facts.heat.alloy, each.material, each.kg or None, *(("", "") if index else about)))
     return Listing(_("Charges"), fields, rows)
 
 
 def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> Listing:
-    """What must be bought comes first. The totals are the whole plan's, whichever `dates` are shown."""
+    """What must be bought comes first. The totals are for the whole order book, whichever `dates` are shown."""
     dates = charges.dates if dates is None else dates
     fields = (
         Field(_("Status")),
@@ -34,8 +37,11 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
         Field(_("Returns (kg)"), 1.1, 1),
         Field(_("Runs out"), 1.4),
         Field(_("To buy (kg)"), 1.1, 1),
+        Field(_("Order by"), 1.4),
         *(Field(day_name(date), 1, 1) for date in dates),
+        Field(_("After the plan"), 1.1, 1),
     )
+    last = max(charges.dates, default=dt.date.min)
     statuses = (_("To buy"), _("Used up"), _("Enough in stock"))
     rows = [
         (
@@ -46,7 +52,9 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
             need.returned_kg or None,
             need.runs_out or need.used_up,
             max(need.to_buy_kg, 0.1) if need.runs_out else None,
+            _("at once") if need.order_by and need.order_by < charges.start else need.order_by,
             *(need.by_day.get(date) for date in dates),
+            sum(kg for date, kg in need.by_day.items() if date > last) or None,
         )
         for need in sorted(charges.needs, key=_urgency)
         if need.by_day

@@ -1,10 +1,13 @@
 """A heat's charge on its sheet: the materials to tick off, and the aimed chemistry beside its limits."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import Portion, content_text, figure_text, specification
+from foundryplanner.model.book.chemistry import Portion, figure_text
+from foundryplanner.model.tables import Specification
+from foundryplanner.planning.charge.written import element_lines, heel_text
 from foundryplanner.planning.charge.balance import Charge
 from foundryplanner.planning.charge.heats import HeatCharge
 from foundryplanner.reports.canvas import Band, Box
@@ -45,17 +48,24 @@ def _to_tick(pages: Pages, portions: Sequence[Portion]) -> Band:
 
 
 def _chemistry(pages: Pages, book: Book, alloy: str, charge: Charge | None) -> Iterator[Band]:
-    limits = specification(book, alloy)
-    aims = {each.element: content_text(each.percent) for each in charge.chemistry} if charge else {}
-    for first in range(0, len(limits), _ELEMENTS_ACROSS):
-        part = limits[first : first + _ELEMENTS_ACROSS]
-        fields = [Field("%", 1.3), *(Field(row.element, 1, 0) for row in part)]
-        least = (figure_text(row.min_percent) if row.min_percent else "" for row in part)
-        most = (figure_text(row.max_percent) if row.max_percent < 100 else "" for row in part)
+    lines = element_lines(book, alloy, charge)
+    heel = charge.heel if charge else None
+    across = math.ceil(len(lines) / math.ceil(len(lines) / _ELEMENTS_ACROSS)) if lines else 1
+    for first in range(0, len(lines), across):
+        part = lines[first : first + across]
+        fields = [Field("%", 1.5), *(Field(line.element, 1, 0) for line in part)]
+        limits = [line.limits or Specification(alloy, line.element) for line in part]
+        least = (figure_text(row.min_percent) if row.min_percent else "" for row in limits)
+        most = (figure_text(row.max_percent) if row.max_percent < 100 else "" for row in limits)
         yield pages.header(fields)
-        yield pages.row(fields, [_("Minimum"), *least], SMALL, least=11)
-        yield pages.row(fields, [_("Aim"), *(aims.get(row.element) for row in part)], STRONG, least=11)
-        yield pages.row(fields, [_("Maximum"), *most], SMALL, least=11)
-        yield pages.row(fields, [_("Reading"), *[""] * len(part)], SMALL)
-    if notes := " ".join(dict.fromkeys(row.note for row in limits if row.note)):
-        yield pages.row(_WHOLE, [notes], SMALL, least=11)
+        if any(line.limits for line in part):
+            yield pages.row(fields, [_("Minimum"), *least], SMALL, least=11)
+        yield pages.row(fields, [_("Aim"), *(line.aim for line in part)], STRONG, least=11)
+        if heel:
+            yield pages.row(fields, [_("With the heel"), *(line.with_heel for line in part)], SMALL, least=11)
+        if any(line.limits for line in part):
+            yield pages.row(fields, [_("Maximum"), *most], SMALL, least=11)
+            yield pages.row(fields, [_("Reading"), *[""] * len(part)], SMALL)
+    notes = (heel_text(charge), *(line.limits.note for line in lines if line.limits))
+    if text := " ".join(dict.fromkeys(filter(None, notes))):
+        yield pages.row(_WHOLE, [text], SMALL, least=11)

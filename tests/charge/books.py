@@ -14,6 +14,7 @@ TABLES = {
         Material("CF8M returns", 1.0, 0.0, returns_of="CF8M"),
     ),
     "compositions": (
+        Composition("steel", "Fe", 100.0),
         Composition("FeCr", "Cr", 60.0),
         Composition("carbon", "C", 100.0),
         Composition("CF8M returns", "Cr", 19.0),
@@ -28,7 +29,7 @@ TABLES = {
 
 
 def charged_project(**changes):
-    """Monday melts 90 kg of GG25 and 30 kg of CF8M, and Tuesday 80 kg of CF8M. CF8M is 30% FeCr."""
+    """Monday melts 90 kg of GG25 and 30 kg of CF8M, and Tuesday 80 kg of CF8M. CF8M is 31% FeCr."""
     return small_project(**TABLES | changes)
 
 
@@ -43,6 +44,7 @@ def random_tables(seed):
         Material(f"Fe{e}", draw.uniform(2, 20), yield_percent=97.0) for e in elements
     ]
     contents = [Composition(f"Fe{e}", e, draw.uniform(50, 90)) for e in elements]
+    contents.append(Composition("iron", "Fe", 100.0))
     for name in "abcdef":
         least = draw.choice((0.0, 0.0, 7.5))
         share = draw.choice((20.0, 100.0))

@@ -99,7 +99,10 @@ def printed(path, project):
 
 def test_the_sheets_have_the_charge_only_where_there_are_materials(qapp, tmp_path):
     text = printed(tmp_path / "with.pdf", charged_project())
-    assert all(each in text for each in ("FeCr 24 kg", "Minimum 18", "Aim 18.00", "Maximum 21 0.08", "Purchase list"))
+    assert all(
+        each in text
+        for each in ("FeCr 24.9 kg", "Minimum 18", "Aim 18.68", "With the heel", "Maximum 21 0.08", "Purchase list")
+    )
     text = printed(tmp_path / "without.pdf", small_project())
     assert "Charge" not in text and "Purchase" not in text
 
@@ -107,6 +110,6 @@ def test_the_sheets_have_the_charge_only_where_there_are_materials(qapp, tmp_pat
 def test_the_export_has_the_charges_and_opens_again(tmp_path):
     project = charged_project()
     write_export(tmp_path / "plan.xlsx", Shop(project.book), project.plan)
-    assert ("FeCr", 24) in [row[4:6] for row in load_workbook(tmp_path / "plan.xlsx")["Charges"].values]
+    assert ("FeCr", 24.9) in [row[4:6] for row in load_workbook(tmp_path / "plan.xlsx")["Charges"].values]
     imported = read_book(tmp_path / "plan.xlsx")
     assert imported.book == project.book and imported.warnings == []

@@ -60,13 +60,13 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
     show(workspace.tabs, page)
     qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
     click_cell(page.heats, 1)
-    assert cells(page.materials, 0, 1) == [("steel", "21"), ("FeCr", "9")]
-    assert ("FeCr", "9.0", "24.0") in cells(page.purchases, 1, 7, 8)
+    assert cells(page.materials, 0, 1) == [("steel", "20.7"), ("FeCr", "9.32")]
+    assert ("FeCr", "9.3", "24.9") in cells(page.purchases, 1, 8, 9)
 
     def correct(dialog):
         QTest.keyClicks(dialog.reading.fields["Cr"], "16.6")
         qtbot.waitUntil(dialog.made.isEnabled, timeout=PATIENCE)
-        assert cells(dialog.additions, 0, 1) == [("FeCr", "1")]
+        assert cells(dialog.additions, 0, 1) == [("FeCr", "1.42")]
         click(dialog.made)
         QTest.keyClicks(dialog.reading.fields["Cr"], "18,2")
         qtbot.waitUntil(lambda: "within its specification" in dialog.verdict.text(), timeout=PATIENCE)
@@ -75,7 +75,7 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
     with answering(correct):
         click(page.correct)
     project = window.document.project
-    assert project.melt_notes[0].additions == (Portion("FeCr", 1),) and not project.out_of_date
+    assert project.melt_notes[0].additions == (Portion("FeCr", 1.42),) and not project.out_of_date
     open_project(qtbot, window, close_day(project))
     show(workspace.tabs, workspace.history)
     assert ("CAP", "Cr 18.2") in cells(workspace.history.trace, 3, 9)

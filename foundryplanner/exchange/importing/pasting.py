@@ -41,7 +41,8 @@ def split_block(text: str) -> Block:
     return [row or [""] for row in rows]
 
 
-def _sheet(block: Block) -> Sheet:
+def pasted_sheet(block: Block) -> Sheet:
+    """The block as a sheet of a file."""
     sheet = SheetBuilder(_("Pasted"), Budget())
     for row, cells in enumerate(block, 1):
         for column, cell in enumerate(cells, 1):
@@ -51,7 +52,7 @@ def _sheet(block: Block) -> Sheet:
 
 def read_order_list(block: Block, book: Book, options: ImportOptions) -> Reading | None:
     """None unless the block is a whole order list, with its headers."""
-    sheet = _sheet(block)
+    sheet = pasted_sheet(block)
     if len(block) < 2 or sheet.grid.empty or find_layout(sheet, ORDERS, ImportOptions(), Known.of(book)).missing:
         return None
     options = replace(options, choices={sheet.name: SheetChoice(ORDERS.name)})
@@ -60,7 +61,7 @@ def read_order_list(block: Block, book: Book, options: ImportOptions) -> Reading
 
 def headed_columns(block: Block, table: Table) -> dict[int, str]:
     """The table's column for each of the block's, where its first row is of headers."""
-    sheet = _sheet(block[:20])
+    sheet = pasted_sheet(block[:20])
     if len(block) < 2 or not sheet.row(1):
         return {}
     layout = find_layout(sheet, table, ImportOptions(choices={sheet.name: SheetChoice(table.name, 1)}))
@@ -74,7 +75,7 @@ def read_cells(
     block: Block, columns: Mapping[Place, Column], headers: Sequence[str], options: ImportOptions, today: dt.date
 ) -> Pasted:
     """`columns` says what each cell is for. One decimal separator and one order of day and month hold for all."""
-    sheet = _sheet(block)
+    sheet = pasted_sheet(block)
     cells = {(row, at): sheet.row(row + 1).get(at + 1) for row, at in columns}
     groups: dict[tuple[int, Column], Placed] = defaultdict(list)
     for (row, at), column in columns.items():

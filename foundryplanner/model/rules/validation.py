@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -10,14 +9,15 @@ from rapidfuzz import fuzz, process, utils
 
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.book import TABLES, Book
+from foundryplanner.model.book.elements import element_key
 from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.rules.calendar_checks import calendar_errors, calendar_warnings
+from foundryplanner.model.rules.charge_checks import charge_warnings
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Specification
 
 FIRST_YEAR, LAST_YEAR = 1950, 2200
-_MOST_CONTENT = 101  # percent; an analysis is rounded
 _MOST_SUGGESTIONS = 200  # a nearest match searches every code, so a wholly wrong column gets only the first few
 
 
@@ -34,7 +34,7 @@ def validate(book: Book, need_plant: bool = True) -> list[Problem]:
     if not problems:
         problems += _mixed_deliveries(book)
         problems += calendar_warnings(book)
-        problems += _overfull_materials(book)
+        problems += charge_warnings(book)
         if need_plant:
             problems += _unpourable(book)
     return problems
@@ -105,7 +105,7 @@ def _repeats(book: Book, table: Table, bad_cells: _Cells) -> Iterator[Problem]:
     seen = set()
     for index, row in enumerate(book.rows(table) if table.key else ()):
         key = tuple(getattr(row, name) for name in table.key)
-        same = (key[0], str(key[1]).casefold()) if "element" in table.key else key  # CR is Cr
+        same = (key[0], element_key(key[1])) if "element" in table.key else key  # Chromium is Cr
         if same in seen and not any((table.name, index, name) in bad_cells for name in table.key):
             text = _("“{code}” is listed twice.").format(code=", ".join(str(part) for part in key if part is not None))
             yield Problem(text, table.name, index, table.key[0])
@@ -150,29 +150,20 @@ def _between_columns(book: Book, bad_cells: _Cells) -> Iterator[Problem]:
             text = text.format(least=number(furnace.min_charge_kg), most=number(furnace.capacity_kg))
             yield Problem(text, "Furnaces", index, "min_charge_kg")
     for index, row in enumerate(book.specifications):
-        if any(("Specifications", index, name) in bad_cells for name in ("min_percent", "max_percent")):
+        if any(("Specifications", index, name) in bad_cells for name in ("min_percent", "max_percent", "aim_percent")):
             continue
         if fault := reversed_limits(row):
             yield Problem(fault, "Specifications", index, "min_percent")
 
 
 def reversed_limits(row: Specification) -> str | None:
-    """The fault of a minimum above its maximum, or None."""
+    """The fault of a minimum above its maximum, or of an aim outside them, or None."""
+    if row.aim_percent is not None and not row.min_percent <= row.aim_percent <= row.max_percent:
+        return _("The aim of {element} is outside its limits.").format(element=row.element)
     if row.min_percent <= row.max_percent:
         return None
     text = _("The minimum of {element}, {least}%, is above its maximum of {most}%.")
     return text.format(element=row.element, least=number(row.min_percent), most=number(row.max_percent))
-
-
-def _overfull_materials(book: Book) -> Iterator[Problem]:
-    totals: dict[str, float] = defaultdict(float)
-    for row in book.compositions:
-        totals[row.material] += row.percent
-    for index, material in enumerate(book.materials):
-        if (total := totals[material.material]) > _MOST_CONTENT:
-            text = _("The elements of {material} add up to {total}%.")
-            text = text.format(material=material.material, total=number(total))
-            yield Problem(text, "Materials", index, "material", warning=True)
 
 
 def _mixed_deliveries(book: Book) -> Iterator[Problem]:

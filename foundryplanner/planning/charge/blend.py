@@ -2,16 +2,16 @@
 
 import enum
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import Portion, specification
-from foundryplanner.planning.charge.balance import ChargeError, Melt
-from foundryplanner.solver.backends.matrix import Mask, Matrix, Rows, Vector
+from foundryplanner.model.book.chemistry import Portion, analyses, liquid_share, specification
+from foundryplanner.model.book.elements import CE, CE_PARTS, carbon_equivalent
+from foundryplanner.planning.charge.balance import Melt, percentages
+from foundryplanner.solver.backends.matrix import Backend, Matrix, Rows, Vector
 from foundryplanner.solver.backends.program import Relaxation, highs_loads
 
 TRACE = 1e-9  # kg; less is the solver's noise
@@ -22,6 +22,7 @@ class Bound(enum.Enum):
 
     CAPACITY = enum.auto()
     STOCK = enum.auto()
+    BARRED = enum.auto()  # a material that is not for this alloy
     LEAST_KG = enum.auto()
     SHARE = enum.auto()
     MAXIMUM = enum.auto()
@@ -40,6 +41,15 @@ class Rule:
     least: float
 
 
+@dataclass(frozen=True, slots=True)
+class Window:
+    """The percentages between which an element is to lie."""
+
+    element: str
+    least: float = 0.0
+    most: float = 100.0
+
+
 class Yard:
     """The book's materials, as vectors."""
 
@@ -47,61 +57,89 @@ class Yard:
         self.book = book
         self.names = [row.material for row in book.materials]
         self.price = np.array([row.price for row in book.materials], np.float64)
-        self.liquid = np.array([row.yield_percent / 100 for row in book.materials], np.float64)
+        self.liquid = np.array([liquid_share(row) for row in book.materials], np.float64)
+        self.is_returns = np.array([bool(row.returns_of) for row in book.materials], np.bool_)
         self.unit = np.eye(len(self.names))
-        self._percent: dict[str, Vector] = {}
-        position = {name: index for index, name in enumerate(self.names)}
-        for row in book.compositions:
-            self.percent(row.element)[position[row.material]] = row.percent
+        self.analyses = list(analyses(book).values())
+        self.elements = list(dict.fromkeys(element for own in self.analyses for element in own))
+        self.specifications = {name: specification(book, name) for name in {row.alloy for row in book.specifications}}
+        self.most_wanted: dict[str, float] = {}  # the highest minimum of each element, in any alloy
+        for row in (row for own in self.specifications.values() for row in own if row.min_percent):
+            self.most_wanted[row.element] = max(row.min_percent, self.most_wanted.get(row.element, 0.0))
+        self._gives: dict[tuple[str, str], Vector] = {}
 
-    def percent(self, element: str) -> Vector:
-        """The element's content in each material."""
-        return self._percent.setdefault(element.casefold(), np.zeros(len(self.names)))
+    def gives(self, alloy: str, element: str) -> Vector:
+        """The element's percentage in the liquid metal from each material, less what this alloy's bath loses."""
+        if element == CE:
+            parts = (share * self.gives(alloy, part) for part, share in CE_PARTS.items())
+            return sum(parts, np.zeros(len(self.names)))
+        if (alloy, element) not in self._gives:
+            rows = self.specifications.get(alloy, ())
+            recovery = next((row.recovery_percent / 100 for row in rows if row.element == element), 1.0)
+            self._gives[alloy, element] = recovery * np.array([own.get(element, 0.0) for own in self.analyses])
+        return self._gives[alloy, element]
 
-    def vector(self, stock: Mapping[str, float]) -> Vector:
-        """Infinity for a material that is not named."""
-        return np.array([stock.get(name, math.inf) for name in self.names], np.float64)
+    def vector(self, kg: Mapping[str, float], otherwise: float = math.inf) -> Vector:
+        """In the order of the table. A stock that is not named is unlimited."""
+        return np.array([kg.get(name, otherwise) for name in self.names], np.float64)
 
     def portions(self, kg: Vector) -> tuple[Portion, ...]:
         """In the order of the table."""
         return tuple(Portion(name, each) for name, each in zip(self.names, kg.tolist(), strict=True) if each > TRACE)
 
-    def rules(self, melt: Melt, spare_kg: float = 0.0) -> list[Rule]:
-        """All but the stock. A fresh charge may give `spare_kg` more liquid metal than is asked for."""
+    def weight_rules(self, melt: Melt, spare_kg: float = 0.0) -> list[Rule]:
+        """The liquid metal, and each material's share. A fresh charge may give `spare_kg` more than is asked for."""
         held = 0.0 if melt.bath is None else melt.kg
-        reading = {each.element.casefold(): each.percent for each in melt.bath or ()}
         rules = []
         if melt.bath is None:
             rules.append(Rule(Bound.WEIGHT, "", melt.kg, self.liquid, melt.kg))
             rules.append(Rule(Bound.WEIGHT, "", melt.kg, -self.liquid, -melt.kg - spare_kg))
         elif melt.capacity_kg is not None:
             rules.append(Rule(Bound.CAPACITY, "", melt.capacity_kg, -self.liquid, held - melt.capacity_kg))
-        for row in specification(self.book, melt.alloy):
-            gives = self.percent(row.element) * row.recovery_percent / 100
-            has = reading.get(row.element.casefold(), 0.0)
-            for bound, sign, limit in ((Bound.MINIMUM, 1, row.min_percent), (Bound.MAXIMUM, -1, row.max_percent)):
-                rule = Rule(
-                    bound, row.element, limit, sign * self.liquid * (gives - limit), sign * held * (limit - has)
-                )
-                if rule.least > 0 or (rule.row < 0).any():
-                    rules.append(rule)
         for material, unit in zip(self.book.materials, self.unit, strict=True):
+            if material.alloys and melt.alloy not in material.alloys:
+                continue
             if material.min_kg and melt.bath is None:  # a bath has had its share
                 rules.append(Rule(Bound.LEAST_KG, material.material, material.min_kg, unit, material.min_kg))
             if (share := material.max_percent / 100) < 1:
                 rules.append(Rule(Bound.SHARE, material.material, material.max_percent, share - unit, -share * held))
         return rules
 
-    def stock_rules(self, stock: Vector) -> list[Rule]:
-        """The stock as rows, where it is to be explained. Otherwise it bounds the variables."""
-        limits = zip(self.names, stock.tolist(), self.unit, strict=True)
-        return [Rule(Bound.STOCK, name, kg, -unit, -kg) for name, kg, unit in limits if kg < math.inf]
+    def chemistry_rules(self, melt: Melt, windows: Iterable[Window]) -> list[Rule]:
+        """For the materials together with any bath. A rule that nothing can break is left out."""
+        held = 0.0 if melt.bath is None else melt.kg
+        reading = percentages(melt.bath or ())
+        reading[CE] = carbon_equivalent(reading)
+        rules = []
+        for window in windows:
+            gives = self.gives(melt.alloy, window.element)
+            has = reading.get(window.element, 0.0)
+            for bound, sign, limit in ((Bound.MINIMUM, 1, window.least), (Bound.MAXIMUM, -1, window.most)):
+                row = sign * self.liquid * (gives - limit)
+                least = sign * held * (limit - has)
+                if least > 0 or (row < 0).any():
+                    rules.append(Rule(bound, window.element, limit, row, least))
+        return rules
+
+    def rules(self, melt: Melt, windows: Iterable[Window]) -> list[Rule]:
+        """All but the stock."""
+        return self.weight_rules(melt) + self.chemistry_rules(melt, windows)
+
+    def bound_rules(self, bound: Bound, most: Vector) -> list[Rule]:
+        """The most kg of each material as rows, where they are to be explained. Otherwise they bound the variables."""
+        limits = zip(self.names, most.tolist(), self.unit, strict=True)
+        return [Rule(bound, name, kg, -unit, -kg) for name, kg, unit in limits if kg < math.inf]
 
 
 def as_arrays(rules: Sequence[Rule], size: int) -> tuple[Vector, Vector]:
     """The rules' rows, and the least of each."""
     table = np.array([rule.row for rule in rules], np.float64).reshape(len(rules), size)
     return table, np.array([rule.least for rule in rules], np.float64)
+
+
+def hold(rules: Iterable[Rule], kg: Vector) -> bool:
+    """Whether these weights keep the rules."""
+    return all(rule.row @ kg >= rule.least - 1e-7 for rule in rules)
 
 
 def sparse(table: Vector, least: Vector, first: int = 0) -> Rows:
@@ -111,29 +149,23 @@ def sparse(table: Vector, least: Vector, first: int = 0) -> Rows:
     return Rows(row.astype(np.int32), (column + first).astype(np.int32), table[row, column], least, no_limit)
 
 
-def seldom_binding(rules: Sequence[Rule]) -> Mask:
-    """Most materials are far from their largest share."""
-    return np.array([rule.bound is Bound.SHARE for rule in rules], np.bool_)
+def backend() -> Backend:
+    """The solver that the charges use."""
+    return "highs" if highs_loads() else "cbc"
 
 
-def minimise(cost: Vector, rows: Rows, most: Vector | None = None, lazy: Mask | None = None) -> Vector | None:
-    """The best values from 0 to `most`, or None if there are none. A `lazy` row is added only once it is broken."""
-    upper = np.full(len(cost), math.inf) if most is None else most
-    waiting = np.zeros(len(rows), np.bool_) if lazy is None else lazy
-    matrix = Matrix(0.0, cost, np.zeros(len(cost)), upper, np.zeros(len(cost), np.bool_), rows.only(~waiting))
-    programme = Relaxation(matrix, "highs" if highs_loads() else "cbc")
-    while programme.solve() < math.inf:
-        values = np.clip(programme.values(), 0.0, upper)
-        broken = waiting & (rows.activity(values) < rows.lower - TRACE)
-        if not broken.any():
-            return values
-        programme.cut(rows.only(broken))
-        waiting = waiting & ~broken
-    if not programme.sound:
-        raise ChargeError(_("The solver could not settle the charge."))
-    return None
+def linear(cost: Vector, rows: Rows, most: Vector) -> Relaxation:
+    """The programme over values from 0 to `most`, loaded."""
+    return Relaxation(Matrix(0.0, cost, np.zeros(len(cost)), most, np.zeros(len(cost), np.bool_), rows), backend())
+
+
+def minimise(cost: Vector, rows: Rows, most: Vector) -> Vector | None:
+    """The best values from 0 to `most`, or None if the solver finds none."""
+    programme = linear(cost, rows, most)
+    return np.clip(programme.values(), 0.0, most) if programme.solve() < math.inf else None
 
 
 def keeping(rules: Sequence[Rule], cost: Vector, most: Vector | None = None) -> Vector | None:
     """The cheapest kg that keep these rules."""
-    return minimise(cost, sparse(*as_arrays(rules, len(cost))), most)
+    upper = np.full(len(cost), math.inf) if most is None else most
+    return minimise(cost, sparse(*as_arrays(rules, len(cost))), upper)

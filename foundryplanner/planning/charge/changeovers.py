@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import count, permutations
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import content_text, range_text, specification, usual_content
-from foundryplanner.model.tables import Alloy, Changeover
+from foundryplanner.model.book.chemistry import analyses, content_text, range_text, specification, usual_content
+from foundryplanner.model.book.elements import CE, carbon_equivalent
+from foundryplanner.model.tables import Alloy, Changeover, Specification
 
-USUAL_HEEL_PERCENT = 3.0
+_RESIDUAL = 0.5  # percent
+_BASE_METAL = 50.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,68 +21,94 @@ class Suggestion:
     from_alloy: str
     to_alloy: str
     reason: str
-    wash: str  # the alloy to wash with; empty where one wash is not enough
+    washes: tuple[str, ...]  # the alloys to wash with, in order; none where even two are not enough
     has_rule: bool  # the planner has given the pair a cost
 
 
-def suggest(book: Book, heel_percent: float = USUAL_HEEL_PERCENT) -> list[Suggestion]:
-    """`heel_percent` of a heat is metal left from the last. Both alloys are taken at the middle of their ranges."""
-    heel = heel_percent / 100
+def suggest(book: Book) -> list[Suggestion]:
+    """Each heat leaves `heel_percent` of its metal to the next. Both alloys are taken at their aims."""
+    heel = book.settings.heel_percent / 100
     contents = {row.alloy: _contents(book, row.alloy) for row in book.alloys}
+    limits = {alloy: _limits(book, alloy, contents) for alloy in contents}
     rules = {(row.from_alloy, row.to_alloy): row for row in book.changeovers if not row.furnace}
     forbidden = {pair for pair, row in rules.items() if row.forbidden}
     spoiled = {
         (before, after): reason
         for before, after in permutations(contents, 2)
-        if specification(book, before) and (reason := _spoiled(book, contents[before], after, heel))
+        if specification(book, before) and (reason := _spoiled(limits[after], contents[before], heel))
     }
     barred = forbidden | spoiled.keys()
+    washes = [row.alloy for row in book.alloys if row.wash]
     found = []
     for (before, after), reason in spoiled.items():
-        shares_furnace = any(not row.alloys or {before, after} <= set(row.alloys) for row in book.furnaces)
-        if (before, after) in forbidden or (book.furnaces and not shares_furnace):
+        if book.furnaces and not any(not row.alloys or {before, after} <= set(row.alloys) for row in book.furnaces):
             continue
-        usable = [
-            row.alloy for row in book.alloys if row.wash and not {(before, row.alloy), (row.alloy, after)} & barred
-        ]
-        wash = next((name for name in usable if name not in (before, after)), None) or _new_wash(book)
-        enough = not _spoiled(book, contents[before], after, heel**2)
-        found.append(Suggestion(before, after, reason, wash if enough else "", (before, after) in rules))
+        first = _("First wash after {alloy}").format(alloy=before)
+        others = [name for name in washes if name not in (before, after, first) and (name, after) not in barred]
+        direct = [name for name in others if (before, name) not in barred]
+        if not _spoiled(limits[after], contents[before], heel**2):
+            needed: tuple[str, ...] = (direct[0] if direct else _new_wash(book),)
+            is_done = (before, after) in forbidden
+        else:
+            second = others[0] if others else _new_wash(book)
+            needed = () if _spoiled(limits[after], contents[before], heel**3) else (first, second)
+            is_done = (before, after) in forbidden and (not needed or all(map(limits.get, direct)))
+        if not is_done:
+            has_rule = (before, after) in rules.keys() - forbidden
+            found.append(Suggestion(before, after, reason, needed, has_rule))
     return found
 
 
 def accepted(book: Book, suggestions: Iterable[Suggestion]) -> Book:
-    """Forbids the pairs. A wash alloy that the book lacks is added, and every furnace may melt the washes."""
-    rules = {(row.from_alloy, row.to_alloy, row.furnace): row for row in book.changeovers}
+    """Forbids the pairs. A wash alloy that the book lacks is added, and every furnace may melt the washes.
+
+    Two washes are had by forbidding every shorter way: only the first wash may follow the one alloy, and the other
+    alloy may not follow that wash.
+    """
+    suggestions = list(suggestions)
     alloys = {row.alloy: row for row in book.alloys}
     furnaces = book.furnaces
     for each in suggestions:
-        pair = each.from_alloy, each.to_alloy
-        rules.setdefault((*pair, ""), Changeover(*pair))
-        rules |= {key: replace(row, forbidden=True) for key, row in rules.items() if key[:2] == pair}
-        if each.wash:
-            alloys.setdefault(each.wash, Alloy(each.wash, _("Clean metal, to wash the lining"), wash=True))
+        for wash in each.washes:
+            alloys.setdefault(wash, Alloy(wash, _("Clean metal, to wash the lining"), wash=True))
+            needs = {each.from_alloy, each.to_alloy, wash}
             furnaces = tuple(
-                replace(row, alloys=(*row.alloys, each.wash))
-                if {*pair, each.wash} - {*row.alloys} == {each.wash}
-                else row
-                for row in furnaces
+                replace(row, alloys=(*row.alloys, wash)) if needs - {*row.alloys} == {wash} else row for row in furnaces
             )
+    plain = [name for name, row in alloys.items() if row.wash and not specification(book, name)]
+    pairs = [(each.from_alloy, each.to_alloy) for each in suggestions]
+    for each in (each for each in suggestions if len(each.washes) > 1):
+        first = each.washes[0]
+        pairs += [(first, each.to_alloy), *((each.from_alloy, name) for name in plain if name != first)]
+    rules = {(row.from_alloy, row.to_alloy, row.furnace): row for row in book.changeovers}
+    for pair in pairs:
+        rules.setdefault((*pair, ""), Changeover(*pair))
+    rules |= {key: replace(row, forbidden=True) for key, row in rules.items() if key[:2] in pairs}
     return replace(book, changeovers=tuple(rules.values()), alloys=tuple(alloys.values()), furnaces=furnaces)
 
 
 def _contents(book: Book, alloy: str) -> dict[str, float]:
     """Its returns tell of the elements that its specification leaves out."""
-    returns = {row.material for row in book.materials if row.returns_of == alloy}
-    found = {row.element.casefold(): row.percent for row in book.compositions if row.material in returns}
-    return found | {row.element.casefold(): usual_content(row) for row in specification(book, alloy)}
+    returns = next((row.material for row in book.materials if row.returns_of == alloy), "")
+    found = analyses(book).get(returns, {}) | {row.element: usual_content(row) for row in specification(book, alloy)}
+    return {CE: carbon_equivalent(found)} | found
 
 
-def _spoiled(book: Book, left: Mapping[str, float], alloy: str, heel: float) -> str:
+def _limits(book: Book, alloy: str, contents: Mapping[str, Mapping[str, float]]) -> list[Specification]:
+    """With the residuals, of which the alloy's own charge is taken to have next to none."""
+    if not (rows := specification(book, alloy)):
+        return []
+    own = {CE, *(row.element for row in rows)} | {name for name, percent in contents[alloy].items() if percent > 0.5}
+    wanted = (row for other in contents for row in specification(book, other) if 0 < row.min_percent < _BASE_METAL)
+    residuals = dict.fromkeys(row.element for row in wanted if row.element not in own)
+    return rows + [Specification(alloy, name, 0.0, _RESIDUAL, aim_percent=_RESIDUAL / 10) for name in residuals]
+
+
+def _spoiled(limits: Iterable[Specification], left: Mapping[str, float], heel: float) -> str:
     faults = []
-    for row in specification(book, alloy):
+    for row in limits:
         own = usual_content(row)
-        mixed = own + heel * (left.get(row.element.casefold(), 0.0) - own)
+        mixed = own + heel * (left.get(row.element, 0.0) - own)
         if row.min_percent < row.max_percent and (mixed > row.max_percent or mixed < row.min_percent < own):
             faults.append(f"{row.element} {content_text(mixed)}% ({range_text(row)})")
     return ", ".join(faults)
@@ -88,5 +116,5 @@ def _spoiled(book: Book, left: Mapping[str, float], alloy: str, heel: float) -> 
 
 def _new_wash(book: Book) -> str:
     taken = {row.alloy for row in book.alloys}
-    names = (_("Wash"), *(f"{_('Wash')} {count}" for count in range(2, len(taken) + 3)))
+    names = (_("Wash") if number == 1 else f"{_('Wash')} {number}" for number in count(1))
     return next(name for name in names if name not in taken)

@@ -1,160 +1,151 @@
-"""The cheapest charge for one melt, and for many that share the stock. The solver runs in the caller's process."""
+"""The least-cost charge for one melt, or the additions that correct one bath, from the stock."""
 
-import datetime as dt
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import Portion, specification
-from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt, checked
-from foundryplanner.planning.charge.blend import Rule, Yard, as_arrays, keeping, minimise, seldom_binding, sparse
+from foundryplanner.model.book.chemistry import portions_text, unanalysed, unlisted
+from foundryplanner.model.rules.charge_checks import no_analysis, not_listed
+from foundryplanner.planning.charge.balance import Charge, Melt, balanced, checked, percentages
+from foundryplanner.planning.charge.blend import TRACE, Rule, Window, Yard, hold, keeping
 from foundryplanner.planning.charge.conflicts import explain
-from foundryplanner.planning.charge.stock import SHORT, added_up, stock_of
-from foundryplanner.planning.charge.weighing import weighable
-from foundryplanner.solver.backends.matrix import Rows, Vector
-from foundryplanner.solver.backends.program import Program
+from foundryplanner.planning.charge.fitting import weighed, with_margin_notes, with_notes
+from foundryplanner.planning.charge.grades import RESIDUAL, Grade, grade_of, outside, within_reach
+from foundryplanner.planning.charge.stock import lacking_text, stock_of
+from foundryplanner.planning.charge.weighing import Weighing
+from foundryplanner.solver.backends.matrix import Vector
 
-_SHORTAGE = 100.0  # a missing kg costs this many times its price, on each day that it is missing
-_MISSING_RETURNS = 100.0  # and returns, which cannot be bought, this many times the dearest of those
+_WORTH_A_MATERIAL = 1.015  # the most that doing without one may cost
+_ROOM_TO_ROUND = 0.002  # of the bath is tapped off beyond what must be
+_MOST_FOR_A_MARGIN = 0.1  # of the bath may be added, beyond twice what the limits take, to get inside them
 
 
 @dataclass(frozen=True, slots=True)
-class Booked:
-    """A melt on its day, with the returns that it gives the days after."""
+class Correction:
+    """The additions for a bath, after so much of it has been tapped off to make room."""
 
-    date: dt.date
-    melt: Melt
-    returned: tuple[Portion, ...] = ()
+    additions: Charge
+    tap_off_kg: float = 0.0
 
 
 def cheapest(book: Book, melt: Melt, rounded: bool = False) -> Charge | str:
-    """The exact optimum, or with `rounded` weighable amounts near it. Without one, the text says why."""
-    if lacking := _lacking(book, melt):
-        return lacking
-    yard = Yard(book)
-    stock = stock_of(book)
-    most = yard.vector(stock)
-    rules = yard.rules(melt)
-    if (kg := keeping(rules, yard.price, most)) is None:
-        return explain(yard, melt, rules + yard.stock_rules(most))
-    if melt.bath is not None and all(rule.least <= 0 for rule in rules):
-        kg = np.zeros_like(kg)  # a bath that is right gets nothing, not even what is free
-    if rounded and (weights := weighable(yard, melt, most, kg)) is not None:
-        kg = weights
-    return checked(book, melt, yard.portions(kg), stock)
-
-
-def together(book: Book, heats: Sequence[Booked]) -> list[Charge | str]:
-    """Weighable charges for heats in order of time. They take more than the stock only where nothing else will do."""
-    yard = Yard(book)
-    rules = [yard.rules(heat.melt) for heat in heats]
-    results: dict[int, Charge | str] = dict(_impossible(yard, heats, rules))
-    possible = [index for index in range(len(heats)) if index not in results]
-    if possible:
-        weights = _weighed(
-            yard,
-            [heats[index] for index in possible],
-            [rules[index] for index in possible],
-            _supply(yard, heats)[possible],
-        )
-        for index, kg in zip(possible, weights, strict=True):
-            results[index] = checked(book, heats[index].melt, yard.portions(kg), {})
-    return [results[index] for index in range(len(heats))]
-
-
-def _lacking(book: Book, melt: Melt) -> str:
+    """The exact optimum within the limits, or with `rounded` weighable amounts at the aims. Or why there is none."""
     if not book.materials:
         return _("There are no Materials to make a charge from.")
-    return "" if specification(book, melt.alloy) else _("{alloy} has no specification.").format(alloy=melt.alloy)
+    yard = Yard(book)
+    if melt.alloy not in yard.specifications:
+        return _("{alloy} has no specification.").format(alloy=melt.alloy)
+    stock = yard.vector(stock_of(book))
+    grade = _for_bath(grade_of(yard, melt), yard, melt)
+    rules = yard.rules(melt, grade.limits)
+    if melt.bath is not None and hold(rules, np.zeros(len(stock))):
+        return balanced(book, melt, ())  # a bath that is right gets nothing, not even what is free
+    if (kg := keeping(rules, yard.price, np.minimum(grade.allowed, stock))) is None:
+        return explain(yard, melt, grade, stock)
+    if rounded and (charge := _weighable(yard, melt, grade, stock, kg)):
+        return charge
+    stated = {row.element for row in yard.specifications[melt.alloy]}
+    residuals = [Window(each.element, most=RESIDUAL) for each in grade.limits if each.element not in stated]
+    return with_margin_notes(checked(book, melt, yard.portions(kg), stock_of(book)), residuals)
 
 
-def _impossible(yard: Yard, heats: Sequence[Booked], rules: Sequence[list[Rule]]) -> dict[int, str]:
-    """The heats that no stock would give a charge, each with the reason."""
-    weight_matters = any(row.min_kg for row in yard.book.materials)
-    reasons: dict[tuple[str, float], str] = {}
-    found = {}
-    for index, (heat, own) in enumerate(zip(heats, rules, strict=True)):
-        melt = heat.melt
-        if (key := (melt.alloy, melt.kg * weight_matters)) not in reasons:
-            lacking = _lacking(yard.book, melt)
-            reasons[key] = lacking or (explain(yard, melt, own) if keeping(own, yard.price) is None else "")
-        if reasons[key]:
-            found[index] = reasons[key]
-    return found
+def answer(book: Book, melt: Melt, rounded: bool) -> Charge | str:
+    """For the command, which gives a charge only if it can go into the furnace just as it is printed."""
+    if doubt := _doubt(book, melt):
+        return doubt
+    if melt.bath is None or isinstance(cheapest(book, replace(melt, capacity_kg=None)), str):
+        return cheapest(book, melt, rounded)
+    found = corrected(book, melt, rounded)
+    if isinstance(found, str):
+        return found
+    if not found.tap_off_kg:
+        return found.additions
+    text = _("The additions exceed the furnace's capacity of {limit} kg: tap off {kg} kg, and then add {materials}.")
+    materials = portions_text(found.additions.portions)
+    return text.format(limit=number(melt.capacity_kg or 0), kg=number(found.tap_off_kg), materials=materials)
 
 
-def _supply(yard: Yard, heats: Sequence[Booked]) -> Vector:
-    """For each heat and material: the stock, and the returns of the days before."""
-    stock = stock_of(yard.book)
-    by_day = {}
-    for date in {heat.date for heat in heats}:
-        back = added_up(part for heat in heats if heat.date < date for part in heat.returned)
-        by_day[date] = yard.vector({name: kg + back.get(name, 0.0) for name, kg in stock.items()})
-    return np.array([by_day[heat.date] for heat in heats])
+def _doubt(book: Book, melt: Melt) -> str:
+    """Why the cheapest charge would rest on an analysis that nobody has given, or nothing if it would not."""
+    yard = Yard(book)
+    if not book.materials or melt.alloy not in yard.specifications:
+        return ""
+    if unknown := unanalysed(book):
+        grade = grade_of(yard, melt)
+        usable = [row.material in unknown and melt.alloy in (row.alloys or (melt.alloy,)) for row in book.materials]
+        most = np.minimum(np.where(usable, math.inf, grade.allowed), yard.vector(stock_of(book)))
+        kg = keeping(yard.rules(melt, grade.limits), yard.price, most)
+        if kg is not None and (used := [each.material for each in yard.portions(kg) if each.material in unknown]):
+            return no_analysis(used)
+    capped = {row.element for row in yard.specifications[melt.alloy] if not row.min_percent}
+    elements = [each for each in unlisted(book, melt.alloy) if each in capped and melt.bath is None]
+    return not_listed(elements) if elements else ""
 
 
-def _weighed(yard: Yard, heats: Sequence[Booked], rules: Sequence[list[Rule]], supply: Vector) -> Vector:
-    """The kg for each heat and material. Rounding makes no heat short of what the exact charges had enough of."""
-    dates = [heat.date for heat in heats]
-    kg = _shared(yard, dates, rules, supply)
-    bought = np.maximum.accumulate(kg.cumsum(axis=0) - supply) > SHORT
-    ceiling = np.where(bought, math.inf, supply)
-    for at, heat in enumerate(heats):
-        room = np.maximum(ceiling - kg.cumsum(axis=0), 0.0)[at:]
-        little = np.minimum(kg[at], 1.0)
-        spare = np.minimum(room.min(axis=0), np.where(bought[-1], little, math.inf))  # what no later heat counts on
-        if (weights := weighable(yard, heat.melt, kg[at] + spare, kg[at])) is not None:
-            kg[at] = weights
-        elif room[1:].size:  # it borrows a little, if the later heats can do without
-            weights = weighable(yard, heat.melt, kg[at] + np.maximum(spare, np.minimum(room[0], little)), kg[at])
-            if weights is not None:
-                done = np.vstack((kg[:at], weights))
-                trial = np.vstack(
-                    (done, _shared(yard, dates[at + 1 :], rules[at + 1 :], supply[at + 1 :] - done.sum(axis=0)))
-                )
-                kg = trial if (trial.cumsum(axis=0) <= ceiling + SHORT).all() else kg
+def corrected(book: Book, melt: Melt, rounded: bool = True) -> Correction | str:
+    """The additions for a bath, even if the furnace is too full for them or the stock lacks them."""
+    free = replace(melt, capacity_kg=None)
+    additions = cheapest(book, free, rounded)
+    if isinstance(additions, str):
+        unlimited = replace(book, materials=tuple(replace(row, stock_kg=None) for row in book.materials))
+        found = additions if unlimited == book else corrected(unlimited, melt, rounded)
+        if isinstance(found, str):
+            return found
+        stock = stock_of(book)
+        lacking = {each.material: each.kg - stock.get(each.material, math.inf) for each in found.additions.portions}
+        return replace(found, additions=with_notes(found.additions, lacking_text(lacking)))
+    if melt.capacity_kg is None or additions.liquid_kg <= melt.capacity_kg or not additions.portions:
+        return Correction(additions)
+    if isinstance(fitting := cheapest(book, melt, rounded), Charge) and not fitting.notes:
+        return Correction(fitting)
+    kept = melt.kg * (melt.capacity_kg / additions.liquid_kg - _ROOM_TO_ROUND)
+    tap_off = min(math.ceil(melt.kg - kept), 0.99 * melt.kg)
+    rest = cheapest(book, replace(melt, kg=melt.kg - tap_off), rounded)
+    return rest if isinstance(rest, str) else Correction(rest, tap_off)
+
+
+def _for_bath(grade: Grade, yard: Yard, melt: Melt) -> Grade:
+    """What is out of its limits is aimed well inside them. What is within them need only stay off them."""
+    if melt.bath is None:
+        return grade
+    read = percentages(balanced(yard.book, melt, ()).chemistry)
+
+    def as_read(window: Window) -> Window:
+        percent = read.get(window.element, 0.0)
+        return Window(window.element, min(window.least, percent), max(window.most, percent))
+
+    stated = {row.element for row in yard.specifications[melt.alloy]}
+    limits = tuple(each if each.element in stated else as_read(each) for each in grade.limits)
+    out = {each.element for each in outside(limits, read)}
+    aims = tuple(each for each in grade.aims if each.element in out)
+    inside = tuple(each if each.element in out else as_read(each) for each in grade.inside)
+    return replace(grade, limits=limits, inside=inside, aims=aims)
+
+
+def _weighable(yard: Yard, melt: Melt, ideal: Grade, stock: Vector, exact: Vector) -> Charge | None:
+    """A bath is not drowned for the sake of a margin."""
+    if melt.bath is not None:
+        room = melt.kg * (1 + _MOST_FOR_A_MARGIN) + 2 * float(yard.liquid @ exact)
+        melt = replace(melt, capacity_kg=min(room, melt.capacity_kg or room))
+    if (grade := within_reach(yard, melt, ideal, stock)) is None:
+        return None
+    limits = yard.chemistry_rules(melt, grade.limits)
+    aims = yard.chemistry_rules(melt, (*grade.inside, *grade.aims))
+    if (kg := _of_few_materials(yard, yard.weight_rules(melt) + limits + aims, grade.sensible)) is None:
+        return None
+    return with_margin_notes(weighed(Weighing(yard, melt, kg, grade.sensible, grade.bulk, limits, aims)), ideal.inside)
+
+
+def _of_few_materials(yard: Yard, rules: list[Rule], most: Vector) -> Vector | None:
+    """The cheapest weights, less each material that saves little."""
+    if (kg := keeping(rules, yard.price, most)) is None:
+        return None
+    for material in sorted(np.flatnonzero(kg > TRACE).tolist(), key=kg.__getitem__):
+        others = np.where((kg > TRACE) & (yard.unit[material] == 0), most, 0.0)
+        fewer = keeping(rules, yard.price, others)
+        if fewer is not None and yard.price @ fewer <= _WORTH_A_MATERIAL * (yard.price @ kg):
+            kg = fewer
     return kg
-
-
-def _shared(yard: Yard, dates: Sequence[dt.date], rules: Sequence[list[Rule]], supply: Vector) -> Vector:
-    """The exact kg for each heat and material. As many of the first days as can do so keep within the stock."""
-    size = len(yard.names)
-    programme = Program()
-    for price in np.tile(yard.price, len(dates)).tolist():
-        programme.variable(price)
-    dearest = float(yard.price.max()) or 1.0
-    last_heats = list({date: at for at, date in enumerate(dates)}.values())
-    missing: list[list[int]] = [[] for _day in last_heats]
-    for column in np.flatnonzero(np.isfinite(supply[0])).tolist():
-        material = yard.book.materials[column]
-        penalty = _SHORTAGE * (_MISSING_RETURNS * dearest if material.returns_of else material.price + dearest / 100)
-        for day, last in enumerate(last_heats):
-            missing[day].append(programme.variable(penalty))
-            used = ((at * size + column, -1.0) for at in range(last + 1))
-            programme.at_least([*used, (missing[day][-1], 1.0)], -float(supply[last, column]))
-    rows = _stacked([programme.rows(), *(sparse(*as_arrays(own, size), at * size) for at, own in enumerate(rules))])
-    lazy = np.concatenate([np.zeros(sum(map(len, missing)), np.bool_), *map(seldom_binding, rules)])
-    cost = np.array(programme.cost)
-
-    def covering(days: int) -> Vector | None:
-        most = np.full(len(cost), math.inf)
-        most[[variable for own in missing[:days] for variable in own]] = 0.0
-        return minimise(cost, rows, most, lazy)
-
-    if (best := covering(0)) is None:
-        raise ChargeError(_("The solver could not settle the charge."))
-    # A shortage is dear, so it is rarely chosen where the stock would do. That is still tried for the day it starts on.
-    while (short := next((day for day, own in enumerate(missing) if (best[own] > 1e-7).any()), None)) is not None:
-        if (better := covering(short + 1)) is None:
-            break
-        best = better
-    return best[: size * len(dates)].reshape(len(dates), size)
-
-
-def _stacked(parts: list[Rows]) -> Rows:
-    middle = len(parts) // 2
-    return _stacked(parts[:middle]) + _stacked(parts[middle:]) if middle else parts[0]

@@ -2,21 +2,30 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from foundryplanner.i18n import _, number
-from foundryplanner.model.book.chemistry import figure_text
+from foundryplanner.i18n import _
+from foundryplanner.model.book.chemistry import figure_text, unanalysed
+from foundryplanner.model.rules.charge_checks import no_analysis
 from foundryplanner.planning.charge.balance import Melt
 from foundryplanner.planning.charge.blend import Bound, Rule, Yard, keeping
+from foundryplanner.planning.charge.grades import Grade
 from foundryplanner.solver.backends.matrix import Vector
 
 _MOST_CONFLICTS = 6
 _MOST_REMEDIES = 5  # for one conflict
 
 
-def explain(yard: Yard, melt: Melt, rules: list[Rule]) -> str:
-    """For rules that no charge keeps. Each conflict has its lines."""
+def explain(yard: Yard, melt: Melt, grade: Grade, stock: Vector | None = None) -> str:
+    """For a melt that no charge gives, however large the furnace. Each conflict has its lines."""
+    unknown = unanalysed(yard.book)
+    barred = [rule for rule in yard.bound_rules(Bound.BARRED, grade.allowed) if rule.name not in unknown]
+    stock_rules = [] if stock is None else yard.bound_rules(Bound.STOCK, stock)
+    rules = yard.rules(replace(melt, capacity_kg=None), grade.limits) + barred + stock_rules
+    if unknown and keeping(rules, yard.price) is not None:
+        return no_analysis(unknown)
     nothing = np.zeros(len(yard.names))
     conflicts: list[list[Rule]] = []
     rest = sorted(rules, key=lambda rule: rule.bound.value)
@@ -52,14 +61,14 @@ def _conflict(rules: list[Rule], nothing: Vector) -> list[Rule]:
 
 def _named(rule: Rule) -> str:
     text = {
-        Bound.CAPACITY: _("the furnace's capacity of {limit} kg"),
         Bound.STOCK: _("the stock of {name}, {limit} kg"),
+        Bound.BARRED: _("{name} is not for this alloy"),
         Bound.LEAST_KG: _("at least {limit} kg of {name} in a heat"),
         Bound.SHARE: _("{name} at most {limit}% of the charge"),
         Bound.MAXIMUM: _("{name} at most {limit}%"),
         Bound.MINIMUM: _("{name} at least {limit}%"),
     }[rule.bound]
-    return text.format(name=rule.name, limit=figure_text(rule.limit))
+    return text.format(name=rule.name, limit=figure_text(round(rule.limit, 5)))
 
 
 def _remedy(yard: Yard, melt: Melt, rule: Rule, nearest: Vector) -> str:
@@ -68,11 +77,10 @@ def _remedy(yard: Yard, melt: Melt, rule: Rule, nearest: Vector) -> str:
     held = 0.0 if melt.bath is None else melt.kg
     liquid = held + float(yard.liquid @ nearest)
     match rule.bound:
-        case Bound.CAPACITY:
-            excess = min(held, math.ceil(held * missed / liquid + 0.002 * held))  # with room to round the additions
-            return _("tap off {kg} kg and correct the rest").format(kg=number(excess))
         case Bound.STOCK:
             text, value = _("get {value} kg more of {name}"), _rounded(missed, math.ceil)
+        case Bound.BARRED:
+            return _("name the alloy under Alloys allowed for {name}").format(name=rule.name)
         case Bound.LEAST_KG:
             text, value = _("ask for only {value} kg of {name}"), _rounded(rule.limit - missed, math.floor)
         case Bound.SHARE:

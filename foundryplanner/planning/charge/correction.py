@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Content, MeltNote, specification, usual_content
+from foundryplanner.model.book.elements import CE, carbon_equivalent, symbol
+from foundryplanner.planning.charge.balance import percentages
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.heats import HeatKey
@@ -12,20 +14,21 @@ from foundryplanner.planning.charge.heats import HeatKey
 
 def unread(book: Book, alloy: str, reading: Iterable[Content], aim: Iterable[Content] = ()) -> tuple[Content, ...]:
     """What is assumed of the elements that were not read: the aim, or else that they are as they should be."""
-    read = {each.element.casefold() for each in reading}
-    aimed = {each.element: each.percent for each in aim}
-    return tuple(
-        Content(row.element, aimed.get(row.element, usual_content(row) if row.min_percent else 0.0))
-        for row in specification(book, alloy)
-        if row.element.casefold() not in read
-    )
+    read = {symbol(each.element): each.percent for each in reading}
+    limits = specification(book, alloy)
+    assumed = {row.element: usual_content(row) if row.min_percent else 0.0 for row in limits} | percentages(aim)
+    if CE in read and "C" not in read:  # as from a thermal analysis
+        assumed["C"] = max(0.0, read[CE] - carbon_equivalent(assumed | read | {"C": 0.0}))
+    return tuple(Content(name, percent) for name, percent in assumed.items() if name not in (*read, CE))
 
 
 def out_of_limits(book: Book, alloy: str, reading: Iterable[Content]) -> list[str]:
     """The elements that are outside the alloy's specification."""
-    read = {each.element.casefold(): each.percent for each in reading}
-    rows = (row for row in specification(book, alloy) if row.element.casefold() in read)
-    return [row.element for row in rows if not row.min_percent <= read[row.element.casefold()] <= row.max_percent]
+    read = {symbol(each.element): each.percent for each in reading}
+    if read.keys() >= {"C", "Si"}:
+        read.setdefault(CE, carbon_equivalent(read))
+    rows = (row for row in specification(book, alloy) if row.element in read)
+    return [row.element for row in rows if not row.min_percent <= read[row.element] <= row.max_percent]
 
 
 def note_of(notes: Iterable[MeltNote], key: HeatKey, alloy: str) -> MeltNote:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
+from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Portion
 from foundryplanner.model.book.part_defaults import defaults_for
@@ -31,6 +32,7 @@ class Need:
     by_day: dict[dt.date, float]
     returned_kg: float
     left: dict[dt.date, float]  # after each day's heats, and before their returns; empty where it is unlimited
+    order_by: dt.date | None = None  # for what runs out to arrive in time; it may have passed
 
     @property
     def total_kg(self) -> float:
@@ -72,6 +74,19 @@ def less(book: Book, taken: Iterable[Portion]) -> Book:
     """With these taken off the stock."""
     used = added_up(taken)
     return with_stock(book, {name: kg - used.get(name, 0.0) for name, kg in stock_of(book).items()})
+
+
+def more(book: Book, returned: Iterable[Portion]) -> Book:
+    """With these added to the stock."""
+    return less(book, (Portion(each.material, -each.kg) for each in returned))
+
+
+def lacking_text(kg: Mapping[str, float]) -> str:
+    """Names the materials that are short, if any is."""
+    names = [
+        _("{kg} kg of {material}").format(kg=number(own), material=name) for name, own in kg.items() if own > SHORT
+    ]
+    return _("Not in stock, and to be got first: {materials}.").format(materials=", ".join(names)) if names else ""
 
 
 def gates_kg(book: Book, item: Item) -> float:

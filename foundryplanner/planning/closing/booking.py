@@ -12,6 +12,7 @@ from foundryplanner.model.project import Project, is_draft
 from foundryplanner.model.project.history import COUNT, READY, SCRAP, Booking
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FinishingLot, OrderLine
+from foundryplanner.planning.closing.charging import with_scrap_returned
 from foundryplanner.planning.closing.whereabouts import Lot, Stage
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.editing.amending import amendment
@@ -24,11 +25,14 @@ IN_THE_SHOP = (Stage.FINISHING, Stage.STOCK)
 def book_scrap(
     project: Project, lot: Lot, pieces: int, reason: str, note: str = "", replacement_due: dt.date | None = None
 ) -> Project:
-    """The pieces return to demand. Shipped ones are ordered again, by default for their first due date."""
+    """The pieces return to demand, and their metal to the returns.
+
+    Shipped ones are ordered again, by default for their first due date.
+    """
     shipped = lot.stage is Stage.SHIPPED
     booking = replace(_booking(project, SCRAP, lot, pieces), reason=reason, note=note, shipped=shipped)
     book = _reordered(project, lot, pieces, replacement_due) if shipped else _without(project.book, lot, pieces)
-    return _booked(project, book, booking)
+    return _booked(project, with_scrap_returned(book, booking.item, pieces), booking)
 
 
 def book_ready_date(project: Project, lot: Lot, pieces: int, ready: dt.date) -> Project:

@@ -3,9 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book.chemistry import analysis_text
+from foundryplanner.model.book.chemistry import analysis_text, portions_text
 from foundryplanner.planning.charge.correction import out_of_limits, with_analysis
-from foundryplanner.ui.charge.correction import portions_text
 from foundryplanner.ui.charge.reading import ReadingFields
 from foundryplanner.ui.common.dialogs import LongForm, allow_ok, button_box, run_dialog
 from foundryplanner.ui.common.rows import Row, RowsView

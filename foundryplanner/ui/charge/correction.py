@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import MeltNote, Portion
+from foundryplanner.model.book.chemistry import MeltNote, Portion, portions_text
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Melt
-from foundryplanner.planning.charge.cheapest import cheapest
+from foundryplanner.planning.charge.cheapest import Correction, corrected
 from foundryplanner.planning.charge.correction import note_of, unread
-from foundryplanner.planning.charge.heats import HeatCharge, charge_tables, key_of
+from foundryplanner.planning.charge.heats import HeatCharge, charge_tables, holds_kg, key_of
 from foundryplanner.planning.charge.process import SolverProcess
 from foundryplanner.planning.charge.stock import added_up, less, with_stock
 from foundryplanner.ui.charge.reading import ReadingFields
@@ -31,7 +31,7 @@ class CorrectionDialog(LongForm):
         self._note = note_of(project.melt_notes, key_of(heat.facts), planned.alloy)
         others = (each for note in project.melt_notes if note is not self._note for each in note.additions)
         self._book = less(with_stock(charge_tables(project.book), heat.left), others)
-        self._capacity = next(each.capacity_kg for each in project.book.furnaces if each.furnace == planned.furnace)
+        self._capacity = next(holds_kg(each) for each in project.book.furnaces if each.furnace == planned.furnace)
         self._aim = heat.charge.chemistry if heat.charge else ()
         self._proposed: Charge | None = None
         self._process = SolverProcess()
@@ -46,7 +46,7 @@ class CorrectionDialog(LongForm):
         self.so_far = label(quiet=True, wrap=True)
         self.buttons = button_box(self, _("Keep with the heat"))
         name = _("{furnace}, heat {number}").format(furnace=planned.furnace, number=heat.facts.number)
-        room = _("of {capacity} kg").format(capacity=number(self._capacity))
+        room = _("of the {capacity} kg that it holds").format(capacity=number(self._capacity))
         hint = _("A blank element is taken to be on its aim. The last reading is kept as the final analysis.")
         fields = scrolling(self.reading)
         fields.setFixedWidth(self.reading.sizeHint().width() + 40)
@@ -90,12 +90,15 @@ class CorrectionDialog(LongForm):
             melt = Melt(self._note.alloy, self.kg.value(), bath, max(self._capacity, self.kg.value()))
             self._solver.submit(partial(_corrected, self._process, less(self._book, self._note.additions), melt))
 
-    def _show(self, result: Charge | str) -> None:
-        charge = self._proposed = result if isinstance(result, Charge) and result.portions else None
+    def _show(self, result: Correction | str) -> None:
+        correction = result if isinstance(result, Correction) and result.additions.portions else None
+        charge = self._proposed = correction.additions if correction else None
         text = result if isinstance(result, str) else _("The bath is within its specification.")
-        if charge:
+        if charge and correction:
             text = _("These additions cost {cost}, and make {kg} kg.")
             text = text.format(cost=number(charge.cost, 2), kg=number(charge.liquid_kg, 1))
+            tap_off = _("Tap off {kg} kg first, to make room.").format(kg=number(correction.tap_off_kg))
+            text = "\n".join([*([tap_off] if correction.tap_off_kg else []), text, *charge.notes])
         self.verdict.setText(text)
         self.additions.show_rows(portion_rows(charge.portions if charge else ()), refit=True)
         self.reading.show_after(charge.chemistry if charge else ())
@@ -119,13 +122,8 @@ def portion_rows(portions: tuple[Portion, ...]) -> list[Row]:
     return [Row(each.material, (each.material, Figure(each.kg, number(each.kg)))) for each in heaviest_first]
 
 
-def portions_text(portions: tuple[Portion, ...]) -> str:
-    """On one line."""
-    return ", ".join(f"{each.material} {number(each.kg)} {_('kg')}" for each in portions)
-
-
-def _corrected(process: SolverProcess, book: Book, melt: Melt) -> Charge | str:
+def _corrected(process: SolverProcess, book: Book, melt: Melt) -> Correction | str:
     try:
-        return process.call(cheapest, book, melt, True)
+        return process.call(corrected, book, melt)
     except ChargeError as error:
         return str(error)

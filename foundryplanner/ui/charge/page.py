@@ -5,10 +5,11 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from foundryplanner.i18n import _, ngettext, number
-from foundryplanner.model.book.chemistry import analysis_text, content_text, range_text, specification
+from foundryplanner.model.book.chemistry import analysis_text, range_text, specification
 from foundryplanner.planning.charge.correction import note_of, with_note
 from foundryplanner.planning.charge.heats import Charges, HeatCharge, HeatKey, charges_of
 from foundryplanner.planning.charge.printed import printed_for
+from foundryplanner.planning.charge.written import element_lines, heel_text
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.reports.charge_lists import purchase_list
 from foundryplanner.ui.charge.closed_heats import ClosedHeats
@@ -33,7 +34,7 @@ class ChargePage(Page):
         names = [_("Date"), _("Furnace"), _("Heat"), _("Alloy")]
         self.heats = RowsView([*names, _("kg"), _("Cost"), _("Note")], _("No heats are planned."))
         self.materials = RowsView([_("Material"), _("kg")])
-        self.chemistry = RowsView([_("Element"), _("Limits (%)"), _("Aim")])
+        self.chemistry = RowsView([_("Element"), _("Limits (%)"), _("Aim"), _("With the heel")])
         self.remark = label(wrap=True)
         self.correct = button(_("Correct at the furnace…"), self._correct)
         self.purchases = RowsView([])
@@ -84,23 +85,27 @@ class ChargePage(Page):
         problem = self._problem(heat)
         note = "⚠ " + problem.splitlines()[0] if problem else analysis_text(analysis)
         cost = Figure(heat.charge.cost, number(heat.charge.cost, 2)) if heat.charge else None
-        return Row(key, (*key, alloy, float(heat.facts.kg), cost, note))
+        kg = heat.facts.kg or (heat.charge.liquid_kg if heat.charge else 0.0)  # a wash pours nothing
+        return Row(key, (*key, alloy, float(kg), cost, note))
 
     def _problem(self, heat: HeatCharge) -> str:
         printed = printed_for(self._analysis.project, heat.facts)
         differs = printed and printed.portions != (heat.charge.portions if heat.charge else ())
         text = _("The printed sheet has another charge. Closing the day books that one, unless you print again.")
-        return "\n".join(filter(None, (heat.problem, text if differs else "")))
+        return "\n".join(filter(None, (text if differs else "", heat.problem)))
 
     def _show_heat(self) -> None:
         heat = self.charges.heats.get(self.heats.key)
         charge = heat.charge if heat else None
         limits = specification(self._analysis.project.book, heat.facts.heat.alloy) if heat else []
-        aims = {e.element: Figure(e.percent, content_text(e.percent)) for e in charge.chemistry} if charge else {}
+        elements = element_lines(self._analysis.project.book, heat.facts.heat.alloy, charge) if heat else []
         self.materials.show_rows(portion_rows(charge.portions if charge else ()), refit=True)
-        lines = [Row(each.element, (each.element, range_text(each), aims.get(each.element))) for each in limits]
+        lines = [
+            Row(each.element, (each.element, range_text(each.limits) if each.limits else "", each.aim, each.with_heel))
+            for each in elements
+        ]
         self.chemistry.show_rows(lines, refit=True)
-        notes = dict.fromkeys((self._problem(heat) if heat else "", *(each.note for each in limits)))
+        notes = dict.fromkeys((self._problem(heat) if heat else "", heel_text(charge), *(each.note for each in limits)))
         self.remark.setText("\n".join(filter(None, notes)))
         self.correct.setEnabled(bool(limits) and not self.solver.busy)
 
@@ -112,7 +117,9 @@ class ChargePage(Page):
 
 def _worked_out(analysis: Analysis) -> tuple[Analysis, Charges]:
     shop = analysis.shop
-    return analysis, charges_of(shop, analysis.evaluation.heats) if shop and analysis.evaluation else Charges()
+    if not (shop and analysis.evaluation):
+        return analysis, Charges()
+    return analysis, charges_of(shop, analysis.evaluation.heats, analysis.outlook)
 
 
 def _summary(charges: Charges) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QTreeWidget, QTreeWidgetI
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
-from foundryplanner.planning.charge.changeovers import USUAL_HEEL_PERCENT, Suggestion, accepted, suggest
+from foundryplanner.planning.charge.changeovers import Suggestion, accepted, suggest
 from foundryplanner.ui.common.dialogs import allow_ok, button_box, run_dialog, tell
 from foundryplanner.ui.common.widgets import column, label, row
 from foundryplanner.ui.state.document import Document
@@ -23,7 +23,7 @@ class SuggestionsDialog(QDialog):
         self._book = book
         self._listed: list[tuple[QTreeWidgetItem, Suggestion]] = []
         self.setWindowTitle(_("Suggested changeovers"))
-        self.heel = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=50, value=USUAL_HEEL_PERCENT, suffix=" %")
+        self.heel = QDoubleSpinBox(decimals=1, maximum=50, value=book.settings.heel_percent, suffix=" %")
         self.pairs = QTreeWidget()
         self.pairs.setRootIsDecorated(False)
         self.pairs.setAlternatingRowColors(True)
@@ -37,6 +37,10 @@ class SuggestionsDialog(QDialog):
         self.pairs.itemChanged.connect(self._enable)
         self._fill()
 
+    def book(self) -> Book:
+        """With the heel that is shown."""
+        return replace(self._book, settings=replace(self._book.settings, heel_percent=self.heel.value()))
+
     def chosen(self) -> list[Suggestion]:
         """Those that are ticked."""
         return [each for item, each in self._listed if item.checkState(0) == _CHECKED]
@@ -44,9 +48,9 @@ class SuggestionsDialog(QDialog):
     def _fill(self) -> None:
         self._listed = []
         self.pairs.clear()
-        for each in suggest(self._book, self.heel.value()):
-            proposal = _("Wash between, with “{alloy}”").format(alloy=each.wash)
-            proposal = proposal if each.wash else _("Forbid: one wash is not enough")
+        for each in suggest(self.book()):
+            proposals = (_("Forbid: two washes are not enough"), _("Wash between, with “{alloy}”"), _("Wash twice between"))
+            proposal = proposals[len(each.washes)].format(alloy="".join(each.washes))
             item = QTreeWidgetItem([each.from_alloy, each.to_alloy, proposal, each.reason])
             item.setCheckState(0, Qt.CheckState.Unchecked if each.has_rule else _CHECKED)
             self.pairs.addTopLevelItem(item)
@@ -69,4 +73,4 @@ def suggest_changeovers(parent: QWidget, document: Document) -> None:
     dialog = SuggestionsDialog(parent, document.project.book)
     if run_dialog(dialog):
         project = document.project
-        document.edit(_("Suggested changeovers"), replace(project, book=accepted(project.book, dialog.chosen())))
+        document.edit(_("Suggested changeovers"), replace(project, book=accepted(dialog.book(), dialog.chosen())))

@@ -4,7 +4,8 @@ from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book.chemistry import SYMBOLS, element_header
+from foundryplanner.model.book.chemistry import element_header
+from foundryplanner.model.book.elements import symbol
 from foundryplanner.ui.common.dialogs import ask_form
 from foundryplanner.ui.tables.element_models import ElementsModel
 from foundryplanner.ui.tables.grid import SheetGrid
@@ -27,25 +28,20 @@ class ElementGrid(SheetGrid):
         """Asks for its symbol, and goes to its column."""
         field = QLineEdit()
         if ask_form(self, _("Add an element…"), {_("Element"): field}) and (name := field.text().strip()):
-            at = self._model.add_element(SYMBOLS.get(name.casefold(), name))
+            at = self._model.add_element(symbol(name))
             self.setCurrentIndex(self._model.index(0, at))
             self.setFocus()
 
     def paste(self) -> None:
-        """A block with elements in its first row and codes in its first column goes where those say."""
+        """Figures under a row of elements, and without codes, go in from the current row."""
         from foundryplanner.exchange.importing.pasting import split_block  # the readers take a while to load
+        from foundryplanner.ui.tables.pasting import paste_element_grid
 
-        headers, *lines = split_block(QGuiApplication.clipboard().text()) or [[]]
-        named = {at: found for at, text in enumerate(headers) if (found := element_header(text))}
-        if not named:
+        block = split_block(QGuiApplication.clipboard().text())
+        if block and all(map(element_header, block[0])):
+            codes = [self._model.master.key[0], *self._model.codes[max(0, self.currentIndex().row()) :]]
+            block = [[code, *line] for code, line in zip(codes, block, strict=False)]
+        if paste_element_grid(self, self._model.document, block, self._model.table):
+            self.fit_columns()
+        else:
             super().paste()
-            return
-        codes = self._model.codes[max(0, self.currentIndex().row()) :] if 0 in named else [each[0] for each in lines]
-        cells = (
-            (code.strip(), element, field, line[at])
-            for code, line in zip(codes, lines, strict=False)
-            for at, (element, field) in named.items()
-            if code.strip() and at < len(line)
-        )
-        self._model.set_cells(_("Paste"), cells)
-        self.fit_columns()

@@ -7,8 +7,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.book.chemistry import figure_text, parse_content, parse_percent, parse_range, range_text
+from foundryplanner.model.book import TABLES
+from foundryplanner.model.book.elements import element_key, symbol
+from foundryplanner.model.book.chemistry import figure_text, parse_content, balance_of, blank_row, is_balance, parse_range, range_text
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.rules.validation import cell_fault, reversed_limits
 from foundryplanner.model.tables import Composition, Specification
@@ -20,7 +21,6 @@ from foundryplanner.ui.tables.sheet import Sheet, Texts
 
 _ANY_TEXT = Column("cell", Kind.TEXT, "", "")
 _USUAL = ("C", "Si", "Mn", "P", "S", "Cr", "Ni", "Mo", "Cu")  # offered while the book names none
-Cell = tuple[str, str, str, str]  # the code, the element, the one column that the text is for if any, and the text
 
 
 class ElementsModel(Sheet):
@@ -42,9 +42,13 @@ class ElementsModel(Sheet):
         """What the cell shows, such that `typed` reads it back."""
         raise NotImplementedError
 
-    def typed(self, row: Any, field: str, text: str) -> Any:
+    def typed(self, row: Any, text: str) -> Any:
         """The row after this was typed. Text that does not parse is kept, for the list of problems to name."""
         raise NotImplementedError
+
+    def balance(self, row: Any, others: list[Any]) -> Any:
+        """The row after `bal` was typed. The base metal needs no limits, so by default there is none."""
+        return None
 
     def _start_afresh(self) -> None:
         self._arrange([], [])
@@ -56,7 +60,7 @@ class ElementsModel(Sheet):
         codes = list(dict.fromkeys(code for row in book.rows(self.master) if (code := self._code(row))))
         named = [row.element for name in ("Specifications", "Compositions") for row in book.rows(TABLES[name])]
         self._arrange(codes, _distinct([*self.elements, *named]) or (list(_USUAL) if book.materials else []))
-        rows = {(self._code(row), str(row.element).casefold()): row for row in book.rows(self.table)}
+        rows = {(self._code(row), element_key(row.element)): row for row in book.rows(self.table)}
         if rows != self._rows:
             self._rows = rows
             self.repaint()
@@ -75,7 +79,7 @@ class ElementsModel(Sheet):
     def add_element(self, element: str) -> int:
         """The position of its column."""
         self._arrange(self.codes, _distinct([*self.elements, element]))
-        return [each.casefold() for each in self.elements].index(element.casefold())
+        return list(map(element_key, self.elements)).index(element_key(element))
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.codes)
@@ -93,7 +97,7 @@ class ElementsModel(Sheet):
     def data(self, index: Index, role: int = DISPLAY) -> object:
         if not index.isValid():
             return None
-        row = self._rows.get((self.codes[index.row()], self.elements[index.column()].casefold()))
+        row = self._rows.get((self.codes[index.row()], element_key(self.elements[index.column()])))
         if role in (DISPLAY, EDIT):
             return self.text_of(row) if row else ""
         if role == ALIGNMENT:
@@ -107,34 +111,31 @@ class ElementsModel(Sheet):
         return next(filter(None, faults), None)
 
     def fault(self, index: Index, text: str) -> str | None:
-        blank = _blank(self.table, self.codes[index.row()], self.elements[index.column()])
-        return self._fault_of(self.typed(blank, "", text)) if text.strip() else None
+        blank = blank_row(self.table, self.codes[index.row()], self.elements[index.column()])
+        return self._fault_of(self.typed(blank, text)) if text.strip() and not is_balance(text) else None
 
     def edit_label(self, index: Index) -> str:
         return _("Edit {column}").format(column=_(self.table.label))
 
     def set_texts(self, label: str, texts: Texts) -> None:
-        within = ((at, text) for at, text in texts.items() if at[0] < len(self.codes) and at[1] < len(self.elements))
-        self.set_cells(label, ((self.codes[row], self.elements[column], "", text) for (row, column), text in within))
-
-    def set_cells(self, label: str, cells: Iterable[Cell]) -> None:
-        """One undo step. A code that is new gets its row in Materials or Alloys."""
+        """One undo step. `bal` is worked out last, from the rest of its row."""
         project = self.document.project
-        book: Book = project.book
-        rows: list[Any] = list(book.rows(self.table))
-        places = {(self._code(row), str(row.element).casefold()): at for at, row in enumerate(rows)}
-        known = {code.casefold(): code for code in self.codes}
-        for code, element, field, text in cells:
-            if code not in self.codes and code.casefold() not in known:
-                book = book.with_rows(self.master, (*book.rows(self.master), _blank(self.master, code)))
-            code = code if code in self.codes else known.setdefault(code.casefold(), code)
-            if (at := places.setdefault((code, element.casefold()), len(rows))) == len(rows):
+        rows: list[Any] = list(project.book.rows(self.table))
+        places = {(self._code(row), element_key(row.element)): at for at, row in enumerate(rows)}
+        for (line, column), text in sorted(texts.items(), key=lambda each: is_balance(each[1])):
+            if line >= len(self.codes) or column >= len(self.elements):
+                continue
+            code = self.codes[line]
+            element = self.elements[column]
+            if (at := places.setdefault((code, element_key(element)), len(rows))) == len(rows):
                 rows.append(None)
-            if any(map(str.isalnum, text)):
-                rows[at] = self.typed(rows[at] or _blank(self.table, code, element), field, text.strip())
-            elif not field:
-                rows[at] = None
-        if (book := book.with_rows(self.table, tuple(filter(None, rows)))) != project.book:
+            old = rows[at] or blank_row(self.table, code, element)
+            rows[at] = None
+            if is_balance(text):
+                rows[at] = self.balance(old, [row for row in rows if row and self._code(row) == code])
+            elif any(map(str.isalnum, text)):
+                rows[at] = self.typed(old, text.strip())
+        if (book := project.book.with_rows(self.table, tuple(filter(None, rows)))) != project.book:
             self.document.edit(label, replace(project, book=book))
 
 
@@ -145,9 +146,12 @@ class CompositionsModel(ElementsModel):
     def text_of(self, row: Composition) -> str:
         return figure_text(row.percent)
 
-    def typed(self, row: Any, field: str, text: str) -> Any:
+    def typed(self, row: Any, text: str) -> Any:
         percent = parse_content(text)
         return replace(row, percent=text if percent is None else percent)
+
+    def balance(self, row: Any, others: list[Any]) -> Any:
+        return replace(row, percent=balance_of(each.percent for each in others if not isinstance(each.percent, str)))
 
 
 class SpecificationsModel(ElementsModel):
@@ -157,15 +161,14 @@ class SpecificationsModel(ElementsModel):
     def text_of(self, row: Specification) -> str:
         if isinstance(row.max_percent, str):
             return row.max_percent
-        return range_text(row) + ("" if row.recovery_percent == 100 else f" ({figure_text(row.recovery_percent)}%)")
+        aim = "" if row.aim_percent is None else " " + _("aim {percent}").format(percent=figure_text(row.aim_percent))
+        recovery = "" if row.recovery_percent == 100 else f" ({figure_text(row.recovery_percent)}%)"
+        return range_text(row) + aim + recovery
 
-    def typed(self, row: Any, field: str, text: str) -> Any:
+    def typed(self, row: Any, text: str) -> Any:
         """New limits leave the recovery as it was, unless they give one."""
-        if field:
-            percent = parse_percent(text)
-            return replace(row, **{field: text if percent is None else percent})
         cells: Mapping[str, object] = parse_range(text) or {"max_percent": text}
-        return replace(row, **{"min_percent": 0.0, "max_percent": 100.0, **cells})
+        return replace(row, **{"min_percent": 0.0, "max_percent": 100.0, "aim_percent": None, **cells})
 
     def _fault_of(self, row: Any) -> str | None:
         if isinstance(row.max_percent, str):
@@ -173,13 +176,8 @@ class SpecificationsModel(ElementsModel):
         return super()._fault_of(row) or reversed_limits(row)
 
 
-def _blank(table: Table, *key: str) -> Any:
-    cells = {name: column.default for name, column in table.columns.items()}
-    return table.row_type(**cells | dict(zip(table.key, key, strict=True)))
-
-
 def _distinct(elements: Iterable[str]) -> list[str]:
     found: dict[str, str] = {}
     for element in filter(None, elements):
-        found.setdefault(element.casefold(), element)
+        found.setdefault(element_key(element), symbol(element))
     return list(found.values())

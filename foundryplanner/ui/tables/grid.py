@@ -63,7 +63,7 @@ class SheetGrid(Grid):
     def paste(self) -> None:
         """One value fills the selection. With nothing selected, a block goes below the last row."""
         from foundryplanner.exchange.importing.pasting import split_block  # the readers take a while to load
-        from foundryplanner.ui.tables.pasting import paste_order_list, pasted_texts
+        from foundryplanner.ui.tables.pasting import paste_element_grid, paste_order_list, pasted_texts
 
         sheet = self.sheet
         copied = QGuiApplication.clipboard().mimeData()
@@ -81,7 +81,7 @@ class SheetGrid(Grid):
             texts = dict.fromkeys(cells, block[0][0]) if fills else texts
         elif (
             isinstance(sheet, TableSheet) and sheet.table.name == "Orders" and paste_order_list(self, sheet, block, top)
-        ):
+        ) or (isinstance(sheet, TableSheet) and paste_element_grid(self, sheet.document, block, sheet.table)):
             return
         elif fills:  # it is read once for each kind of cell that it fills
             kinds = {sheet.column_for(*cell): cell for cell in cells}

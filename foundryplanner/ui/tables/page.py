@@ -43,7 +43,7 @@ _HINTS = {
         "Type what it costs to melt the column's alloy after the row's, or x to forbid it. Grey applies until you do."
     ),
     "Compositions": N_("Type each element's percentage, or paste a grid with its headers from Excel."),
-    "Specifications": N_("Type 18-21, 0.08 max or 2 min, in percent. A recovery goes in brackets: 18-21 (95)."),
+    "Specifications": N_("Type 18-21, 0.08 max or 2 min, in percent. An aim and a recovery follow: 18-21 aim 19 (95)."),
 }
 
 

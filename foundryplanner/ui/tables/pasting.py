@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QWidget
 
+from foundryplanner.exchange.importing.element_pasting import with_grid
 from foundryplanner.exchange.importing.findings import Question, grouped
 from foundryplanner.exchange.importing.options import (
     MOST_FINISHING_DAYS,
@@ -14,9 +15,12 @@ from foundryplanner.exchange.importing.options import (
 )
 from foundryplanner.exchange.importing.pasting import Block, headed_columns, read_cells, read_order_list
 from foundryplanner.i18n import _
-from foundryplanner.model.columns import Column
+from foundryplanner.model.book import CHARGE_TABLES
+from foundryplanner.model.book.problems import InputError
+from foundryplanner.model.columns import Column, Table
 from foundryplanner.ui.common.dialogs import ask_form, tell
 from foundryplanner.ui.common.widgets import label, panel
+from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.tables.cell_texts import shown
 from foundryplanner.ui.tables.sheet import Sheet, Texts
 from foundryplanner.ui.tables.table_sheet import TableSheet
@@ -87,6 +91,21 @@ def paste_order_list(parent: QWidget, sheet: TableSheet, block: Block, top: int)
             sheet.store(_("Paste"), replace(reading.book, orders=tuple(lines), items=items, settings=book.settings))
             break
     return True
+
+
+def paste_element_grid(parent: QWidget, document: Document, block: Block, table: Table) -> bool:
+    """Whether the block is a grid of analyses or limits. If so it goes in whole, with its prices and stocks."""
+    if table.name not in (*CHARGE_TABLES, "Alloys"):
+        return False
+    project = document.project
+    try:
+        book = with_grid(project.book, block, table)
+    except InputError as error:
+        tell(parent, "\n".join([_("Nothing was pasted."), str(error)]))
+        return True
+    if book and book != project.book:
+        document.edit(_("Paste"), replace(project, book=book))
+    return book is not None
 
 
 def _answered(parent: QWidget, questions: list[Question], options: ImportOptions) -> ImportOptions | None:

@@ -17,7 +17,7 @@ from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.table.lines import Lines, Skip, find_lines
 from foundryplanner.exchange.importing.values.alloys import join_spellings, with_spellings
 from foundryplanner.exchange.importing.values.conversion import Values
-from foundryplanner.exchange.importing.values.element_grids import grid_records
+from foundryplanner.exchange.importing.values.element_grids import grid_records, unit_faults
 from foundryplanner.exchange.importing.values.pieces import stock_of_cast_pieces, unpack
 from foundryplanner.exchange.importing.values.records import Record, RecordReader, setting_cells, settings_record
 from foundryplanner.exchange.importing.values.weights import count_pieces, settle_weights, weight_unit
@@ -83,6 +83,7 @@ def interpret(
         _settle_hidden_rows(lines, reading, options)
     records = _records(tables, _loose_notes(source, reading), plant, reading, options, budget)
     for layout in reading.layouts:
+        reading.findings += unit_faults(layout)
         if layout.elements and (found := grid_records(layout, reading.findings)):
             records.setdefault(layout.table.name, []).extend(found)
     whole &= all(each.answered for each in reading.questions if each.option == "one_alloy")

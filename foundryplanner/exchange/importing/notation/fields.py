@@ -1,5 +1,6 @@
 """What a sheet's columns can stand for, and how well a header fits each."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
@@ -144,8 +145,16 @@ def _keys(column: Column) -> frozenset[str]:
     return frozenset(_key(name) + _key(unit) for name in names for unit in units)
 
 
+def _is_price_by_weight(header: str) -> bool:
+    """`Price €/t`, `USD/lb` or `R$ por tonelada`."""
+    is_money = "money" in meaning(header).concepts or re.search(r"[$€£]|\b(usd|eur|gbp|brl)\b", header.casefold())
+    return bool(is_money) and any(word in mass_units() for word in words(header))
+
+
 def _name_rank(column: Column, header: str) -> float | None:
     key = _key(header) or folded(header)
     if key in _keys(column) or folded(header) in words_for("columns", column.name):
         return 0
+    if column.name == "price" and _is_price_by_weight(header):
+        return 1
     return 1 if len(key) >= 6 and any(OSA.distance(key, each, score_cutoff=1) <= 1 for each in _keys(column)) else None

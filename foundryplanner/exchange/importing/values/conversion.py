@@ -155,7 +155,11 @@ def _units(column: Column) -> dict[str, float]:
 
 
 def header_scale(column: Column, header: str) -> float:
-    """What a bare number under this header is multiplied by."""
+    """What a bare number under this header is multiplied by. A price may be by the tonne, or for 100 kg."""
+    if column.name == "price":
+        count = re.search(r"\b10+\b", re.sub("[.,]", "", header))
+        kg = next((mass_units()[word] for word in reversed(words(header)) if word in mass_units()), None)
+        return 1 / (kg * int(count[0] if count else 1)) if kg else 1
     return next((scale for word in words(header) if (scale := _units(column).get(word))), 1)
 
 

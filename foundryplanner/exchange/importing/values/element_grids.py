@@ -1,7 +1,7 @@
 """The grids that metallurgists keep: a row for each material or alloy, and a column for each element."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,72 +9,124 @@ from foundryplanner.exchange.importing.columns.matching import find_layout
 from foundryplanner.exchange.importing.findings import Finding, Spot, shortened
 from foundryplanner.exchange.importing.grid import Cell, Sheet, Shown, cell_text
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fits, table_named
-from foundryplanner.exchange.importing.options import ImportOptions
+from foundryplanner.exchange.importing.notation.vocabulary import mass_units, meaning
+from foundryplanner.exchange.importing.options import ImportOptions, SheetChoice
 from foundryplanner.exchange.importing.table.headers import Header
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _
-from foundryplanner.model.book import TABLES
-from foundryplanner.model.book.chemistry import element_header, parse_content, parse_percent, parse_range
+from foundryplanner.model.book import CHARGE_TABLES, TABLES
+from foundryplanner.model.book.chemistry import (
+    PPM,
+    balance_of,
+    element_header,
+    is_balance,
+    limit_named,
+    parse_content,
+    parse_percent,
+    parse_range,
+)
+from foundryplanner.model.book.elements import CE
 from foundryplanner.model.columns import Table
 from foundryplanner.words import folded
 
 _TOP_ROWS = 20
 _GRID_OF = {"Materials": "Compositions", "Alloys": "Specifications"}
 _MASTER_OF = {grid: master for master, grid in _GRID_OF.items()}
-_BALANCE = ("bal", "balance", "rest", "resto", "restante", "rem", "remainder", "base")
+_UNITS = ("%", "ppm", "(%)", "(ppm)")
 _Elements = dict[int, tuple[str, str]]
 
 
-def grid_layouts(sheet: Sheet, options: ImportOptions) -> list[Layout]:
-    """Nothing unless the sheet is such a grid. One that also has prices is the Materials too, and likewise Alloys."""
+def grid_layouts(sheet: Sheet, options: ImportOptions, least_elements: int = 3) -> list[Layout]:
+    """Nothing unless the sheet is such a grid. One that also has prices is the Materials too, and likewise Alloys.
+
+    A sheet whose name does not tell what it is needs so many elements, or else the columns of a price list.
+    """
     choice = options.choices.get(sheet.name)
     named = TABLES.get(choice.table) if choice else table_named(sheet.name)
     name = named.name if named else ""
     told = name in _GRID_OF or name in _MASTER_OF
-    if (
-        ((choice or name) and not told)
-        or (sheet.hidden and not told)
-        or not (found := _header(sheet, 1 if told else 3))
-    ):
+    if not told and (choice or name or sheet.hidden):
         return []
+    prices = [] if told else _price_list(sheet, options)
+    if not (found := _header(sheet, 1 if told or prices else least_elements)):
+        return prices
     header, elements = found
     others = {column: texts for column, texts in header.texts.items() if column not in elements}
     table = TABLES[_GRID_OF.get(name, name)] if told else _table_of(header, elements)
-    if not (table and others):
-        return []
-    if not choice and not all(find_layout(sheet, each, options).missing for each in (ORDERS, ITEMS)):
+    if not table or (not choice and _is_about_orders(sheet, options, of_materials=told or bool(prices))):
         return []
     key = table.key[0]
-    master = find_layout(sheet, TABLES[_MASTER_OF[table.name]], options)
+    master_name = _MASTER_OF[table.name]
+    under_header = SheetChoice(master_name, header.rows[0], choice.columns if choice else None)
+    master = find_layout(sheet, TABLES[master_name], replace(options, choices={sheet.name: under_header}))
     columns = {field: at for field, at in master.columns.items() if at in others}
-    columns.setdefault(key, min(others))
-    grid = Layout(sheet, table, header, {key: columns[key]}, elements=elements)
-    if "price" not in columns and name != "Alloys":
+    if key not in columns and (first := _code_column(sheet, header, elements, columns)):
+        columns = {field: at for field, at in columns.items() if at != first} | {key: first}
+    grid = Layout(sheet, table, header, {key: columns[key]} if key in columns else {}, elements=elements)
+    if labels := _label_column(grid):
+        return [replace(grid, header=Header(header.rows, {at: t for at, t in header.texts.items() if at != labels}))]
+    if grid.missing or ("price" not in columns and name != "Alloys" and not (choice and len(columns) > 1)):
         return [grid]
     own = {column: texts for column, texts in header.texts.items() if column in elements or column == columns[key]}
     master = Layout(sheet, master.table, Header(header.rows, others), columns)
     return [master, replace(grid, header=Header(header.rows, own))]
 
 
+def _price_list(sheet: Sheet, options: ImportOptions) -> list[Layout]:
+    """The sheet as Materials, if it has their codes and prices, and hardly another column."""
+    layout = find_layout(sheet, TABLES["Materials"], options)
+    headers = [texts[0] for at, texts in layout.header.texts.items() if at not in layout.columns.values()]
+    strange = [text for text in headers if not element_header(text)]
+    is_plain = not strange or len(headers) > len(strange) or len(layout.columns) > len(strange) + 1
+    return [layout] if not layout.missing and is_plain and not _is_about_orders(sheet, options, True) else []
+
+
+def _is_about_orders(sheet: Sheet, options: ImportOptions, of_materials: bool) -> bool:
+    """A list of materials may well have a code, an alloy and a weight, as items do. It has no due dates."""
+    orders = find_layout(sheet, ORDERS, options)
+    if of_materials:
+        return {"quantity", "due_date"} <= orders.columns.keys()
+    return not orders.missing or not find_layout(sheet, ITEMS, options).missing
+
+
 def _header(sheet: Sheet, least: int) -> tuple[Header, _Elements] | None:
-    """The first row that names so many elements. `min` and `max` may stand in a row of their own below it."""
+    """The first row that names so many elements. `min`, `max` and `ppm` may stand in a row of their own below it."""
     for row in map(int, sheet.grid.index[:_TOP_ROWS]):
         texts = {column: cell_text(cell) for column, cell in sheet.row(row).items()}
         if len(texts) > 1 and _lists_elements(texts.values()):
             return None
-        if sum(map(bool, map(element_header, texts.values()))) < least or element_header(texts[min(texts)]):
+        if sum(map(bool, map(element_header, texts.values()))) < least:
             continue
-        if any(parse_percent(text) is not None for text in texts.values()):  # a line, and no header
+        if any(parse_range(text) for text in texts.values()):  # a line, and no header
             continue
         rows = [row]
         for column, cell in sheet.row(row + 1).items():
-            above = sheet.row(row).get(max((at for at in sheet.row(row) if at <= column), default=0))
-            if isinstance(cell, str) and (found := element_header(f"{cell_text(above)} {cell}")) and found[1]:
-                texts[column] = f"{cell_text(above)} {cell}"
+            above = cell_text(sheet.row(row).get(max((at for at in sheet.row(row) if at <= column), default=0)))
+            if element_header(above) and isinstance(cell, str) and (limit_named(cell) or cell.casefold() in _UNITS):
+                texts[column] = f"{above} {cell}"
                 rows = [row, row + 1]
-        elements = {column: found for column, text in texts.items() if (found := element_header(text))}
+        elements = {column: found[:2] for column, text in texts.items() if (found := element_header(text))}
         return Header(tuple(rows), {column: (text,) for column, text in texts.items()}), elements
+    return None
+
+
+def _code_column(sheet: Sheet, header: Header, elements: _Elements, columns: dict[str, int]) -> int | None:
+    """The first column will do under any header, if it holds names. Prices and analyses never become codes."""
+    first = int(sheet.grid.columns[0])
+    if first in elements or first in (at for field, at in columns.items() if field != "description"):
+        return None
+    cells = [cell for cell in sheet.column(first, header.last_row, 2000).values() if cell is not None]
+    names = sum(parse_percent(cell_text(cell)) is None or cell_text(cell).isdecimal() for cell in cells)
+    return first if 2 * names > len(cells) and "money" not in meaning(header.text(first)).concepts else None
+
+
+def _label_column(layout: Layout) -> int | None:
+    """The column that says which rows are of minima and which of maxima."""
+    for column in map(int, layout.sheet.grid.columns):
+        cells = layout.sheet.column(column, layout.header.last_row, 2000).values()
+        if {"min_percent", "max_percent"} & {limit_named(cell) for cell in cells if isinstance(cell, str)}:
+            return column
     return None
 
 
@@ -95,49 +147,79 @@ def _table_of(header: Header, elements: _Elements) -> Table | None:
 
 
 def grid_records(layout: Layout, findings: list[Finding]) -> list[Record]:
-    """One for each row and element that has a figure."""
+    """One for each code and element that has a figure. A row of maxima may leave out the code of the row above."""
+    if layout.missing:
+        return []
     sheet = layout.sheet
     ((key, code_column),) = layout.columns.items()
-    records: list[Record] = []
+    labels = _label_column(layout)
+    records: dict[tuple[str | int, str], Record] = {}
+    code = ""
     for row in (int(row) for row in sheet.grid.index if row > layout.header.last_row):
         cells = sheet.row(row)
-        own: dict[str, Record] = {}
+        label = limit_named(cell_text(cells.get(labels))) if labels else ""
+        code = cell_text(cells.get(code_column)) or (code if label else "")
+        name, _space, suffix = code.rpartition(" ")
+        if name and not label and limit_named(suffix):  # `GG25 min`
+            code = name
+            label = limit_named(suffix)
+        line = code if label else row
         balance = None
         for column, (element, field) in layout.elements.items():
             spot = Spot(sheet.name, row, column)
             if not any(map(str.isalnum, text := _text(cells.get(column)))):
                 continue
-            values = {key: cell_text(cells.get(code_column)), "element": element}
-            record = Record(spot.line, values, dict.fromkeys(layout.table.columns.keys() - {key}, spot), layout.columns)
-            if folded(text) in _BALANCE:
+            spots = dict.fromkeys(layout.table.columns.keys() - {key}, spot)
+            record = Record(spot.line, {key: code, "element": element}, spots, layout.columns)
+            if is_balance(text):
                 balance = record
             elif isinstance(cells[column], dt.date):
                 text = _("The spreadsheet has turned this range into a date. Format it as text and type it again.")
                 findings.append(Finding(text, spot, lines=(spot.line,)))
-            elif (read := _read(layout.table, field, text)) is None:
+            elif (read := _read(layout, column, field or label, text)) is None:
                 text = _("“{value}” is neither a percentage nor a range such as 18-21.").format(value=shortened(text))
                 findings.append(Finding(text, spot, lines=(spot.line,)))
             else:
-                record = own.setdefault(element, record)
-                if "percent" in record.values:  # a second column, as under min and max
+                record = records.setdefault((line, element), record)
+                if "percent" in record.values:  # a second figure, as under min and max
                     read["percent"] = (read["percent"] + record.values["percent"]) / 2
                 record.values |= read
                 record.spots |= dict.fromkeys(read, spot)
-        records += own.values()
         if balance and "percent" in layout.table.columns:
-            balance.values["percent"] = round(max(0.0, 100 - sum(each.values["percent"] for each in own.values())), 8)
-            records.append(balance)
-    return records
+            records.pop((line, balance.values["element"]), None)
+            given = (each.values["percent"] for place, each in records.items() if place[0] == line and place[1] != CE)
+            balance.values["percent"] = balance_of(given)
+            records[line, balance.values["element"]] = balance
+    return list(records.values())
+
+
+def unit_faults(layout: Layout) -> Iterator[Finding]:
+    """A unit in a column that is not read would make the figures beside it wrong without a word."""
+    if layout.table.name not in CHARGE_TABLES:
+        return
+    for column in layout.header.texts.keys() - layout.columns.values() - layout.elements.keys():
+        for row, cell in layout.sheet.column(column, layout.header.last_row, 2000).items():
+            unit = folded(cell_text(cell)).rpartition(" ")[2] if len(cell_text(cell)) < 12 else ""
+            if unit == "ppm" or ("price" in layout.columns and mass_units().get(unit, 1) != 1):
+                text = _(
+                    "A price is per kg and a content in percent, unless its header says otherwise. Convert “{unit}”."
+                )
+                yield Finding(text.format(unit=cell_text(cell)), Spot(layout.sheet.name, row, column))
+                break
 
 
 def _text(cell: Cell) -> str:
     if isinstance(cell, Shown):
-        return f"{cell.value * (100 if cell.text.endswith('%') else 1):.12g}"
+        return f"{100 * cell.value:.12g}%" if cell.text.endswith("%") else f"{cell.value:.12g}"
     return cell_text(cell)
 
 
-def _read(table: Table, field: str, text: str) -> dict[str, Any] | None:
-    if table.name == "Specifications" and not field:
-        return parse_range(text)
-    value = parse_content(text) if table.name == "Compositions" else parse_percent(text)
-    return None if value is None else {field if table.name == "Specifications" else "percent": value}
+def _read(layout: Layout, column: int, field: str, text: str) -> dict[str, Any] | None:
+    scale = PPM if "ppm" in layout.header.text(column).casefold() and field != "recovery_percent" else 1.0
+    if layout.table.name == "Compositions":
+        percent = parse_content(text, scale)
+        return None if percent is None else {"percent": percent}
+    if not field:
+        return parse_range(text, scale)
+    percent = parse_content(text, scale)
+    return None if percent is None else {field: percent}

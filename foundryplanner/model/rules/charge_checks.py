@@ -1,0 +1,48 @@
+"""What is doubtful in the materials and specifications. None of it stops a plan, so all of it is a warning."""
+
+from collections.abc import Iterable, Iterator
+
+from foundryplanner.i18n import _, number
+from foundryplanner.model.book import Book
+from foundryplanner.model.book.chemistry import analyses, unanalysed, unlisted
+from foundryplanner.model.book.problems import Problem
+
+_MOST_CONTENT = 101  # percent; an analysis is rounded
+
+
+def charge_warnings(book: Book) -> Iterator[Problem]:
+    """For a book without errors."""
+    known = analyses(book)
+    unknown = unanalysed(book)
+    for index, row in enumerate(book.materials):
+        if (total := sum(known[row.material].values())) > _MOST_CONTENT:
+            text = _("The elements of {material} add up to {total}%.")
+            yield Problem(text.format(material=row.material, total=number(total)), "Materials", index, "material", True)
+        if row.material in unknown:
+            yield Problem(no_analysis([row.material]), "Materials", index, "material", True)
+        if 0 < row.yield_percent <= 1:
+            yield Problem(_fraction(row.yield_percent), "Materials", index, "yield_percent", True)
+    for index, limit in enumerate(book.specifications):
+        if 0 < limit.recovery_percent <= 1:
+            yield Problem(_fraction(limit.recovery_percent), "Specifications", index, "recovery_percent", True)
+    alloys = dict.fromkeys(row.alloy for row in book.specifications if book.materials)
+    if elements := dict.fromkeys(element for alloy in alloys for element in unlisted(book, alloy)):
+        yield Problem(not_listed(elements), "Compositions", warning=True)
+
+
+def no_analysis(materials: Iterable[str]) -> str:
+    """Why these materials are not charged."""
+    text = _("There is no analysis of {materials}, so no charge can use it. Type one under Compositions.")
+    return text.format(materials=", ".join(materials))
+
+
+def not_listed(elements: Iterable[str]) -> str:
+    """Why a charge cannot vouch for these elements."""
+    text = _("No material lists {elements}, so the limit cannot be checked. Type the content under Compositions, or 0.")
+    return text.format(elements=", ".join(elements))
+
+
+def _fraction(share: float) -> str:
+    return _("{value} is taken as a fraction, that is {percent}%.").format(
+        value=number(share), percent=number(100 * share)
+    )
