@@ -15,6 +15,7 @@ from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Evaluation, evaluator
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.validation import checked_shop
+from foundryplanner.planning.charge.written import charges_json
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.solver.job import Options
@@ -65,7 +66,7 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 def write_plan(path: str | PathLike[str], book: Book, plan: Plan) -> None:
     """Writes the plan as JSON, with its cost, each delivery's expected date, and the reason for each late one."""
     shop = checked_shop(book)
-    save_with_dates(Path(path), shop, plan, forecast(shop, plan))
+    save_with_dates(Path(path), shop, plan, forecast(shop, plan), charges_json(shop, plan, here=True))
 
 
 def _warn(messages: Iterable[object]) -> None:

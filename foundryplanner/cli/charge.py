@@ -1,7 +1,6 @@
 """The command `charge`."""
 
 import argparse
-import math
 from collections.abc import Sequence
 
 from foundryplanner.cli.console import print_json, say
@@ -9,14 +8,14 @@ from foundryplanner.cli.inputs import add_input_arguments, load, warn
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Content, analyses, analysis_text, parse_percent
+from foundryplanner.model.book.elements import element_key, symbol
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.planning.charge.balance import ChargeError, Melt
 from foundryplanner.planning.charge.cheapest import answer
-from foundryplanner.planning.charge.heats import holds_kg
-from foundryplanner.planning.charge.written import charge_json
-from foundryplanner.model.book.elements import element_key, symbol
 from foundryplanner.planning.charge.correction import unread
+from foundryplanner.planning.charge.heats import holds_kg
 from foundryplanner.planning.charge.process import apart
+from foundryplanner.planning.charge.written import charge_json
 
 _FAILED = 3
 
@@ -79,7 +78,7 @@ def _known(code: str, codes: Sequence[str], option: str) -> str:
 
 
 def _bath(book: Book, alloy: str, reading: list[Content]) -> tuple[Content, ...]:
-    elements = [*(name for own in analyses(book).values() for name in own), *(row.element for row in book.specifications)]
+    elements = [name for own in analyses(book).values() for name in own] + [row.element for row in book.specifications]
     known = {element_key(name): symbol(name) for name in elements}
     keys = [element_key(each.element) for each in reading]
     for each, key in zip(reading, keys, strict=True):

@@ -20,6 +20,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.rules.shop import Shop
+from foundryplanner.planning.charge.written import charges_json
 from foundryplanner.planning.dates.forecast import Forecast, Standing, forecast
 from foundryplanner.planning.dates.recording import save_with_dates
 from foundryplanner.planning.editing.locking import in_force
@@ -80,7 +81,7 @@ def plan_project(project: Project, options: Options, outputs: Outputs, previous:
     warn([*result.messages, *ahead.broken_promises()])
     plan = public_plan(result.plan, project.locks)
     if outputs.json:
-        save_with_dates(outputs.json, shop, plan, ahead)
+        save_with_dates(outputs.json, shop, plan, ahead, charges_json(shop, plan))
     if outputs.xlsx:
         write_export(outputs.xlsx, shop, plan, locks=project.locks)
     if outputs.pdf:

@@ -15,6 +15,7 @@ from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment
 from foundryplanner.model.rules.shop import DeliveryKey
 
 _LARGEST = 1e30
+Charges = Mapping[Heat, Mapping[str, Any] | None]  # each as it is to be written; none without Materials
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,13 @@ class Expected:
     threat: str | None = None
 
 
-def save_plan(path: Path, plan: Plan, evaluation: Evaluation, expected: Mapping[DeliveryKey, Expected]) -> None:
+def save_plan(
+    path: Path,
+    plan: Plan,
+    evaluation: Evaluation,
+    expected: Mapping[DeliveryKey, Expected],
+    charges: Charges | None = None,
+) -> None:
     """Writes the plan with its cost and what is expected of each delivery."""
     document = {
         "method": plan.method,
@@ -41,7 +48,7 @@ def save_plan(path: Path, plan: Plan, evaluation: Evaluation, expected: Mapping[
         "seconds": plan.seconds,
         "lower_bound": plan.lower_bound,
         "cost": {"total": evaluation.cost.total, **evaluation.cost.parts()},
-        "heats": [asdict(heat) for heat in plan.heats],
+        "heats": [asdict(heat) | ({"charge": charges.get(heat)} if charges else {}) for heat in plan.heats],
         "assemblies": [asdict(row) for row in plan.assemblies],
         "shipments": [asdict(row) for row in plan.shipments],
         "deliveries": [

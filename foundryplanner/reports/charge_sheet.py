@@ -7,9 +7,9 @@ from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Portion, figure_text
 from foundryplanner.model.tables import Specification
-from foundryplanner.planning.charge.written import element_lines, heel_text
 from foundryplanner.planning.charge.balance import Charge
 from foundryplanner.planning.charge.heats import HeatCharge
+from foundryplanner.planning.charge.written import element_lines, heel_text
 from foundryplanner.reports.canvas import Band, Box
 from foundryplanner.reports.listing import Field
 from foundryplanner.reports.pages import SMALL, STRONG, Pages

@@ -66,7 +66,7 @@ class Report:
         self.expected = self.forecast.deliveries
         self.evaluation = evaluate(shop, plan)
         self.warning = "" if self.evaluation.valid else _("This plan breaks a rule. Check it before pouring.")
-        self.charges = charges_of(shop, self.evaluation.heats)
+        self.charges = charges_of(shop, self.evaluation.heats, self.forecast.outlook)
         self._heats = list(self._timed_heats())
 
     @property

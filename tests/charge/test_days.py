@@ -7,7 +7,7 @@ from foundryplanner.exchange.project_format import decode, encode
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.book.chemistry import Content, MeltNote, Portion
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Locks
+from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import revised
 from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals
 from foundryplanner.model.rules.shop import Shop
@@ -172,7 +172,7 @@ def test_two_washes_are_planned_where_one_is_not_enough():
     book = accepted(book, suggest(book))
     shop = Shop(book)
     assert suggest(book) == [] and wash_routes(shop, "F1", "GG25", "CF8M")[0] == ("Wash",)
-    for plan in (construct(Task(shop, Locks())),):
+    for plan in (construct(Task(shop, Locks())), forecast(shop, Plan()).outlook.plan):
         assert [each.alloy for each in plan.heats] == ["First wash after CF8M", "Wash", "GG25"]
 
 

@@ -5,6 +5,7 @@ from openpyxl import Workbook, load_workbook
 from pypdf import PdfReader
 from pytest import approx
 
+from foundryplanner import api
 from foundryplanner.cli.main import run
 from foundryplanner.exchange.importing import read_book
 from foundryplanner.model.book.chemistry import parse_range
@@ -90,6 +91,17 @@ def test_the_command(tmp_path, capfd):
     status, answer, err = charge("--alloy CF8M --kg 500")
     assert (status, answer) == (2, None) and "get 50 kg more of FeCr" in err
     assert charge("--alloy 304 --kg 5") == (2, None, "--alloy: there is no “304”. The file has: CF8M.\n")
+
+
+def test_the_plans_json_has_each_heats_charge_where_there_are_materials(tmp_path):
+    def heats(project):
+        api.write_plan(tmp_path / "plan.json", project.book, project.plan)
+        return json.loads((tmp_path / "plan.json").read_text())["heats"]
+
+    charge = heats(charged_project())[2]["charge"]
+    assert {"material": "FeCr", "kg": 24.9} in charge["materials"] and charge["chemistry"].keys() == {"Cr", "C", "Fe"}
+    assert heats(charged_project(specifications=[]))[0]["charge"] is None
+    assert "charge" not in heats(small_project())[0]
 
 
 def printed(path, project):

@@ -119,4 +119,10 @@ def test_the_grids_are_typed_and_pasted_and_suggest_changeovers(qtbot, window):
     assert {Composition("FeCr", "Cr", 65), Composition("nickel", "Ni", 99.9)} <= set(book.compositions)
     settle(qtbot, window)
     assert [each.message for each in window.document.analysis.problems] == ["Price is missing."]
+
+    tables.show_table("Materials")
+    QGuiApplication.clipboard().setText("Material\tPrice per tonne\tNickel\tFe\nnickel\t15000\t99\tbal\n")
+    press(window.focusWidget(), "Ctrl+V")
+    book = window.document.project.book
+    assert book.materials[-1].price == 15 and Composition("nickel", "Fe", 1) in book.compositions
     del testers

@@ -6,9 +6,9 @@ from dataclasses import replace
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Content, MeltNote, specification, usual_content
 from foundryplanner.model.book.elements import CE, carbon_equivalent, symbol
-from foundryplanner.planning.charge.balance import percentages
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
+from foundryplanner.planning.charge.balance import percentages
 from foundryplanner.planning.charge.heats import HeatKey
 
 

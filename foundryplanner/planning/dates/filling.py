@@ -17,6 +17,7 @@ from foundryplanner.model.rules.heats import HeatLoad, free_start
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.washes import wash_routes
 from foundryplanner.model.tables import Furnace
 
 # So many periods after the last heat are tried in vain: a week, or longer while limits keep a charge too small.
@@ -296,27 +297,34 @@ class Floor:
         if any(self._run(entry, furnace, period, borrowing) for furnace in furnaces):
             return True
         for furnace in furnaces:
-            for wash in self._washes(furnace, alloy, period, entry.earliest):
-                self._insert(wash)
-                if self._run(entry, furnace, period, borrowing, wash):
+            for washes in self._washed(furnace, alloy, period, entry.earliest):
+                if self._run(entry, furnace, period, borrowing, washes):
                     return True
-                self._remove(wash)
         return False
 
-    def _washes(self, furnace: Furnace, alloy: str, period: int, earliest: int) -> Iterator[_FloorHeat]:
-        """The wash heats that could make way for the alloy, on the day before if that has time."""
+    def _washed(self, furnace: Furnace, alloy: str, period: int, earliest: int) -> Iterator[tuple[_FloorHeat, ...]]:
+        """Inserts each run of washes that makes way for the alloy, and takes it out again before it tries the next.
+
+        A wash runs on the day before if that has time.
+        """
         shop = self._shop
         for name in (name for name, row in shop.alloys.items() if row.wash and shop.may_melt(furnace, name)):
             for when in range(max(earliest, period - 1), period + 1):
-                if (start := self._start(furnace, when)) is not None:
-                    wash = self._new_heat(when, start, furnace, name)
-                    before = self._neighbours(wash)[0]
-                    barred = shop.forbidden(furnace.furnace, before, alloy)
-                    if (barred or name == alloy != before) and self._may_run(wash):
-                        yield wash
+                if (start := self._start(furnace, when)) is None:
+                    continue
+                wash = self._new_heat(when, start, furnace, name)
+                before = self._neighbours(wash)[0]
+                leads = any(route[:1] == (name,) for route in wash_routes(shop, furnace.furnace, before, alloy))
+                if (leads or name == alloy != before) and self._may_run(wash):
+                    self._insert(wash)
+                    if leads and shop.forbidden(furnace.furnace, name, alloy):
+                        yield from ((wash, *rest) for rest in self._washed(furnace, alloy, period, when))
+                    else:
+                        yield (wash,)
+                    self._remove(wash)
 
     def _run(
-        self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, wash: _FloorHeat | None = None
+        self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, washes: Sequence[_FloorHeat] = ()
     ) -> bool:
         start = self._start(furnace, period)
         if start is None:
@@ -330,7 +338,7 @@ class Floor:
         if not any(self._charge(melt, entry, first, borrowing) for first in firsts):
             self._remove(melt)
             return False
-        if wash:
+        for wash in washes:
             self._keep(wash, may_grow=False)
         self._keep(melt, may_grow=True)
         return True

@@ -1,17 +1,18 @@
-"""Writes a plan as JSON together with its forecast."""
+"""Writes a plan as JSON together with its forecast and its charges."""
 
 from pathlib import Path
 
-from foundryplanner.exchange.plan_json import Expected, save_plan
+from foundryplanner.exchange.plan_json import Charges, Expected, save_plan
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.dates.forecast import Expectation, Forecast
 
 
-def save_with_dates(path: Path, shop: Shop, plan: Plan, ahead: Forecast) -> None:
+def save_with_dates(path: Path, shop: Shop, plan: Plan, ahead: Forecast, charges: Charges) -> None:
     """A plan that breaks a rule has no expected dates."""
-    save_plan(path, plan, evaluate(shop, plan), {key: _written(each) for key, each in ahead.deliveries.items()})
+    expected = {key: _written(each) for key, each in ahead.deliveries.items()}
+    save_plan(path, plan, evaluate(shop, plan), expected, charges)
 
 
 def _written(expected: Expectation) -> Expected:

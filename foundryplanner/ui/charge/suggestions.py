@@ -49,7 +49,11 @@ class SuggestionsDialog(QDialog):
         self._listed = []
         self.pairs.clear()
         for each in suggest(self.book()):
-            proposals = (_("Forbid: two washes are not enough"), _("Wash between, with “{alloy}”"), _("Wash twice between"))
+            proposals = (
+                _("Forbid: two washes are not enough"),
+                _("Wash between, with “{alloy}”"),
+                _("Wash twice between"),
+            )
             proposal = proposals[len(each.washes)].format(alloy="".join(each.washes))
             item = QTreeWidgetItem([each.from_alloy, each.to_alloy, proposal, each.reason])
             item.setCheckState(0, Qt.CheckState.Unchecked if each.has_rule else _CHECKED)

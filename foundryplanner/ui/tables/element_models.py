@@ -8,8 +8,16 @@ from PySide6.QtCore import Qt
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES
+from foundryplanner.model.book.chemistry import (
+    balance_of,
+    blank_row,
+    figure_text,
+    is_balance,
+    parse_content,
+    parse_range,
+    range_text,
+)
 from foundryplanner.model.book.elements import element_key, symbol
-from foundryplanner.model.book.chemistry import figure_text, parse_content, balance_of, blank_row, is_balance, parse_range, range_text
 from foundryplanner.model.columns import Column, Kind, Table
 from foundryplanner.model.rules.validation import cell_fault, reversed_limits
 from foundryplanner.model.tables import Composition, Specification
