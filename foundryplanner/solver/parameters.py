@@ -54,10 +54,14 @@ class RoundingParameters:
     rolling_claims: int = 5000  # claims times periods, beyond which a rolling preview leaves it to the annealing
     cutting_share: float = 0.4  # of its time, where the clock sets the effort
     rounding_share: float = 0.45  # likewise
+    thorough_share: float = 0.45  # of the time that is left, for a thorough run on a large book
+    second_thorough_share: float = 0.7  # the same, for the second worker
 
 
 @dataclass(frozen=True)
 class ImprovementParameters:
+    """For the searches on the counting model."""
+
     step_seconds: float = 0.4  # for one step of fix-and-optimise
     first_size: float = 200  # decisions that it sets free
     least_size: float = 20
@@ -77,21 +81,6 @@ class ImprovementParameters:
     closing: float = 0.8  # the tree goes on while a turn leaves less than this share of the gap
     gap: float = 0.01  # absolute, for a step
     negligible: float = 3e-6  # a share of the cost that a step need not prove to be out of reach
-
-
-@dataclass(frozen=True)
-class PricingParameters:
-    """Costs are shares of the gap between the best plan and the bound at the root."""
-
-    share: float = 0.95  # of the time that is left
-    approaches: int = 3  # to the root's bound, each in a narrower box as the gap falls
-    box: float = 0.07  # how far a dual may move in one step
-    tolerance: float = 0.015  # a gain that is not worth more columns
-    reach: float = 0.7  # schedules that cannot be in a plan below this are forgotten, which caps the bound
-    trials: int = 4  # variables that are tried at a node
-    untried: float = 0.35  # the rise that is expected of a variable that was never tried, for a unit of its spread
-    counts: float = 0.1  # what the spread of a count of heats is worth beside that of a change of alloy
-    closed: float = 1e-6  # of the cost: a smaller gap needs no tree
 
 
 @dataclass(frozen=True)
@@ -116,12 +105,15 @@ class VolumeParameters:
 
 @dataclass(frozen=True)
 class Parameters:
+    """All the tuning. A solve takes it in its `Options`."""
+
+    without: frozenset[str] = frozenset()  # the names of the engines that `optimise` leaves out, for an ablation
     annealing: AnnealingParameters = AnnealingParameters()
     rounding: RoundingParameters = RoundingParameters()
     improvement: ImprovementParameters = ImprovementParameters()
-    pricing: PricingParameters = PricingParameters()
     volume: VolumeParameters = VolumeParameters()
     large: int = 15_000  # variables, beyond which branching on the whole model gains nothing in the time there is
+    time_to_round: float = 0.75  # of the time: with less left after its first plan, a worker does not round again
     turn: float = 0.1  # of the whole time, for one turn of an engine
     longest_turn: float = 3.0  # seconds
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
@@ -140,6 +132,3 @@ class Parameters:
     exact_share: float = 0.6  # of the time, for the exact model of a small book
     tie_seconds: float = 2.0  # for finding the tidiest of its optima
     last_seconds: float = 0.1  # too short for another turn
-
-
-PARAMETERS = Parameters()

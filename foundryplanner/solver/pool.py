@@ -2,12 +2,15 @@
 
 import multiprocessing
 import os
+import pickle
 import queue
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.connection import wait
 from typing import Any
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, language
 from foundryplanner.solver import worker
 
 _SIZE = 2
@@ -17,8 +20,12 @@ _keeping = 0  # how many to have ready after each solve
 _guard = threading.Lock()
 
 
+class WorkerEndedError(Exception):
+    """The process failed or ended before it had answered a call."""
+
+
 class Worker:
-    """Nothing here waits for the process: a thread sends to it, and only once it has said that it is ready.
+    """A solver's process. Only `call` waits for it: a thread sends to it, once it has said that it is ready.
 
     Under Windows a child takes over its end of the pipe only after it has started. If it is killed before then, that
     end stays open, a write to it never ends and a read sees no end of file.
@@ -57,6 +64,19 @@ class Worker:
                 return kind, value
         self._process.join(0.2)
         return worker.FAILED, _("its process ended with status {status}").format(status=self._process.exitcode)
+
+    def call(self, work: Callable[[], Any]) -> Any:
+        """Runs the function there, and returns or raises as it does. Raises WorkerEndedError if the process ends."""
+        self.send(worker.Call(pickle.dumps(work), language()))
+        while True:
+            wait(self.handles)
+            kind, value = self.receive()
+            if kind == worker.RETURNED:
+                return value
+            if kind == worker.RAISED:
+                raise value
+            if kind == worker.FAILED:
+                raise WorkerEndedError(value)
 
     def end(self) -> None:
         self._process.kill()

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import pickle
 import queue
 import signal
 import sys
@@ -12,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from foundryplanner.i18n import N_
+from foundryplanner.i18n import N_, set_language
 from foundryplanner.model.book import Book
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.limits import Limit
@@ -25,10 +26,14 @@ from foundryplanner.solver.problem.steadiness import Steadiness
 
 # What a worker sends, each with one value.
 READY, PLAN, BOUND, REJECTED, NOTICE, FAILED, DONE = "ready", "plan", "bound", "rejected", "notice", "failed", "done"
+RETURNED = "returned"  # this and the next answer a `Call`
+RAISED = "raised"
 
 
 @dataclass(frozen=True)
 class Assignment:
+    """One worker's part of a solve, from which it makes its `Job`."""
+
     target: str  # "module:function"
     book: Book
     extra_limits: tuple[Limit, ...]
@@ -41,26 +46,48 @@ class Assignment:
     start: Plan | None
 
 
+@dataclass(frozen=True)
+class Call:
+    """Any other work that needs a solver. It is answered with what it returns or raises."""
+
+    pickled: bytes  # a function without arguments. The caller pickles it, and so is the one to hear if that fails
+    language: str
+
+
 def serve(connection: Any, kernels_ahead: bool) -> None:
+    """The whole life of a worker process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which keeps the best plan
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints even when told not to
-    inbox: queue.SimpleQueue[Assignment | Plan] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Assignment | Call | Plan] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
     working = threading.Event()
     with suppress(OSError):
         connection.send((READY, None))
         threading.Thread(target=_load_ahead, args=(working, kernels_ahead), daemon=True).start()
         while True:
-            if isinstance(assignment := inbox.get(), Assignment):  # a plan may be left over from the last solve
-                working.set()
-                try:
-                    _work(assignment, inbox, connection.send)
+            order = inbox.get()
+            if isinstance(order, Plan):  # left over from the last solve
+                continue
+            working.set()
+            try:
+                if isinstance(order, Call):
+                    connection.send(_answer(order))
+                else:
+                    _work(order, inbox, connection.send)
                     connection.send((DONE, None))
-                except Exception:
-                    connection.send((FAILED, traceback.format_exc()))
+            except Exception:
+                connection.send((FAILED, traceback.format_exc()))
 
 
-def _listen(connection: Any, inbox: "queue.SimpleQueue[Assignment | Plan]") -> None:
+def _answer(call: Call) -> tuple[str, object]:
+    set_language(call.language)
+    try:
+        return RETURNED, pickle.loads(call.pickled)()
+    except Exception as error:
+        return RAISED, error
+
+
+def _listen(connection: Any, inbox: "queue.SimpleQueue[Assignment | Call | Plan]") -> None:
     """The line closes when the parent ends, however it ends, and then so do we."""
     try:
         while True:

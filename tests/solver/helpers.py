@@ -16,6 +16,7 @@ from foundryplanner.solver.backends.matrix import Search
 from foundryplanner.solver.backends.program import solve
 from foundryplanner.solver.formulation.exact import Exact
 from foundryplanner.solver.job import Job, Options
+from foundryplanner.solver.parameters import Parameters
 from foundryplanner.solver.problem.incumbent import Incumbent
 from foundryplanner.solver.problem.steadiness import steadiness
 from foundryplanner.solver.problem.task import Task
@@ -24,14 +25,16 @@ from foundryplanner.solver.search.preview import preview
 from tests.books import day, small_book
 
 
-def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=None, previous=None, iterations=None):
+def run_here(
+    method, shop, backend="highs", seconds=20, locks=None, worker=None, previous=None, iterations=None, **tuning
+):
     """The incumbent, and the bounds. A plan that breaks a rule or a lock raises. A preview has both its workers."""
     locks = locks or Locks()
     steady = steadiness(shop, locks, previous)
     best, bounds = Incumbent(shop, locks, steady), []
     if previous:
         best.consider_if_valid(previous)
-    options = Options(seconds=seconds, iterations=iterations)
+    options = Options(seconds=seconds, iterations=iterations, parameters=Parameters(**tuning))
     for number in [worker] if worker is not None else (0, 1) if method is preview else [0]:
         offer, prove = (lambda plan, _engine: best.consider(plan)), (lambda bound, _engine: bounds.append(bound))
         deadline = time.monotonic() + seconds
@@ -39,7 +42,7 @@ def run_here(method, shop, backend="highs", seconds=20, locks=None, worker=None,
     return best, bounds
 
 
-def provers(shop, seconds):
+def provers(shop, seconds, **tuning):
     """The engines from which the optimiser's second worker has a bound."""
     engines = set()
 
@@ -47,7 +50,7 @@ def provers(shop, seconds):
         job.prove = lambda _bound, engine: engines.add(engine)
         optimise(job)
 
-    run_here(listening, shop, seconds=seconds, worker=1)
+    run_here(listening, shop, seconds=seconds, worker=1, **tuning)
     return engines
 
 

@@ -9,6 +9,7 @@ import pytest
     [
         ("solve.py --books pieces-50 --run practice", "| pieces-50 | practice |"),
         ("experiments.py practice --books pieces-50 --seconds 1", "| pieces-50 | optimise |"),
+        ("ablation.py --books pieces-50 --without tree --seconds 0.2", "| pieces-50 | tree |"),
     ],
 )
 def test_the_benchmarks_run_on_books_of_their_own(command, row, pytestconfig):

@@ -20,6 +20,7 @@ from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.packing.construction import construct
+from foundryplanner.solver.parameters import Parameters
 from foundryplanner.solver.search import bounds, optimise
 from foundryplanner.solver.search.exact import offer_any, solve_exactly
 from foundryplanner.solver.search.improve import Improver
@@ -51,7 +52,8 @@ def on_the_model(turn, job):
 
 
 def large_book_search(job):
-    optimise._search_large(job, Counting(job.task()), None)
+    parameters = Parameters(large=0, without=frozenset({"annealing"}))
+    optimise.optimise(replace(job, options=replace(job.options, parameters=parameters)))
 
 
 ENGINES = {

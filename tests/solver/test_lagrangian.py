@@ -11,7 +11,6 @@ from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.search import optimise
 from foundryplanner.solver.search.lagrangian.heats import cheapest_heats
 from foundryplanner.solver.search.lagrangian.volume import bound_and_round
 from tests.books import day, small_book
@@ -69,6 +68,5 @@ def test_it_proves_more_than_the_linear_relaxation_where_alloys_are_many():
 
 @pytest.mark.parametrize(("objective", "used"), [(t.HORIZON, True), (t.ROLLING, False)])
 def test_optimise_turns_to_it_for_a_large_book_under_the_horizon_objective(monkeypatch, objective, used):
-    monkeypatch.setattr(optimise, "PARAMETERS", replace(optimise.PARAMETERS, large=0))
     monkeypatch.setattr(Task, "is_small", False)
-    assert ("Lagrangian relaxation" in provers(checked_shop(small_book(objective=objective)), 1)) == used
+    assert ("Lagrangian relaxation" in provers(checked_shop(small_book(objective=objective)), 1, large=0)) == used

@@ -15,16 +15,23 @@ from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour, gap
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.solver import pool, worker
+from foundryplanner.solver import solve as solving
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.packing.construction import construct
 from foundryplanner.solver.search import kernels
 from foundryplanner.solver.search.optimise import optimise
-from foundryplanner.solver.solve import solve
 from tests.books import day, small_book
 from tests.solver.helpers import brute_force, optimum, random_shop, run_here, tiny_shop
 
-LONG = Options(seconds=600)
+LONG = Options(seconds=40)
+
+
+def solve(shop, options=None, **arguments):
+    """Every solve here is to end by itself. One that runs to its deadline fails."""
+    result = solving.solve(shop, options, **arguments)
+    assert result.plan.seconds < LONG.seconds - 1
+    return result
 
 
 def hard_shop():

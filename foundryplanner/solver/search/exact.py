@@ -10,7 +10,6 @@ from foundryplanner.solver.formulation.counting import Counting
 from foundryplanner.solver.formulation.exact import Exact
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
-from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
 
 EXACT = N_("the exact model")
@@ -21,11 +20,11 @@ _ANY = 1e15  # a gap that the first solution meets
 def solve_exactly(job: Job, task: Task, offering: bool) -> None:
     """Proves the optimum, and with `offering` hands over the tidiest plan that reaches it."""
     model = Exact(task)
-    search = Search(job.seconds_left() * PARAMETERS.exact_share, 1e-7, job.options.seed)
+    search = Search(job.seconds_left() * job.parameters.exact_share, 1e-7, job.options.seed)
     answer = solve(model.program.matrix(), job.backend, search)
     if offering and (values := answer.values) is not None:
         _offer(job, model.plan(values))
-        search = Search(min(PARAMETERS.tie_seconds, job.seconds_left() / 2), start=values)
+        search = Search(min(job.parameters.tie_seconds, job.seconds_left() / 2), start=values)
         if (tidier := solve(model.tie_break(answer.objective), job.backend, search).values) is not None:
             _offer(job, model.plan(values := tidier))
         # Packed our way it may cost the same and scatter its items less.

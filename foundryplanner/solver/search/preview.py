@@ -10,48 +10,49 @@ from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
-from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.exact import offer_any
 from foundryplanner.solver.search.local_search import LocalSearch, changes_decide, suits_annealing
 from foundryplanner.solver.search.rounding import relax_and_fix
 from foundryplanner.solver.search.tree import DIVE, Tree
 
-_TUNING = PARAMETERS.rounding
-
 
 def preview(job: Job) -> None:
     task = job.task()
     if job.worker == 0:
-        worth_the_time = task.backlog or task.steady or len(task.lots) < _TUNING.many_lots
+        worth_the_time = task.backlog or task.steady or len(task.lots) < job.parameters.rounding.many_lots
         annealing = LocalSearch.of(job, task) if worth_the_time and suits_annealing(task) else None
         if annealing:
             annealing.restart()
-        elif _is_long_backlog(task):
+        elif _is_long_backlog(job, task):
             relax_and_fix(job, task)
-    elif not _is_long_backlog(task):
+    elif not _is_long_backlog(job, task):
         plan = relax_and_fix(job, task)
         if changes_decide(job, task, plan) and (annealing := LocalSearch.of(job, task)):
             annealing.restart()  # such runs differ widely, so the better of two is worth its time
-        elif len(task.lots) * task.shop.horizon <= _TUNING.few_lots and not task.backlog:
+        elif len(task.lots) * task.shop.horizon <= job.parameters.rounding.few_lots and not task.backlog:
             _dive(job, task)
         if job.best() is None:
             offer_any(job, task)
 
 
-def _is_long_backlog(task: Task) -> bool:
+def _is_long_backlog(job: Job, task: Task) -> bool:
     """Its relaxation would take much longer than the annealing."""
-    return task.backlog is not None and len(task.backlog.claims) * task.shop.horizon > _TUNING.rolling_claims
+    if task.backlog is None:
+        return False
+    return len(task.backlog.claims) * task.shop.horizon > job.parameters.rounding.rolling_claims
 
 
 def _dive(job: Job, task: Task) -> None:
     """A few large orders are better decided by weight than day by day."""
     model, rng = Counting(task, Detail.ROUGH), random.Random(job.options.seed)
     matrix = model.program.matrix()
-    if len(matrix.cost) > 3 * _TUNING.few_lots:
+    if len(matrix.cost) > 3 * job.parameters.rounding.few_lots:
         return
     relaxation, cuts = Relaxation(matrix, job.linear_backend), Cuts(model)
     if list(cuts.tighten(relaxation)):
         leaf = Tree(model, relaxation, cuts, rng).dive(np.full(len(matrix.cost), np.nan), math.inf, math.inf)
-        if leaf is not None and (plan := pack(task, model.reordered(leaf), _TUNING.packing_rounds, rng).plan):
+        if leaf is not None and (
+            plan := pack(task, model.reordered(leaf), job.parameters.rounding.packing_rounds, rng).plan
+        ):
             job.offer(plan, DIVE)

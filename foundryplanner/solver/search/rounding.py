@@ -19,12 +19,10 @@ from foundryplanner.solver.formulation.counting import Counting, Detail
 from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
-from foundryplanner.solver.parameters import PARAMETERS
 from foundryplanner.solver.problem.sequencing import in_cheap_order
 from foundryplanner.solver.problem.task import Run, Task
 
 RESIDUAL = N_("the residual heuristic")
-_TUNING = PARAMETERS.rounding
 _SOME = 1e-3  # of a heat: less is taken for none
 
 Choice = tuple[Run, str]  # a run and an alloy
@@ -33,23 +31,24 @@ Heats = Counter[Choice]
 
 def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> Plan | None:
     """With `seconds`, it does all that it can in that time, and so does not give the same plan each time."""
+    tuning = job.parameters.rounding
     began, horizon = time.monotonic(), task.shop.horizon
     model = Counting(task, Detail.ROUGH)
     relaxation = Relaxation(model.program.matrix(), job.linear_backend)
-    solves = _TUNING.effort // (len(model.program.cost) + 1000)
-    cutting_ends = None if seconds is None else began + seconds * _TUNING.cutting_share
-    if not _cut(job, model, relaxation, min(_TUNING.cut_rounds, solves // 10), cutting_ends):
+    solves = tuning.effort // (len(model.program.cost) + 1000)
+    cutting_ends = None if seconds is None else began + seconds * tuning.cutting_share
+    if not _cut(job, model, relaxation, min(tuning.cut_rounds, solves // 10), cutting_ends):
         return None
-    rounding = _Rounding(model, relaxation)
+    rounding = _Rounding(model, relaxation, tuning.slight)
     for period in range(horizon):
-        effort = min(_TUNING.most_solves, solves // horizon)
+        effort = min(tuning.most_solves, solves // horizon)
         if seconds is not None:
-            on_schedule = began + seconds * (_TUNING.cutting_share + _TUNING.rounding_share * period / horizon)
-            effort = _TUNING.most_solves * (time.monotonic() < on_schedule)
+            on_schedule = began + seconds * (tuning.cutting_share + tuning.rounding_share * period / horizon)
+            effort = tuning.most_solves if time.monotonic() < on_schedule else 0
         rounding.fix_heats(period, effort)
-    rounding.fix_lots(min(_TUNING.most_solves, solves // 4))
+    rounding.fix_lots(min(tuning.most_solves, solves // 4))
     outline = model.outline(rounding.values, in_cheap_order(task, rounding.heats))
-    if plan := pack(task, outline, _TUNING.packing_rounds, random.Random(job.options.seed)).plan:
+    if plan := pack(task, outline, tuning.packing_rounds, random.Random(job.options.seed)).plan:
         job.offer(plan, RESIDUAL)
     return plan
 
@@ -68,7 +67,8 @@ def _cut(job: Job, model: Counting, relaxation: Relaxation, rounds: int, until: 
 
 
 class _Rounding:
-    def __init__(self, model: Counting, relaxation: Relaxation) -> None:
+    def __init__(self, model: Counting, relaxation: Relaxation, slight: float) -> None:
+        self._slight = slight
         self._task = model.task
         self._model = model
         self._relaxation = relaxation
@@ -201,7 +201,7 @@ class _Rounding:
                 self._relaxation.limit(variable, *side)
                 if (cost := self._relaxation.solve()) < math.inf:
                     outcomes.append((cost, side, self._relaxation.values()))
-                if cost <= self._cost + _TUNING.slight * abs(self._cost):
+                if cost <= self._cost + self._slight * abs(self._cost):
                     break
             if not outcomes:
                 self._relaxation.limit(variable, lower, upper)

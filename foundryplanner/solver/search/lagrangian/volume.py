@@ -12,25 +12,25 @@ from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.formulation.outline import Outline
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.packing.loading import pack
-from foundryplanner.solver.parameters import PARAMETERS
+from foundryplanner.solver.parameters import VolumeParameters
 from foundryplanner.solver.problem.sequencing import in_cheap_order
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.lagrangian.heats import Numbers
 from foundryplanner.solver.search.lagrangian.relaxation import Lagrangian
 
 LAGRANGIAN = N_("Lagrangian relaxation")
-_TUNING = PARAMETERS.volume
 
 
 class _Volume:
-    def __init__(self, function: Lagrangian) -> None:
+    def __init__(self, function: Lagrangian, tuning: VolumeParameters) -> None:
+        self._tuning = tuning
         self._function = function
         self._multipliers, sizes = function.first_guess()
         scales = np.sqrt(sizes)  # so that heavy parts move faster, but not in proportion
         self._scales = np.column_stack((scales, np.full(len(scales), scales.sum() / max(1, function.live.sum()))))
         first = function.solve(self._multipliers)
         self.bound, self._slopes, self.heats, self.shipped = first.cost, first.slopes, first.heats, first.shipped
-        self._step, self._failures = _TUNING.first_step, 0
+        self._step, self._failures = self._tuning.first_step, 0
 
     def climb(self, steps: int, until: float, weight: float) -> None:
         """`weight` is that of each new solution in the means."""
@@ -45,44 +45,47 @@ class _Volume:
             self.shipped = self.shipped + weight * (found.shipped - self.shipped)
             if found.cost > self.bound:
                 self.bound, self._multipliers, self._failures = found.cost, trial, 0
-                self._step *= _TUNING.growth if (direction * found.slopes).sum() > 0 else 1
+                self._step *= self._tuning.growth if (direction * found.slopes).sum() > 0 else 1
             else:
                 self._failures += 1
-                if self._failures % _TUNING.patience == 0:
-                    self._step *= _TUNING.shrinkage
+                if self._failures % self._tuning.patience == 0:
+                    self._step *= self._tuning.shrinkage
 
     def fix(self, heats: list[int]) -> None:
         """The next evening's heats so far, by alloy."""
         self._function.fixed = np.column_stack((self._function.fixed, heats))
         self.bound = self._function.solve(self._multipliers).cost
-        self._step = max(self._step, _TUNING.step_after_fixing)
+        self._step = max(self._step, self._tuning.step_after_fixing)
 
 
 def bound_and_round(job: Job, task: Task, seconds: float) -> None:
     """Its effort is counted, unless that would take longer."""
     began, function, horizon = time.monotonic(), Lagrangian(task), task.shop.horizon
-    volume = _Volume(function)
-    for _ in range(_TUNING.rounds):
-        volume.climb(_TUNING.steps, began + seconds * _TUNING.bounding_share, _TUNING.weight)
+    tuning = job.parameters.volume
+    volume = _Volume(function, tuning)
+    for _ in range(tuning.rounds):
+        volume.climb(tuning.steps, began + seconds * tuning.bounding_share, tuning.weight)
         job.prove(volume.bound, LAGRANGIAN)
     heats: Counter[tuple[Run, str]] = Counter()
     so_far, left = np.zeros(len(task.items_of), np.int64), began + seconds - time.monotonic()
     for period in range(horizon):
-        heats += _rounded(function, period, volume.heats[:, period], so_far)
+        heats += _rounded(function, period, volume.heats[:, period], so_far, tuning.some)
         volume.fix(so_far.tolist())
         until = began + seconds - left * (1 - (period + 1) / (horizon + 1))
-        volume.climb(_TUNING.rounding_steps, until, _TUNING.rounding_weight)
-    volume.climb(_TUNING.last_steps, began + seconds, _TUNING.weight)
+        volume.climb(tuning.rounding_steps, until, tuning.rounding_weight)
+    volume.climb(tuning.last_steps, began + seconds, tuning.weight)
     units = np.floor(volume.shipped * [lot.units for lot in task.lots] + 0.5).astype(int)
     shipments = np.diff(units, axis=0, prepend=0)
     wishes = {(task.lots[lot], t): int(shipments[t, lot]) for t, lot in np.argwhere(shipments > 0).tolist()}
     outline = Outline(in_cheap_order(task, heats), wishes, {}, {})
-    if plan := pack(task, outline, PARAMETERS.rounding.packing_rounds, random.Random(job.options.seed)).plan:
+    if plan := pack(task, outline, job.parameters.rounding.packing_rounds, random.Random(job.options.seed)).plan:
         job.offer(plan, LAGRANGIAN)
 
 
-def _rounded(function: Lagrangian, period: int, wanted: Vector, so_far: Numbers) -> Counter[tuple[Run, str]]:
-    """Gives each of the period's heats to the alloy that lacks most, and adds them to `so_far`."""
+def _rounded(
+    function: Lagrangian, period: int, wanted: Vector, so_far: Numbers, some: float
+) -> Counter[tuple[Run, str]]:
+    """Gives each of the period's heats to the alloy that lacks most, if it lacks `some`, and adds them to `so_far`."""
     task, alloys = function.task, list(function.task.items_of)
     heats: Counter[tuple[Run, str]] = Counter()
     counts: Counter[Run] = Counter()
@@ -90,7 +93,7 @@ def _rounded(function: Lagrangian, period: int, wanted: Vector, so_far: Numbers)
         allowed = np.isin(alloys, task.alloys_of[run[1]])
         while task.start_times((run[0].supply, period), counts + Counter([run])) is not None:
             lacking = np.where(allowed, wanted - so_far, 0)
-            if lacking[alloy := int(lacking.argmax())] < _TUNING.some:
+            if lacking[alloy := int(lacking.argmax())] < some:
                 break
             so_far[alloy] += 1
             heats[run, alloys[alloy]] += 1
