@@ -1,16 +1,14 @@
-"""A process for the charge's solver, which may abort or print, and so never runs in the program's own."""
+"""A worker for the charge's solver, which may abort or print, and so never runs in the program's own process."""
 
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import closing
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
-from foundryplanner.i18n import _, language, set_language
+from foundryplanner.i18n import _
 from foundryplanner.planning.charge.balance import ChargeError
+from foundryplanner.solver.pool import Worker, WorkerEndedError
 
 _T = TypeVar("_T")
 
@@ -19,49 +17,31 @@ class SolverProcess:
     """It starts loading at once, so that one kept open answers without delay."""
 
     def __init__(self) -> None:
-        self._pool = _started()
+        self._worker: Worker | None = Worker()
+        self._in_use = threading.Lock()
 
     def call(self, work: Callable[..., _T], *arguments: Any) -> _T:
         """Waits for the result. Raises ChargeError if the process ends, and starts another for the next call."""
-        try:
-            return self._pool.submit(work, *arguments).result()
-        except BrokenExecutor as error:
-            self.close()
-            self._pool = _started()
-            raise ChargeError(_("The solver stopped before it had found the charge.")) from error
+        stopped = ChargeError(_("The solver stopped before it had found the charge."))
+        with self._in_use:
+            if self._worker is None:
+                raise stopped
+            try:
+                return cast(_T, self._worker.call(partial(work, *arguments)))
+            except WorkerEndedError as error:
+                self._worker.end()
+                self._worker = Worker()
+                raise stopped from error
 
     def close(self) -> None:
-        """Waits for the process to end."""
-        self._pool.shutdown(cancel_futures=True)
+        """Waits for a running call, and ends the process."""
+        with self._in_use:
+            if self._worker:
+                self._worker.end()
+            self._worker = None
 
 
 def apart(work: Callable[..., _T], *arguments: Any) -> _T:
     """One call, in a process of its own."""
     with closing(SolverProcess()) as process:
         return process.call(work, *arguments)
-
-
-def _started() -> ProcessPoolExecutor:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare, (language(),))
-    pool.submit(_load)
-    return pool
-
-
-def _prepare(code: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    set_language(code)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(0)
-
-
-def _load() -> None:
-    from foundryplanner.solver.backends.program import highs_loads
-
-    highs_loads()

@@ -60,10 +60,8 @@ def _take_turns(bench: Workbench, keep: float) -> None:
         engine.run(bench)
         time.sleep(max(0, began + _SHORTEST_TURN - time.monotonic()))
         fruitless = fruitless + 1 if job.best() is before else 0
-        if job.counted:
-            effort = 1.0
-        else:
-            effort = (time.monotonic() - began) * (1 if fruitless else job.parameters.reward)
+        seconds = (time.monotonic() - began) * (1 if fruitless else job.parameters.reward)
+        effort = 1.0 if job.counted else seconds
         spent[engine] += effort / engine.share
         turns += 1
         is_exhausted = bench.task.steady and fruitless >= job.parameters.fruitless_turns * len(spent)
