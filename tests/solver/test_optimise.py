@@ -8,8 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 from foundryplanner.model import tables as t
+from foundryplanner.model.plan import Locks
 from foundryplanner.model.rules.calendar import Calendar
 from foundryplanner.model.rules.validation import checked_shop
+from foundryplanner.solver.problem.steadiness import steadiness
 from foundryplanner.solver.search import engines
 from foundryplanner.solver.search import optimise as loop
 from foundryplanner.solver.search.preview import preview
@@ -49,7 +51,10 @@ def test_optimise_beats_the_quick_plan_on_a_rolling_book(standing):
         loop.optimise(job)
 
     best = run_here(from_the_quick_plan, shop, seconds=60, previous=previous, iterations=5)[0]
-    assert best.cost < 0.998 * quick.cost
+    steady = steadiness(shop, Locks(), previous)
+    assert (steady is not None) == standing
+    costs = [each.cost + (steady.cost(shop, each.plan) if steady else 0) for each in (best, quick)]
+    assert costs[0] < 0.998 * costs[1]
 
 
 def engines_run(monkeypatch, seconds_a_look, **tuning):

@@ -74,27 +74,6 @@ class Highs:
     def limit(self, variable: int, lower: float, upper: float) -> None:
         highslib.Highs_changeColBounds(self._highs, variable, lower, upper)
 
-    def limit_row(self, row: int, lower: float, upper: float) -> None:
-        highslib.Highs_changeRowBounds(self._highs, row, lower, upper)
-
-    def limit_from(self, first: int, upper: Vector) -> None:
-        """The variables from `first` on may lie between 0 and those."""
-        limits = map(_doubles, (np.zeros(len(upper)), upper))
-        highslib.Highs_changeColsBoundsByRange(self._highs, first, first + len(upper) - 1, *limits)
-
-    def cost_from(self, first: int, costs: Vector) -> None:
-        highslib.Highs_changeColsCostByRange(self._highs, first, first + len(costs) - 1, _doubles(costs))
-
-    def add_column(self, cost: float, entries: Vector) -> None:
-        """A variable from 0 up, with its entry in each of the first rows."""
-        rows = np.flatnonzero(entries)
-        highslib.Highs_addCol(self._highs, cost, 0, math.inf, len(rows), _ints(rows), _doubles(entries[rows]))
-        self._size += 1
-
-    def choose_simplex(self) -> None:
-        """For a program that gains columns: the primal simplex wherever the last basis is still feasible."""
-        self._set(simplex_strategy=0)
-
     def add(self, rows: Rows) -> None:
         limits, entries = map(_doubles, (rows.lower, rows.upper)), (_ints(rows.column), _doubles(rows.value))
         highslib.Highs_addRows(self._highs, len(rows), *limits, len(rows.value), _ints(rows.starts), *entries)
@@ -113,11 +92,6 @@ class Highs:
         values = np.zeros(self._size)
         highslib.Highs_getSolution(self._highs, _doubles(values), ffi.NULL, ffi.NULL, ffi.NULL)
         return values
-
-    def duals(self) -> Vector:
-        duals = np.zeros(highslib.Highs_getNumRow(self._highs))
-        highslib.Highs_getSolution(self._highs, ffi.NULL, ffi.NULL, ffi.NULL, _doubles(duals))
-        return duals
 
     def search(self, search: Search) -> Answer:
         self._set(time_limit=max(float(search.seconds), 0.01), random_seed=search.seed % (1 << 31))
