@@ -1,13 +1,14 @@
 """What the import has to say about a file: faults, warnings and questions, each with its place."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from foundryplanner.exchange.importing.grid import letters
-from foundryplanner.i18n import _, number
+from foundryplanner.exchange.importing.grid import Cell, cell_text, letters
+from foundryplanner.i18n import _, language, number, short_date
 from foundryplanner.model.book.problems import Problem
 
 _MOST_RUNS = 50
@@ -128,3 +129,11 @@ def row_list(rows: Iterable[int]) -> str:
 def shortened(text: str, most: int = 40) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def shown(cell: Cell, most: int) -> str:
+    """A cell as the user's spreadsheet would show it."""
+    if isinstance(cell, dt.date):
+        return short_date(cell)
+    text = shortened(cell_text(cell), most)
+    return text.replace(".", ",") if isinstance(cell, float) and language() == "pt_BR" else text

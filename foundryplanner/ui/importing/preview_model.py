@@ -1,17 +1,16 @@
 """A sheet as it stands in the file, marked with how it is read."""
 
-import datetime as dt
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt
 from PySide6.QtGui import QFont, QGuiApplication, QPalette
 
 from foundryplanner.exchange.importing.book.reading import Reading
-from foundryplanner.exchange.importing.findings import Spot, shortened
-from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, letters
+from foundryplanner.exchange.importing.findings import Spot, shown
+from foundryplanner.exchange.importing.grid import Sheet, letters
 from foundryplanner.exchange.importing.notation.fields import fields_of
 from foundryplanner.exchange.importing.table.lines import Skip
-from foundryplanner.i18n import N_, _, language, short_date
+from foundryplanner.i18n import N_, _
 from foundryplanner.ui.common.rows import TOP, Index
 from foundryplanner.ui.common.theme import ERROR_TINT, HEADER_TINT, WARNING_TINT
 from foundryplanner.ui.common.widgets import tooltip
@@ -74,7 +73,7 @@ class PreviewModel(QAbstractTableModel):
         in_header = self._layout is not None and row in self._layout.header.rows
         match role:
             case Role.DisplayRole:
-                return _shown(self._cells[index.row(), index.column()])
+                return shown(self._cells[index.row(), index.column()], 60)
             case Role.SizeHintRole if self._layout and not in_header and not self._is_line(row):
                 return QSize(1, 1)  # a title or a note does not widen its column
             case Role.BackgroundRole:
@@ -98,10 +97,3 @@ class PreviewModel(QAbstractTableModel):
         if self._layout and row in self._layout.headings:
             return True
         return self._is_line(row) and (column in self._fields or not self._fields)
-
-
-def _shown(cell: Cell) -> str:
-    if isinstance(cell, dt.date):
-        return short_date(cell)
-    text = shortened(cell_text(cell), 60)
-    return text.replace(".", ",") if isinstance(cell, float) and language() == "pt_BR" else text

@@ -1,5 +1,7 @@
 """The questions that the file raises, each with the means to answer it."""
 
+from itertools import chain
+
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QGroupBox, QLabel, QLineEdit, QSpinBox, QWidget
 
@@ -25,42 +27,48 @@ class QuestionsPanel(QGroupBox):
         self._grid = QGridLayout(self._rows)
         self._grid.setContentsMargins(0, 0, 6, 0)
         self._grid.setColumnStretch(0, 1)
-        self._asked: list[tuple[object, ...]] = []
+        self._shown: dict[tuple[object, ...], list[QWidget]] = {}  # each question's text and editors
         self.texts: list[QLabel] = []
         self.editors: dict[str, QWidget] = {}  # by option, that of its first question
 
     def show_questions(self, questions: list[Question], options: ImportOptions) -> None:
         if len(questions) > _MOST:
             questions = sorted(questions, key=lambda each: each.answered or each.optional)[:_MOST]
-        asked: list[tuple[object, ...]] = [(each.option, each.text, each.spot, each.choices) for each in questions]
         self.setVisible(bool(questions))
-        if asked != self._asked:  # otherwise the field being typed in stays
-            self._asked = asked
-            self._build(questions, options)
-        for text, question in zip(self.texts, questions, strict=True):
-            placed = ": ".join(filter(None, (str(question.spot), shortened(question.text, 220))))
-            text.setText(f"{placed}\n{question.effect}".strip())
-
-    def _build(self, questions: list[Question], options: ImportOptions) -> None:
+        earlier = self._shown
+        self._shown = {}
+        self.texts = []
         self.editors = {}
-        for widget in self._rows.findChildren(QWidget):
-            if widget.parent() is self._rows:
-                widget.hide()
-                widget.deleteLater()
-        self.texts = [label(wrap=True) for _question in questions]
         for row, question in enumerate(questions):
-            typed = self._typed(question, options)
-            editors = [typed] if typed else []
-            if question.choices or question.others:
-                editors.append(self._choice(question, options, _("or from a column…") if typed else _("Choose…")))
-            self.editors.setdefault(question.option, editors[0])
-            self._grid.addWidget(self.texts[row], row, 0, 1, 3 - len(editors))
-            for at, editor in enumerate(editors, 3 - len(editors)):
-                editor.setAccessibleName(question.text)
-                self._grid.addWidget(editor, row, at)
-                editor.show()
+            key = question.option, question.text, question.spot, question.choices
+            if key in self._shown:
+                continue
+            self._shown[key] = earlier.pop(key, None) or self._row(question, options)  # a field being typed in stays
+            self._place(question, row, *self._shown[key])
+        for widget in chain(*earlier.values()):
+            widget.hide()
+            widget.deleteLater()
         line = max(NarrowCombo(1).sizeHint().height(), 2 * self.fontMetrics().height()) + self._grid.verticalSpacing()
         self._area.setFixedHeight(round(line * min(len(questions), _IN_VIEW + 0.5)))
+
+    def _row(self, question: Question, options: ImportOptions) -> list[QWidget]:
+        typed = self._typed(question, options)
+        editors = [typed] if typed else []
+        if question.choices or question.others:
+            editors.append(self._choice(question, options, _("or from a column…") if typed else _("Choose…")))
+        return [label(wrap=True), *editors]
+
+    def _place(self, question: Question, row: int, text: QWidget, *editors: QWidget) -> None:
+        assert isinstance(text, QLabel)
+        placed = ": ".join(filter(None, (str(question.spot), shortened(question.text, 220))))
+        text.setText(f"{placed}\n{question.effect}".strip())
+        self.texts.append(text)
+        self.editors.setdefault(question.option, editors[0])
+        self._grid.addWidget(text, row, 0, 1, 3 - len(editors))
+        for at, editor in enumerate(editors, 3 - len(editors)):
+            editor.setAccessibleName(question.text)
+            self._grid.addWidget(editor, row, at)
+            editor.show()
 
     def _choice(self, question: Question, options: ImportOptions, hint: str) -> QComboBox:
         combo = NarrowCombo(28)
@@ -86,6 +94,7 @@ class QuestionsPanel(QGroupBox):
 
         if question.option == "one_alloy":
             name = QLineEdit(options.one_alloy or "", placeholderText=_("One alloy for all"))
+            name.setMinimumWidth(self.fontMetrics().horizontalAdvance(name.placeholderText()) + 20)
             name.textChanged.connect(answer)
             return name
         if question.option == "yield_percent":

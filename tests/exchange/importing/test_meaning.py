@@ -63,7 +63,7 @@ def test_a_status_that_is_not_known_is_asked_about_once():
     assert [each.split(": ")[0] for each in faults(rows).splitlines() if "status" in each] == ["S!G2", "S!G6"]
     assert "--status O=open (still owed) or --status O=closed" in faults(rows)
     assert owed(rows, statuses=("o=open", "Moulding complete=closed")) == OWED
-    assert "Not released" in faults(with_closed("Status", "Open", "Not released"))
+    assert "Not released" in warnings(with_closed("Status", "Open", "Not released"))
 
 
 def test_either_of_two_statuses_closes_a_line_and_a_federal_state_is_none():

@@ -302,7 +302,11 @@ def test_a_list_with_no_alloy_and_a_doubtful_weight_is_settled_in_three_answers(
         weight = questions.editors["columns"]
         assert weight.itemText(weight.findData("weight_kg=B")) == "Poured weight = B, Item: IMP-200; LID-8; BODY-50"
         choose(wizard, weight, "net_weight=E")
-        QTest.keyClicks(questions.editors["one_alloy"], "GG25")
+        name = questions.editors["one_alloy"]
+        QTest.keyClicks(name, "GG")
+        qtbot.waitUntil(lambda: "finishing_days" in questions.editors)
+        assert name.isVisible()
+        QTest.keyClicks(name, "25")
         questions.editors["yield_percent"].setValue(60)
         qtbot.waitUntil(wizard.next.isEnabled)
         assert any("BODY-50, of 66 kg net, takes 110 kg" in each.text() for each in questions.texts)

@@ -57,7 +57,9 @@ def _find_factor(evidence: Evidence) -> None:
             return
         if cells or "mould" not in evidence.concepts(column):
             choices = ("pack", column, _("yes: multiply by it")), ("pack", 0, _("no: do not read it"))
-            evidence.ask(_("Is the quantity in boxes or sets, each of the pieces under “{header}”?"), column, *choices)
+            text = _("Is the quantity in boxes or sets, each of the pieces under “{header}”?")
+            whole_packs = all(pieces % (factors.get(row) or 1) == 0 for row, pieces in evidence.counts()[0].items())
+            evidence.ask(text, column, *choices, assumed=_("no: do not read it") if whole_packs and not cells else "")
             return
 
 
@@ -160,6 +162,8 @@ def _like_cast(evidence: Evidence, column: int) -> bool:
     gone = evidence.numbers(columns.get("delivered")) or {row: ordered.get(row, 0) - left[row] for row in left}
     cast = _pieces(evidence, column)
     plausible = "made" in concepts or all(pieces <= 2 * ordered.get(row, pieces) for row, pieces in cast.items())
+    if "part" in concepts:  # which may also number or name something, but then every line has one
+        plausible &= any(cast.get(row, 0) in (0, pieces) for row, pieces in ordered.items())
     return plausible and any(pieces > gone.get(row, 0) for row, pieces in cast.items())
 
 

@@ -1,18 +1,17 @@
 """How one sheet is laid out as one table."""
 
-import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from foundryplanner.exchange.importing.findings import Finding, Question, Spot, Way, shortened
-from foundryplanner.exchange.importing.grid import Cell, Sheet, cell_text, letters
+from foundryplanner.exchange.importing.findings import Finding, Question, Spot, Way, shortened, shown
+from foundryplanner.exchange.importing.grid import Cell, Sheet, letters
 from foundryplanner.exchange.importing.notation.codes import Known
 from foundryplanner.exchange.importing.notation.fields import WEIGHTS, fields_of
 from foundryplanner.exchange.importing.notation.vocabulary import meaning
 from foundryplanner.exchange.importing.options import HEADED
 from foundryplanner.exchange.importing.table.headers import Header
-from foundryplanner.i18n import _, short_date
+from foundryplanner.i18n import _
 from foundryplanner.model.columns import Table
 
 _MOST_COLUMNS = 500
@@ -107,8 +106,7 @@ class Layout:
     def samples(self, column: int) -> str:
         """The first few cells that differ."""
         cells = dict.fromkeys(self.sheet.column(column, self.header.last_row, 200).values())
-        texts = [short_date(cell) if isinstance(cell, dt.date) else cell_text(cell) for cell in cells]
-        return "; ".join(shortened(text, 20) for text in list(filter(None, texts))[:3]) or "–"
+        return "; ".join(shown(cell, 20) for cell in [cell for cell in cells if cell is not None][:3]) or "–"
 
     def described(self, column: int) -> str:
         """`Saldo: 40; 120; 6`."""

@@ -19,7 +19,7 @@ _MOST_QUESTIONS = 20
 def unpack(layout: Layout, records: list[Record], options: ImportOptions) -> Iterator[Finding | Question]:
     """The pieces in a unit come from their column, from the user, or from the unit itself, as in `Box of 12`."""
     answers = options.pairs("units")
-    units = {record.values.get("unit") for record in records}
+    has_pieces = any(map(is_piece, {record.values.get("unit") or "" for record in records}))
     asked: dict[str, Question] = {}
     unpacked = []
     for record in records:
@@ -33,7 +33,7 @@ def unpack(layout: Layout, records: list[Record], options: ImportOptions) -> Ite
             key = unit.casefold()
             pieces = int(answers.get(key, 1))
             if key not in asked and len(asked) < _MOST_QUESTIONS + len(answers):
-                asked[key] = _question(layout, record, key in answers, is_the_only_unit=len(units) == 1)
+                asked[key] = _question(layout, record, key in answers, has_pieces)
         if pieces > 1:
             values |= {
                 name: values[name] * pieces for name in ("quantity", "ordered") if isinstance(values.get(name), int)
@@ -46,11 +46,11 @@ def unpack(layout: Layout, records: list[Record], options: ImportOptions) -> Ite
         yield Finding(text.format(count=number(len(rows)), rows=row_list(rows)), Spot(layout.sheet.name), warning=True)
 
 
-def _question(layout: Layout, record: Record, answered: bool, is_the_only_unit: bool) -> Question:
-    """A word that stands on every line, and is not known as a box, is likely the ERP's word for a piece."""
+def _question(layout: Layout, record: Record, answered: bool, has_pieces: bool) -> Question:
+    """Where no line is in pieces, a word that is not known as a box is likely the ERP's word for a piece."""
     unit = record.values["unit"]
     text = _("The quantity is in “{unit}”. How many pieces is one of those?").format(unit=shortened(unit))
-    assumed = _("one piece") if is_the_only_unit and not is_pack(unit) else ""
+    assumed = "" if has_pieces or is_pack(unit) else _("one piece")
     spot = record.spot("unit" if "unit" in layout.columns else "quantity")
     return Question("units", text, spot, (), answered, assumed=assumed, others=layout.other_ways("pack"), subject=unit)
 

@@ -1,5 +1,6 @@
 """Whether an order line is still owed, by its status and by the pieces that are left."""
 
+from functools import cache
 from typing import Any
 
 from foundryplanner.exchange.importing.findings import Question, Way, shortened
@@ -12,6 +13,7 @@ from foundryplanner.exchange.importing.notation.vocabulary import (
     HOLD,
     OPEN,
     status_of,
+    words,
 )
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.lines import Line, Lines
@@ -30,6 +32,7 @@ class Owed:
         self._answers = options.pairs("statuses")
         self._asked: dict[str, Question] = {}
         layout = lines.layout
+        self._other_ways = cache(self._ways_around)
         self._marks_the_open = bool(layout.concepts("closed") & {"open", "active"})
         self.is_balance = is_balance(layout.title("quantity")) or "open_kg" in layout.columns
         named = any(fit.field == "quantity" and fit.rank < LOOSE for fit in fits(ORDERS.name, layout.title("quantity")))
@@ -37,7 +40,8 @@ class Owed:
 
     @property
     def questions(self) -> list[Question]:
-        waiting = [each for each in self._asked.values() if not each.answered][:_MOST_QUESTIONS]
+        unanswered = (each for each in self._asked.values() if not each.answered)
+        waiting = sorted(unanswered, key=lambda each: bool(each.assumed))[:_MOST_QUESTIONS]
         return [each for each in self._asked.values() if each.answered or each in waiting]
 
     def status(self, line: Line, values: dict[str, Any]) -> str:
@@ -67,6 +71,10 @@ class Owed:
             each in _DASHES or (isinstance(each, int | float) and each <= 0) for each in balances
         )
 
+    def _ways_around(self, name: str) -> tuple[Way, ...]:
+        layout = self._lines.layout
+        return Way("columns", layout.pick(name, 0), _("this column is not the status")), *layout.other_ways(name)
+
     def _meaning(self, line: Line, name: str) -> str:
         text = cell_text(line.cells[name])
         key = text.casefold()
@@ -79,10 +87,16 @@ class Owed:
                 (f"{text}={HOLD}", _("on hold")),
             )
             on_every_line = all(each.cells.get(name) == line.cells[name] for each in self._lines.lines)
-            assumed = _("still owed") if on_every_line else ""
+            assumed = _("still owed") if on_every_line or _may_be_a_stage(text) else ""
             spot = self._lines.spot(line, name)
-            none = Way("columns", self._lines.layout.pick(name, 0), _("this column is not the status"))
-            others = (none, *self._lines.layout.other_ways(name))
+            others = self._other_ways(name)
             answered = key in self._answers
             self._asked[key] = Question("statuses", asked, spot, choices, answered, assumed=assumed, others=others)
         return self._answers.get(key) or known or OPEN
+
+
+def _may_be_a_stage(status: str) -> bool:
+    """Words such as `Waiting for pattern`, none of which ends or holds a line. A short code may mean anything."""
+    found = words(status)
+    ending = {CLOSED, DELIVERED, CANCELLED, HOLD}
+    return any(word.isalpha() and len(word) > 4 for word in found) and ending.isdisjoint(map(status_of, found))
