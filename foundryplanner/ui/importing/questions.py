@@ -40,10 +40,10 @@ class QuestionsPanel(QGroupBox):
         self.texts = []
         self.editors = {}
         for row, question in enumerate(questions):
-            key = question.option, question.text, question.spot, question.choices
+            key: tuple[object, ...] = question.option, question.text, question.spot, question.choices, question.others
             if key in self._shown:
                 continue
-            self._shown[key] = earlier.pop(key, None) or self._row(question, options)  # a field being typed in stays
+            self._shown[key] = earlier.pop(key, []) or self._row(question, options)  # a field being typed in stays
             self._place(question, row, *self._shown[key])
         for widget in chain(*earlier.values()):
             widget.hide()
