@@ -1,6 +1,7 @@
 """The commands `import`, `promise` and `close-day`."""
 
 import argparse
+import datetime as dt
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -31,6 +32,7 @@ from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.book.merge import merge
 from foundryplanner.planning.closing.close_day import close_day
+from foundryplanner.planning.closing.moulding import moulds_in_vain
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.dates import promise
 from foundryplanner.planning.editing.amending import amendment
@@ -52,6 +54,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     text = _("an item that the book does not have, with its alloy and poured weight")
     ask.add_argument("--new-item", type=_item, action="append", default=[], metavar="ITEM=ALLOY:KG", help=text)
+    ask.add_argument("--wanted", type=_date, metavar="DATE", help=_("the date that the customer wants"))
     ask.add_argument("--seconds", type=seconds, default=promise.SECONDS, metavar="N", help=_("time for the search"))
     ask.set_defaults(run=_promise)
     close = commands.add_parser("close-day", help=_("book the first day of a plan and roll on"))
@@ -72,6 +75,13 @@ def _line(text: str) -> tuple[str, int]:
     if not (item.strip() and quantity.strip().isdecimal() and int(quantity) > 0):
         raise argparse.ArgumentTypeError(_("“{value}” is not a line such as IMP-200=12").format(value=text))
     return item.strip(), int(quantity)
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” {_('is not a date such as 2027-03-01.')}") from None
 
 
 def _item(text: str) -> Item:
@@ -102,7 +112,7 @@ def _import(args: argparse.Namespace) -> int:
             keep_replaced(out)
         save_project(out, imported, lock=lock)
     print(*merged.changes or [_("The project already holds all that this file says.")], sep="\n")
-    warn(merged.doubts)
+    warn([*merged.doubts, *filter(None, [moulds_in_vain(imported.book)])])
     print(_("Wrote {path}").format(path=out))
     return 0
 
@@ -113,19 +123,25 @@ def _promise(args: argparse.Namespace) -> int:
     for item, quantity in args.line:
         lines[item] += quantity
     new_items = tuple(promise.new_item(project.book, new.item, new.alloy, new.weight_kg) for new in args.new_item)
-    enquiry = promise.Enquiry(lines, promise.unused_order_number(project.book), new_items=new_items)
-    first, *earlier = promise.promise(project, enquiry, args.seconds)
+    enquiry = promise.Enquiry(lines, promise.unused_order_number(project.book), new_items=new_items, wanted=args.wanted)
+    quote = promise.promise(project, enquiry, args.seconds)
+    first, *earlier = quote.offers
     heats = [
         {"date": heat.date, "furnace": heat.furnace, "alloy": heat.alloy, "item": item, "quantity": pieces}
         for heat, item, pieces in promise.heats_for(first)
     ]
-    print_json({**_offer(first), "heats": heats, "earlier": [_offer(offer) for offer in earlier]})
+    answer = {**_offer(first), "heats": heats, "earlier": [_offer(offer) for offer in earlier]}
+    answer["safe"] = _offer(quote.safe) if quote.safe else None
+    if args.wanted:
+        unreachable = {"date": args.wanted, "displaces": [], "on_time_chance": 0.0}
+        answer["wanted"] = _offer(quote.wanted) if quote.wanted else unreachable
+    print_json(answer)
     return 0
 
 
 def _offer(offer: promise.Offer) -> dict[str, object]:
     displaced = [{"order": m.key[0], "due_date": m.key[1], "from": m.before, "to": m.after} for m in offer.displaced]
-    return {"date": offer.date, "displaces": displaced}
+    return {"date": offer.date, "displaces": displaced, "on_time_chance": round(offer.chance, 4)}
 
 
 def _close_day(args: argparse.Namespace) -> int:

@@ -184,9 +184,11 @@ class Pegging:
             self.pegs += [replace(peg, pieces=pieces, batch=batch, spare=True) for batch, pieces in taken]
 
     def _peg_the_rest(self) -> None:
-        """Lines on hold get what is left on hand, as nothing is poured for them."""
-        for line in sorted((line for line in self._shop.book.orders if line.hold), key=lambda line: line.due_date):
-            self.pegs += self._held(line.item, line.quantity, (line.order, line.due_date), line.item)
+        """Lines that are on hold, or beyond the look-ahead, get what is left on hand. Nothing is poured for them."""
+        shop = self._shop
+        aside = (line for line in shop.book.orders if line.hold or shop.deliveries[line.order, line.due_date].waits)
+        for line in sorted(aside, key=lambda line: (line.hold, line.due_date)):
+            self.pegs += self._from_leftovers(line.item, line.quantity, (line.order, line.due_date), line.item)
         for code, left in self._left.items():
             self.pegs += [Peg(code, pieces, batch, None, code) for batch, pieces in left if pieces]
 
@@ -211,12 +213,12 @@ class Pegging:
         if wanted and code in self._shop.items:  # the units that a product lacks are pegged as its parts
             yield Peg(code, wanted, None, key, ordered)
 
-    def _held(self, code: str, wanted: int, key: DeliveryKey, ordered: str) -> Iterator[Peg]:
+    def _from_leftovers(self, code: str, wanted: int, key: DeliveryKey, ordered: str) -> Iterator[Peg]:
         for batch, pieces in self._take(code, wanted, poured_too=False):
             wanted -= pieces
             yield Peg(code, pieces, batch, key, ordered)
         for item, count in self._shop.parts.get(code, {}).items():
-            yield from self._held(item, count * wanted, key, ordered)
+            yield from self._from_leftovers(item, count * wanted, key, ordered)
         if wanted and code in self._shop.items:
             yield Peg(code, wanted, None, key, ordered)
 

@@ -10,7 +10,7 @@ from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.dates.filling import fill
-from foundryplanner.planning.dates.parcels import lacks, open_parcels
+from foundryplanner.planning.dates.parcels import Spares, lacks, open_parcels
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day
 from tests.solver.helpers import random_shop
@@ -62,8 +62,8 @@ def limited_shop(seed):
     return Shop(checked_shop(book).book, (made_up_limit({"I0": {0: 1.0}, "I1": {1: 2.0}}, 4),))
 
 
-def plan_by_queue(shop):
+def plan_by_queue(shop, spares=False):
     """The horizon filled by pour-by day."""
     parcels = [parcel for parcel in open_parcels(shop, Plan(), Locks(), 0) if not parcel.delivery.waits]
-    queue = [lack.waiting(0) for lack in lacks(shop, (), parcels)]
+    queue = [lack.waiting(0) for lack in lacks(shop, (), parcels, Spares(shop, 0) if spares else None)]
     return dispatch(shop, fill(shop, (), queue, Locks()))

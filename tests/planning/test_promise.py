@@ -12,6 +12,7 @@ from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderLine
+from foundryplanner.planning.dates.chance import SAFE
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.outlook import outlook
 from foundryplanner.planning.dates.promise import Enquiry, accepted, heats_for, promise
@@ -27,7 +28,7 @@ def queue_only(monkeypatch):
 
 def offers(project, seconds=60, **lines):
     """The optimiser is only called with more than 100 seconds."""
-    return promise(project, Enquiry(lines, "NEW"), seconds)
+    return promise(project, Enquiry(lines, "NEW"), seconds).offers
 
 
 def backlog(**changes):
@@ -88,7 +89,7 @@ def test_an_order_that_must_ship_before_it_is_due_does_not_give_way():
 
 def test_a_new_item_has_its_finishing_days():
     enquiry = Enquiry({"LID": 1}, "NEW", new_items=(Item("LID", "CF8M", 5.0, finishing_days=6),))
-    assert promise(small_project(), enquiry, 60)[0].date == day(8)
+    assert promise(small_project(), enquiry, 60).offers[0].date == day(8)
 
 
 def test_a_wash_heat_bridges_a_forbidden_change():
@@ -119,7 +120,7 @@ def test_an_order_that_cannot_be_made_says_why(changes, lines, message):
 
 def test_accepting_adds_the_order_with_its_plan():
     project, enquiry = small_project(), Enquiry({"CAP": 7}, "NEW", "Dale")
-    after = accepted(project, enquiry, promise(project, enquiry, 60)[0])
+    after = accepted(project, enquiry, promise(project, enquiry, 60).offers[0])
     assert after.book.orders[-1] == OrderLine("NEW", "CAP", 7, day(0), "Dale")
     assert after.locks.must_ship == (MustShip("NEW", day(0), day(0)),)
     assert evaluate(Shop(after.book), after.plan).deliveries["NEW", day(0)].status == "on time"
@@ -141,7 +142,7 @@ def test_idle_time_that_late_orders_could_use_is_not_sold():
 
 def test_a_made_up_limit_spreads_the_order():
     limit = made_up_limit({"CAP": {0: 1.0}}, 3)
-    offer = promise(small_project(), Enquiry({"CAP": 7}, "NEW"), 60, extra_limits=(limit,))[0]
+    offer = promise(small_project(), Enquiry({"CAP": 7}, "NEW"), 60, extra_limits=(limit,)).offers[0]
     poured = Counter()
     for each, _item, pieces in heats_for(offer):
         poured[each.date] += pieces
@@ -171,7 +172,7 @@ def test_an_accepted_promise_is_kept_and_delays_just_the_orders_that_it_names(se
     if shop.alloys["A"].setup_loss_kg:
         enquiry = replace(enquiry, new_items=(replace(enquiry.new_items[0], weight_kg=5.0),))
     before = forecast(shop, project.plan).dates
-    found = promise(project, enquiry, 60, extra_limits=shop.extra_limits)
+    found = promise(project, enquiry, 60, extra_limits=shop.extra_limits).offers
     assert found[0].displaced == ()
     for offer in found:
         after = accepted(project, enquiry, offer)
@@ -181,6 +182,42 @@ def test_an_accepted_promise_is_kept_and_delays_just_the_orders_that_it_names(se
         assert dates[offer.key] <= offer.date
         slipping = {key for key, date in before.items() if date and (dates[key] or dt.date.max) > max(date, key[1])}
         assert slipping == {move.key for move in offer.displaced} or (offer.displaced and not slipping)
+
+
+def risky_project():
+    items = [Item("BODY", "GG25", 30.0), Item("CAP", "CF8M", 10.0, finishing_days=5)]
+    book = small_book(items=items, orders=[], objective="rolling", finishing_spread_days=2.0)
+    return Project(book, Plan())
+
+
+def test_a_safe_date_leaves_the_slack_that_the_shop_needs_and_is_kept_when_accepted():
+    project, enquiry = risky_project(), Enquiry({"CAP": 5}, "NEW")
+    quote = promise(project, enquiry, 60)
+    assert (quote.offers[0].date, quote.safe.date, quote.wanted) == (day(7), day(10), None)
+    assert quote.offers[0].chance < 0.7 < SAFE <= quote.safe.chance
+    after = accepted(project, enquiry, quote.safe)
+    told = forecast(Shop(after.book), after.plan, after.locks).deliveries["NEW", day(10)]
+    assert told.sureness.chance == pytest.approx(quote.safe.chance)
+
+
+def test_the_wanted_date_is_the_likelier_the_later_it_is():
+    quotes = [promise(risky_project(), Enquiry({"CAP": 5}, "NEW", wanted=day(n)), 60) for n in (4, 7, 8, 12, 3000)]
+    assert quotes[0].wanted is None
+    assert [quote.wanted.date for quote in quotes[1:]] == [day(7), day(8), day(12), day(3000)]
+    chances = [quote.wanted.chance for quote in quotes[1:]]
+    assert chances == sorted(set(chances)) and chances[-1] == pytest.approx(1)
+
+
+def test_a_wanted_date_ahead_of_the_backlog_names_who_slips():
+    quote = promise(backlog(), Enquiry({"CAP": 10}, "NEW", wanted=day(0)), 60)
+    assert quote.wanted.date == day(0) < quote.offers[0].date and quote.wanted.displaced
+
+
+def test_a_refusal_gives_its_true_reason():
+    book = small_book(orders=[], furnaces=[Furnace("F1", 100.0, 60.0, "S1", last_alloy="GG25")])
+    book = replace(book, changeovers=(Changeover("GG25", "CF8M", forbidden=True),))
+    with pytest.raises(InputError, match="CF8M may not follow GG25"):
+        offers(Project(book, Plan()), CAP=1)
 
 
 def _melting_anything(furnaces):

@@ -212,5 +212,5 @@ def test_an_order_due_after_the_plan_shows_as_late_on_the_gantt_and_in_the_overv
     assert f"4712: 10 Mar 2027, 3 days late. {reason}" in tooltip_at(gantt, heat_point(gantt, 2))
     press(window, "Ctrl+3")
     overview = window.workspace.overview
-    assert overview.late.rows.shown[0].cells == ("4712", "Borg", day(4), day(9), 3, reason)
+    assert overview.late.rows.shown[0].cells == ("4712", "Borg", day(4), day(9), 3, (0, "0%"), reason)
     assert "F1, melting time" in overview.titles[0]

@@ -9,6 +9,7 @@ from foundryplanner.model.book.chemistry import Content, Portion
 SCRAP = N_("scrap")
 READY = N_("ready date")
 COUNT = N_("stock count")
+REMELT = N_("remelt")
 CUSTOMER = N_("by the customer")
 SCRAP_REASONS = (N_("in fettling"), N_("at inspection"), CUSTOMER)
 
@@ -75,6 +76,15 @@ class ShipmentRecord:
 
 
 @dataclass(frozen=True, slots=True)
+class GivenChance:
+    """A delivery's chance of being on time, on the first day that was closed with it."""
+
+    order: str
+    due_date: dt.date
+    chance: float
+
+
+@dataclass(frozen=True, slots=True)
 class ClosedDay:
     """A day, or a cycle, as it was booked."""
 
@@ -86,15 +96,16 @@ class ClosedDay:
     late: int  # deliveries completed after it
     overdue: int  # deliveries due and still open that evening, but for those on hold
     moulds: int = 0  # made that day
+    chances: tuple[GivenChance, ...] = ()  # of the deliveries that were new
 
 
 @dataclass(frozen=True, slots=True)
 class Booking:
-    """Scrap that was found, a lot's new ready date, or a stock count."""
+    """Scrap that was found, a lot's new ready date, a stock count, or spares that were remelted."""
 
     date: dt.date
     item: str
-    quantity: int  # the pieces scrapped, redated or counted
+    quantity: int  # the pieces scrapped, redated, counted or remelted
     kind: str = SCRAP
     source: Source | None = None  # their heat
     reason: str = ""  # for scrap, one of SCRAP_REASONS

@@ -1,4 +1,4 @@
-"""What is booked between closes: scrap, a lot's new ready date, and a stock count."""
+"""What is booked between closes: scrap, remelted spares, a lot's new ready date, and a stock count."""
 
 import datetime as dt
 from dataclasses import replace
@@ -9,7 +9,7 @@ from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import Project, is_draft
-from foundryplanner.model.project.history import COUNT, READY, SCRAP, Booking
+from foundryplanner.model.project.history import COUNT, READY, REMELT, SCRAP, Booking
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FinishingLot, OrderLine
 from foundryplanner.planning.closing.charging import with_scrap_returned
@@ -33,6 +33,13 @@ def book_scrap(
     booking = replace(_booking(project, SCRAP, lot, pieces), reason=reason, note=note, shipped=shipped)
     book = _reordered(project, lot, pieces, replacement_due) if shipped else _without(project.book, lot, pieces)
     return _booked(project, with_scrap_returned(book, booking.item, pieces), booking)
+
+
+def book_remelt(project: Project, lot: Lot) -> Project:
+    """Sound pieces that nobody takes go to the returns. They do not count as scrap."""
+    pieces = lot.source.quantity
+    book = with_scrap_returned(_without(project.book, lot, pieces), lot.source.item, pieces)
+    return _booked(project, book, _booking(project, REMELT, lot, pieces))
 
 
 def book_ready_date(project: Project, lot: Lot, pieces: int, ready: dt.date) -> Project:

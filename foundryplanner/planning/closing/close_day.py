@@ -21,6 +21,8 @@ from foundryplanner.planning.closing.charging import charged, materials_left
 from foundryplanner.planning.closing.moulding import moulds_of_first_day
 from foundryplanner.planning.closing.recording import heat_records, record_of_day
 from foundryplanner.planning.closing.tally import Tally, add_up, as_planned
+from foundryplanner.planning.closing.track_record import new_chances
+from foundryplanner.planning.dates.chance import Chances
 from foundryplanner.planning.dates.outlook import outlook_of_any
 
 
@@ -42,6 +44,8 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
     if any(moulded.values()) and starts_counting_moulds(project):
         book = replace(book, settings=replace(book.settings, count_moulds=True))
     day = replace(record_of_day(shop, project, heats, tally, book), moulds=sum(moulded.values()))
+    if project.plan and ahead.evaluation.valid:
+        day = replace(day, chances=new_chances(shop, Chances(shop, ahead, project.locks), project.history))
     return replace(
         project,
         book=book,

@@ -4,8 +4,9 @@ import datetime as dt
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.pegging import Share
@@ -15,6 +16,7 @@ from foundryplanner.model.tables import Item
 from foundryplanner.planning.dates.outlook import Outlook
 
 _ROUNDING = 1e-6
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,23 @@ def moulded_items(book: Book) -> set[str]:
 def has_moulding_rules(book: Book) -> bool:
     """Whether the shop should see anything about moulds."""
     return bool(moulded_items(book))
+
+
+def moulds_in_vain(book: Book) -> str:
+    """A warning of any moulds on hand that no order needs, as after a line is cancelled. The book must be valid."""
+    if not book.moulds_on_hand:
+        return ""
+    orders = tuple(replace(line, hold=False) for line in book.orders)  # a line on hold is not cancelled
+    shop = Shop(replace(book, orders=orders, settings=replace(book.settings, lookahead_days=10**6)))
+    unneeded = Counter(shop.moulds_on_hand)
+    unneeded.subtract({item: shop.most_pieces(item) // shop.items[item].cavities for item in unneeded})
+    if not (named := [f"{number(moulds)} × {item}" for item, moulds in (+unneeded).items()]):
+        return ""
+    text = _(
+        "Moulds are already made that no order needs now: {moulds}. "
+        "Once they are knocked out, take them off Moulds on hand."
+    )
+    return text.format(moulds=", ".join(named if len(named) <= _MOST_NAMED else [*named[:_MOST_NAMED], "…"]))
 
 
 def moulding_list(shop: Shop, ahead: Outlook) -> list[MouldingRow]:

@@ -1,13 +1,15 @@
-"""The earliest date for a new order that makes no other order later, and what each earlier date would displace.
+"""The dates for a new order: the earliest that makes no other order later, a safe one, and what others displace.
 
 An order is displaced when it would be complete after both its expected date and its due or must-ship date. Each offer
 is judged by the outlook of the project that accepting it gives, so the planner then sees the dates that were offered.
 """
 
 import datetime as dt
+import math
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _, number
@@ -21,7 +23,9 @@ from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import checked_shop, validate
 from foundryplanner.model.tables import FIRM, Item, OrderLine
+from foundryplanner.planning.dates.chance import SAFE, Chances
 from foundryplanner.planning.dates.filling import Waiting
+from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.inserting import Insertion, inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook, shipped
 from foundryplanner.planning.dates.parcels import Parcel, lacks, open_parcels, planned_parcels, stretched
@@ -36,15 +40,19 @@ from foundryplanner.solver.solve import solve
 SECONDS = 2.5
 _LEAST_SOLVE_SECONDS = 0.8
 _LEAST_SECONDS = 1.0  # for the first date, however short the time limit
+_SAFE_TRIES = 6  # a later date moves the order back in the queue, and may have to be put off again
 _LEAST_OUTLOOKS = 12  # likewise, as a multiple of the time that the book's own outlook takes
 
 
 @dataclass(frozen=True)
 class Enquiry:
+    """An order that is not yet in the book."""
+
     lines: Mapping[str, int]  # item or product → quantity
     order: str
     customer: str = ""
     new_items: tuple[Item, ...] = ()
+    wanted: dt.date | None = None  # by the customer
 
     def added_to(self, book: Book, due: dt.date) -> Book:
         lines = (OrderLine(self.order, item, quantity, due, self.customer) for item, quantity in self.lines.items())
@@ -53,11 +61,28 @@ class Enquiry:
 
 @dataclass(frozen=True)
 class Offer:
+    """A date for the new order, with the plan that keeps it."""
+
     date: dt.date
     key: DeliveryKey  # of the new order
     plan: Plan  # for the book with the new order
     outlook: Outlook  # of that plan
     displaced: tuple[Move, ...]
+    chances: Chances
+
+    @property
+    def chance(self) -> float:
+        """That the date is kept."""
+        return self.chances.of(self.key).chance
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The answer to an enquiry."""
+
+    offers: list[Offer]  # first the one that displaces least, which is nothing if at all possible; then earlier ones
+    safe: Offer | None  # the first date from there on with a chance of SAFE
+    wanted: Offer | None  # for the customer's date; None if there is none, or no plan was found that keeps it
 
 
 class _OutOfTimeError(Exception):
@@ -81,8 +106,8 @@ def promise(
     seconds: float = SECONDS,
     stop: threading.Event | None = None,
     extra_limits: tuple[Limit, ...] = (),
-) -> list[Offer]:
-    """First the date to promise, which displaces nothing, and then ever earlier dates. Raises InputError if none."""
+) -> Quote:
+    """Raises InputError, with the reason, if the order gets no date."""
     deadline = time.monotonic() + seconds
     stop = stop or threading.Event()
     shop = Shop(checked_shop(project.book).book, extra_limits)
@@ -101,14 +126,13 @@ def promise(
     try:
         search.run()
     except _OutOfTimeError:
-        if not search.promised:
+        if not search.offers():
             text = _("No date was found in {seconds} s. Ask for fewer pieces at a time.")
             raise InputError(text.format(seconds=number(seconds))) from None
-    if not search.promised:
-        raise InputError(
-            _("No date was found within five years: the order is too large, or cannot be charged into a heat.")
-        )
-    return search.offers()
+    offers = search.offers()
+    if not offers:
+        raise InputError(search.refusal())
+    return Quote(offers, search.safe(offers[0]), search.wanted())
 
 
 def accepted(project: Project, enquiry: Enquiry, offer: Offer) -> Project:
@@ -202,13 +226,52 @@ class _Search:
                 useful.append(self._best[date])
         return useful[::-1]
 
+    def refusal(self) -> str:
+        """Why the order has no date even at the end of the queue."""
+        date = self._far.calendar.days[-1]
+        shop = self._shop.with_book(self._enquiry.added_to(self._shop.book, date))
+        reason = forecast(shop, self._plan, self._locks).deliveries[self._enquiry.order, date].reason
+        return f"{_('No date was found with this plan.')} {reason}".strip()
+
+    def safe(self, offer: Offer) -> Offer | None:
+        """The first date from the offer's on that is safe, and that displaces no more than the offer does."""
+        calendar = self._far.calendar
+        harm = _harm(offer)
+        for _try in range(_SAFE_TRIES):
+            if offer.chance >= SAFE and _harm(offer) <= harm:
+                return offer
+            dates = (calendar.days_in(period)[-1] for period in range(self._period(offer.date) + 1, self._far.horizon))
+            date = next((date for date in dates if offer.chances.of(offer.key, date).chance >= SAFE), None)
+            if date is None or (later := self._redated(offer, date)) is None:
+                break
+            offer = later
+        return offer if offer.chance >= SAFE and _harm(offer) <= harm else None
+
+    def wanted(self) -> Offer | None:
+        """The customer's date, with the plan of the latest offer that is no later."""
+        date = self._enquiry.wanted
+        in_time = [offer for offer in self.offers() if date and offer.date <= date]
+        if not (date and in_time):
+            return None
+        offer = in_time[0]
+        later = offer if offer.date == date else self._redated(offer, date)
+        return later if later and _harm(later) <= _harm(offer) else offer
+
+    def _redated(self, offer: Offer, date: dt.date) -> Offer | None:
+        """It is worked out also when the search has used its time up, unless the planner stops it."""
+        self._deadline = self._first_deadline = math.inf
+        others = tuple(row for row in offer.plan.shipments if row.order != self._enquiry.order)
+        with suppress(_OutOfTimeError):
+            return self._offer(offer.plan.heats, date, replace(offer.plan, shipments=others))
+        return None
+
     def run(self) -> None:
         """The likeliest ways come first, in case the time runs out."""
         self._behind_everything()
         horizon = self._shop.horizon
         self._insert(0, ahead=False)
         self._bisect()
-        for period in sorted(range(horizon), key=lambda period: -(period & -period) if period else -horizon):
+        for period in _coarse_to_fine(horizon):
             self._insert(period, ahead=True)
             self._insert(period, ahead=False)
         self._optimise()
@@ -278,7 +341,7 @@ class _Search:
 
     def _optimise(self) -> None:
         """Lets the optimiser look for a rearrangement that the queue cannot find."""
-        seconds = self._deadline - time.monotonic() - 2 * self._trial_seconds
+        seconds = self._deadline - time.monotonic() - 4 * self._trial_seconds
         soonest = self._soonest
         promised = self.promised
         if seconds < _LEAST_SOLVE_SECONDS or (promised and self._period(promised.date) <= soonest):
@@ -302,14 +365,15 @@ class _Search:
         if (within, period) not in self._tried:
             self._pulse(self._trial_seconds)
             began = time.monotonic()
-            offer = self._tried[within, period] = self._offer(within, period, like or self._plan)
+            date = self._far.calendar.days_in(period)[-1]
+            offer = self._tried[within, period] = self._offer(within, date, like or self._plan)
             self._trial_seconds = time.monotonic() - began
             if offer and (offer.date not in self._best or _harm(offer) < _harm(self._best[offer.date])):
                 self._best[offer.date] = offer
         return self._tried[within, period]
 
-    def _offer(self, heats: Sequence[Heat], period: int, like: Plan) -> Offer | None:
-        date = self._far.calendar.days_in(period)[-1]
+    def _offer(self, heats: Sequence[Heat], date: dt.date, like: Plan) -> Offer | None:
+        period = self._period(date)
         key = self._enquiry.order, date
         shop = self._shop.with_book(self._enquiry.added_to(self._shop.book, date))
         locks = with_must_ship(self._locks, MustShip(*key, date))
@@ -325,7 +389,7 @@ class _Search:
         displaced = self._slips(self._expected.dates, ahead.dates)
         if self._idle_time_is_needed and not displaced:
             displaced = self._slips(self._possible.dates, outlook(shop, plan, locks, 0, self._pulse).dates)
-        return Offer(date, key, plan, ahead, tuple(displaced))
+        return Offer(date, key, plan, ahead, tuple(displaced), Chances(shop, ahead, locks))
 
     def _limits(self, dates: Dates) -> dict[DeliveryKey, dt.date]:
         """The date after which each order counts as displaced."""
@@ -344,6 +408,12 @@ class _Search:
         deadline = self._deadline if self.promised else self._first_deadline
         if self._stop.is_set() or time.monotonic() + needed > deadline:
             raise _OutOfTimeError
+
+
+def _coarse_to_fine(count: int) -> list[int]:
+    """The numbers below `count`, spread ever more finely: for 8 they are 0, 4, 2, 6, 1, 3, 5, 7."""
+    strides = [2**power for power in reversed(range(count.bit_length() + 1))]
+    return list(dict.fromkeys(number for stride in strides for number in range(0, count, stride)))
 
 
 def _harm(offer: Offer) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """All that the window shows about a project, worked out once and away from the window's thread."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from foundryplanner.model.book.problems import Problem
 from foundryplanner.model.evaluation import Evaluation
@@ -9,6 +10,7 @@ from foundryplanner.model.pegging import Share
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import validate
+from foundryplanner.planning.closing.moulding import moulds_in_vain
 from foundryplanner.planning.dates.forecast import Expectation, Forecast, forecast
 from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.editing.edits import Editor
@@ -32,6 +34,11 @@ class Analysis:
     def expected(self) -> Dates:
         """Each delivery's expected date; empty without a forecast."""
         return self.forecast.dates if self.forecast else {}
+
+    @cached_property
+    def moulds_in_vain(self) -> str:
+        """A warning of moulds that are made for lines that have gone."""
+        return moulds_in_vain(self.project.book) if self.shop else ""
 
     @property
     def editor(self) -> Editor | None:

@@ -9,7 +9,9 @@ from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, splitter
+from foundryplanner.ui.history.chances_panel import ChancesPanel
 from foundryplanner.ui.history.parts_panel import PartsPanel
+from foundryplanner.ui.history.spares_panel import SparesPanel
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 
@@ -32,6 +34,10 @@ class HistoryPage(Page):
         self.tabs = QTabWidget()
         self.tabs.addTab(panel(row(self.search, None), self.trace, margin=9), _("Which heat did it come from?"))
         self.tabs.addTab(self.parts, _("Real scrap and finishing time"))
+        self.spares = SparesPanel(document)
+        self.tabs.addTab(self.spares, _("Spares left over"))
+        self.chances = ChancesPanel(document)
+        self.tabs.addTab(self.chances, _("How sure were the dates?"))
         self.tabs.addTab(panel(self.bookings, margin=9), _("Bookings"))
         self.setLayout(column(splitter("history", {weeks: 1, self.tabs: 2}, vertical=True)))
 

@@ -6,9 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTableView, QWidget
 
 from foundryplanner.i18n import _, ngettext, number
+from foundryplanner.model.rules.validation import validate
 from foundryplanner.planning.book.changes import ChangeKind
 from foundryplanner.planning.book.merged import Merge
 from foundryplanner.planning.book.three_way import TO_CHOOSE
+from foundryplanner.planning.closing.moulding import moulds_in_vain
 from foundryplanner.ui.common.widgets import button, column, label, row
 from foundryplanner.ui.importing.changes_model import ChangesModel
 
@@ -70,4 +72,7 @@ class ChangesPage(QWidget):
         if count := sum(each.standing in TO_CHOOSE for each in merge.differences):
             choose = ngettext("The first row is yours to decide.", "The first {count} rows are yours to decide.", count)
             text += " " + choose.format(count=number(count))
+        book = merge.project.book
+        if book.moulds_on_hand and all(problem.warning for problem in validate(book)):
+            text = f"{text} {moulds_in_vain(book)}".strip()
         self.summary.setText(text if self.model.rowCount() else _("The project already holds all that this file says."))

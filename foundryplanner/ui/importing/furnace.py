@@ -10,6 +10,9 @@ from foundryplanner.model.book import Book
 from foundryplanner.model.tables import Furnace, Supply
 from foundryplanner.ui.common.widgets import label
 
+_USUAL_LATE_SCRAP = 75  # percent: most defects show only in fettling and at inspection
+_USUAL_SPREAD = 1.0  # days
+
 
 class FurnacePage(QWidget):
     changed = Signal()
@@ -33,6 +36,10 @@ class FurnacePage(QWidget):
         self.hours.setSingleStep(0.5)
         self.hours.setValue(8)
         self.hours.setSuffix(" h")
+        self.late_scrap = QSpinBox(maximum=100, singleStep=5, suffix="%", value=_USUAL_LATE_SCRAP)
+        self.late_scrap.setToolTip(_("The rest shows at knock-out. Spares are poured against what is found this late."))
+        self.spread = QDoubleSpinBox(maximum=30, singleStep=0.5, decimals=1, value=_USUAL_SPREAD)
+        self.spread.setToolTip(_("With 1, two lots in three are within a day. The plan leaves that much margin."))
         form = QFormLayout()
         form.setVerticalSpacing(10)
         for caption, editor in (
@@ -40,6 +47,8 @@ class FurnacePage(QWidget):
             (_("Most metal that one heat pours"), self.capacity),
             (_("Time of a heat, from charging to tapping"), self.minutes),
             (_("Melting time on a working day"), self.hours),
+            (_("How much of the scrap shows only after finishing?"), self.late_scrap),
+            (_("By how many days is a lot usually early or late from finishing?"), self.spread),
         ):
             editor.setLocale(QLocale(language()))
             editor.setFixedWidth(160)
@@ -51,6 +60,8 @@ class FurnacePage(QWidget):
             label(_("More furnaces, holidays and alloy changes can be added later, in the tables."), wrap=True)
         )
         layout.addLayout(form)
+        hint = _("If you are not sure of the last two, keep them. History will show your shop's real figures.")
+        layout.addWidget(label(hint, quiet=True, wrap=True))
         layout.addWidget(self.outcome)
         layout.addStretch()
         self.setFocusProxy(self.capacity)
@@ -66,6 +77,9 @@ class FurnacePage(QWidget):
         return round(60 * self.hours.value()) // self.minutes.value()
 
     def show_book(self, book: Book) -> None:
+        if book.settings.late_scrap_percent or book.settings.finishing_spread_days:  # the file has the shop's own
+            self.late_scrap.setValue(round(book.settings.late_scrap_percent))
+            self.spread.setValue(book.settings.finishing_spread_days)
         ordered = {line.item for line in book.orders}
         self._weights = sorted(
             (each.weight_kg * each.cavities, each.item) for each in book.items if each.item in ordered
@@ -76,9 +90,11 @@ class FurnacePage(QWidget):
         name = self.name.text().strip()
         furnace = Furnace(name, float(self.capacity.value()), float(self.minutes.value()), name)
         others = (supply for supply in book.supplies if supply.supply != name)
-        return replace(
-            book, furnaces=(furnace,), supplies=(*others, Supply(name, float(round(60 * self.hours.value()))))
+        supply = Supply(name, float(round(60 * self.hours.value())))
+        settings = replace(
+            book.settings, late_scrap_percent=float(self.late_scrap.value()), finishing_spread_days=self.spread.value()
         )
+        return replace(book, furnaces=(furnace,), supplies=(*others, supply), settings=settings)
 
     def _update(self) -> None:
         capacity = self.capacity.value()

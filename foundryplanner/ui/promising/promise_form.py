@@ -1,28 +1,43 @@
 """The form for promising a date: the new order's lines, the dates on offer, and the plan behind each."""
 
+import datetime as dt
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFormLayout, QGridLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QCompleter,
+    QDialog,
+    QFormLayout,
+    QGridLayout,
+    QLineEdit,
+    QSpinBox,
+    QWidget,
+)
 
-from foundryplanner.i18n import _, long_date, number
+from foundryplanner.i18n import _, long_date, number, percent, short_date
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.book.cells import parse_cell
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
-from foundryplanner.planning.dates.promise import Enquiry, Offer, new_item, promise, unused_order_number
+from foundryplanner.planning.dates.chance import SAFE
+from foundryplanner.planning.dates.promise import Enquiry, Offer, Quote, new_item, promise, unused_order_number
 from foundryplanner.planning.explain.comparing import slips_in_words
 from foundryplanner.planning.views.timeline import Timeline
 from foundryplanner.ui.board.gantt import Gantt
 from foundryplanner.ui.common.dialogs import allow_ok, button_box, wait_for
 from foundryplanner.ui.common.moves import MovesView
 from foundryplanner.ui.common.rows import Row, RowsView
-from foundryplanner.ui.common.widgets import button, column, label, panel, row, scrolling, splitter
+from foundryplanner.ui.common.rows_model import chance_cell
+from foundryplanner.ui.common.widgets import DateField, button, column, label, panel, row, scrolling, splitter
 
 _WEIGHT = TABLES["Items"].columns["weight_kg"]
+_USUAL_DAYS = 15  # from today to the date that the field for the customer's wish starts at
 _SUGGESTED = "suggested"  # a property of the field for finishing days
 
 
@@ -50,26 +65,35 @@ class PromiseForm(QDialog):
         self.lines = list[LineFields]()
         form.addRow(_("Order"), self.order)
         form.addRow(_("Customer"), self.customer)
+        today = shop.calendar.days[0]
+        self.has_wanted = QCheckBox(_("Wanted by"))
+        self.wanted = DateField(shop.calendar.after(today, _USUAL_DAYS), earliest=today)
+        self.wanted.dateChanged.connect(lambda: self.has_wanted.setChecked(True))
+        form.addRow(self.has_wanted, self.wanted)
         for position, caption in enumerate((_("Item"), _("Quantity"), _("Alloy"), _("kg each"), _("Finishing days"))):
             self._grid.addWidget(label(caption, quiet=True), 0, position)
         self._grid.setColumnStretch(0, 1)
         self.look = button(_("Find the date"), self._find)
         self.answer = label(bold=True, scale=1.3, wrap=True)
-        self.dates = RowsView([_("Date"), _("Effect on other orders")], _("Enter the order, then press Find the date."))
+        self.advice = label(wrap=True)
+        self.dates = RowsView(
+            [_("Date"), _("Chance"), "", _("Effect on other orders")], _("Enter the order, then press Find the date.")
+        )
         self.moves = MovesView()
         self.gantt = Gantt()
         self.buttons = button_box(self, _("Add the order with this date"))
         self.gantt.placeholder = _("The plan behind the date appears here.")
         lines = scrolling(panel(self._grid, None, margin=4))
         asking = panel(form, lines, row(button(_("Add a line"), self._add_line), None, self.look))
-        answering = panel(self.answer, splitter("offers", {self.dates: 2, self.moves: 3}, vertical=True))
+        answering = panel(self.answer, self.advice, splitter("offers", {self.dates: 2, self.moves: 3}, vertical=True))
         top = splitter("enquiry", {asking: 1, answering: 1})
         self.setLayout(column(splitter("promise", {top: 3, self.gantt: 2}, vertical=True), self.buttons))
         self.resize(parent.window().size() * 0.9)
         self.look.setDefault(True)
         self.dates.picked.connect(self._show_offer)
-        for field in (self.order, self.customer):
-            field.textChanged.connect(self._forget)
+        for signal in (self.order.textChanged, self.customer.textChanged, self.has_wanted.toggled):
+            signal.connect(self._forget)
+        self.wanted.dateChanged.connect(self._forget)
         self._add_line()
         self._forget()
 
@@ -142,7 +166,9 @@ class PromiseForm(QDialog):
                 quantities[code] += line.quantity.value()
             if self._is_new(code):
                 new_items[code] = replace(self._new_item(line), finishing_days=line.finishing.value())
-        return Enquiry(quantities, self.order.text().strip(), self.customer.text().strip(), tuple(new_items.values()))
+        names = self.order.text().strip(), self.customer.text().strip()
+        wanted = self.wanted.day if self.has_wanted.isChecked() else None
+        return Enquiry(quantities, *names, tuple(new_items.values()), wanted)
 
     @property
     def offer(self) -> Offer | None:
@@ -152,6 +178,7 @@ class PromiseForm(QDialog):
         self._offers = []
         self.dates.show_rows([])
         self.answer.setText("")
+        self.advice.setText("")
         self._show_offer()
 
     def _find(self) -> None:
@@ -162,15 +189,29 @@ class PromiseForm(QDialog):
             if not enquiry.lines:
                 raise InputError(_("Enter at least one item."))
             text = _("Looking for the earliest date…")
-            self._offers = wait_for(self, text, lambda stop, _r: promise(project, enquiry, stop=stop), True) or []
+            if quote := wait_for(self, text, lambda stop, _r: promise(project, enquiry, stop=stop), True):
+                self._show_quote(quote, enquiry.wanted)
         except InputError as error:
             self.answer.setText(str(error))
-        if self._offers:
-            self.answer.setText(_("You can promise {day}.").format(day=long_date(self._offers[0].date)))
-            self.dates.show_rows(
-                [Row(n, (each.date, _effect(each))) for n, each in enumerate(self._offers)], refit=True
-            )
-            self.dates.pick(0)
+
+    def _show_quote(self, quote: Quote, wanted: dt.date | None) -> None:
+        """The customer's date is chosen if it is safe and harms nobody, and otherwise the safe date."""
+        first = quote.offers[0]
+        named = {_("wanted"): quote.wanted, _("safe"): quote.safe, _("earliest"): first}
+        by_date = {offer.date: offer for offer in (*quote.offers, quote.wanted, quote.safe) if offer}
+        self._offers = [by_date[date] for date in sorted(by_date, reverse=True)]
+        rows = []
+        for index, offer in enumerate(self._offers):
+            names = ", ".join(name for name, each in named.items() if each and each.date == offer.date)
+            rows.append(Row(index, (offer.date, chance_cell(offer.chance), names, _effect(offer))))
+        self.dates.show_rows(rows, refit=True)
+        best = quote.safe or first
+        if quote.wanted and quote.wanted.chance >= SAFE and not quote.wanted.displaced:
+            best = quote.wanted
+        text = _("Every date delays another order. The least harm is done by {day}.")
+        self.answer.setText((text if best.displaced else _("You can promise {day}.")).format(day=long_date(best.date)))
+        self.advice.setText(" ".join(_advice(quote, best, wanted)))
+        self.dates.pick([offer.date for offer in self._offers].index(best.date))
 
     def _show_offer(self) -> None:
         offer = self.offer
@@ -186,6 +227,22 @@ class PromiseForm(QDialog):
         self.gantt.show_timeline(Timeline(ahead.shop, ahead.evaluation, shares, self._project.locks, late))
         self.gantt.select(None)
         self.gantt.highlight(offer.key)
+
+
+def _advice(quote: Quote, best: Offer, wanted: dt.date | None) -> Iterator[str]:
+    """How likely the date in the answer is, and how likely the customer's."""
+    yield _("The chance of keeping it is {chance}.").format(chance=chance_cell(best.chance).text)
+    if quote.safe is None:
+        yield _("No date is {chance} safe.").format(chance=percent(SAFE))
+    if wanted is None or wanted == best.date:
+        return
+    if quote.wanted is None:
+        yield _("No plan was found that keeps the customer's date, {day}.").format(day=short_date(wanted))
+        return
+    text = _("The customer's date, {day}, has a chance of {chance}.")
+    yield text.format(day=short_date(wanted), chance=chance_cell(quote.wanted.chance).text)
+    if quote.wanted.displaced:
+        yield slips_in_words(quote.wanted.displaced)
 
 
 def _effect(offer: Offer) -> str:

@@ -78,7 +78,11 @@ def _figure() -> QLabel:
 
 
 def notice(analysis: Analysis, planning: bool, today: dt.date) -> str:
-    """The one thing that most needs the planner's attention, or nothing."""
+    """The one thing that most needs the planner's attention, and any moulds that were made in vain."""
+    return " ".join(filter(None, (_most_pressing(analysis, planning, today), analysis.moulds_in_vain)))
+
+
+def _most_pressing(analysis: Analysis, planning: bool, today: dt.date) -> str:
     project = analysis.project
     evaluation = analysis.evaluation
     if errors := sum(not problem.warning for problem in analysis.problems):

@@ -8,15 +8,16 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
-from foundryplanner.i18n import _, day_name, long_date
+from foundryplanner.i18n import _, day_name, long_date, number
 from foundryplanner.model.project import is_quick
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
+from foundryplanner.planning.closing.leftovers import leftovers
 from foundryplanner.planning.dates.promise import accepted
 from foundryplanner.planning.explain.comparing import heats_in_words, moves
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
-from foundryplanner.ui.closing.bookings import Bookings
+from foundryplanner.ui.closing.bookings import Bookings, tracked_lines
 from foundryplanner.ui.closing.close_form import CloseForm
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import Button, ask, confirm, run_dialog, wait_for
@@ -81,7 +82,7 @@ class Routine(QObject):
         if now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
             found = moves(before.expected, now.expected)
             heats = heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5])
-            text = "\n".join([*_newly_late(before, now), *heats])
+            text = "\n".join([*_newly_late(before, now), *_spares_left(now), *heats])
             dialog = MovesDialog(self._window, _("What changed against the last plan"), text, now.shop, found)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
@@ -124,3 +125,12 @@ def _newly_late(before: Analysis, now: Analysis) -> list[str]:
     if orders := sorted({order for order, _due in now.forecast.late - before.forecast.late}):
         return [_("Now expected late: {orders}.").format(orders=", ".join(orders))]
     return [_("No order has become late.")]
+
+
+def _spares_left(now: Analysis) -> list[str]:
+    """What the orders that have just shipped left behind."""
+    closed = now.project.history[-1].date
+    found = [each for each in leftovers(now.project, tracked_lines(now)) if each.shipped == closed and each.kept]
+    pieces = ", ".join(f"{number(each.kept)} × {each.item}" for each in found)
+    text = _("Spares left in stock: {pieces}. They can be remelted under History.")
+    return [text.format(pieces=pieces)] if found else []
