@@ -17,6 +17,8 @@ from foundryplanner.solver.problem.task import Task
 
 @dataclass(frozen=True)
 class Options:
+    """How to solve: the method, its time and its solver."""
+
     method: str = "optimise"
     seconds: float = 10.0  # wall clock, for the whole solve
     solver: Literal["cbc", "highs", "both"] = "both"
@@ -61,6 +63,7 @@ class Job:
         return "cbc" if self.options.solver == "cbc" else "highs"
 
     def task(self) -> Task:
+        """The problem as the engines see it, built afresh."""
         return Task(self.shop, self.locks, self.steadiness)
 
     def best_cost(self) -> float:
@@ -68,4 +71,5 @@ class Job:
         return evaluate(self.shop, best).cost.total if (best := self.best()) else math.inf
 
     def seconds_left(self) -> float:
+        """Until the deadline; negative after it."""
         return self.deadline - time.monotonic()

@@ -49,9 +49,11 @@ class Worker:
 
     @property
     def alive(self) -> bool:
+        """Whether its process is still running."""
         return self._process.is_alive()
 
     def send(self, message: object) -> None:
+        """Queues a message for it, without waiting."""
         self._outbox.put(message)
 
     def receive(self) -> tuple[str, Any]:
@@ -79,6 +81,7 @@ class Worker:
                 raise WorkerEndedError(value)
 
     def end(self) -> None:
+        """Kills its process, and waits until that is gone."""
         self._process.kill()
         self._process.join()
         self._outbox.put(None)
@@ -100,7 +103,7 @@ def warm_up(keep: bool = True) -> None:
     """Starts the workers now, so that the next solve does not wait for them; with `keep`, every later one too."""
     global _keeping
     with _guard:
-        _keeping = _SIZE * keep
+        _keeping = _SIZE if keep else 0
         _idle.extend(Worker(keep or number == 0) for number in range(len(_idle), _SIZE))
 
 
@@ -112,6 +115,7 @@ def cool_down() -> None:
 
 
 def acquire() -> Worker:
+    """An idle worker, or else a new one. Hand it back with `release`."""
     with _guard:
         while _idle:
             if (found := _idle.pop(0)).alive:

@@ -27,17 +27,40 @@ from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
 from foundryplanner.solver.problem.locks import keepable
 from foundryplanner.solver.problem.steadiness import digest, steadiness
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.statistics import Improvement, Statistics
 
 REJECTIONS = logging.getLogger("foundryplanner.solver.rejections")
 _GRACE_SECONDS = 0.4  # for a last plan to arrive after the deadline
-_POLL_SECONDS, _REPORT_SECONDS = 0.02, 0.5
-_EXACT, _EXACT_SHARE = 0.004, 1e-6  # a gap under both is closed
+_POLL_SECONDS = 0.02
+_REPORT_SECONDS = 0.5
+_EXACT = 0.004  # a gap under both this cost and that share is closed
+_EXACT_SHARE = 1e-6
 _STANDING = N_("the standing plan")
+
+
+@dataclass(frozen=True, slots=True)
+class Improvement:
+    """A better plan or bound, and when it arrived."""
+
+    seconds: float
+    value: float  # the plan's cost, or the bound
+    engine: str
+
+
+@dataclass
+class Statistics:
+    """What happened during a solve."""
+
+    plans: list[Improvement] = field(default_factory=list)  # each that was better than all before it
+    bounds: list[Improvement] = field(default_factory=list)  # likewise
+    rejected_plans: int = 0  # that broke a rule or a lock. Each is a fault in an engine, and is logged
+    rejected_bounds: int = 0  # that lay above a valid plan. Likewise
+    workers_died: int = 0
 
 
 @dataclass(frozen=True)
 class Progress:
+    """The best plan and bound, as they stand during a solve."""
+
     seconds: float
     plan: Plan
     evaluation: Evaluation
@@ -46,6 +69,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class Result:
+    """The best plan of a solve, which has passed the evaluator."""
+
     plan: Plan
     evaluation: Evaluation
     messages: tuple[str, ...] = ()  # a solver that died, or locks that could not be kept
@@ -100,7 +125,8 @@ class _Race:
         self.assignments: dict[pool.Worker, worker.Assignment] = {}
 
     def begin(self, start: Plan | None) -> None:
-        options, shop = self._options, self._shop
+        options = self._options
+        shop = self._shop
         if self._previous and (self._steadiness or self._method.improves):
             self._take_if_valid(replace(self._previous, engine=_STANDING))
         if start and self._method.improves:
@@ -133,7 +159,8 @@ class _Race:
         return time.monotonic() - self._began
 
     def supervise(self, stop: threading.Event, progress: Callable[[Progress], None]) -> None:
-        reported, best = 0.0, self._incumbent
+        reported = 0.0
+        best = self._incumbent
         while not stop.is_set() and not self._closed() and self._elapsed() < self._options.seconds + _GRACE_SECONDS:
             if not (busy := [each for each in self.assignments if each.busy]):
                 break
@@ -198,7 +225,8 @@ class _Race:
 
     def _drop_false_bounds(self) -> None:
         """A bound counts the penalty for missed must-ship dates, so it says nothing while the plan misses one."""
-        bounds, cost = self._bounds, self._incumbent.cost
+        bounds = self._bounds
+        cost = self._incumbent.cost
         while bounds and self._incumbent.keeps_dates and bounds[-1].value > cost + 1e-3 + 1e-7 * abs(cost):
             false = bounds.pop()
             self._statistics.rejected_bounds += 1
@@ -223,7 +251,8 @@ class _Race:
 
     def _closed(self) -> bool:
         """A method whose effort is counted runs to its end, so that it always gives the same plan."""
-        bound, cost = self._bound(), self._incumbent.cost
+        bound = self._bound()
+        cost = self._incumbent.cost
         if bound is None or not self._method.improves:
             return False
         return (gap(cost, bound) or 0) < self._gap or cost - bound <= min(_EXACT, _EXACT_SHARE * max(1, abs(cost)))
@@ -264,7 +293,8 @@ class _Race:
 
     def _fall_back(self, start: Plan | None) -> None:
         """No engine has bettered what the solve began with, which may be nothing."""
-        task, had_plan = Task(self._shop, self._locks, self._steadiness), self._incumbent.plan is not None
+        task = Task(self._shop, self._locks, self._steadiness)
+        had_plan = self._incumbent.plan is not None
         bare = dispatch(self._shop, task.locks.heats, self._locks)
         for plan in filter(None, (construct(task), self._around_standing_heats(task), bare)):
             self._take_if_valid(replace(plan, engine=CONSTRUCTION))

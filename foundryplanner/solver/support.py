@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from foundryplanner.i18n import N_, _
 from foundryplanner.model.plan import Locks
+from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.shop_limits import limits_of
 
@@ -86,9 +87,7 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
     in_view = shop.settings.horizon_days + shop.settings.lookahead_days
     planned = [each for each in shop.deliveries.values() if shop.calendar.day_number(each.due_date) < in_view]
     supplies = [furnace.supply for furnace in book.furnaces]
-    daily = {
-        not limit.cumulative and all(set(each) == {0} for each in limit.usage.values()) for limit in limits_of(shop)
-    }
+    limits = limits_of(shop)
     present = {
         Feature.ROLLING: shop.rolling,
         Feature.PRODUCTS: shop.products,
@@ -97,8 +96,8 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
         Feature.SWITCHES: any(row.switch_minutes and supplies.count(row.supply) > 1 for row in book.supplies),
         Feature.STRETCHES: not all(_is_plain(shop, name, t) for name in shop.supplies for t in range(shop.horizon)),
         Feature.PAIRS: shop.changeovers,
-        Feature.DAILY_LIMITS: True in daily,
-        Feature.OTHER_LIMITS: False in daily,
+        Feature.DAILY_LIMITS: any(_is_daily(limit) for limit in limits),
+        Feature.OTHER_LIMITS: not all(_is_daily(limit) for limit in limits),
         Feature.STOCK: shop.on_hand,
         Feature.SCRAP: any(row.scrap_percent for row in book.items),
         Feature.CAVITIES: any(row.cavities > 1 for row in book.items),
@@ -111,6 +110,10 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
         Feature.MOST_MOULDS: any(row.most_moulds for row in book.furnaces),
     }
     return (feature for feature in Feature if present[feature])
+
+
+def _is_daily(limit: Limit) -> bool:
+    return not limit.cumulative and all(set(days) == {0} for days in limit.usage.values())
 
 
 def _is_plain(shop: Shop, supply: str, period: int) -> bool:

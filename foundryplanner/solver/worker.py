@@ -25,7 +25,13 @@ from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
 from foundryplanner.solver.problem.steadiness import Steadiness
 
 # What a worker sends, each with one value.
-READY, PLAN, BOUND, REJECTED, NOTICE, FAILED, DONE = "ready", "plan", "bound", "rejected", "notice", "failed", "done"
+READY = "ready"
+PLAN = "plan"
+BOUND = "bound"
+REJECTED = "rejected"
+NOTICE = "notice"
+FAILED = "failed"
+DONE = "done"
 RETURNED = "returned"  # this and the next answer a `Call`
 RAISED = "raised"
 
@@ -100,20 +106,27 @@ def _load_ahead(working: threading.Event, kernels_too: bool) -> None:
     """Loads what a solve will need, until the first one comes."""
     from foundryplanner.solver.search import kernels
 
-    steps = (lambda: importlib.import_module("foundryplanner.solver.search.optimise"), highs_loads, kernels.load)
-    for step in steps[: 2 + kernels_too]:
+    steps: list[Callable[[], object]] = [
+        highs_loads,
+        lambda: importlib.import_module("foundryplanner.solver.search.optimise"),
+    ]
+    if kernels_too:
+        steps.append(kernels.load)
+    for step in steps:
         if not working.is_set():
             with suppress(Exception):  # the solve that needs it reports the fault
                 step()
 
 
 def _work(assignment: Assignment, inbox: "queue.SimpleQueue[Any]", send: Callable[[object], None]) -> None:
-    options, backend = assignment.options, assignment.backend
+    options = assignment.options
+    backend = assignment.backend
     if options.yielding:
         _lower_priority()
     if options.solver != "cbc" and not highs_loads():
         send((NOTICE, N_("HiGHS could not be loaded, so CBC plans alone.")))
-        options, backend = replace(options, solver="cbc"), "cbc"
+        options = replace(options, solver="cbc")
+        backend = "cbc"
     shop = Shop(assignment.book, assignment.extra_limits)
     incumbent = Incumbent(shop, assignment.locks, assignment.steadiness)
     if assignment.start:
@@ -155,7 +168,8 @@ def _lower_priority() -> None:
     if sys.platform == "win32":
         import ctypes
 
-        this_process, below_normal = ctypes.c_void_p(-1), 0x4000
+        this_process = ctypes.c_void_p(-1)
+        below_normal = 0x4000
         ctypes.windll.kernel32.SetPriorityClass(this_process, below_normal)
     else:
         os.nice(max(0, 10 - os.nice(0)))

@@ -11,8 +11,13 @@ import numpy as np
 from foundryplanner.solver.backends.highs_library import ffi, highslib
 from foundryplanner.solver.backends.matrix import Aim, Answer, Indices, Listener, Matrix, Rows, Search, Vector
 
-_ROW_WISE, _MINIMISE, _OPTIMAL, _INFEASIBLE, _FEASIBLE = 2, 1, 7, 8, 2
-_IMPROVING_SOLUTION, _INTERRUPT_CHECK = 4, 6
+_ROW_WISE = 2
+_MINIMISE = 1
+_OPTIMAL = 7
+_INFEASIBLE = 8
+_FEASIBLE = 2
+_IMPROVING_SOLUTION = 4
+_INTERRUPT_CHECK = 6
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_pscost_minreliable": 2,
@@ -51,7 +56,9 @@ class Highs:
     """A program that stays loaded, so that each linear solve starts from the last basis."""
 
     def __init__(self, matrix: Matrix) -> None:
-        self._highs, self._size, rows = highslib.Highs_create(), len(matrix.cost), matrix.rows
+        self._highs = highslib.Highs_create()
+        self._size = len(matrix.cost)
+        rows = matrix.rows
         weakref.finalize(self, highslib.Highs_destroy, self._highs)
         self._set(output_flag=False, threads=1)
         highslib.Highs_passMip(
@@ -72,16 +79,21 @@ class Highs:
         return float(figure[0])
 
     def limit(self, variable: int, lower: float, upper: float) -> None:
+        """Sets the bounds of a variable."""
         highslib.Highs_changeColBounds(self._highs, variable, lower, upper)
 
     def add(self, rows: Rows) -> None:
-        limits, entries = map(_doubles, (rows.lower, rows.upper)), (_ints(rows.column), _doubles(rows.value))
+        """Appends rows."""
+        limits = map(_doubles, (rows.lower, rows.upper))
+        entries = (_ints(rows.column), _doubles(rows.value))
         highslib.Highs_addRows(self._highs, len(rows), *limits, len(rows.value), _ints(rows.starts), *entries)
 
     def remove(self, rows: Indices) -> None:
+        """Deletes the rows with these numbers."""
         highslib.Highs_deleteRowsBySet(self._highs, len(rows), _ints(rows))
 
     def relax(self) -> float | None:
+        """The cost of the linear relaxation: infinite if it has no solution, and None if the solver fails."""
         highslib.Highs_run(self._highs)
         status = highslib.Highs_getModelStatus(self._highs)
         if status == _OPTIMAL:
@@ -89,11 +101,13 @@ class Highs:
         return math.inf if status == _INFEASIBLE else None
 
     def values(self) -> Vector:
+        """The last solution."""
         values = np.zeros(self._size)
         highslib.Highs_getSolution(self._highs, _doubles(values), ffi.NULL, ffi.NULL, ffi.NULL)
         return values
 
     def search(self, search: Search) -> Answer:
+        """Solves the program with its integers."""
         self._set(time_limit=max(float(search.seconds), 0.01), random_seed=search.seed % (1 << 31))
         self._set(mip_rel_gap=0.0, mip_abs_gap=float(search.gap), **_OPTIONS[search.aim])
         if search.start is not None:

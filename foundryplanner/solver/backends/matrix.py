@@ -22,6 +22,8 @@ _NIL = 1e-7  # a reduced cost that is only a solver's rounding
 
 @dataclass(frozen=True)
 class Answer:
+    """What a search found. Without `values` it found no solution."""
+
     values: Vector | None = None
     objective: float = math.inf
     bound: float | None = None  # of the program as it was solved, with its fixed variables
@@ -29,6 +31,8 @@ class Answer:
 
 
 class Aim(enum.Enum):
+    """What a search is for, from which the solver's settings follow."""
+
     SOLVE = enum.auto()
     IMPROVE = enum.auto()  # on the start, in a fraction of a second
     PROVE = enum.auto()  # that the start is good
@@ -66,36 +70,25 @@ class Rows:
         return np.searchsorted(self.row, np.arange(len(self) + 1)).astype(np.int32)
 
     def sums(self, entries: Vector) -> Vector:
+        """For each row, the sum of its entries in `entries`."""
         return np.bincount(self.row, entries, len(self)).astype(np.float64)
 
     def activity(self, values: Vector) -> Vector:
+        """Each row's value in a solution."""
         return self.sums(self.value * values[self.column])
-
-    def with_any(self, variables: Mask) -> Mask:
-        """Which rows hold one of the variables."""
-        return self.sums(variables[self.column].astype(np.float64)) > 0
-
-    def transposed(self, duals: Vector, size: int) -> Vector:
-        """What the duals charge each of so many variables."""
-        return np.bincount(self.column, duals[self.row] * self.value, size).astype(np.float64)
-
-    def signed(self, duals: Vector) -> Vector:
-        """Without any whose sign asks for a limit that its row lacks, as a solver's rounding can leave."""
-        return np.where(np.isfinite(np.where(duals > 0, self.lower, self.upper)), duals, 0)
-
-    def price(self, duals: Vector) -> float:
-        """The rows' term in a Lagrangian bound."""
-        return float(duals @ np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0)))
 
     def part(self, fixed: Vector) -> "Rows":
         """In the variables that are NaN in `fixed`, numbered anew."""
-        free, used = np.isnan(fixed), self.activity(np.nan_to_num(fixed))
+        free = np.isnan(fixed)
+        used = self.activity(np.nan_to_num(fixed))
         entries = free[self.column]
         column = (np.cumsum(free, dtype=np.int32) - 1)[self.column[entries]]
         return Rows(self.row[entries], column, self.value[entries], self.lower - used, self.upper - used)
 
     def only(self, kept: Mask) -> "Rows":
-        entries, number = kept[self.row], np.cumsum(kept, dtype=np.int32) - 1
+        """The rows that are `kept`, numbered afresh."""
+        entries = kept[self.row]
+        number = np.cumsum(kept, dtype=np.int32) - 1
         row = number[self.row[entries]]
         return Rows(row, self.column[entries], self.value[entries], self.lower[kept], self.upper[kept])
 
@@ -121,6 +114,7 @@ class Matrix:
     rows: Rows
 
     def price(self, values: Vector) -> float:
+        """The cost of a solution."""
         return self.constant + float(self.cost @ values)
 
     def least_in_box(self) -> float:
@@ -128,20 +122,22 @@ class Matrix:
         return self.price(np.where(self.cost > _NIL, self.lower, np.where(self.cost < -_NIL, self.upper, 0)))
 
     def relaxed(self) -> "Matrix":
+        """The same without integers."""
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def only(self, kept: Mask) -> "Matrix":
-        """In those variables, with the others at 0 and every row kept."""
-        rows = self.rows.part(np.where(kept, np.nan, 0))
-        return Matrix(self.constant, self.cost[kept], self.lower[kept], self.upper[kept], self.integer[kept], rows)
-
     def with_rows(self, rows: Rows) -> "Matrix":
+        """The same with further rows."""
         return replace(self, rows=self.rows + rows)
 
     def part(self, fixed: Vector) -> "Matrix | None":
         """The program of the variables that are NaN in `fixed`. None if the others break a row."""
-        free, known, rows = np.isnan(fixed), np.nan_to_num(fixed), self.rows.part(fixed)
-        lower, upper, column, rising = self.lower[free], self.upper[free], rows.column, rows.value > 0
+        free = np.isnan(fixed)
+        known = np.nan_to_num(fixed)
+        rows = self.rows.part(fixed)
+        lower = self.lower[free]
+        upper = self.upper[free]
+        column = rows.column
+        rising = rows.value > 0
         least = rows.sums(rows.value * np.where(rising, lower[column], upper[column]))
         most = rows.sums(rows.value * np.where(rising, upper[column], lower[column]))
         if (least > rows.upper + _SLACK).any() or (most < rows.lower - _SLACK).any():

@@ -30,6 +30,7 @@ class Program:
         self._limits: list[tuple[float, float]] = []
 
     def variable(self, cost: float = 0.0, upper: float = math.inf, integer: bool = False, lower: float = 0.0) -> int:
+        """Adds a variable, and gives its number."""
         self.cost.append(cost)
         self.lower.append(lower)
         self.upper.append(upper)
@@ -37,15 +38,19 @@ class Program:
         return len(self.cost) - 1
 
     def binary(self, cost: float = 0.0) -> int:
+        """Adds a variable that is 0 or 1, and gives its number."""
         return self.variable(cost, 1, True)
 
     def at_most(self, terms: Terms, limit: float) -> int:
+        """Adds the row `terms` ≤ `limit`, and gives its number."""
         return self._row(terms, -math.inf, limit)
 
     def at_least(self, terms: Terms, limit: float) -> int:
+        """Adds the row `terms` ≥ `limit`, and gives its number."""
         return self._row(terms, limit, math.inf)
 
     def equal(self, terms: Terms, limit: float) -> int:
+        """Adds the row `terms` = `limit`, and gives its number."""
         return self._row(terms, limit, limit)
 
     def _row(self, terms: Terms, lower: float, upper: float) -> int:
@@ -59,13 +64,16 @@ class Program:
         return len(self._limits) - 1
 
     def rows(self) -> Rows:
+        """Its rows as arrays."""
         row = np.repeat(np.arange(len(self._limits), dtype=np.int32), self._lengths)
-        column, value = np.array(self._columns, np.int32), np.array(self._values, np.float64)
+        column = np.array(self._columns, np.int32)
+        value = np.array(self._values, np.float64)
         lower, upper = np.array(self._limits, np.float64).reshape(-1, 2).T
         entries = np.abs(value) > 1e-12
         return Rows(row[entries], column[entries], value[entries], lower.copy(), upper.copy())
 
     def matrix(self) -> Matrix:
+        """The whole program as arrays, which the solvers take."""
         cost, lower, upper = (np.array(each, np.float64) for each in (self.cost, self.lower, self.upper))
         return Matrix(self.constant, cost, lower, upper, np.array(self.integer, np.bool_), self.rows())
 
@@ -103,7 +111,8 @@ def _load(matrix: Matrix, backend: Backend) -> _Solver:
 def solve(matrix: Matrix, backend: Backend, search: Search, fixed: Vector | None = None) -> Answer:
     """`fixed` holds a value for each variable that is not to move, and NaN for the others."""
     known = np.full(len(matrix.cost), np.nan) if fixed is None else fixed
-    part, free = matrix.part(known), np.isnan(known)
+    part = matrix.part(known)
+    free = np.isnan(known)
     if part is None:
         return Answer()
     if not free.any():
@@ -133,19 +142,23 @@ class Relaxation:
 
     def __init__(self, matrix: Matrix, backend: Backend) -> None:
         part = matrix.part(np.full(len(matrix.cost), np.nan))
-        self._feasible, self._matrix = part is not None, part or matrix
+        self._feasible = part is not None
+        self._matrix = part or matrix
         self._solver = _load(self._matrix.relaxed(), backend)
         self.cuts = Program().rows()
         self.sound = True  # until a solve fails, after which an infinite cost proves nothing
 
     def limit(self, variable: int, lower: float, upper: float) -> None:
+        """Sets the bounds of a variable."""
         self._solver.limit(variable, lower, upper)
 
     def cut(self, rows: Rows) -> None:
+        """Adds the rows as cuts."""
         self._solver.add(rows)
         self.cuts += rows
 
     def drop_slack_cuts(self, values: Vector) -> None:
+        """Removes cuts that do not bind this solution."""
         slack = self.cuts.activity(values) < self.cuts.upper - 1e-3
         if slack.any():
             self._solver.remove(np.flatnonzero(slack).astype(np.int32) + len(self._matrix.rows))
@@ -160,4 +173,5 @@ class Relaxation:
         return math.inf if cost is None else cost
 
     def values(self) -> Vector:
+        """The last solution."""
         return self._solver.values()

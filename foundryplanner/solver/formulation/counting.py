@@ -31,6 +31,8 @@ _MOST_LOT_CUTS = 6000  # beyond this only the cuts for alloys that have had few 
 
 
 class Detail(enum.Enum):
+    """How much of the problem a counting model holds."""
+
     ROUGH = enum.auto()  # no order of heats and no minimum charge, so that any heat counts are feasible
     SETUPS = enum.auto()  # no pairs of alloys. It is much smaller, and a relaxation unless a pair is a saving
     COUNTS = enum.auto()
@@ -38,6 +40,8 @@ class Detail(enum.Enum):
 
 
 class Counting:
+    """The program of a task, with the variables that the engines read and fix."""
+
     def __init__(self, task: Task, detail: Detail = Detail.COUNTS) -> None:
         self.task = task
         self._shop = task.shop
@@ -79,7 +83,9 @@ class Counting:
         ]
 
     def _limit_kg(self, alloy: str, detail: Detail) -> None:
-        program, shop, task = self.program, self._shop, self.task
+        program = self.program
+        shop = self._shop
+        task = self.task
         lightest = min(task.mould_kg[code] for code in task.items_of[alloy])
         for period in range(shop.horizon):
             runs = self.runs[alloy, period]
@@ -97,7 +103,8 @@ class Counting:
                     self._limit_moulds(code, pool.made[period], alloy, period)
 
     def _limit_moulds(self, code: str, made: int, alloy: str, period: int) -> None:
-        most, kg = self.task.moulds[code], self.task.mould_kg[code]
+        most = self.task.moulds[code]
+        kg = self.task.mould_kg[code]
         heats = self.heats(alloy, period, lambda capacity: -min(most, (capacity + TOLERANCE) // kg))
         self.program.at_most([(made, 1), *heats], 0)
 
@@ -120,13 +127,16 @@ class Counting:
             if max(weights) > size + TOLERANCE:
                 self._limit_measure(alloy, _heavier_than(size), _heavier_than(size))
             for parts in (2, 3, 4):
-                mould, heat = _whole_parts(size / parts, -TOLERANCE), _whole_parts(size / parts, -TOLERANCE / 2)
+                mould = _whole_parts(size / parts, -TOLERANCE)
+                heat = _whole_parts(size / parts, -TOLERANCE / 2)
                 if any(mould(kg) / (parts - 1) > kg / size for kg in weights):
                     self._limit_measure(alloy, mould, heat)
 
     def _limit_measure(self, alloy: str, mould: Callable[[float], float], heat: Callable[[float], float]) -> None:
         """What has shipped fits the heats so far, and what is poured by the mould fits the heats of its period."""
-        program, shop, task = self.program, self._shop, self.task
+        program = self.program
+        shop = self._shop
+        task = self.task
         single = [(p, mould(task.mould_kg[p.code])) for p in self._pools[alloy] if not p.by_kg]
         sizes = [(draw, size * draw.moulds) for draw in self.draws[alloy] if (size := mould(task.mould_kg[draw.item]))]
         for period in range(shop.horizon):
@@ -139,7 +149,8 @@ class Counting:
 
     def _add_up_heats(self, alloy: str) -> dict[float, list[int]]:
         """For each size of furnace, the alloy's heats up to each period: the best variables to branch on."""
-        program, found = self.program, {}
+        program = self.program
+        found = {}
         for size in sorted({furnace.capacity_kg for furnace in self._shop.furnaces.values()}):
             totals = found[size] = [program.variable(integer=True) for _ in range(self._shop.horizon)]
             for period, total in enumerate(totals):
@@ -150,7 +161,8 @@ class Counting:
 
     def _require_heats(self, alloy: str, sparingly: bool) -> None:
         """What has been drawn has had at least the heats that it would need alone."""
-        shop, task = self._shop, self.task
+        shop = self._shop
+        task = self.task
         largest = max(furnace.capacity_kg for furnace in shop.furnaces.values())
         alloy_heats = sum(task.mould_kg[code] * task.moulds[code] for code in task.items_of[alloy]) / largest
         by_owner: dict[object, list[Draw]] = defaultdict(list)
@@ -167,14 +179,16 @@ class Counting:
 
     def _require_later_heats(self, alloy: str) -> None:
         """What the limits do not allow until some period needs a heat from that period on."""
-        task, horizon = self.task, self._shop.horizon
+        task = self.task
+        horizon = self._shop.horizon
 
         def between(first: int, last: int, weight: float) -> Sum:
             totals = self.so_far[alloy].values()
             return [(each[last], -weight) for each in totals] + [(each[first - 1], weight) for each in totals if first]
 
         for code in (code for code in task.items_of[alloy] if code in task.moulds_allowed):
-            most, made = [0, *task.moulds_allowed[code]], self.stock.pool_of[code].made
+            most = [0, *task.moulds_allowed[code]]
+            made = self.stock.pool_of[code].made
             for last in range(horizon):
                 for first in range(max(0, last - _LATER_PERIODS), last + 1):
                     if (
@@ -195,11 +209,13 @@ class Counting:
     @cached_property
     def heavy(self) -> Vector:
         """For the shipments of each heavy whole delivery, its weight in heats. 0 for all other variables."""
-        shop, weights = self._shop, np.zeros(len(self.program.cost))
+        shop = self._shop
+        weights = np.zeros(len(self.program.cost))
         capacity = max((furnace.capacity_kg for furnace in shop.furnaces.values()), default=1)
         for lot, ships in self.stock.ships.items():
             size = sum(shop.weight(code) * count for code, count in lot.contents.items()) / capacity
-            weights[list(ships.values())] = size * (lot.units == 1 and size > HEAVY)
+            if lot.units == 1 and size > HEAVY:
+                weights[list(ships.values())] = size
         return weights
 
     def outline(self, values: Vector, sequences: Sequences | None = None) -> Outline:
@@ -227,7 +243,8 @@ class Counting:
 
     def decisions(self, plan: Plan) -> Vector:
         """The plan's heats, moulds, assemblies and shipments as values of the model's variables; NaN for the rest."""
-        shop, period_of = self._shop, self._shop.calendar.period_of
+        shop = self._shop
+        period_of = self._shop.calendar.period_of
         values = self.melting.values_of(sequences_of(self.task, plan))
         made: Counter[tuple[str, int]] = Counter()
         for heat in set(plan.heats) - set(self.task.locks.heats):

@@ -24,7 +24,8 @@ class Cuts:
     """
 
     def __init__(self, model: Counting) -> None:
-        task, rows = model.task, Program()
+        task = model.task
+        rows = Program()
         for alloy, draws in model.draws.items():
             kgs = [draw.moulds * task.mould_kg[draw.item] for draw in draws]
             for capacity, t in product(model.so_far[alloy], range(task.shop.horizon)):
@@ -39,24 +40,31 @@ class Cuts:
         self._units = np.where(self._lot, np.array(model.program.upper)[self._rows.column], 1)
 
     def broken_by(self, values: Vector) -> Rows:
+        """The cuts that a relaxed solution breaks."""
         return self._rounded(values) + self._startups.broken_by(values)
 
     def _rounded(self, values: Vector) -> Rows:
         """For each alloy and period, the most broken of a few cuts, which differ in the lots taken as shipped."""
-        rows, lot, units = self._rows, self._lot, self._units
+        rows = self._rows
+        lot = self._lot
+        units = self._units
         entries = values[rows.column]
         fraction = -rows.sums(np.where(lot, 0, rows.value * entries)) % 1
-        excess, weights, limits = np.full(len(rows), _BROKEN), rows.value, rows.upper
+        excess = np.full(len(rows), _BROKEN)
+        weights = rows.value
+        limits = rows.upper
         for threshold in (fraction[rows.row] + 1e-9, 1e-3, 0.5, 1 - 1e-3):
             taken = lot & (entries > units * threshold)
             whole, rest = np.divmod(rows.sums(rows.value * units * taken), 1)
-            sign, share = np.where(taken, -1, 1), np.maximum(rest, _LEAST_REST)[rows.row]
+            sign = np.where(taken, -1, 1)
+            share = np.maximum(rest, _LEAST_REST)[rows.row]
             floor, part = np.divmod(sign * rows.value, 1)
             weight = np.where(lot, sign * (floor + np.maximum(0, part - 1 + share) / share), rows.value)
             limit = rows.sums(weight * units * taken) - whole - 1
             broken = rows.sums(weight * entries) - limit
             better = (rest >= _LEAST_REST) & (broken > excess)
-            excess, limits = np.where(better, broken, excess), np.where(better, limit, limits)
+            excess = np.where(better, broken, excess)
+            limits = np.where(better, limit, limits)
             weights = np.where(better[rows.row], weight, weights)
         kept = np.abs(weights) > 1e-7
         return Rows(rows.row[kept], rows.column[kept], weights[kept], rows.lower, limits + 1e-7).only(excess > _BROKEN)

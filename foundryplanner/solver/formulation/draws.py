@@ -28,10 +28,12 @@ class Draw:
 
 
 def draws_of_lots(task: Task, stock: Stock) -> Iterator[Draw]:
+    """What the shipments take from new heats, under the horizon objective."""
     shop = task.shop
     for lot in task.lots:
         for code, good in task.from_new_heats(lot).items():
-            item, pool = shop.items[code], stock.pool_of[code]
+            item = shop.items[code]
+            pool = stock.pool_of[code]
             moulds = good / item.cavities / (1 - item.scrap_percent / 100)
             alone = shop.pieces_to_pour(code, good) * item.weight_kg
             delay = shop.finishing_periods(code)
@@ -39,6 +41,7 @@ def draws_of_lots(task: Task, stock: Stock) -> Iterator[Draw]:
 
 
 def draws_of_claims(task: Task, claims: Claims) -> Iterator[Draw]:
+    """What the backlog's claims take from new heats, under the rolling objective."""
     for claim, made in claims.made.items():
         locked = task.locked_moulds[claim.code].total() if claim.code in task.locked_moulds else 0
         if claim.size and claim.code in task.moulds and claim.end - claim.size >= locked:

@@ -35,10 +35,12 @@ class Melting:
                 self._order(furnace)
 
     def _count_heats(self, window: Window) -> None:
-        program, task = self._program, self._task
+        program = self._program
+        task = self._task
         for furnace in window.furnaces:
             alloys = [window.locked.alloy] if window.locked else task.alloys_of[furnace.furnace]
-            most, least = task.most_heats((window, furnace.furnace)), bool(window.locked)
+            most = task.most_heats((window, furnace.furnace))
+            least = bool(window.locked)
             self.heats[window, furnace.furnace] = {
                 alloy: program.variable(furnace.heat_cost, most, True, least) for alloy in alloys
             }
@@ -54,7 +56,8 @@ class Melting:
 
     def _switching(self, window: Window) -> tuple[Sum, float]:
         """The time lost in changing furnace, as terms and a constant taken off them."""
-        program, minutes = self._program, self._shop.supplies[window.supply].switch_minutes
+        program = self._program
+        minutes = self._shop.supplies[window.supply].switch_minutes
         if not minutes:
             return [], 0.0
         neighbours = {window.before, window.after} - {""}
@@ -82,8 +85,10 @@ class Melting:
         program = self._program
         state = {furnace.last_alloy: program.variable(upper=1, lower=1)}
         for run in [run for run in self.heats if run[1] == furnace.furnace]:
-            before, state = state, {alloy: program.binary() for alloy in (*state, *self.heats[run])}
-            self._starts_on[run], self._ends_on[run] = before, state
+            before = state
+            state = {alloy: program.binary() for alloy in (*state, *self.heats[run])}
+            self._starts_on[run] = before
+            self._ends_on[run] = state
             (self._add_arcs if self._by_pairs else self._add_setups)(run, before, state)
             if (heat := run[0].locked) and not self._task.has_room_after("", heat):
                 program.at_most(self.changes[run][heat.alloy], 0)
@@ -113,7 +118,9 @@ class Melting:
 
     def _add_arcs(self, run: Run, before: dict[str, int], after: dict[str, int]) -> None:
         """Counts each pair of consecutive alloys. The counts form a path if they balance and hang together."""
-        program, shop, heats = self._program, self._shop, self.heats[run]
+        program = self._program
+        shop = self._shop
+        heats = self.heats[run]
         most = self._task.most_heats(run)
         arcs = self.arcs[run] = {
             (a, b): program.variable(shop.changeover_cost(run[1], a, b), most, True)
@@ -142,6 +149,7 @@ class Melting:
             program.at_least([*((v, most) for v, _ in ready), *flows, *melted], 0)
 
     def changes_to(self, alloy: str, period: int) -> Sum:
+        """The period's heats of the alloy that follow another alloy."""
         return [term for run in self._ends_on if run[0].period == period for term in self.changes[run][alloy]]
 
     def on(self, alloy: str, period: int) -> Sum:
@@ -157,11 +165,13 @@ class Melting:
         return terms
 
     def changeover_cost(self, values: Vector) -> float:
+        """What the changes of alloy cost in a solution."""
         arcs = [arc for pairs in self.arcs.values() for arc in pairs.values()]
         setups = [v for changes in self.changes.values() for terms in changes.values() for v, _ in terms]
         return float(sum(self._program.cost[v] * values[v] for v in (*arcs, *setups)))
 
     def sequences(self, values: Vector) -> Sequences:
+        """The alloys of each run's heats in a whole solution, in order."""
         counts = {
             run: +Counter({alloy: round(values[n]) for alloy, n in heats.items()}) for run, heats in self.heats.items()
         }

@@ -34,7 +34,8 @@ class _Source:
 
 class Startups:
     def __init__(self, model: Counting) -> None:
-        horizon, alloys = model.task.shop.horizon, list(model.task.items_of)
+        horizon = model.task.shop.horizon
+        alloys = list(model.task.items_of)
         self._on = [[model.melting.on(alloy, t) for t in range(horizon)] for alloy in alloys]
         self._changes = [[model.melting.changes_to(alloy, t) for t in range(horizon)] for alloy in alloys]
         self._heats = [[model.heats(alloy, t) for t in range(horizon)] for alloy in alloys]
@@ -61,7 +62,8 @@ class Startups:
         values = np.append(values, 0)  # which is what _NONE indexes
         startups, heats = self._chances(values)
         uncovered = self._uncovered(values, np.minimum(startups, heats))
-        last_periods, most = uncovered.argmax(axis=2), uncovered.max(axis=2)
+        last_periods = uncovered.argmax(axis=2)
+        most = uncovered.max(axis=2)
         stocks = values[[source.stock_before for source in self._sources]]
         needed = np.zeros(stocks.shape)
         np.add.at(needed, self._source, most.clip(0) * self._size[:, None])
@@ -89,7 +91,8 @@ class Startups:
         return np.triu(drawn[:, None, 1:] - drawn[:, :-1, None] - self._units[:, None, None] * chances[alloys])
 
     def _uncovered_terms(self, draw: int, alloy: int, first: int, last: int, by_heats: bool) -> Sum:
-        size, span = float(self._size[draw]), slice(first, last + 1)
+        size = float(self._size[draw])
+        span = slice(first, last + 1)
         terms = [(int(self._drawn[draw, last + 1]), size), (int(self._drawn[draw, first]), -size)]
         for chances in self._heats[alloy][span] if by_heats else (self._on[alloy][first], *self._changes[alloy][span]):
             terms += [(variable, -sign * size * self._units[draw]) for variable, sign in chances]

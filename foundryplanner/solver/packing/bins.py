@@ -9,6 +9,8 @@ from foundryplanner.solver.packing.knapsack import fullest
 
 
 class Mould(NamedTuple):
+    """A mould of an item, which may be poured from period `first` to period `last`."""
+
     grams: int
     first: int
     last: int
@@ -20,10 +22,12 @@ Snapshot = tuple[list[Load], list[int], Load]
 
 
 def weight(load: Load) -> int:
+    """In grams."""
     return sum([mould.grams * count for mould, count in load.items()])
 
 
 def joined(load: Load, other: Load, sign: int = 1) -> Load:
+    """The two loads together, or with a `sign` of -1 the first without the second."""
     total = load | {mould: load.get(mould, 0) + sign * count for mould, count in other.items()}
     return {mould: count for mould, count in total.items() if count}
 
@@ -38,19 +42,25 @@ class Bins:
     """Loads are replaced, never changed in place, so that a snapshot is a shallow copy."""
 
     def __init__(self, periods: list[int], rooms: list[int]) -> None:
-        self.periods, self.rooms = periods, rooms  # in time order
+        self.periods = periods  # of the heats, in time order
+        self.rooms = rooms
         self.loads: list[Load] = [{} for _ in rooms]
         self.waiting: Load = {}
         self._gaps = list(rooms)
 
     def snapshot(self) -> Snapshot:
+        """The packing as it is, to `restore` later."""
         return list(self.loads), list(self._gaps), self.waiting
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.loads, self._gaps, self.waiting = list(snapshot[0]), list(snapshot[1]), snapshot[2]
+        """Goes back to a snapshot."""
+        self.loads = list(snapshot[0])
+        self._gaps = list(snapshot[1])
+        self.waiting = snapshot[2]
 
     def _put(self, index: int, load: Load) -> None:
-        self.loads[index], self._gaps[index] = load, self.rooms[index] - weight(load)
+        self.loads[index] = load
+        self._gaps[index] = self.rooms[index] - weight(load)
 
     def change(self, old: Load, new: Load) -> None:
         """Takes out the moulds that are no longer wanted; the added ones wait for `pack`."""
@@ -67,7 +77,8 @@ class Bins:
 
     def copy(self, pours: Iterable[Mapping[str, int]]) -> bool:
         """Packs the empty heats as an earlier plan did, given its moulds of each item, if that places everything."""
-        left, loads = Counter(self.waiting), []
+        left = Counter(self.waiting)
+        loads = []
         of_item = defaultdict(list)
         for mould in sorted(left, key=lambda mould: mould.last):
             of_item[mould.item].append(mould)
@@ -77,7 +88,9 @@ class Bins:
                 for mould in of_item[item]:
                     taken = min(count, left[mould], room // mould.grams)
                     if taken and mould.first <= period <= mould.last:
-                        load[mould], count, room = taken, count - taken, room - taken * mould.grams
+                        load[mould] = taken
+                        count = count - taken
+                        room = room - taken * mould.grams
                         left[mould] -= taken
             loads.append(load)
         if left.total():
@@ -104,7 +117,8 @@ class Bins:
         self.waiting = joined(self.waiting, later, -1)
         first = min(mould.first for mould in self.waiting)
         heats = [index for index, period in enumerate(self.periods) if first <= period <= due]
-        best, least = self.snapshot(), self._left(due)
+        best = self.snapshot()
+        least = self._left(due)
         for attempt in range(max(2, rounds) if len(heats) > 1 else len(heats)):
             order = self._worth_refilling(heats, width + 2 * least[1] // max(1, *self.rooms), rng)
             if attempt > 1:
@@ -115,7 +129,8 @@ class Bins:
             for index in order:
                 self._refill(index, due, attempt, rng)
             if (left := self._left(due)) <= least:
-                best, least = self.snapshot(), left
+                best = self.snapshot()
+                least = left
             elif attempt % 4 == 3 or attempt < 2:
                 self.restore(best)
             if not least[1]:
@@ -138,13 +153,16 @@ class Bins:
 
     def _refill(self, index: int, due: int, attempt: int, rng: random.Random) -> None:
         """Fills a heat with moulds due by then. Those in it that can wait stay as far as there is room."""
-        period, room, load = self.periods[index], self.rooms[index], self.loads[index]
+        period = self.periods[index]
+        room = self.rooms[index]
+        load = self.loads[index]
         eligible = {m: n for m, n in self.waiting.items() if m.first <= period <= m.last <= due and m.grams <= room}
         if not eligible:
             return
         choice = joined(load, eligible)
         moulds = [mould for mould in choice if mould.last <= due]
-        moulds.sort(key=lambda m: (-m.first, -m.grams * (1 + rng.random() * bool(attempt))))
+        noise = 1.0 if attempt else 0.0
+        moulds.sort(key=lambda m: (-m.first, -m.grams * (1 + rng.random() * noise)))
         new: Load = {}
         if attempt % 2 == 0:  # those due earlier have fewer heats to go to, so every other round they go first
             new = best_load(room, [mould for mould in moulds if mould.last < due], choice)

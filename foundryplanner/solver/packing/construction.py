@@ -94,7 +94,8 @@ class _Floor:
 
     def _urgencies(self, run: Run) -> Iterator[tuple[str, int]]:
         """Each alloy that the furnace's next locked heat can follow, with the rank of its first mould that can pour."""
-        task, furnace = self._task, self._task.shop.furnaces[run[1]]
+        task = self._task
+        furnace = self._task.shop.furnaces[run[1]]
         later = (window.locked for window, name in task.runs[task.runs.index(run) :] if name == run[1])
         locked = next(filter(None, later), None)
         for alloy in task.alloys_of[run[1]] if self._has_time(run) else ():
@@ -105,7 +106,8 @@ class _Floor:
 
     def melt(self, run: Run, alloy: str, washing: bool = False, washes: tuple[str, ...] = ()) -> bool:
         """Runs a heat of the alloy if it can be a valid one. With `washing`, a wash alloy may pour nothing."""
-        shop, furnace = self._task.shop, self._task.shop.furnaces[run[1]]
+        shop = self._task.shop
+        furnace = self._task.shop.furnaces[run[1]]
         alloys = [*washes, alloy]
         for pair in pairwise([self.last[run[1]], *alloys]):
             capacity = shop.heat_capacity(furnace, *pair)

@@ -54,7 +54,8 @@ class Demand:
 
     def _deadlines(self, code: str) -> dict[int, int] | None:
         """For each period, the further moulds that must be poured by then. None if that is too soon or too many."""
-        shop, deadlines = self._shop, {}
+        shop = self._shop
+        deadlines = {}
         on_hand = shop.on_hand.get(code, Counter())
         drawn = moulds = 0
         for period, pieces in enumerate(self.pieces[code]):
@@ -70,7 +71,8 @@ class Demand:
 
     def _tie_to_periods(self, code: str, deadlines: dict[int, int]) -> bool:
         """A mould that counts against a limit gets one period: as hinted, or else one with room, or else any."""
-        alloy, size = self._shop.items[code].alloy, grams(self._task.mould_kg[code])
+        alloy = self._shop.items[code].alloy
+        size = grams(self._task.mould_kg[code])
         hints = self._hints.get(code, [0] * self._shop.horizon)
         load: Counter[Mould] = Counter()
         self.set_moulds(code, {})

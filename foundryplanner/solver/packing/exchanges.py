@@ -67,7 +67,8 @@ def _dealt(early: Slot, late: Slot, both: Load, split: str | None) -> Load | Non
 
 def _trade(task: Task, loads: dict[Slot, Load], late: Slot, early: Slot, new: Load) -> bool:
     """Gives the later heat its new load and the earlier one the rest, if they can be melted and hold no more stock."""
-    shop, rest = task.shop, joined(joined(loads[late], loads[early]), new, -1)
+    shop = task.shop
+    rest = joined(joined(loads[late], loads[early]), new, -1)
     delayed = Counter(new)
     delayed.subtract(loads[late])
     saving = sum(shop.holding_cost(m.item) * shop.items[m.item].cavities * count for m, count in delayed.items())
@@ -78,5 +79,6 @@ def _trade(task: Task, loads: dict[Slot, Load], late: Slot, early: Slot, new: Lo
             load or shop.changeovers or shop.alloys[slot.alloy].setup_loss_kg
         ):
             return False
-    loads[late], loads[early] = new, rest
+    loads[late] = new
+    loads[early] = rest
     return True

@@ -12,6 +12,7 @@ def grams(kg: float) -> int:
 
 
 def room_in_grams(kg: float) -> int:
+    """A capacity in whole grams, rounded down."""
     return max(0, math.floor(kg * 1000 + 1e-6))
 
 
@@ -24,13 +25,15 @@ def fullest(room: int, weights: Sequence[int], counts: Sequence[int]) -> list[in
         return list(counts)
     step = math.gcd(*weights)
     if room // step > _MOST_STEPS:
-        step = -(-room // _MOST_STEPS)
+        step = math.ceil(room / _MOST_STEPS)
     limit = room // step
-    mask, reachable = (2 << limit) - 1, 1
+    mask = (2 << limit) - 1
+    reachable = 1
     trail: list[tuple[int, int, int, int]] = []
     for index, weight in enumerate(weights):
         left = min(counts[index], room // weight)
-        size, batch = min(limit, -(-weight // step)), 1
+        size = min(limit, math.ceil(weight / step))
+        batch = 1
         while left > 0:
             batch = min(batch, left)
             trail.append((index, batch, size * batch, reachable))
@@ -39,7 +42,8 @@ def fullest(room: int, weights: Sequence[int], counts: Sequence[int]) -> list[in
             batch *= 2
         if reachable.bit_length() > limit:
             break
-    taken, total = [0] * len(weights), reachable.bit_length() - 1
+    taken = [0] * len(weights)
+    total = reachable.bit_length() - 1
     for index, batch, size, before in reversed(trail):
         if not before >> total & 1:
             taken[index] += batch

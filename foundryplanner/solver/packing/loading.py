@@ -21,6 +21,8 @@ from foundryplanner.solver.problem.task import Sequences, Task
 
 @dataclass(frozen=True)
 class Packed:
+    """The outcome of packing an outline."""
+
     plan: Plan | None  # None if the locked heats cannot follow its heats
     losses: dict[tuple[str, int], float]  # as in Packer
 
@@ -30,7 +32,8 @@ def pack(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Pl
     # Under `rolling` the outline's pours count, and not its shipments. The packer's knapsacks know only weight.
     if task.shop.rolling or task.counts_moulds:
         return Packed(construct(task, outline), {})
-    slots, losses = slots_of(task, outline.sequences), None
+    slots = slots_of(task, outline.sequences)
+    losses = None
     while True:
         packer = Packer(task, slots, outline, rounds, rng)
         if like:
@@ -150,7 +153,8 @@ def _share_out(task: Task, loads: dict[Slot, Load]) -> None:
 
 def _without_idle(task: Task, loads: dict[Slot, Load]) -> dict[Slot, Load]:
     """Drops each empty heat that the next can do without, and closes the gaps."""
-    shop, kept = task.shop, list(loads)
+    shop = task.shop
+    kept = list(loads)
     for slot in reversed([slot for slot in loads if not loads[slot]]):
         furnace = shop.furnaces[slot.run[1]]
         line = [(s.period, s.start_minute, s.alloy, weight(loads[s]) / 1000) for s in kept if s.run[1] == slot.run[1]]

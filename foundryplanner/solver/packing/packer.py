@@ -17,7 +17,8 @@ from foundryplanner.solver.problem.sequencing import Slot
 from foundryplanner.solver.problem.task import Task
 
 Consumer = Lot | str  # what takes castings out of stock: a lot that ships, or a product that is assembled
-_WIDE, _NARROW = 32, 6  # heats that a round of packing refills: for a whole alloy, and for one more lot
+_WIDE = 32  # heats that a round of packing refills for a whole alloy
+_NARROW = 6  # the same, for one more lot
 _NARROW_ROUNDS = 5
 
 
@@ -36,6 +37,8 @@ class _Delay(NamedTuple):
 
 
 class Packer:
+    """The packing of one outline's heats, while its shipments are moved."""
+
     def __init__(self, task: Task, slots: list[Slot], outline: Outline, rounds: int, rng: random.Random) -> None:
         """`rounds` is how hard to try at packing an alloy."""
         self._task = task
@@ -107,7 +110,8 @@ class Packer:
 
     def _units_with_room(self, lot: Lot, source: int) -> list[tuple[int, int]]:
         """For each earlier period, a quick upper limit by weight on the units that could ship then instead."""
-        shop, task = self._shop, self._task
+        shop = self._shop
+        task = self._task
         sizes: Counter[str] = Counter()
         if not any(shop.finishing_periods(code) for code in lot.contents):
             for code, count in lot.contents.items():
@@ -115,7 +119,8 @@ class Packer:
                     sizes[shop.items[code].alloy] += grams(shop.items[code].weight_kg * count)
         most = dict.fromkeys(range(lot.first, source), lot.units)
         for alloy, size in sizes.items():
-            spare, units = list(accumulate(self.demand.room[alloy])), lot.units
+            spare = list(accumulate(self.demand.room[alloy]))
+            units = lot.units
             for target in reversed(most):
                 units = min(units, spare[target] // size)
                 most[target] = min(most[target], units)
@@ -215,7 +220,7 @@ class Packer:
                 if within:
                     size = sum(each.grams for each in within)
                     target = min(self._shop.horizon, max(source, period + max(each.finishing for each in within)) + 1)
-                    units = min(placed, -(-excess // size))
+                    units = min(placed, math.ceil(excess / size))
                     each_loss = (
                         math.inf if isinstance(consumer, str) else consumer.saving[source] - consumer.saving[target]
                     )

@@ -1,5 +1,6 @@
 """Turns heats into a plan: what to assemble and what to ship from the pieces that they pour."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
@@ -33,7 +34,7 @@ def wishes_of(shop: Shop, lots: Iterable[Lot], plan: Plan) -> Wishes:
     """To ship as the plan does, where that is for these lots and within the horizon."""
     lot_of = {(*lot.delivery.key, code): lot for lot in lots for code in lot.contents}
     return {
-        (lot, period): min(lot.units, -(-row.quantity // lot.contents[row.item]))
+        (lot, period): min(lot.units, math.ceil(row.quantity / lot.contents[row.item]))
         for row in plan.shipments
         if (lot := lot_of.get((row.order, row.due_date, row.item)))
         and (period := shop.calendar.period_of.get(row.date, -1)) >= lot.first
@@ -100,7 +101,8 @@ class _Dispatching(Inventory):
 
         A shortest path over the periods in which it ships; the horizon stands for never.
         """
-        horizon, sent = self._shop.horizon, {lot: +self.sent[lot] for lot in lots}
+        horizon = self._shop.horizon
+        sent = {lot: +self.sent[lot] for lot in lots}
         periods = [*sorted({period for own in sent.values() for period in own}), horizon]
         completing = periods[-2] if all(sent[lot].total() == lot.units for lot in lots) else None
         best: list[tuple[float, list[int]]] = [(0.0, [])]  # for so many of the periods: the gain, and where each goes
@@ -148,8 +150,10 @@ class _Dispatching(Inventory):
 
     def assemble_for(self, lot: Lot, period: int) -> None:
         """Assembles, as late as possible, the products that the lot lacks, if it can then ship and that pays."""
-        shop, left = self._shop, lot.units - self.sent[lot].total()
-        steps, cost = [], 0.0
+        shop = self._shop
+        left = lot.units - self.sent[lot].total()
+        steps = []
+        cost = 0.0
         for code in (code for code in lot.contents if code in shop.products):
             product = shop.products[code]
             for earlier in range(period, -1, -1):

@@ -17,6 +17,8 @@ class RejectedPlanError(Exception):
 
 
 class Incumbent:
+    """The best valid plan so far."""
+
     def __init__(self, shop: Shop, locks: Locks, steadiness: Steadiness | None = None) -> None:
         self._shop = shop
         self._locks = steadiness.locks if steadiness else locks
@@ -29,6 +31,7 @@ class Incumbent:
 
     @property
     def cost(self) -> float:
+        """Without that of changing the standing plan. Infinite while there is no plan."""
         return self.evaluation.cost.total if self.evaluation else math.inf
 
     @property
@@ -59,7 +62,10 @@ class Incumbent:
         )
         if self.plan is not None and rank >= self._rank:
             return False
-        self.plan, self.evaluation, self.missed, self._rank = plan, evaluation, late, rank
+        self.plan = plan
+        self.evaluation = evaluation
+        self.missed = late
+        self._rank = rank
         return True
 
     def consider_if_valid(self, plan: Plan) -> bool:

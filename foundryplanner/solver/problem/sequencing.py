@@ -31,7 +31,8 @@ class Slot:
 
 def in_blocks(heats: Counter[str], first: str, last: str) -> list[str]:
     """Each alloy's heats together, going on with `first` and ending on `last` where the run has them."""
-    order = sorted(heats, key=lambda alloy: (alloy == last) - (alloy == first))
+    place = {} if first == last else {first: -1, last: 1}
+    order = sorted(heats, key=lambda alloy: place.get(alloy, 0))
     path = [alloy for alloy in order for _ in range(heats[alloy])]
     if first == last and heats[first] and len(order) > 1:
         return [first] * (heats[first] - 1) + [alloy for alloy in path if alloy != first] + [first]
@@ -43,7 +44,8 @@ def euler_path(start: str, arcs: Counter[tuple[str, str]]) -> list[str]:
     exits: dict[str, list[str]] = defaultdict(list)
     for before, alloy in sorted(arcs.elements(), key=lambda pair: pair[0] == pair[1]):
         exits[before].append(alloy)
-    stack, path = [start], []
+    stack = [start]
+    path = []
     while stack:
         if exits[stack[-1]]:
             stack.append(exits[stack[-1]].pop())
@@ -82,11 +84,12 @@ def _cheap_order(
     able = [alloy for alloy in heats if locked and task.may_precede(alloy, locked)]
     final = able[0] if 0 < len(able) < len(heats) else None
     wash_cost = shop.furnaces[furnace].heat_cost
-    change, forbidden = partial(shop.changeover_cost, furnace), partial(shop.forbidden, furnace)
+    change = partial(shop.changeover_cost, furnace)
+    forbidden = partial(shop.forbidden, furnace)
 
     def step(before: str, alloy: str) -> tuple[float, float, list[str]] | None:
         if not forbidden(before, alloy):
-            return 0, change(before, alloy) + TOLERANCE * (before != alloy), [alloy]
+            return 0, change(before, alloy) + (0.0 if before == alloy else TOLERANCE), [alloy]
         ways = []
         for washes in wash_routes(shop, furnace, before, alloy):
             changes = sum(change(*pair) for pair in pairwise((before, *washes, alloy)))
@@ -136,6 +139,7 @@ def slots_of(task: Task, sequences: Sequences) -> list[Slot]:
 
 
 def heat_of(task: Task, slot: Slot, moulds: Mapping[str, int]) -> Heat:
+    """The heat that pours so many moulds of each item in the slot."""
     pours = tuple(Pour(code, count * task.shop.items[code].cavities) for code, count in sorted(moulds.items()) if count)
     return Heat(task.shop.calendar.periods[slot.period], slot.run[1], slot.start_minute, slot.alloy, pours)
 

@@ -12,6 +12,8 @@ from foundryplanner.solver.problem.lots import must_ship_penalty
 
 @dataclass(frozen=True, slots=True)
 class Target:
+    """So many moulds of an item within a range of periods, with a cost for each that is missing."""
+
     item: str
     first: int
     last: int
@@ -20,6 +22,7 @@ class Target:
 
 
 def moulds_by_period(shop: Shop, heats: Iterable[Heat]) -> Counter[tuple[str, int]]:
+    """The moulds that the heats pour, by item and period."""
     found: Counter[tuple[str, int]] = Counter()
     for heat in heats:
         for pour in heat.pours:
@@ -28,6 +31,7 @@ def moulds_by_period(shop: Shop, heats: Iterable[Heat]) -> Counter[tuple[str, in
 
 
 def shortfall_cost(shop: Shop, targets: Sequence[Target], plan: Plan) -> float:
+    """The cost of the moulds that the plan lacks for the targets."""
     poured = moulds_by_period(shop, plan.heats if targets else ())
     return sum(
         target.cost * max(0, target.moulds - sum(poured[target.item, t] for t in range(target.first, target.last + 1)))

@@ -6,6 +6,7 @@ from foundryplanner.solver.published.melts import offer
 
 
 def beam(job: Job) -> None:
+    """The method `beam`."""
     cycle = Cycle(job.task())
     loader = Loader(cycle, cycle.lines)
     best = loader.complete(cycle.empty)

@@ -7,7 +7,7 @@ from operator import add, gt, sub
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.published.melts import Melt, piece_worths, plan_of
+from foundryplanner.solver.published.melts import ChosenHeat, piece_worths, plan_of
 
 Gene = tuple[int, str]  # a heat: the place of its furnace in `Cycle.runs`, and the alloy
 
@@ -92,7 +92,8 @@ class Cycle:
 
     def extend(self, schedule: Schedule, gene: Gene, load: Load) -> Schedule:
         number, alloy = gene
-        furnace, last = self.furnaces[number], schedule.last
+        furnace = self.furnaces[number]
+        last = schedule.last
         heats, minutes = schedule.supplies[furnace.supply]
         return Schedule(
             (*schedule.heats, (gene, load)),
@@ -105,7 +106,7 @@ class Cycle:
 
     def plan(self, schedule: Schedule) -> Plan | None:
         melts = [
-            Melt(self.runs[furnace], alloy, Counter(line.item for line in load.lines))
+            ChosenHeat(self.runs[furnace], alloy, Counter(line.item for line in load.lines))
             for (furnace, alloy), load in schedule.heats
         ]
         return plan_of(self.task, melts)
@@ -138,7 +139,8 @@ class Loader:
 
     def grow(self, heats: Iterable[Gene]) -> Schedule:
         """Loads those of the heats that may run, and then adds heats that pay."""
-        cycle, schedule = self._cycle, self._cycle.empty
+        cycle = self._cycle
+        schedule = self._cycle.empty
         for gene in heats:
             if (move := cycle.open_moves(schedule, gene[0]).get(gene)) and (load := self.load(schedule, gene, move[1])):
                 schedule = cycle.extend(schedule, gene, load)
@@ -151,12 +153,14 @@ class Loader:
                 (self._by_weight(schedule, gene[1], room).value - cost, cost, gene, room)
                 for gene, (cost, room) in self._cycle.next_heats(schedule)
             ]
-            best, most = None, 1e-9
+            best = None
+            most = 1e-9
             for hope, cost, gene, room in sorted(hopes, reverse=True):
                 if hope <= most:
                     break
                 if (load := self.load(schedule, gene, room)) and load.value - cost > most:
-                    best, most = (gene, load), load.value - cost
+                    best = (gene, load)
+                    most = load.value - cost
             if best is None:
                 return schedule
             schedule = self._cycle.extend(schedule, *best)
@@ -168,11 +172,13 @@ class Loader:
         return load
 
     def _fill(self, schedule: Schedule, alloy: str, room: float, operations: bool) -> Load:
-        lines, work = [], (0.0,) * len(schedule.minutes)
+        lines = []
+        work = (0.0,) * len(schedule.minutes)
         for line in self._lines[alloy]:
             if line.kg <= room + 1e-9 and not schedule.poured & line.bit:
                 if operations and any(map(gt, map(add, work, line.work), schedule.minutes)):
                     continue
                 lines.append(line)
-                room, work = room - line.kg, tuple(map(add, work, line.work))
+                room = room - line.kg
+                work = tuple(map(add, work, line.work))
         return Load(tuple(lines), sum(line.value for line in lines), work)

@@ -16,6 +16,7 @@ _T = TypeVar("_T")
 
 
 def genetic(job: Job) -> None:
+    """The method `genetic`."""
     cycle = Cycle(job.task())
     chance = random.Random(job.options.seed)
     breeder = _Breeder(cycle, chance)
@@ -60,13 +61,15 @@ class _Breeder:
 
     def founder(self) -> Schedule:
         """A few random heats, with the lines roughly in order of value by the kg."""
-        cycle, chance = self._cycle, self._chance
+        cycle = self._cycle
+        chance = self._chance
         heats = chance.sample(cycle.genes, min(len(cycle.genes), chance.randrange(4)))
         order = sorted(cycle.lines, key=lambda line: -line.value / line.kg * chance.uniform(0.7, 1.3))
         return Loader(cycle, order).grow(heats)
 
     def child(self, first: Schedule, second: Schedule) -> Schedule:
-        heats, lines = _heats(first), _lines(first)
+        heats = _heats(first)
+        lines = _lines(first)
         if self._chance.random() < _CROSSOVER_RATE:
             heats = self._cross_heats(heats, _heats(second))
             others = _lines(second)
@@ -100,8 +103,10 @@ class _Breeder:
 
     def _changeovers(self, heats: list[Gene]) -> float:
         """What the changes of alloy cost; infinite if a pair is forbidden or a supply is overloaded."""
-        cycle, cost = self._cycle, 0.0
-        last, supplies = list(cycle.empty.last), dict(cycle.empty.supplies)
+        cycle = self._cycle
+        cost = 0.0
+        last = list(cycle.empty.last)
+        supplies = dict(cycle.empty.supplies)
         for number, alloy in heats:
             furnace = cycle.furnaces[number]
             count, minutes = supplies[furnace.supply]

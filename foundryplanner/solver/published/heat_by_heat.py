@@ -21,6 +21,8 @@ from foundryplanner.solver.published.subperiods import Choice, Scope, Subperiods
 
 
 class HeatByHeat:
+    """The program of a task, or of the part of it that is in `scope`."""
+
     def __init__(self, task: Task, scope: Scope | None = None, pooled: bool = False) -> None:
         """With `pooled`, an alloy's moulds need only fit in all its heats of the period together."""
         self._task = task
@@ -41,7 +43,8 @@ class HeatByHeat:
                 self._link(alloy, period, choices[alloy, period], pooled)
 
     def _add_pours(self, choice: Choice) -> None:
-        program, task = self.program, self._task
+        program = self.program
+        task = self._task
         furnace = task.shop.furnaces[choice.run[1]]
         for item in task.items_of.get(choice.alloy, ()):
             if most := min(task.moulds[item], (furnace.capacity_kg + TOLERANCE) // task.mould_kg[item]):
@@ -57,7 +60,8 @@ class HeatByHeat:
 
     def _link(self, alloy: str, period: int, choices: list[Choice], pooled: bool) -> None:
         """What enters stock is what the heats pour, or else what they have room for."""
-        program, task = self.program, self._task
+        program = self.program
+        task = self._task
         made = {item: self.stock.pool_of[item].made[period] for item in task.items_of[alloy]}
         if self._scope.details(period) and not pooled:
             for item, total in made.items():
@@ -88,7 +92,8 @@ class HeatByHeat:
 
     def decisions(self, plan: Plan) -> Vector:
         """The plan's free heats as values of the model's variables; NaN for the rest."""
-        task, heats = self._task, defaultdict(list)
+        task = self._task
+        heats = defaultdict(list)
         for heat in sorted(set(plan.heats) - set(task.locks.heats), key=lambda heat: heat.start_minute):
             heats[run_of(task, heat)].append(heat)
         values = np.full(len(self.program.cost), np.nan)
@@ -103,7 +108,8 @@ class HeatByHeat:
 
     def untouched(self, values: Vector) -> Vector:
         """Of these values, those of the stock and the shipments that no subperiod's pours bear on; NaN for the rest."""
-        shop, stock = self._task.shop, self.stock
+        shop = self._task.shop
+        stock = self.stock
         made = {*shop.products, *(item for choice in self.subperiods.choices for item in choice.moulds)}
         lots = {lot for lot in stock.ships if not made.isdisjoint(lot.contents)}
         moved = made.union(*shop.parts.values(), *(lot.contents for lot in lots))

@@ -4,15 +4,16 @@ import time
 
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.melts import offer, plan_of
-from foundryplanner.solver.published.one_furnace import Backlog, Demand, grouped
+from foundryplanner.solver.published.one_furnace import Demand, OneFurnace, grouped
 from foundryplanner.solver.published.subgradient import assign
 
 
 def lagrangian(job: Job) -> None:
+    """The method `lagrangian`."""
     task = job.task()
     if not task.runs:
         return offer(job, plan_of(task, []))
-    backlog = Backlog(task)
+    backlog = OneFurnace(task)
     heats: list[tuple[int, str, float]] = []  # period, alloy, room
     before = backlog.last_alloy
     for period, alloys in enumerate(plan_alloys(backlog, 0, time.monotonic() + job.seconds_left() / 3)):
@@ -37,26 +38,31 @@ def lagrangian(job: Job) -> None:
     return offer(job, backlog.plan())
 
 
-def plan_alloys(backlog: Backlog, first: int, deadline: float) -> list[list[str]]:
+def plan_alloys(backlog: OneFurnace, first: int, deadline: float) -> list[list[str]]:
     """The alloy of each heat, for each period from `first` on.
 
     An alloy's demand is cut into furnace loads in order of urgency. These are Tonaki's auxiliary alloys.
     """
-    shop, capacity = backlog.shop, backlog.furnace.capacity_kg
-    periods, most = range(first, shop.horizon), sum(backlog.heats_a_period[first:])
+    shop = backlog.shop
+    capacity = backlog.furnace.capacity_kg
+    periods = range(first, shop.horizon)
+    most = sum(backlog.heats_a_period[first:])
     alloys: list[str] = []
     worth: list[list[float]] = []
     for alloy, demands in backlog.by_alloy().items():
-        room, loads = 0.0, 0
+        room = 0.0
+        loads = 0
         for demand in demands:
             kg = demand.kg * demand.left
             while kg > 1e-9 and (room > 1e-9 or loads < most):
                 if room <= 1e-9:
-                    room, loads = capacity, loads + 1
+                    room = capacity
+                    loads = loads + 1
                     alloys.append(alloy)
                     worth.append([-shop.alloys[alloy].setup_cost - backlog.furnace.heat_cost] * len(periods))
                 part = min(kg, room)
                 worth[-1] = [worth[-1][t - first] + demand.worth[t] * part / demand.kg for t in periods]
-                kg, room = kg - part, room - part
+                kg = kg - part
+                room = room - part
     made = assign(worth, [1.0] * len(alloys), [1] * len(alloys), backlog.heats_a_period[first:], deadline)
     return [[alloys[load] for load in day] for day in made]

@@ -14,20 +14,25 @@ from foundryplanner.solver.published import PUBLISHED
 
 
 @dataclass(frozen=True)
-class Melt:
+class ChosenHeat:
+    """A heat that a method has chosen, before it is given its time."""
+
     run: Run
     alloy: str
     moulds: Mapping[str, int]  # of each item
 
 
-def sequences(melts: Iterable[Melt]) -> Sequences:
+def sequences(melts: Iterable[ChosenHeat]) -> Sequences:
+    """The alloys of each run, in the order of the heats."""
     found: Sequences = defaultdict(list)
     for melt in melts:
         found[melt.run].append(melt.alloy)
     return found
 
 
-def plan_of(task: Task, melts: list[Melt], wishes: Wishes | None = None, builds: Builds | None = None) -> Plan | None:
+def plan_of(
+    task: Task, melts: list[ChosenHeat], wishes: Wishes | None = None, builds: Builds | None = None
+) -> Plan | None:
     """With the locked heats, and each run's melts in the order given. None if they do not all fit their day."""
     slots = slots_of(task, sequences(melts))
     if len(slots) < len(melts):
@@ -50,7 +55,8 @@ def offer(job: Job, plan: Plan | None) -> None:
 
 def piece_worths(task: Task) -> dict[Lot, list[float]]:
     """For each lot that ships piece by piece, the cost saved by pouring one piece in each period."""
-    shop, backlog = task.shop, task.backlog
+    shop = task.shop
+    backlog = task.backlog
     lots = [lot for lot in task.all_lots if sum(lot.contents.values()) == 1]
     worths = {lot: [_shipped_or_kept(task, lot, period) for period in range(shop.horizon)] for lot in lots}
     lot_of = {(lot.delivery.key, *lot.contents): lot for lot in lots}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.problem.task import Task
-from foundryplanner.solver.published.melts import Melt, piece_worths, plan_of
+from foundryplanner.solver.published.melts import ChosenHeat, piece_worths, plan_of
 
 
 @dataclass(eq=False)
@@ -21,7 +21,7 @@ class Demand:
     left: int
 
 
-class Backlog:
+class OneFurnace:
     """What is still to pour, and the heats so far, which are added in time order."""
 
     def __init__(self, task: Task) -> None:
@@ -31,7 +31,7 @@ class Backlog:
         self.last_alloy = self.furnace.last_alloy
         self._runs = {run[0].period: run for run in task.runs}
         self.heats_a_period = [task.most_heats(self._runs[t]) if t in self._runs else 0 for t in range(shop.horizon)]
-        self._melts: list[Melt] = []
+        self._melts: list[ChosenHeat] = []
         self._demands = []
         for lot, worth in piece_worths(task).items():
             item = shop.items[next(iter(lot.contents))]
@@ -59,7 +59,7 @@ class Backlog:
                 demand.left -= pieces
                 pours[demand.item] += pieces
         if pours:
-            self._melts.append(Melt(self._runs[period], alloy, pours))
+            self._melts.append(ChosenHeat(self._runs[period], alloy, pours))
             self.last_alloy = alloy
 
     def plan(self) -> Plan | None:

@@ -6,7 +6,7 @@ from foundryplanner.solver.backends.program import Program, Relaxation, solve
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.published.cycle import Cycle, Gene, Load, Loader, Schedule
 from foundryplanner.solver.published.heat_by_heat import HeatByHeat
-from foundryplanner.solver.published.melts import Melt, engine_of, offer, sequences
+from foundryplanner.solver.published.melts import ChosenHeat, engine_of, offer, sequences
 from foundryplanner.solver.published.subperiods import Scope, Subperiods
 from foundryplanner.solver.published.turns import solve_model, turn, within
 
@@ -33,7 +33,7 @@ def plia_and_plirt(job: Job) -> None:
     _plirt(job, cycle, _plia(job, cycle, 0.35))
 
 
-def _genes(cycle: Cycle, melts: list[Melt]) -> list[Gene]:
+def _genes(cycle: Cycle, melts: list[ChosenHeat]) -> list[Gene]:
     return [(cycle.runs.index(melt.run), melt.alloy) for melt in melts]
 
 
@@ -70,7 +70,8 @@ def _plia(job: Job, cycle: Cycle, share: float) -> list[Gene]:
 
 def _richest_heats(cycle: Cycle, kg: dict[str, float], rate: dict[str, float]) -> Schedule:
     """A greedy solution of PLIA, for when the solver finds none as good in time."""
-    schedule, left = cycle.empty, dict(kg)
+    schedule = cycle.empty
+    left = dict(kg)
     while paying := [
         (room * rate[gene[1]] - cost, gene, room)
         for gene, (cost, room) in cycle.next_heats(schedule)
@@ -85,5 +86,5 @@ def _richest_heats(cycle: Cycle, kg: dict[str, float], rate: dict[str, float]) -
 def _plirt(job: Job, cycle: Cycle, heats: list[Gene]) -> None:
     """PLI with those heats. It starts from their greedy loading."""
     offer(job, cycle.plan(Loader(cycle, cycle.lines).grow(heats)))
-    chosen = sequences(Melt(cycle.runs[number], alloy, {}) for number, alloy in heats)
+    chosen = sequences(ChosenHeat(cycle.runs[number], alloy, {}) for number, alloy in heats)
     turn(job, HeatByHeat(cycle.task, Scope(chosen=chosen)), job.seconds_left() * 0.8, whole=False)

@@ -7,6 +7,7 @@ from foundryplanner.solver.search.exact import offer_any
 
 
 def practice(job: Job) -> None:
+    """The method `practice`."""
     task = job.task()
     if plan := construct(task):
         offer(job, plan)

@@ -12,7 +12,7 @@ from foundryplanner.solver.packing.knapsack import fullest, grams, room_in_grams
 from foundryplanner.solver.published import PIECES
 from foundryplanner.solver.published.lagrangian import plan_alloys
 from foundryplanner.solver.published.melts import offer
-from foundryplanner.solver.published.one_furnace import Backlog, Demand, grouped
+from foundryplanner.solver.published.one_furnace import Demand, OneFurnace, grouped
 from foundryplanner.solver.search import rounding
 from foundryplanner.solver.search.exact import offer_any
 from foundryplanner.solver.support import features_of
@@ -25,14 +25,14 @@ def residual(job: Job) -> None:
     """Fink's own form takes one furnace and pieces. Any other book gets the same steps on the counting model."""
     task = job.task()
     if task.runs and not task.backlog and PIECES.issuperset(features_of(job.shop, job.locks)):
-        _roll(job, Backlog(task))
+        _roll(job, OneFurnace(task))
     else:
         rounding.relax_and_fix(job, task, job.seconds_left() * 0.8)
         if job.best() is None:
             offer_any(job, task)
 
 
-def _roll(job: Job, backlog: Backlog) -> None:
+def _roll(job: Job, backlog: OneFurnace) -> None:
     shop = job.shop
     chance = random.Random(job.options.seed)
     offer(job, backlog.plan())
@@ -54,7 +54,7 @@ def _roll(job: Job, backlog: Backlog) -> None:
 class _Day:
     """The linear model HR-RF: the first day has the heats of a vector, and later days share out their kg freely."""
 
-    def __init__(self, backlog: Backlog, first: int, backend: Backend) -> None:
+    def __init__(self, backlog: OneFurnace, first: int, backend: Backend) -> None:
         self._backlog = backlog
         self._heats = backlog.heats_a_period[first]
         program = Program()
@@ -91,8 +91,10 @@ class _Day:
         return grouped((alloy for alloy in vector if alloy != _IDLE), self._backlog.last_alloy)
 
     def cost(self, vector: list[str]) -> float:
-        backlog, room = self._backlog, dict.fromkeys(self.melted, 0.0)
-        before, setups = backlog.last_alloy, 0.0
+        backlog = self._backlog
+        room = dict.fromkeys(self.melted, 0.0)
+        before = backlog.last_alloy
+        setups = 0.0
         for alloy in self.sequence(vector):
             room[alloy] += backlog.room(before, alloy)
             setups += backlog.shop.changeover_cost(backlog.furnace.furnace, before, alloy) + backlog.furnace.heat_cost
@@ -120,11 +122,12 @@ def _search(day: _Day, vector: list[str], chance: random.Random, deadline: float
         if (key := tuple(sorted(neighbour))) not in seen:
             seen.add(key)
             if (new := day.cost(neighbour)) < cost - 1e-6:
-                vector, cost = neighbour, new
+                vector = neighbour
+                cost = new
     return vector
 
 
-def _round(backlog: Backlog, period: int, sequence: list[str], pieces: dict[Demand, float]) -> None:
+def _round(backlog: OneFurnace, period: int, sequence: list[str], pieces: dict[Demand, float]) -> None:
     """Rounds each heat's pours down, and fills the room that this frees with pieces that are due."""
     planned = Counter({demand: math.floor(amount + 1e-6) for demand, amount in pieces.items()})
     for alloy in sequence:

@@ -22,11 +22,15 @@ def assign(
     if not counts:
         return [Counter() for _ in capacities]
     padded = [[*row, 0.0] for row in worth]  # the last period is a phantom with no limit, for what is never made
-    values, size, count, capacity = np.array(padded), np.array(sizes), np.array(counts), np.array(capacities)
+    values = np.array(padded)
+    size = np.array(sizes)
+    count = np.array(counts)
+    capacity = np.array(capacities)
     prices = np.zeros(len(capacities) + 1)
     step = 2.0
     bound = np.inf
-    best, best_value = None, -np.inf
+    best = None
+    best_value = -np.inf
     for _ in range(_ITERATIONS):
         reduced = values - np.outer(size, prices)
         choice = len(capacities) - reduced[:, ::-1].argmax(axis=1)
@@ -39,7 +43,8 @@ def assign(
         schedule.make_feasible(capacities)
         schedule.improve(capacities)
         if (value := schedule.value()) > best_value:
-            best, best_value = schedule, value
+            best = schedule
+            best_value = value
         slope[(prices[:-1] <= 0) & (slope < 0)] = 0
         if bound - best_value < 1e-6 or not slope.any() or time.monotonic() > deadline:
             break
@@ -86,7 +91,8 @@ class _Schedule:
 
     def improve(self, capacities: Sequence[float]) -> None:
         """Moves production into spare capacity where that pays: a pass backwards in time, then one forwards."""
-        worth, smallest = self._worth, min(self._sizes)
+        worth = self._worth
+        smallest = min(self._sizes)
         for target in [*reversed(range(self._phantom)), *range(self._phantom)]:
             if capacities[target] - self.used[target] + _NOTHING >= smallest:
                 moves = [
@@ -100,7 +106,8 @@ class _Schedule:
 
     def _loss(self, demand: int, source: int, target: int) -> tuple[float, float]:
         """What a move costs for each unit of capacity; among equals the demand that is worth least moves first."""
-        worth, size = self._worth[demand], self._sizes[demand]
+        worth = self._worth[demand]
+        size = self._sizes[demand]
         return (worth[source] - worth[target]) / size, worth[source] / size
 
     def _excess(self, demand: int, period: int, capacities: Sequence[float]) -> int:

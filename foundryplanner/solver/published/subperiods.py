@@ -8,7 +8,7 @@ from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.backends.program import Program, Sum
 from foundryplanner.solver.formulation.melting import Melting
 from foundryplanner.solver.problem.task import Run, Sequences, Task
-from foundryplanner.solver.published.melts import Melt
+from foundryplanner.solver.published.melts import ChosenHeat
 
 _ANY = "\0"  # what a furnace melted last, where no rule for pairs asks which alloy that was
 _State = dict[str, int]  # alloy → a variable that is 1 only if the furnace melted it last
@@ -55,15 +55,18 @@ class Subperiods:
                     break
                 state = self._add_run(run, state)
 
-    def melts(self, values: Vector) -> list[Melt]:
+    def melts(self, values: Vector) -> list[ChosenHeat]:
         return [
-            Melt(choice.run, choice.alloy, {item: round(values[moulds]) for item, moulds in choice.moulds.items()})
+            ChosenHeat(
+                choice.run, choice.alloy, {item: round(values[moulds]) for item, moulds in choice.moulds.items()}
+            )
             for choice in self.choices
             if values[choice.on] > 0.5
         ]
 
     def _add_run(self, run: Run, state: _State) -> _State:
-        program, capacity = self._program, self._task.shop.furnaces[run[1]].capacity_kg
+        program = self._program
+        capacity = self._task.shop.furnaces[run[1]].capacity_kg
         own: list[Choice] = []
         for place, alloys in enumerate(self._alloys_by_place(run)):
             binaries = {alloy: program.binary() for alloy in alloys}
@@ -80,7 +83,9 @@ class Subperiods:
         return state
 
     def _alloys_by_place(self, run: Run) -> list[list[str]]:
-        task, scope, (window, _) = self._task, self._scope, run
+        task = self._task
+        scope = self._scope
+        (window, _) = run
         if window.locked:
             return [[window.locked.alloy]]
         heats = Counter({each: len(alloys) for each, alloys in scope.chosen.items()})
@@ -95,7 +100,8 @@ class Subperiods:
 
     def _follow(self, state: _State, choices: list[Choice]) -> _State:
         """A unit of flow passes from the furnace's last alloy to the one that it melts, or stays if it is idle."""
-        program, shop = self._program, self._task.shop
+        program = self._program
+        shop = self._task.shop
         entering: dict[str, Sum] = defaultdict(list)  # by the alloy that is the last one afterwards
         leaving: dict[str, Sum] = {alloy: [(variable, -1)] for alloy, variable in state.items()}
         leaving.setdefault(_ANY, [])
@@ -108,7 +114,8 @@ class Subperiods:
                 leaving[alloy].append((change, 1))
                 leaving[_ANY].append((change, -1))
         for choice in choices:
-            furnace, pairs = shop.furnaces[choice.run[1]], []
+            furnace = shop.furnaces[choice.run[1]]
+            pairs = []
             for before in leaving:
                 if (before in (_ANY, choice.alloy) or before in self._with_rules) and self._may_follow(before, choice):
                     pair = program.variable(shop.changeover_cost(choice.run[1], before, choice.alloy), 1)
@@ -125,7 +132,8 @@ class Subperiods:
         return after
 
     def _may_follow(self, before: str, choice: Choice) -> bool:
-        shop, (window, furnace) = self._task.shop, choice.run
+        shop = self._task.shop
+        (window, furnace) = choice.run
         if window.locked:
             return self._task.may_precede(before, window.locked)
         room = shop.heat_capacity(shop.furnaces[furnace], before, choice.alloy)

@@ -22,7 +22,8 @@ _OVERRUN = 0.1  # the share of the time that is kept back, as CBC ends late
 _PREVIEW_SHARE = 0.4  # of the time, at most
 _FIRST_POURS = 400  # about so many variables for pours are set free in the first turn
 _TURN_SECONDS = 1.0
-_WIDER, _NARROWER = 1.2, 0.85  # the reach after a turn that ends in time, and after one that does not
+_WIDER = 1.2  # the reach after a turn that ends in time
+_NARROWER = 0.85  # and after one that does not
 
 
 def heat_by_heat(job: Job) -> None:

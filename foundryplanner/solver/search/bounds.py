@@ -12,13 +12,15 @@ from foundryplanner.solver.formulation.cuts import Cuts
 from foundryplanner.solver.job import Job
 from foundryplanner.solver.problem.task import Task
 
-CUTS, BRANCH_AND_BOUND = N_("cutting planes"), N_("branch and bound")
+CUTS = N_("cutting planes")
+BRANCH_AND_BOUND = N_("branch and bound")
 _REPORT_SECONDS = 0.2
 
 
 def cut_root(job: Job, cuts: Cuts, relaxation: Relaxation, proving: bool = True) -> list[float]:
     """Cuts the root for a share of the time that is left, and gives its cost after each round."""
-    began, costs = time.monotonic(), []
+    began = time.monotonic()
+    costs = []
     for cost in cuts.tighten(relaxation):
         costs.append(cost)
         if proving:
@@ -69,12 +71,14 @@ def prove_apart(job: Job, task: Task, seconds: float) -> None:
 
 def reporting(job: Job) -> Listener:
     """Hands over a solver's bound as it rises, a few times a second."""
-    proved, reported = -math.inf, 0.0
+    proved = -math.inf
+    reported = 0.0
 
     def listen(_values: Vector | None, bound: float) -> None:
         nonlocal proved, reported
         if bound > proved and time.monotonic() > reported + _REPORT_SECONDS:
-            proved, reported = bound, time.monotonic()
+            proved = bound
+            reported = time.monotonic()
             job.prove(bound, BRANCH_AND_BOUND)
 
     return listen

@@ -35,7 +35,8 @@ def solve_exactly(job: Job, task: Task, offering: bool) -> None:
 
 def offer_any(job: Job, task: Task) -> None:
     """Rounding cannot always find heats that lead from one locked heat to the next, so this searches for some."""
-    model, search = Counting(task), Search(job.seconds_left() / 3, _ANY)
+    model = Counting(task)
+    search = Search(job.seconds_left() / 3, _ANY)
     if (values := solve(model.program.matrix(), job.backend, search).values) is not None:
         _offer(job, pack(task, model.outline(values), _ROUNDS, random.Random(job.options.seed)).plan)
     if job.best() is None:

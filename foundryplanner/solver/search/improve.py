@@ -25,6 +25,8 @@ _START_SECONDS = 2.0  # for completing a plan to a solution of the model
 
 
 class Improver:
+    """The searches that start from the best plan, as a solution of the counting model."""
+
     def __init__(self, job: Job, model: Counting, matrix: Matrix, turn: float, annealing: LocalSearch | None) -> None:
         """`matrix` is the model's, with any cuts. `turn` is the seconds that the tree gets at a time."""
         self._job = job
@@ -49,7 +51,8 @@ class Improver:
         plan = self._job.best()
         if plan is not None and plan is not self._plan:
             fixed = self._model.decisions(plan)
-            self._plan, self._decided = plan, ~np.isnan(fixed)
+            self._plan = plan
+            self._decided = ~np.isnan(fixed)
             self._start = solve(
                 self._matrix, self._job.linear_backend, Search(_START_SECONDS, self._tuning.gap), fixed
             ).values
@@ -59,7 +62,8 @@ class Improver:
         """Fix and optimise: one step from the best plan, or several where packing is slow."""
         if (start := self.start()) is None:
             return
-        values, packing = start, self._packing_seconds
+        values = start
+        packing = self._packing_seconds
         until = time.monotonic() + min(
             self._tuning.patience * packing, self._job.seconds_left() - 2 * packing - self._tuning.step_seconds
         )
@@ -95,8 +99,10 @@ class Improver:
 
     def _kick(self, shipment: int, start: Vector, tree: Tree) -> None:
         """Puts a giant delivery off, lets a dive place the other giants, and solves for all the rest."""
-        job, kept = self._job, np.full(len(start), np.nan)
-        self._kicked[shipment], kept[shipment] = True, 0
+        job = self._job
+        kept = np.full(len(start), np.nan)
+        self._kicked[shipment] = True
+        kept[shipment] = 0
         if (leaf := tree.dive(kept, math.inf, time.monotonic() + min(self._turn, job.seconds_left()))) is None:
             return
         search = Search(min(3 * self._turn, job.seconds_left()), self._tuning.gap, job.options.seed, aim=Aim.IMPROVE)
@@ -109,7 +115,8 @@ class Improver:
         """Chooses again what ships on each day and what on the next, with the heats as they are."""
         if (start := self.start()) is None:
             return
-        job, values = self._job, start
+        job = self._job
+        values = start
         reserve = self._tuning.step_seconds + max(2 * self._packing_seconds, len(start) * self._tuning.packing_guess)
         for period in range(job.shop.horizon):
             if job.seconds_left() > reserve:
@@ -121,7 +128,8 @@ class Improver:
         """Goes on for as long as each turn closes much of the gap, as it does on a book of few, large orders."""
         job = self._job
         while job.seconds_left() > 0:
-            until, before = time.monotonic() + min(self._turn, job.seconds_left()), tree.bound
+            until = time.monotonic() + min(self._turn, job.seconds_left())
+            before = tree.bound
             gap = math.inf if before is None else self._cutoff() - before
             while (leaf := tree.next_leaf(self._cutoff(), until)) is not None:
                 self._cross(leaf, TREE)
@@ -133,7 +141,9 @@ class Improver:
 
     def dive(self, tree: Tree) -> None:
         """Chooses heats afresh, for all or for about half of the plan."""
-        job, start, kept = self._job, self.start(), np.full(len(self._decided), np.nan)
+        job = self._job
+        start = self.start()
+        kept = np.full(len(self._decided), np.nan)
         if start is not None and self._dives and self._rng.random() < self._tuning.guided_dives:
             fixed = self._decided & ~self._neighbourhoods.draw(start, self._decided.sum() / 2)
             kept[fixed] = start[fixed]
@@ -167,7 +177,8 @@ class Improver:
 
     def _cross(self, leaf: Vector, engine: str) -> None:
         """Packs a choice of heats, and searches among the decisions on which it and the best plan differ."""
-        job, model = self._job, self._model
+        job = self._job
+        model = self._model
         if (plan := pack(model.task, model.reordered(leaf), self._tuning.packing_rounds // 4, self._rng).plan) is None:
             return
         self._offer(plan, engine)
@@ -180,7 +191,8 @@ class Improver:
 
     def _adopt_new(self, start: Vector, values: Vector) -> None:
         """The solvers come back again and again to a small gain that cannot be packed."""
-        before, cost = self._matrix.price(start), round(self._matrix.price(values), 2)
+        before = self._matrix.price(start)
+        cost = round(self._matrix.price(values), 2)
         if before - cost > self._tuning.worth_repairing * abs(before):
             self.adopt(
                 values,
@@ -205,7 +217,9 @@ class Improver:
 
     def adopt(self, values: Vector, engine: str, repair: bool = False) -> None:
         """Packs a solution. To `repair` is to take what did not fit off the capacity, and solve again."""
-        job, model, rows = self._job, self._model, self._matrix.rows
+        job = self._job
+        model = self._model
+        rows = self._matrix.rows
         limits = rows.upper.copy()
         for attempt in range(self._tuning.repairs + 1):
             began = time.monotonic()

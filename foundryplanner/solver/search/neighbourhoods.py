@@ -35,7 +35,7 @@ class Neighbourhoods:
             join(list(pool.units), {} if pool.by_kg else dict(enumerate(pool.made)))
         for number, (lot, ships) in enumerate(model.stock.ships.items(), 1):
             join(list(lot.contents), ships)
-            self._lot[list(ships.values())] = number * (lot.units == 1)
+            self._lot[list(ships.values())] = number if lot.units == 1 else 0
         self._groups = {group: np.array(variables, np.int32) for group, variables in groups.items() if variables}
         self._heats = [variable for heats in model.melting.heats.values() for variable in heats.values()]
         self._arcs = model.melting.arcs
@@ -46,8 +46,11 @@ class Neighbourhoods:
 
     def draw(self, values: Vector, size: float) -> Mask:
         """About `size` decisions, of some groups in some consecutive periods."""
-        rng, horizon, period = self._rng, self._horizon, self._period
-        day, reach = self._shipping_days(values), rng.choice((2, 5))
+        rng = self._rng
+        horizon = self._horizon
+        period = self._period
+        day = self._shipping_days(values)
+        reach = rng.choice((2, 5))
         near = (period >= day - reach) & (period < day + reach)
         movable = (period >= 0) & (near | (self._lot == 0))
         share = min(1, size / max(1, movable.sum()))

@@ -18,6 +18,7 @@ from foundryplanner.solver.search.tree import DIVE, Tree
 
 
 def preview(job: Job) -> None:
+    """One worker's part of the quick plan."""
     task = job.task()
     if job.worker == 0:
         worth_the_time = task.backlog or task.steady or len(task.lots) < job.parameters.rounding.many_lots
@@ -45,11 +46,13 @@ def _is_long_backlog(job: Job, task: Task) -> bool:
 
 def _dive(job: Job, task: Task) -> None:
     """A few large orders are better decided by weight than day by day."""
-    model, rng = Counting(task, Detail.ROUGH), random.Random(job.options.seed)
+    model = Counting(task, Detail.ROUGH)
+    rng = random.Random(job.options.seed)
     matrix = model.program.matrix()
     if len(matrix.cost) > 3 * job.parameters.rounding.few_lots:
         return
-    relaxation, cuts = Relaxation(matrix, job.linear_backend), Cuts(model)
+    relaxation = Relaxation(matrix, job.linear_backend)
+    cuts = Cuts(model)
     if list(cuts.tighten(relaxation)):
         leaf = Tree(model, relaxation, cuts, rng).dive(np.full(len(matrix.cost), np.nan), math.inf, math.inf)
         if leaf is not None and (

@@ -32,7 +32,8 @@ Heats = Counter[Choice]
 def relax_and_fix(job: Job, task: Task, seconds: float | None = None) -> Plan | None:
     """With `seconds`, it does all that it can in that time, and so does not give the same plan each time."""
     tuning = job.parameters.rounding
-    began, horizon = time.monotonic(), task.shop.horizon
+    began = time.monotonic()
+    horizon = task.shop.horizon
     model = Counting(task, Detail.ROUGH)
     relaxation = Relaxation(model.program.matrix(), job.linear_backend)
     solves = tuning.effort // (len(model.program.cost) + 1000)
@@ -60,7 +61,8 @@ def _cut(job: Job, model: Counting, relaxation: Relaxation, rounds: int, until: 
     for done, cost in enumerate(Cuts(model).tighten(relaxation)):
         if bounds:
             job.prove(cost, RESIDUAL)
-        round_seconds, last = time.monotonic() - last, time.monotonic()
+        round_seconds = time.monotonic() - last
+        last = time.monotonic()
         if done >= rounds if until is None else last + round_seconds > until:
             break
     return relaxation.solve() < math.inf
@@ -121,7 +123,8 @@ class _Rounding:
 
     def _shipments(self, periods: range, least_kg: float) -> dict[int, float]:
         """The variables of the complete deliveries of at least that weight, each with its weight."""
-        ships, lots = self._model.stock.ships, self._whole_lot_kg.items()
+        ships = self._model.stock.ships
+        lots = self._whole_lot_kg.items()
         return {ships[lot][t]: kg for lot, kg in lots if kg >= least_kg for t in periods if t in ships[lot]}
 
     def _kg_short(self, period: int, held: set[int]) -> dict[str, float]:
@@ -164,7 +167,8 @@ class _Rounding:
                 break
             tried.add(trial[0])
             if (cost := self._price(variables, trial[1])) < self._cost - TOLERANCE:
-                heats, self._cost = trial[1], cost
+                heats = trial[1]
+                self._cost = cost
                 self._keep_solution()
         return heats
 

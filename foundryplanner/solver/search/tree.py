@@ -18,7 +18,8 @@ from foundryplanner.solver.backends.program import Relaxation
 from foundryplanner.solver.formulation.counting import HEAVY, Counting
 from foundryplanner.solver.formulation.cuts import Cuts
 
-DIVE, TREE = N_("diving"), N_("branch and cut")
+DIVE = N_("diving")
+TREE = N_("branch and cut")
 _SLIGHT = 1e-4  # a share of the cost that is not worth a second solve to avoid
 _TRIALS = 3  # variables that may be tried at a node
 _RELIABLE = 2  # trials after which a variable's record is trusted
@@ -34,6 +35,8 @@ class _Node:
 
 
 class Tree:
+    """The open nodes of the search, which go on from one turn to the next."""
+
     def __init__(self, model: Counting, relaxation: Relaxation, cuts: Cuts, rng: random.Random) -> None:
         self._program = model.program
         self._relaxation = relaxation
@@ -51,6 +54,7 @@ class Tree:
 
     @property
     def bound(self) -> float | None:
+        """The least cost that any plan can have, if the tree can vouch for one."""
         bound = min(self._closed, self._open[0].cost if self._open else math.inf)
         return bound if math.isfinite(bound) and self._relaxation.sound else None
 
@@ -62,7 +66,8 @@ class Tree:
             cost, values = self._cut(node) if node.cost < cutoff else (node.cost, None)
             children = self._branch(node, cost, values, cutoff) if values is not None and cost < cutoff else []
             if not children:
-                self._closed, node = min(self._closed, cost), None
+                self._closed = min(self._closed, cost)
+                node = None
                 if values is not None and cost < cutoff:
                     return values
                 continue
@@ -113,7 +118,8 @@ class Tree:
         return limits.get(variable, (self._program.lower[variable], self._program.upper[variable]))
 
     def _cut(self, node: _Node) -> tuple[float, Vector | None]:
-        relaxation, cost = self._relaxation, self._solve(node.limits)
+        relaxation = self._relaxation
+        cost = self._solve(node.limits)
         if cost < math.inf and len(rows := self._cuts.broken_by(values := relaxation.values())):
             relaxation.drop_slack_cuts(values)
             relaxation.cut(rows)
@@ -138,5 +144,6 @@ class Tree:
             self._rises[:, variable] += rises / steps[:, index]
             self._trials[:, variable] += 1
             if (score := float(np.maximum(rises, 1e-3).prod())) > most:
-                best, most = children, score
+                best = children
+                most = score
         return best

@@ -45,11 +45,13 @@ class Lagrangian:
     """The multipliers are a table with a row for each period, a column for each part, and a last for the price."""
 
     def __init__(self, task: Task) -> None:
-        shop, horizon = task.shop, task.shop.horizon
+        shop = task.shop
+        horizon = task.shop.horizon
         self.task = task
         self._heat_kg = max(furnace.capacity_kg for furnace in shop.furnaces.values())
         self.fixed = np.zeros((len(task.items_of), 0), np.int64)  # by alloy, the heats so far on the first evenings
-        parts, periods = self._parts(), np.arange(horizon)[:, None]
+        parts = self._parts()
+        periods = np.arange(horizon)[:, None]
         self._lot = np.array([number for _, number, _ in parts], np.intp)
         self.kg = np.array(list(parts.values()))
         delays = np.array([delay for *_, delay in parts], np.intp)
@@ -73,7 +75,8 @@ class Lagrangian:
 
     def _parts(self) -> dict[tuple[str, int, int], float]:
         """The least kg of each, by alloy, number of its lot, and finishing periods."""
-        task, shop = self.task, self.task.shop
+        task = self.task
+        shop = self.task.shop
         found: dict[str, dict[tuple[str, int, int], float]] = {alloy: defaultdict(float) for alloy in task.items_of}
         for number, lot in enumerate(task.lots):
             for code, good in task.from_new_heats(lot).items():
@@ -88,14 +91,16 @@ class Lagrangian:
         return sum(max(0.0, carry - holding) * count for (holding, carry), count in rates)
 
     def _heats_in(self, period: int) -> int:
-        task, heats = self.task, 0
+        task = self.task
+        heats = 0
         for window in (each for each in task.windows if each.period == period and not each.locked):
             by_time = (window.minutes + TOLERANCE) // min(furnace.heat_minutes for furnace in window.furnaces)
             heats += int(min(by_time, sum(task.most_heats((window, each.furnace)) for each in window.furnaces)))
         return heats
 
     def _alloy(self, alloy: str, parts: slice) -> _Alloy:
-        task, shop = self.task, self.task.shop
+        task = self.task
+        shop = self.task.shop
         bundles = [
             (part, share)
             for part, number in enumerate(self._lot[parts].tolist())
@@ -129,19 +134,22 @@ class Lagrangian:
             order = np.argsort(-own)
             if len(left_out := own[order][lot_kg[order].cumsum() > kg]):
                 marginal[period] = max(0, left_out[0])
-        offers, usual = densities[self._evening, self._lot].clip(0) * self.kg, marginal[:, None] * self.kg
+        offers = densities[self._evening, self._lot].clip(0) * self.kg
+        usual = marginal[:, None] * self.kg
         prices = self._heat_kg * marginal[::-1].cumsum()[::-1]
         return np.column_stack(((offers + usual) / 2 * self.live, prices)), np.maximum(usual, offers / 5) * self.live
 
     def solve(self, multipliers: Vector) -> Solution:
-        offers, prices = multipliers[:, :-1], multipliers[:, -1]
+        offers = multipliers[:, :-1]
+        prices = multipliers[:, -1]
         horizon, lots = self._gains.shape
         paid = np.bincount(self._cell, offers.ravel(), horizon * lots).reshape(horizon, lots)
         from_then = np.where(self._may_ship, (paid - self._gains)[::-1].cumsum(axis=0)[::-1], np.inf)
         least = from_then.min(axis=0).clip(max=0)
         shipped = 1.0 * ((np.arange(horizon)[:, None] >= from_then.argmin(axis=0)) & (least < 0))
         cost = self._constant + float(least.sum() - prices @ self._capacity)
-        slopes, heats = np.zeros(multipliers.shape), np.zeros((len(self._alloys), horizon), np.int64)
+        slopes = np.zeros(multipliers.shape)
+        heats = np.zeros((len(self._alloys), horizon), np.int64)
         slopes[:, :-1] = shipped.ravel()[self._cell].reshape(offers.shape) * self.live
         for alloy, fixed, path in zip(self._alloys, self.fixed, heats, strict=True):
             cost += self._melt(alloy, offers[:, alloy.parts], prices, fixed, slopes[:, alloy.parts], path)
@@ -154,7 +162,9 @@ class Lagrangian:
         """Takes what each part gets off its `slopes`."""
         kg = self.kg[alloy.parts]
         order = np.argsort(-(offers / kg)[:, alloy.part_of], axis=1)
-        parts, shares, rows = alloy.part_of[order], alloy.shares[order], np.arange(len(offers))[:, None]
+        parts = alloy.part_of[order]
+        shares = alloy.shares[order]
+        rows = np.arange(len(offers))[:, None]
         taken = np.zeros(order.shape)
         worth, sizes = (np.ascontiguousarray(each * shares) for each in (offers[rows, parts], kg[parts]))
         cost = cheapest_heats(worth, sizes, alloy.prices + prices, alloy.terms, fixed.copy(), taken, path)

@@ -29,8 +29,12 @@ class _Volume:
         scales = np.sqrt(sizes)  # so that heavy parts move faster, but not in proportion
         self._scales = np.column_stack((scales, np.full(len(scales), scales.sum() / max(1, function.live.sum()))))
         first = function.solve(self._multipliers)
-        self.bound, self._slopes, self.heats, self.shipped = first.cost, first.slopes, first.heats, first.shipped
-        self._step, self._failures = self._tuning.first_step, 0
+        self.bound = first.cost
+        self._slopes = first.slopes
+        self.heats = first.heats
+        self.shipped = first.shipped
+        self._step = self._tuning.first_step
+        self._failures = 0
 
     def climb(self, steps: int, until: float, weight: float) -> None:
         """`weight` is that of each new solution in the means."""
@@ -44,7 +48,9 @@ class _Volume:
             self.heats = self.heats + weight * (found.heats - self.heats)
             self.shipped = self.shipped + weight * (found.shipped - self.shipped)
             if found.cost > self.bound:
-                self.bound, self._multipliers, self._failures = found.cost, trial, 0
+                self.bound = found.cost
+                self._multipliers = trial
+                self._failures = 0
                 self._step *= self._tuning.growth if (direction * found.slopes).sum() > 0 else 1
             else:
                 self._failures += 1
@@ -60,14 +66,17 @@ class _Volume:
 
 def bound_and_round(job: Job, task: Task, seconds: float) -> None:
     """Its effort is counted, unless that would take longer."""
-    began, function, horizon = time.monotonic(), Lagrangian(task), task.shop.horizon
+    began = time.monotonic()
+    function = Lagrangian(task)
+    horizon = task.shop.horizon
     tuning = job.parameters.volume
     volume = _Volume(function, tuning)
     for _ in range(tuning.rounds):
         volume.climb(tuning.steps, began + seconds * tuning.bounding_share, tuning.weight)
         job.prove(volume.bound, LAGRANGIAN)
     heats: Counter[tuple[Run, str]] = Counter()
-    so_far, left = np.zeros(len(task.items_of), np.int64), began + seconds - time.monotonic()
+    so_far = np.zeros(len(task.items_of), np.int64)
+    left = began + seconds - time.monotonic()
     for period in range(horizon):
         heats += _rounded(function, period, volume.heats[:, period], so_far, tuning.some)
         volume.fix(so_far.tolist())
@@ -86,7 +95,8 @@ def _rounded(
     function: Lagrangian, period: int, wanted: Vector, so_far: Numbers, some: float
 ) -> Counter[tuple[Run, str]]:
     """Gives each of the period's heats to the alloy that lacks most, if it lacks `some`, and adds them to `so_far`."""
-    task, alloys = function.task, list(function.task.items_of)
+    task = function.task
+    alloys = list(function.task.items_of)
     heats: Counter[tuple[Run, str]] = Counter()
     counts: Counter[Run] = Counter()
     for run in (run for run in task.runs if run[0].period == period and not run[0].locked):
