@@ -26,9 +26,8 @@ def charge_list(charges: Charges) -> Listing:
     return Listing(_("Charges"), fields, rows)
 
 
-def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> Listing:
-    """What must be bought comes first. The totals are for the whole order book, whichever `dates` are shown."""
-    dates = charges.dates if dates is None else dates
+def purchase_list(charges: Charges, by_day: bool = True) -> Listing:
+    """What must be bought comes first. The totals are for the whole order book. Paper has no room for the days."""
     fields = (
         Field(_("Status")),
         Field(_("Material"), 2.4),
@@ -38,10 +37,8 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
         Field(_("Runs out"), 1.4),
         Field(_("To buy (kg)"), 1.1, 1),
         Field(_("Order by"), 1.4),
-        *(Field(day_name(date), 1, 1) for date in dates),
-        Field(_("After the plan"), 1.1, 1),
+        *(_day_fields(charges.dates) if by_day else ()),
     )
-    last = max(charges.dates, default=dt.date.min)
     statuses = (_("To buy"), _("Used up"), _("Enough in stock"))
     rows = [
         (
@@ -53,13 +50,29 @@ def purchase_list(charges: Charges, dates: Sequence[dt.date] | None = None) -> L
             need.runs_out or need.used_up,
             max(need.to_buy_kg, 0.1) if need.runs_out else None,
             _("at once") if need.order_by and need.order_by < charges.start else need.order_by,
-            *(need.by_day.get(date) for date in dates),
-            sum(kg for date, kg in need.by_day.items() if date > last) or None,
+            *(_day_cells(charges, need, charges.dates) if by_day else ()),
         )
         for need in sorted(charges.needs, key=_urgency)
         if need.by_day
     ]
     return Listing(_("Purchase list"), fields, rows)
+
+
+def daily_needs(charges: Charges, dates: Sequence[dt.date]) -> Listing:
+    """The kg of each material on these days."""
+    fields = (Field(""), Field(_("Material"), 2.4), *_day_fields(dates))
+    rows = [(_("Needed (kg)"), need.material, *_day_cells(charges, need, dates)) for need in charges.needs if need.by_day]
+    return Listing(_("Materials by day"), fields, rows)
+
+
+def _day_fields(dates: Sequence[dt.date]) -> list[Field]:
+    return [*(Field(day_name(date), 1, 1) for date in dates), Field(_("After the plan"), 1.1, 1)]
+
+
+def _day_cells(charges: Charges, need: Need, dates: Sequence[dt.date]) -> list[float | None]:
+    last = max(charges.dates, default=dt.date.min)
+    later = sum(kg for date, kg in need.by_day.items() if date > last)
+    return [*(need.by_day.get(date) for date in dates), later or None]
 
 
 def _urgency(need: Need) -> int:

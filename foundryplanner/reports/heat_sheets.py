@@ -58,6 +58,7 @@ def _title(heat: TimedHeat, width: float, continued: bool = False) -> Band:
     load = _("{kg} of {capacity} kg · {fill} full").format(
         kg=number(facts.kg, 1), capacity=number(facts.capacity_kg), fill=percent(facts.fill)
     )
+    load = load if facts.kg else _("Wash")  # its charge gives its weight
     end = f"{heat.end:%H:%M}" if heat.end.date() == heat.start.date() else heat.clock(heat.end)
     title = f"{name} · {heat.clock(heat.start)}–{end} · {heat.alloy}"
     marks: list[Mark] = [

@@ -15,7 +15,7 @@ from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports import shop_lists
 from foundryplanner.reports.canvas import UNITS_PER_POINT
-from foundryplanner.reports.charge_lists import purchase_list
+from foundryplanner.reports.charge_lists import daily_needs, purchase_list
 from foundryplanner.reports.gantt_page import add_gantt
 from foundryplanner.reports.heat_sheets import add_heat_sheets
 from foundryplanner.reports.pages import Pages
@@ -114,8 +114,9 @@ def _lay_out(report: Report, printout: Printout, width: float, height: float) ->
                 pages.add_listing(shop_lists.metal_list(report, days))
             case Section.PURCHASES if report.shop.book.materials:
                 dates = [date for date in report.charges.dates if date in days]
-                for first in range(0, len(dates) or 1, _DAYS_ACROSS):
-                    pages.add_listing(purchase_list(report.charges, dates[first : first + _DAYS_ACROSS]))
+                pages.add_listing(purchase_list(report.charges, by_day=False))
+                for first in range(0, len(dates), _DAYS_ACROSS):
+                    pages.add_listing(daily_needs(report.charges, dates[first : first + _DAYS_ACROSS]))
             case Section.SHIPPING:
                 pages.add_listing(shop_lists.shipping_list(report, days))
             case Section.LATE:

@@ -102,7 +102,7 @@ def test_a_short_material_is_bought():
 
 def test_what_cannot_arrive_in_time_is_replaced_sensibly_and_the_sheet_says_why_that_is_dear():
     today, later = charges(shop(steel=0.0), heat("steel"), heat("steel", on=3), steel=day(2))
-    assert "steel" not in weights(today) and not weights(today).keys() & {"FeCr", "nickel"}
+    assert "steel" not in weights(today) and not weights(today).keys() & {"FeCr", "nickel", "18-8"}
     assert "because the stock of steel is short" in today.notes[0]
     assert "steel" in weights(later) and not later.notes
 

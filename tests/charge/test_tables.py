@@ -92,6 +92,12 @@ def test_materials_without_their_codes_are_refused(tmp_path, name):
         read(tmp_path, **{name: [[10 * cell if isinstance(cell, float) else cell for cell in row[1:]] for row in YARD]})
 
 
+def test_an_alloy_or_a_material_may_bear_the_name_of_an_element(tmp_path):
+    yard = [["Material", "Price", "Analysis"], [None, None, "Ni", "Cu"], ["Nickel", 15, 99.9]]
+    book = read(tmp_path, Alloys=[["alloy"], ["Copper"], ["6061"]], Materials=yard)
+    assert [row.alloy for row in book.alloys] == ["Copper", "6061"] and analyses(book) == {"Nickel": {"Ni": 99.9}}
+
+
 def test_a_price_list_is_no_order_list(tmp_path):
     book = read(tmp_path, Sheet1=[["Material", "Stock kg", "Price", "Lead time"], ["steel", 900, 0.4, 3]])
     assert book.materials == (Material("steel", 0.4, 900, lead_days=3),) and not book.orders

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import analyses, unanalysed, unlisted
+from foundryplanner.model.book.elements import SYMBOLS, symbol
 from foundryplanner.model.book.problems import Problem
 
 _MOST_CONTENT = 101  # percent; an analysis is rounded
@@ -25,6 +26,11 @@ def charge_warnings(book: Book) -> Iterator[Problem]:
     for index, limit in enumerate(book.specifications):
         if 0 < limit.recovery_percent <= 1:
             yield Problem(_fraction(limit.recovery_percent), "Specifications", index, "recovery_percent", True)
+    names = [row.element for row in book.compositions] + [row.element for row in book.specifications]
+    for name in dict.fromkeys(name for name in names if symbol(name) not in SYMBOLS):
+        yield Problem(
+            _("“{name}” is not the symbol or name of an element.").format(name=name), "Compositions", warning=True
+        )
     alloys = dict.fromkeys(row.alloy for row in book.specifications if book.materials)
     if elements := dict.fromkeys(element for alloy in alloys for element in unlisted(book, alloy)):
         yield Problem(not_listed(elements), "Compositions", warning=True)

@@ -90,7 +90,8 @@ def corrected(book: Book, melt: Melt, rounded: bool = True) -> Correction | str:
     free = replace(melt, capacity_kg=None)
     additions = cheapest(book, free, rounded)
     if isinstance(additions, str):
-        unlimited = replace(book, materials=tuple(replace(row, stock_kg=None) for row in book.materials))
+        bought = (row if row.returns_of else replace(row, stock_kg=None) for row in book.materials)
+        unlimited = replace(book, materials=tuple(bought))
         found = additions if unlimited == book else corrected(unlimited, melt, rounded)
         if isinstance(found, str):
             return found

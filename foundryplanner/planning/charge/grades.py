@@ -36,7 +36,7 @@ class Grade:
     safe: tuple[Window, ...]  # far enough inside for the analyses to be off, wherever the planner aims
     aims: tuple[Window, ...]  # the safe windows, but the planner's aim where there is one
     allowed: Vector  # the most kg of each material: none, or any
-    sensible: Vector  # the same, without the ferroalloys of elements that the alloy does not want
+    sensible: Vector  # the same, without what is rich in an element that the alloy does not want
     bulk: Mask  # scrap, returns and ingot, as against additions
 
 
@@ -57,8 +57,8 @@ def grade_of(yard: Yard, melt: Melt, base: str = "") -> Grade:
     aimed = {row.element: _at_aim(row, yard) for row in rows if row.aim_percent is not None}
     inside = [_inside(each, 0.0) for each in (*stated, *residuals, *tramps)]
     safe = [_inside(each, _ANALYSIS_ERROR) for each in (*stated, *residuals, *tramps)]
-    filler = np.array([_is_filler(own, base, wanted) for own in yard.analyses])
-    filler &= [not (row.min_kg or row.alloys) for row in yard.book.materials]
+    filler = np.array([_is_filler(own, base, wanted, limits) for own in yard.analyses])
+    filler &= [not (row.min_kg or row.alloys or row.returns_of == melt.alloy) for row in yard.book.materials]
     return Grade(
         base,
         limits,
@@ -199,12 +199,16 @@ def _base(yard: Yard, melt: Melt, stated: Sequence[Window], allowed: Vector) -> 
     return _main_element(percent)
 
 
-def _is_filler(analysis: dict[str, float], base: str, wanted: dict[str, float]) -> bool:
-    """Whether it would only make up the weight with an element that the alloy does not want."""
-    main = max(analysis, key=analysis.__getitem__, default=base)
-    if main == base or main in wanted or analysis[main] < _FERROALLOY:
+def _is_filler(analysis: dict[str, float], base: str, wanted: dict[str, float], limits: Iterable[Window]) -> bool:
+    """Whether it would only make up the weight, with much of an element that the alloy does not want."""
+    main = max(analysis.keys() - {base}, key=lambda each: (analysis[each], each), default=None)
+    if main is None or main in wanted:
         return False
-    return not any(analysis.get(each, 0.0) > 20 * percent for each, percent in wanted.items() if each not in CE_PARTS)
+    limit = next((each.most for each in limits if each.element == main), RESIDUAL)
+    if analysis[main] < min(_FERROALLOY, 10 * max(limit, RESIDUAL)):
+        return False
+    carried = (each for each in wanted if each not in _IN_ALL_IRON)  # as nickel carries magnesium
+    return not any(analysis.get(each, 0.0) > _TREATMENT * wanted[each] for each in carried)
 
 
 def _is_addition(yard: Yard, analysis: dict[str, float], base: str) -> bool:

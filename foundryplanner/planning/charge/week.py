@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -199,6 +200,13 @@ class _MeltShop:
             return Heel(heat.heel_of, heat.heel_kg, last)
         return None
 
+    @cached_property
+    def _scarce(self) -> Mask:
+        """The materials of which the usual recipes would take more than the stock."""
+        heats = ((heat.melt, self._briefs.get(heat.melt.alloy)) for heat in self._week.heats)
+        needed = np.sum([brief.usual * melt.kg / brief.melt.kg for melt, brief in heats if brief], axis=0)
+        return np.asarray(needed > self._yard.vector(stock_of(self._yard.book)))
+
     def _why_dear(self, brief: Brief, charge: Charge, kg: Vector) -> str:
         recipe_price = float(self._yard.price @ self._recipes[brief.melt.alloy]) / brief.melt.kg
         usual = min(brief.usual_price, recipe_price) * charge.liquid_kg
@@ -207,6 +215,7 @@ class _MeltShop:
         size = charge.liquid_kg / brief.melt.kg
         if recipe_is_dear := recipe_price > 1.1 * brief.usual_price:
             short = (kg < 0.9 * size * brief.usual) & np.isfinite(self._stock)
+            short = short & self._scarce if (short & self._scarce).any() else short
         else:
             short = self._stock < size * self._recipes[brief.melt.alloy]
         if charge.heel and not (recipe_is_dear or short.any()):

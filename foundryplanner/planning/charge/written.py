@@ -13,6 +13,7 @@ from foundryplanner.model.tables import Specification
 from foundryplanner.planning.charge.balance import Charge, percentages
 from foundryplanner.planning.charge.heats import charges_of
 
+_TRACE = 0.001  # percent; less from the heel alone is not shown
 _DECIMALS = 9  # beyond them is the solver's noise
 
 
@@ -38,7 +39,7 @@ def element_lines(book: Book, alloy: str, charge: Charge | None) -> list[Element
             return ""
         return "?" if element in unknown else content_text(percent.get(element, 0.0))
 
-    names = dict.fromkeys((*limits, *own, *mixed))
+    names = dict.fromkeys((*limits, *own, *(name for name, percent in mixed.items() if percent >= _TRACE)))
     return [ElementLine(name, limits.get(name), shown(name, own), shown(name, mixed)) for name in names]
 
 

@@ -49,7 +49,7 @@ class CorrectionDialog(LongForm):
         room = _("of the {capacity} kg that it holds").format(capacity=number(self._capacity))
         hint = _("A blank element is taken to be on its aim. The last reading is kept as the final analysis.")
         fields = scrolling(self.reading)
-        fields.setFixedWidth(self.reading.sizeHint().width() + 40)
+        fields.setFixedWidth(self.reading.sizeHint().width() + 60)
         self.setLayout(
             column(
                 label(f"{name} · {planned.alloy} · {day_name(planned.date)}", bold=True, scale=1.3),

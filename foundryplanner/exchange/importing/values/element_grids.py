@@ -91,21 +91,32 @@ def _is_about_orders(sheet: Sheet, options: ImportOptions, of_materials: bool) -
 
 
 def _header(sheet: Sheet, least: int) -> tuple[Header, _Elements] | None:
-    """The first row that names so many elements. `min`, `max` and `ppm` may stand in a row of their own below it."""
+    """The first row that names so many elements.
+
+    The other headers may stand in the row above it, and `min`, `max` and `ppm` in the row below.
+    """
+    code_columns: set[int] = set()  # under their header, `Nickel` is a material and `Iron` an alloy
     for row in map(int, sheet.grid.index[:_TOP_ROWS]):
         texts = {column: cell_text(cell) for column, cell in sheet.row(row).items()}
         if len(texts) > 1 and _lists_elements(texts.values()):
             return None
+        if code_columns & texts.keys():
+            return None
         if sum(map(bool, map(element_header, texts.values()))) < least:
+            if len(texts) > 1 or len(sheet.row(row + 1)) == 1:  # and no title
+                code_columns |= {column for column, text in texts.items() if _names_codes(text)}
             continue
         if any(parse_range(text) for text in texts.values()):  # a line, and no header
             continue
         rows = [row]
+        if code_columns:
+            texts = {column: cell_text(cell) for column, cell in sheet.row(row - 1).items()} | texts
+            rows = [row - 1, row]
         for column, cell in sheet.row(row + 1).items():
             above = cell_text(sheet.row(row).get(max((at for at in sheet.row(row) if at <= column), default=0)))
             if element_header(above) and isinstance(cell, str) and (limit_named(cell) or cell.casefold() in _UNITS):
                 texts[column] = f"{above} {cell}"
-                rows = [row, row + 1]
+                rows = [rows[0], row + 1]
         elements = {column: found[:2] for column, text in texts.items() if (found := element_header(text))}
         return Header(tuple(rows), {column: (text,) for column, text in texts.items()}), elements
     return None
@@ -128,6 +139,10 @@ def _label_column(layout: Layout) -> int | None:
         if {"min_percent", "max_percent"} & {limit_named(cell) for cell in cells if isinstance(cell, str)}:
             return column
     return None
+
+
+def _names_codes(header: str) -> bool:
+    return any(fit.field == TABLES[name].key[0] and not fit.rank for name in _GRID_OF for fit in fits(name, header))
 
 
 def _lists_elements(headers: Iterable[str]) -> bool:
