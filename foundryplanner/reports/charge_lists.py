@@ -61,7 +61,8 @@ def purchase_list(charges: Charges, by_day: bool = True) -> Listing:
 def daily_needs(charges: Charges, dates: Sequence[dt.date]) -> Listing:
     """The kg of each material on these days."""
     fields = (Field(""), Field(_("Material"), 2.4), *_day_fields(dates))
-    rows = [(_("Needed (kg)"), need.material, *_day_cells(charges, need, dates)) for need in charges.needs if need.by_day]
+    used = (need for need in charges.needs if need.by_day)
+    rows = [(_("Needed (kg)"), need.material, *_day_cells(charges, need, dates)) for need in used]
     return Listing(_("Materials by day"), fields, rows)
 
 

@@ -1,7 +1,7 @@
 """What a charge is for, and the mass balance that checks it. It shares no code with the programme."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _
 from foundryplanner.model.book import Book
@@ -61,9 +61,10 @@ def balanced(book: Book, melt: Melt, portions: Iterable[Portion]) -> Charge:
     recovery = {row.element: row.recovery_percent / 100 for row in specification(book, melt.alloy)}
     masses = dict.fromkeys(recovery, 0.0)
     masses |= {each.element: melt.kg * each.percent / 100 for each in melt.bath or ()}
-    for material, analysis in analyses(book).items():
+    used = replace(book, compositions=tuple(row for row in book.compositions if row.material in melted))
+    for material, analysis in analyses(used).items():
         for element, percent in analysis.items():
-            if material in melted and percent:
+            if percent:
                 stays = melted[material] * percent / 100 * recovery.get(element, 1.0)
                 masses[element] = masses.get(element, 0.0) + stays
     if CE in masses:

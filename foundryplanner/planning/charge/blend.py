@@ -11,10 +11,11 @@ from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Portion, analyses, liquid_share, specification
 from foundryplanner.model.book.elements import CE, CE_PARTS, carbon_equivalent
 from foundryplanner.planning.charge.balance import Melt, percentages
-from foundryplanner.solver.backends.matrix import Backend, Matrix, Rows, Vector
+from foundryplanner.solver.backends.matrix import Backend, Mask, Matrix, Rows, Vector
 from foundryplanner.solver.backends.program import Relaxation, highs_loads
 
 TRACE = 1e-9  # kg; less is the solver's noise
+_ROOM_TO_ROUND = 0.005  # of each limit
 
 
 class Bound(enum.Enum):
@@ -48,6 +49,12 @@ class Window:
     element: str
     least: float = 0.0
     most: float = 100.0
+
+    def with_room(self) -> "Window":
+        """A little narrower, so that rounding the weights seldom leaves this one."""
+        quarter = (self.most - self.least) / 4
+        most = self.most - min(quarter, _ROOM_TO_ROUND * self.most) if self.most < 100 else self.most
+        return Window(self.element, self.least + min(quarter, _ROOM_TO_ROUND * self.least), most)
 
 
 class Yard:
@@ -113,12 +120,14 @@ class Yard:
         rules = []
         for window in windows:
             gives = self.gives(melt.alloy, window.element)
+            percents = gives.tolist()
+            lowest = min(percents, default=0.0)
+            highest = max(percents, default=0.0)
             has = reading.get(window.element, 0.0)
             for bound, sign, limit in ((Bound.MINIMUM, 1, window.least), (Bound.MAXIMUM, -1, window.most)):
-                row = sign * self.liquid * (gives - limit)
                 least = sign * held * (limit - has)
-                if least > 0 or (row < 0).any():
-                    rules.append(Rule(bound, window.element, limit, row, least))
+                if least > 0 or (limit > lowest if bound is Bound.MINIMUM else limit < highest):
+                    rules.append(Rule(bound, window.element, limit, sign * self.liquid * (gives - limit), least))
         return rules
 
     def rules(self, melt: Melt, windows: Iterable[Window]) -> list[Rule]:
@@ -159,13 +168,25 @@ def linear(cost: Vector, rows: Rows, most: Vector) -> Relaxation:
     return Relaxation(Matrix(0.0, cost, np.zeros(len(cost)), most, np.zeros(len(cost), np.bool_), rows), backend())
 
 
-def minimise(cost: Vector, rows: Rows, most: Vector) -> Vector | None:
-    """The best values from 0 to `most`, or None if the solver finds none."""
-    programme = linear(cost, rows, most)
-    return np.clip(programme.values(), 0.0, most) if programme.solve() < math.inf else None
+def seldom_binding(rules: Sequence[Rule]) -> Mask:
+    """Most materials are far from their largest share."""
+    return np.array([rule.bound is Bound.SHARE for rule in rules], np.bool_)
+
+
+def minimise(cost: Vector, rows: Rows, most: Vector, lazy: Mask) -> Vector | None:
+    """The best values from 0 to `most`, or None if the solver finds none. A `lazy` row is added once it is broken."""
+    programme = linear(cost, rows.only(~lazy), most)
+    while programme.solve() < math.inf:
+        values = np.clip(programme.values(), 0.0, most)
+        broken = lazy & (rows.activity(values) < rows.lower - TRACE)
+        if not broken.any():
+            return values
+        programme.cut(rows.only(broken))
+        lazy = lazy & ~broken
+    return None
 
 
 def keeping(rules: Sequence[Rule], cost: Vector, most: Vector | None = None) -> Vector | None:
     """The cheapest kg that keep these rules."""
     upper = np.full(len(cost), math.inf) if most is None else most
-    return minimise(cost, sparse(*as_arrays(rules, len(cost))), upper)
+    return minimise(cost, sparse(*as_arrays(rules, len(cost))), upper, seldom_binding(rules))

@@ -80,6 +80,7 @@ def accepted(book: Book, suggestions: Iterable[Suggestion]) -> Book:
     for each in (each for each in suggestions if len(each.washes) > 1):
         first = each.washes[0]
         pairs += [(first, each.to_alloy), *((each.from_alloy, name) for name in plain if name != first)]
+        pairs += [(name, first) for name in alloys if name not in (first, each.from_alloy)]  # as its name says
     rules = {(row.from_alloy, row.to_alloy, row.furnace): row for row in book.changeovers}
     for pair in pairs:
         rules.setdefault((*pair, ""), Changeover(*pair))

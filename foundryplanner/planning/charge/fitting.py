@@ -2,17 +2,36 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book.chemistry import content_text
 from foundryplanner.planning.charge.balance import SPARE, Charge, Heel, Melt, checked, mixed, percentages
-from foundryplanner.planning.charge.blend import TRACE, Rule, Window, Yard, as_arrays, hold, keeping, minimise, sparse
+from foundryplanner.planning.charge.blend import (
+    TRACE,
+    Rule,
+    Window,
+    Yard,
+    as_arrays,
+    hold,
+    keeping,
+    minimise,
+    seldom_binding,
+    sparse,
+)
 from foundryplanner.planning.charge.grades import Grade, attainable, outside, within_reach
 from foundryplanner.planning.charge.recipes import Brief
 from foundryplanner.planning.charge.weighing import Weighing
 from foundryplanner.solver.backends.matrix import Vector
+
+
+class _Aims(NamedTuple):
+    """The rules that the weights should keep."""
+
+    rules: list[Rule]
+    with_room: list[Rule] | None = None  # narrower ones, for the exact kg that are still to be rounded
 
 
 def fitted(brief: Brief, melt: Melt, recipe: Vector, supplies: Sequence[Vector], heel: Heel | None) -> Charge:
@@ -24,8 +43,8 @@ def fitted(brief: Brief, melt: Melt, recipe: Vector, supplies: Sequence[Vector],
     for supply in supplies:
         most = np.minimum(grade.sensible, supply)
         dearest = 1.01 * brief.dearest * melt.kg if supply is not supplies[-1] else np.inf
-        for aims in _aims(yard, melt, grade, heel, scaled, most):
-            kg = _nearest(yard, [*yard.weight_rules(melt, SPARE * melt.kg / 4), *limits, *aims], scaled, most)
+        for aims, room in _aims(yard, melt, grade, heel, scaled, most):
+            kg = _nearest(yard, [*yard.weight_rules(melt, SPARE * melt.kg / 4), *limits, *(room or aims)], scaled, most)
             if kg is not None and yard.price @ kg <= dearest:
                 return weighed(Weighing(yard, melt, kg, most, grade.bulk, limits, aims))
     # The recipe's margins are for a larger heat, in which the least weights of the materials count for less.
@@ -74,20 +93,22 @@ def _named(windows: Sequence[Window], percent: dict[str, float]) -> str:
     return ", ".join(f"{element} {content_text(percent.get(element, 0.0))}%" for element in elements)
 
 
-def _aims(yard: Yard, melt: Melt, grade: Grade, heel: Heel | None, kg: Vector, most: Vector) -> Iterator[list[Rule]]:
+def _aims(yard: Yard, melt: Melt, grade: Grade, heel: Heel | None, kg: Vector, most: Vector) -> Iterator[_Aims]:
     """The best first. A heel is never weighed, so the charge must also make its grade if the furnace was empty."""
     own = yard.chemistry_rules(melt, grade.inside)
     aims = own + yard.chemistry_rules(melt, grade.aims)
     if heel:
         bath = Melt(melt.alloy, heel.kg, heel.chemistry)
         safe = yard.chemistry_rules(bath, grade.safe)
-        rules = [*yard.rules(melt, grade.limits), *own, *yard.chemistry_rules(bath, grade.limits)]
         if hold(safe, kg):
-            yield aims + safe
-        elif keeping(rules, yard.price, most) is not None:
+            yield _Aims(aims + safe)
+        room = yard.chemistry_rules(melt, map(Window.with_room, grade.inside))
+        yield _Aims(own + safe, room + yard.chemistry_rules(bath, map(Window.with_room, grade.safe)))
+        rules = [*yard.rules(melt, grade.limits), *own, *yard.chemistry_rules(bath, grade.limits)]
+        if keeping(rules, yard.price, most) is not None:
             reached = attainable(yard, bath, grade.safe, rules, most)
-            yield own + yard.chemistry_rules(bath, (*grade.limits, *reached))
-    yield aims
+            yield _Aims(own + yard.chemistry_rules(bath, (*grade.limits, *reached)))
+    yield _Aims(aims)
 
 
 def _nearest(yard: Yard, rules: Sequence[Rule], recipe: Vector, most: Vector) -> Vector | None:
@@ -103,6 +124,6 @@ def _nearest(yard: Yard, rules: Sequence[Rule], recipe: Vector, most: Vector) ->
     cost = np.concatenate((yard.price + change, np.maximum(change - yard.price, change / 10)))
     rows = sparse(np.hstack((table, -table)), least - table @ start)
     for usable in (np.where(recipe > TRACE, most, 0.0), most):
-        if (found := minimise(cost, rows, np.concatenate((usable - start, start)))) is not None:
+        if (found := minimise(cost, rows, np.concatenate((usable - start, start)), seldom_binding(rules))) is not None:
             return np.maximum(start + found[:size] - found[size:], 0.0)
     return None

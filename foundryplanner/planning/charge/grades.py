@@ -7,10 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from foundryplanner.model.book.chemistry import unanalysed
-from foundryplanner.model.book.elements import CE, CE_PARTS
+from foundryplanner.model.book.elements import CE
 from foundryplanner.model.tables import Specification
 from foundryplanner.planning.charge.balance import Melt
-from foundryplanner.planning.charge.blend import Bound, Rule, Window, Yard, as_arrays, keeping, minimise, sparse
+from foundryplanner.planning.charge.blend import (
+    Bound,
+    Rule,
+    Window,
+    Yard,
+    as_arrays,
+    keeping,
+    minimise,
+    seldom_binding,
+    sparse,
+)
 from foundryplanner.solver.backends.matrix import Mask, Vector
 
 RESIDUAL = 0.5 - 1e-6  # percent; an element that the alloy does not name stays under 0.5
@@ -94,7 +104,8 @@ def attainable(
     widths = {each.element: max(min(each.most - each.least, each.least or math.inf), 1e-4) for each in windows}
     cost = np.concatenate((np.zeros(len(most)), [1 / widths[rule.name] for rule in wishes]))
     upper = np.concatenate((most, np.full(len(wishes), math.inf)))
-    if not wishes or (found := minimise(cost, sparse(np.hstack((table, misses)), least), upper)) is None:
+    lazy = seldom_binding([*rules, *wishes])
+    if not wishes or (found := minimise(cost, sparse(np.hstack((table, misses)), least), upper, lazy)) is None:
         return tuple(windows)
     # Somewhat more than the miss is given up, since the very edge leaves no room to round the weights.
     missed = zip(wishes, found[len(most) :].tolist(), strict=True)

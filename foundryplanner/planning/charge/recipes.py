@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from foundryplanner.planning.charge.balance import Melt
-from foundryplanner.planning.charge.blend import TRACE, Rule, Window, Yard, as_arrays, keeping, linear, sparse
+from foundryplanner.planning.charge.blend import TRACE, Rule, Yard, as_arrays, keeping, linear, sparse
 from foundryplanner.planning.charge.grades import Grade, attainable
 from foundryplanner.planning.charge.weighing import LEAST_BULK_KG
 from foundryplanner.solver.backends.matrix import Mask, Vector
@@ -26,7 +26,6 @@ _RESERVE = 0.98  # of the stock is counted on, since weights are rounded up
 _WORTH_A_MATERIAL = 0.015  # of an alloy's cost must be saved by each material in its recipe
 _WORTH_A_CHANGE = 0.08  # and by a new recipe
 _LARGEST_CRUMB = 0.04  # of a recipe; a heat for which even that is a crumb has it raised or left out
-_ROOM_TO_ROUND = 0.005  # of each aim
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Brief:
         grade = self.grade
         rules = yard.rules(self.melt, grade.limits)
         aims = yard.chemistry_rules(self.melt, (*grade.inside, *grade.aims))
-        narrower = attainable(yard, self.melt, list(map(_narrower, grade.aims)), rules + aims, grade.sensible)
+        narrower = attainable(yard, self.melt, [each.with_room() for each in grade.aims], rules + aims, grade.sensible)
         return _tightest(rules + aims + yard.chemistry_rules(self.melt, narrower))
 
     @cached_property
@@ -56,12 +55,12 @@ class Brief:
         found = (keeping(self.rules, self.yard.price, each) for each in choices)
         return next((kg for kg in found if kg is not None), np.zeros(len(most)))
 
-    @property
+    @cached_property
     def usual_price(self) -> float:
         """For each kg of liquid metal."""
         return float(self.yard.price @ self.usual) / self.melt.kg
 
-    @property
+    @cached_property
     def dearest(self) -> float:
         """The most that a kg may cost before the charge is absurd. One scrap that is nearly free sets no standard."""
         prices: list[float] = sorted(self.yard.price[self.grade.bulk & ~self.yard.is_returns].tolist())
@@ -177,12 +176,6 @@ class Recipes:
 
     def _cost_of(self, alloy: str) -> float:
         return max(float(self._yard.price @ self._recipe(alloy) * self._heats[alloy]), 1e-6)
-
-
-def _narrower(aim: Window) -> Window:
-    quarter = (aim.most - aim.least) / 4
-    most = aim.most - min(quarter, _ROOM_TO_ROUND * aim.most) if aim.most < 100 else aim.most
-    return Window(aim.element, aim.least + min(quarter, _ROOM_TO_ROUND * aim.least), most)
 
 
 def _tightest(rules: Sequence[Rule]) -> list[Rule]:
