@@ -16,8 +16,7 @@ from foundryplanner.model.evaluation import Evaluation, evaluator
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.planning.charge.written import charges_json
-from foundryplanner.planning.dates.forecast import forecast
-from foundryplanner.planning.dates.recording import save_with_dates
+from foundryplanner.planning.dates.forecast import forecast, save_with_dates
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.solve import solve as solve_shop
 

@@ -21,8 +21,7 @@ from foundryplanner.model.plan import Locks, Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.written import charges_json
-from foundryplanner.planning.dates.forecast import Forecast, Standing, forecast
-from foundryplanner.planning.dates.recording import save_with_dates
+from foundryplanner.planning.dates.forecast import Forecast, Timeliness, forecast, save_with_dates
 from foundryplanner.planning.editing.locking import in_force
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
@@ -72,7 +71,7 @@ def _plan(args: argparse.Namespace) -> int:
 
 
 def plan_project(project: Project, options: Options, outputs: Outputs, previous: Plan | None = None) -> int:
-    """Without `previous`, a project's own standing plan is the one to depart from."""
+    """Without `previous`, a project's own timeliness plan is the one to depart from."""
     shop = Shop(project.book)
     locks = in_force(shop, project.locks)
     previous = previous or standing_plan(project)
@@ -163,8 +162,8 @@ def _print_figures(evaluation: Evaluation, lower_bound: float | None, ahead: For
     rows += [(_("Heats"), number(len(evaluation.heats))), (_("Furnace fill"), percent(evaluation.fill, 1))]
     rows += [(_("Deliveries"), number(len(evaluation.deliveries)))]
     if ahead:
-        shown = [each for each in Standing if ahead.counts[each] or each in (Standing.ON_TIME, Standing.LATE)]
-        rows += [(f"  {_(standing)}", number(ahead.counts[standing])) for standing in shown]
+        shown = [each for each in Timeliness if ahead.counts[each] or each in (Timeliness.ON_TIME, Timeliness.LATE)]
+        rows += [(f"  {_(timeliness)}", number(ahead.counts[timeliness])) for timeliness in shown]
         rows += [(_("Days late"), number(ahead.days_late))]
     left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
     for label, value in rows:

@@ -136,6 +136,24 @@ class Pegging:
                 found[peg.code] += peg.pieces
         return found
 
+    def stand_ins(self, key: DeliveryKey) -> Counter[str]:
+        """Pieces for later orders that are ready by a delivery's due date, of the items that late scrap threatens."""
+        due = self._shop.deliveries[key].due
+        threatened = set()
+        found: Counter[str] = Counter()
+        for peg in self.pegs:
+            if peg.key == key and self._may_fall_short(peg):
+                threatened.add(peg.code)
+            elif peg.key not in (key, None) and peg.code in threatened and peg.batch and peg.batch.ready <= due:
+                found[peg.code] += peg.pieces
+        return found
+
+    def _may_fall_short(self, peg: Peg) -> bool:
+        """Whether scrap may yet be found among its pieces when they leave finishing."""
+        item = self._shop.items.get(peg.code)
+        in_stock = peg.batch is not None and peg.batch.in_stock
+        return bool(item and item.scrap_percent and self._shop.settings.late_scrap_percent and not in_stock)
+
     def pour_date(self, batch: Batch) -> dt.date:
         """The working day of a pour, as on its heat sheet."""
         heat = batch.heat
@@ -175,9 +193,7 @@ class Pegging:
             lines = (line for line in delivery.lines if (line.item, key) in last_served)
             wanted += [(last_served[line.item, key], line.spares) for line in lines if line.spares]
         for peg in {code: peg for (code, _key), peg in last_served.items()}.values():
-            in_stock = peg.batch is not None and peg.batch.in_stock
-            at_risk = peg.code in shop.items and shop.items[peg.code].scrap_percent and not in_stock
-            if at_risk and shop.settings.late_scrap_percent:
+            if self._may_fall_short(peg):
                 wanted.append((peg, sum(batch.pieces for batch in self.batches[peg.code])))
         for peg, spares in wanted:
             taken = self._take(peg.code, spares)

@@ -20,8 +20,7 @@ from foundryplanner.reports import plan_lists, shop_lists
 from foundryplanner.reports.charge_lists import charge_list, purchase_list
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import LATE_MARK, Report, TimedHeat
-from foundryplanner.reports.workbook_file import save_workbook
-from foundryplanner.reports.worksheet import add_sheet, escaped
+from foundryplanner.reports.worksheet import add_sheet, escaped, save_workbook
 
 _ALLOY_TINTS = ("BBD7F0", "FFD8A8", "C3E6C0", "F5C2C2", "D9CCEE", "FFF0A8", "BFE8E4", "F3CDE6", "DDD0C0", "DDDDDD")
 _WRITTEN_IF_CHANGED = ("firmness", "longest_wait_days")  # settings that say nothing about most books

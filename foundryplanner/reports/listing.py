@@ -25,3 +25,4 @@ class Listing:
     fields: Sequence[Field]
     rows: Sequence[Row]
     headings: Mapping[Value, str] = field(default_factory=dict)  # on paper, in place of these first values
+    printed_title: str = ""  # on paper, in place of the title, which is the name of its worksheet

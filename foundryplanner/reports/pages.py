@@ -12,11 +12,16 @@ from foundryplanner.reports.canvas import UNITS_PER_POINT, Band, Box, Mark, Styl
 from foundryplanner.reports.listing import Field, Listing, Row, Value
 from foundryplanner.reports.report import Report
 
-BODY, STRONG, SMALL = Style(), Style(bold=True), Style(7.5)
-HEADING, TITLE = Style(11, bold=True), Style(15, bold=True)
+BODY = Style()
+STRONG = Style(bold=True)
+SMALL = Style(7.5)
+HEADING = Style(11, bold=True)
+TITLE = Style(15, bold=True)
 _HEADER = Style(7.5, bold=True)
 PAD = 3.0
-_HEAD, _FOOT, _GAP = 44.0, 16.0, 9.0
+_HEAD = 44.0  # points, like the next two
+_FOOT = 16.0
+_GAP = 9.0
 _MOST_LINES = 8  # in one cell
 
 
@@ -37,7 +42,8 @@ class Pages:
         """Starts a page. The pages that follow from it repeat its titles."""
         self._titles = (title, subtitle)
         self._used = 0.0
-        stamp_width, subtitle_width = BODY.width(self._stamp), HEADING.width(subtitle)
+        stamp_width = BODY.width(self._stamp)
+        subtitle_width = HEADING.width(subtitle)
         marks: list[Mark] = [
             Text(0, 0, STRONG.wrap(self._report.foundry, self.width - stamp_width - _GAP)[0], STRONG),
             Text(self.width, 0, self._stamp, BODY, right=True),
@@ -66,7 +72,7 @@ class Pages:
         self._place(self.heading(text))
 
     def add_listing(self, listing: Listing) -> None:
-        self.start(listing.title)
+        self.start(listing.printed_title or listing.title)
         fields = self.fitted(listing.fields[1:], [row[1:] for row in listing.rows])
 
         def heading_of(row: Row) -> str:

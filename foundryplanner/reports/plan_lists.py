@@ -5,7 +5,7 @@ import datetime as dt
 from foundryplanner.i18n import _
 from foundryplanner.model.evaluation import COST_LABELS
 from foundryplanner.model.pegging import Share
-from foundryplanner.planning.dates.forecast import Expectation, Standing, whole_percent
+from foundryplanner.planning.dates.forecast import Expectation, Timeliness, whole_percent
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import Report
 from foundryplanner.solver.methods import METHODS
@@ -16,7 +16,7 @@ def summary(report: Report) -> Listing:
     evaluation = report.evaluation
     days = report.shop.calendar.days
     counts = report.forecast.counts
-    standings = [each for each in Standing if counts[each] or each is not Standing.UNKNOWN]
+    counted = [each for each in Timeliness if counts[each] or each is not Timeliness.UNKNOWN]
     bound = report.plan.lower_bound
     rows: list[Row] = [
         (_("Foundry name"), report.shop.settings.foundry_name),
@@ -31,7 +31,7 @@ def summary(report: Report) -> Listing:
         (_("Heats"), len(evaluation.heats)),
         (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),
         (f"{_('Fill')} (%)", round(100 * evaluation.fill, 1)),
-        *((f"{_('Deliveries')}: {_(standing)}", counts[standing]) for standing in standings),
+        *((f"{_('Deliveries')}: {_(timeliness)}", counts[timeliness]) for timeliness in counted),
         (_("Days late"), sum(each.days_late for each in report.expected.values())),
         *((_("Broken rule"), violation.message) for violation in evaluation.violations),
     ]
@@ -94,8 +94,10 @@ def pour_fields() -> tuple[Field, ...]:
 def pour_row(report: Report, line: Share) -> Row:
     item = report.shop.items[line.item]
     delivery = line.delivery
-    order, customer, due = (delivery.order, delivery.customer, delivery.due_date) if delivery else ("", "", None)
-    return order, customer, item.item, item.description, line.quantity, line.quantity * item.weight_kg, due
+    what = item.item, item.description, line.quantity, line.quantity * item.weight_kg
+    if delivery is None:
+        return "", "", *what, None
+    return delivery.order, delivery.customer, *what, delivery.due_date
 
 
 def delivery_list(report: Report) -> Listing:
@@ -111,7 +113,7 @@ def delivery_list(report: Report) -> Listing:
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.due_date, row.order)):
         outcome = report.evaluation.deliveries[row.key]
         expected = report.expected[row.key]
-        facts = (_(expected.standing), outcome.completed, round(outcome.lateness, 2), expected.why)
+        facts = (_(expected.timeliness), outcome.completed, round(outcome.lateness, 2), expected.why)
         rows.append(
             (row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late, *sureness_row(expected))
         )

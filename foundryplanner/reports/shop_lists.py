@@ -35,7 +35,8 @@ def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
     for row in moulding.moulding_list(shop, report.forecast.outlook):
         if max(start, row.date) in days:
             item = shop.items[row.item]
-            what = (row.item, item.description, ", ".join(row.orders), *[row.flask] * len(flask_field), item.alloy)
+            flask = [row.flask] if flask_field else []
+            what = (row.item, item.description, ", ".join(row.orders), *flask, item.alloy)
             pour = (row.pour_date, row.heat.furnace, row.number)
             rows.append((row.date, *what, row.moulds * item.cavities, row.moulds, *pour, None))
     early = (row[0] for row in rows if isinstance(row[0], dt.date) and row[0] < start)
@@ -86,7 +87,7 @@ def late_list(report: Report) -> Listing:
     for row in sorted(report.shop.deliveries.values(), key=lambda row: (row.customer, row.due_date, row.order)):
         expected = report.expected[row.key]
         if expected.late or expected.at_risk:
-            lateness = (_(expected.standing), expected.date, expected.days_late or None, expected.why)
+            lateness = (_(expected.timeliness), expected.date, expected.days_late or None, expected.why)
             rows.append((row.customer, row.order, row.due_date, *lateness, *sureness_row(expected)))
     fields = (
         Field(_("Customer")),
@@ -98,4 +99,4 @@ def late_list(report: Report) -> Listing:
         Field(_("Reason"), 5.2),
         *sureness_fields(),
     )
-    return Listing(_("Late orders"), fields, rows)
+    return Listing(_("Late orders"), fields, rows, printed_title=_("Late orders, and orders at risk"))

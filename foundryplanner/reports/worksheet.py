@@ -1,15 +1,23 @@
-"""Writes one table to a worksheet: real dates and numbers, text that stays text, and a header that stays put."""
+"""Writes tables to worksheets, with real dates and numbers and with text that stays text, and saves the workbook."""
 
 import datetime as dt
+import io
 import re
 import textwrap
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.writer.excel import ExcelWriter
 
+from foundryplanner.exchange.atomic import replacing
 from foundryplanner.i18n import language
 from foundryplanner.reports.listing import Field, Listing, Row, Value
 
@@ -90,3 +98,30 @@ def _put(sheet: Worksheet, row: int, column: int, field: Field, value: Value) ->
             cell.number_format = "0%"
         case _ if field.decimals is not None:
             cell.number_format = f"#,##0.{'0' * field.decimals}".rstrip(".")
+
+
+def save_workbook(workbook: Workbook, path: Path) -> None:
+    """Whole or not at all. Raises WriteError with the cause.
+
+    It is put together in memory, so that a full disk is met in one place and leaves nothing open.
+    """
+    content = io.BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED) as archive:
+        _MemoryWriter(workbook, archive).write_data()
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.getvalue())
+
+
+class _MemoryWriter(ExcelWriter):
+    """openpyxl passes each sheet through a temporary file, and prints tracebacks later if that cannot be written."""
+
+    _archive: ZipFile
+
+    def write_worksheet(self, ws: Any) -> None:
+        text = io.BytesIO()
+        writer: Any = WorksheetWriter(ws, text)
+        writer.write()
+        ws._drawing = SpreadsheetDrawing()
+        ws._rels = writer._rels
+        self._archive.writestr(ws.path[1:], text.getvalue())
+        self.manifest.append(ws)

@@ -53,3 +53,11 @@ def test_a_waiting_order_claims_nothing():
 def test_parts_are_for_the_orders_of_their_product():
     tables = {"products": [Product("P", stock=1)], "parts": [Part("P", "A", 2)]}
     assert shares(4, orders=[OrderLine("pump", "P", 3, day(0))], **tables) == [[("pump", 4)]]
+
+
+def test_spares_guard_the_last_line_and_its_pieces_stand_in_for_the_one_before():
+    item = Item("A", "GG25", 1.0, scrap_percent=1.0)
+    shop = checked_shop(small_book(orders=ORDERS, items=[item], objective="rolling", late_scrap_percent=50.0))
+    pegging = Pegging(shop, Plan((Heat(day(0), "F1", 0, "GG25", (Pour("A", 9),)),)))
+    keys = [("sooner", day(0)), ("later", day(1))]
+    assert [(pegging.spares(key)["A"], pegging.stand_ins(key)["A"]) for key in keys] == [(0, 6), (2, 0)]

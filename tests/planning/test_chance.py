@@ -8,7 +8,7 @@ from foundryplanner.model.plan import Locks, MustShip
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FinishingLot, Item, OrderLine, Supply
 from foundryplanner.planning.dates import chance
-from foundryplanner.planning.dates.forecast import Standing, forecast
+from foundryplanner.planning.dates.forecast import Timeliness, forecast
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book
 from tests.planning.shops import limited_shop, plan_by_queue
@@ -36,7 +36,7 @@ def test_what_is_in_stock_is_sure():
 def test_a_lot_in_finishing_carries_the_late_scrap_and_a_spare_lessens_it(pieces, expected):
     found = told(4, finishing=in_finishing(pieces), late_scrap_percent=100)
     assert (found.sureness.chance, found.sureness.ready, found.sureness.slack) == (pytest.approx(expected), day(3), 1)
-    assert found.standing is (Standing.AT_RISK if pieces == 4 else Standing.ON_TIME)
+    assert found.timeliness is (Timeliness.AT_RISK if pieces == 4 else Timeliness.ON_TIME)
     assert found.why == ("Scrap may leave BODY short, with no time to make it again." if pieces == 4 else "")
 
 
@@ -91,3 +91,9 @@ def test_a_later_due_date_is_never_less_likely_for_the_same_pours(seed):
         assert (by_date[-1] > 0.999) == bool(each.date)
         assert each.at_risk == (not each.late and each.sureness.chance < chance.AT_RISK_BELOW)
         assert each.date is None or each.sureness.ready <= each.date
+
+
+@pytest.mark.parametrize(("pieces", "expected"), [(4, 0.60), (5, 0.85)])
+def test_the_example_in_the_manual(pieces, expected):
+    found = told(4, finishing=in_finishing(pieces), late_scrap_percent=100, finishing_spread_days=1.0)
+    assert found.sureness.chance == pytest.approx(expected, abs=0.005)

@@ -9,7 +9,7 @@ from foundryplanner.model.evaluation import Rule
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, Pour, pieces_poured
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.planning.dates.filling import Waiting, fill
+from foundryplanner.planning.dates.filling import QueueEntry, fill
 from foundryplanner.planning.editing.edits import Editor
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.problem.dispatch import dispatch
@@ -44,14 +44,14 @@ def test_a_plan_melts_as_many_heats_as_the_moulds_need(method, objective):
 
 
 def test_the_outlook_keeps_to_it():
-    heats = fill(light_moulds(), [heat(0, 0, "GG25", CAP=4)], [Waiting("CAP", 8)], Locks())
+    heats = fill(light_moulds(), [heat(0, 0, "GG25", CAP=4)], [QueueEntry("CAP", 8)], Locks())
     assert [each.pours for each in heats] == [(Pour("CAP", pieces),) for pieces in (6, 6, 6, 2)]
 
 
 def test_the_outlook_leaves_a_place_for_the_heavy_mould_that_makes_the_minimum_charge():
     items = [t.Item("CAP", "GG25", 1.0), t.Item("BODY", "GG25", 60.0)]
     shop = light_moulds(items=items, furnaces=[replace(FURNACE, min_charge_kg=50)])
-    heats = fill(shop, [], [Waiting("CAP", 4), Waiting("BODY", 2)], Locks())
+    heats = fill(shop, [], [QueueEntry("CAP", 4), QueueEntry("BODY", 2)], Locks())
     assert [pieces_poured([each]) for each in heats] == [{"CAP": 2, "BODY": 1}] * 2
 
 

@@ -74,6 +74,6 @@ def test_no_page_shows_a_stored_name_and_an_order_without_a_date_has_one_word(qt
         dict(cells(workspace.board.deliveries, 0, 3))["heavy"],
         dict(cells(workspace.overview.late, 0, 3))["heavy"],
         dict(cells(workspace.tracking.lines, 0, 5))["heavy"],
-        i18n._(never.standing),
+        i18n._(never.timeliness),
         never.date_in_words(),
     } == {i18n._("cannot be made")}

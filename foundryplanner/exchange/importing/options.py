@@ -110,13 +110,13 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="UNIT=N",
         help=_("the pieces in a unit of measure, such as Box=4; may be repeated"),
     )
-    add("--one-alloy", metavar="ALLOY", help=_("the alloy of all new parts, for a file that names none"))
+    add("--one-alloy", metavar="ALLOY", help=_("the alloy of all new items, for a file that names none"))
     add("--headings", choices=HEADED, help=_("what the rows name that stand alone above their lines"))
     add("--year", type=_year, help=_("the year of dates and weeks that have none, or nearest"))
     add("--weight-per", choices=("piece", "line"), help=_("whether the weight is one piece's or the whole line's"))
     add("--priority", choices=("rank", "multiplier"), help=_("whether priority 1 comes first, or the highest number"))
     add("--scrap", choices=("percent", "fraction", "pieces"), help=_("what the numbers under Scrap are"))
-    add("--finishing-days", type=_days, metavar="N", help=_("working days from pouring to shipping, for new parts"))
+    add("--finishing-days", type=_days, metavar="N", help=_("working days from pouring to shipping, for new items"))
     add("--answers", type=Path, metavar="FILE", help=_("keeps these answers and the totals for the next such file"))
 
 

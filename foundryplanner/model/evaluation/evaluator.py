@@ -1,4 +1,4 @@
-"""The one evaluator: it checks and prices every plan, and shares no code with the formulations."""
+"""The one evaluator: it checks and prices every plan. Of the solvers' code it shares only the rolling cost."""
 
 import math
 from collections import Counter, defaultdict

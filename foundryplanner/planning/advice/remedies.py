@@ -15,7 +15,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import TOLERANCE, DeliveryKey, Shop
 from foundryplanner.model.tables import PARTIAL
 from foundryplanner.planning.advice import overtime
-from foundryplanner.planning.dates.filling import Waiting
+from foundryplanner.planning.dates.filling import QueueEntry
 from foundryplanner.planning.dates.inserting import inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook
 from foundryplanner.planning.dates.parcels import lacks, open_parcels, planned_parcels, stretched
@@ -187,7 +187,7 @@ class _Case:
             return None
         first = ahead_from or 0
         late = self._late_moulds(far)
-        own = [Waiting(item, moulds, first) for item, moulds in sum(late.values(), Counter[str]()).items()]
+        own = [QueueEntry(item, moulds, first) for item, moulds in sum(late.values(), Counter[str]()).items()]
         own.sort(key=lambda entry: -far.finishing_periods(entry.item))
         staying = []
         displaced = []
@@ -216,10 +216,12 @@ class _Case:
         pieces: dict[Heat | None, Counter[str]] = defaultdict(Counter)
         for heat, shares in before.pegging.shares.items():
             period = before.shop.calendar.period_of[heat.date]
-            for share in shares if heat not in self._locks.heats and heat.date not in self._locks.days else ():
-                own = share.delivery and share.delivery.key == self._key
+            if heat in self._locks.heats or heat.date in self._locks.days:
+                continue
+            for share in shares:
+                own = share.delivery and share.delivery.key == self._key and share.quantity > share.spares
                 if own and period > max(0, due - far.finishing_periods(share.item)):
-                    pieces[heat][share.item] += share.quantity
+                    pieces[heat][share.item] += share.quantity - share.spares
         for share in before.pegging.unpoured:
             if share.delivery and share.delivery.key == self._key:
                 pieces[None][share.item] += share.quantity

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.project import Project
-from foundryplanner.model.project.history import SCRAP, Source
+from foundryplanner.model.project.history import READY, SCRAP, Source
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.closing.tracing import heat_of, lots_poured
@@ -103,7 +103,8 @@ def shop_experience(project: Project, shop: Shop) -> ShopExperience:
                     days_off.append(calendar.first_day(ready[source]) - calendar.first_day(pour.ready_date))
     scrap = (booking for booking in project.bookings if booking.kind == SCRAP)
     late = sum(booking.quantity for booking in scrap if booking.source and heat_of(booking.source) in finished)
+    redated = any(booking.kind == READY for booking in project.bookings)  # or the shop does not book its delays
     return ShopExperience(
         float(round(100 * late / (late + at_pour))) if late + at_pour >= _FEW else None,
-        round(math.sqrt(fmean(days**2 for days in days_off)), 1) if len(days_off) >= _FEW else None,
+        round(math.sqrt(fmean(days**2 for days in days_off)), 1) if redated and len(days_off) >= _FEW else None,
     )

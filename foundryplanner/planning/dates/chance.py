@@ -60,8 +60,8 @@ class _Way:
 
 
 @dataclass(frozen=True, slots=True)
-class _Supply:
-    """How one item of a delivery is supplied."""
+class _Cover:
+    """What covers one item of a delivery."""
 
     last: Batch  # with the last piece that is expected to ship
     ways: tuple[_Way, ...]  # the first is that batch
@@ -88,17 +88,17 @@ class Chances:
         calendar = self._shop.calendar
         due_date = due_date or key[1]
         needs = {each.code: each for each in self._ahead.pegging.requirements[key] if each.code in self._shop.items}
-        supplies = [supply for need in needs.values() if (supply := self._supply(need))]
-        ready = max((self._ahead.pegging.ready_date(each.last) for each in supplies), default=calendar.days[0])
-        after = self._after_finishing(key, expected, max((each.last.ready for each in supplies), default=0))
+        covers = [cover for need in needs.values() if (cover := self._cover(need))]
+        ready = max((self._ahead.pegging.ready_date(each.last) for each in covers), default=calendar.days[0])
+        after = self._after_finishing(key, expected, max((each.last.ready for each in covers), default=0))
         slack = calendar.day_number(due_date) - calendar.day_number(ready) - after * calendar.period_days
         due = calendar.due_period(due_date) - after
         if due < 0:
             return Sureness(0.0, ready, slack)
-        slips = self._slips(key, supplies, due)
-        chance = _on_time([each.ways for each in supplies], due, slips, self._spread)
+        slips = self._slips(key, covers, due)
+        chance = _on_time([each.ways for each in covers], due, slips, self._spread)
         at_risk = chance < AT_RISK_BELOW and expected <= due_date
-        return Sureness(chance, ready, slack, self._threat(supplies, due, slips) if at_risk else "")
+        return Sureness(chance, ready, slack, self._threat(covers, due, slips) if at_risk else "")
 
     def _after_finishing(self, key: DeliveryKey, expected: dt.date, ready: int) -> int:
         """The periods from its last piece to its shipment: assembly, and whatever else a late delivery waits for."""
@@ -108,7 +108,7 @@ class Chances:
         units = sum(each.lacking for each in self._ahead.pegging.requirements[key] if each.code in shop.products)
         return max(0, min(shop.assembly_periods(units) - 1, shop.calendar.due_period(expected) - ready))
 
-    def _supply(self, need: Requirement) -> _Supply | None:
+    def _cover(self, need: Requirement) -> _Cover | None:
         batches = self._ahead.pegging.batches[need.code]
         totals = accumulate(batch.pieces for batch in batches)
         last = next((index for index, total in enumerate(totals) if total >= need.end), None)
@@ -120,7 +120,7 @@ class Chances:
             if way.chance > so_far or not ways:
                 ways.append(replace(way, chance=way.chance - so_far))
                 so_far = way.chance
-        return _Supply(batches[last], tuple(ways))
+        return _Cover(batches[last], tuple(ways))
 
     def _enough_by(self, need: Requirement, batches: list[Batch], last: int) -> Iterator[_Way]:
         """The chance of enough good pieces with the batch `last`, with each later one, and once scrap is made up."""
@@ -166,9 +166,9 @@ class Chances:
     def _poured_in(self, batch: Batch) -> int:
         return batch.ready - self._shop.finishing_periods(batch.code)
 
-    def _slips(self, key: DeliveryKey, supplies: list[_Supply], due: int) -> _Slips:
+    def _slips(self, key: DeliveryKey, covers: list[_Cover], due: int) -> _Slips:
         """By how much its pours move. No later work takes the room of a delivery with a must-ship date."""
-        poured = [each.last for each in supplies if each.last.heat]
+        poured = [each.last for each in covers if each.last.heat]
         if not poured:
             return _NO_SLIP
         last_ready = max(batch.ready for batch in poured)
@@ -204,17 +204,17 @@ class Chances:
             shares.append([taken / room if room else 0.0 for taken, room in totals])
         return [min(FULLEST, max(column)) for column in zip(*shares, strict=False)]
 
-    def _threat(self, supplies: list[_Supply], due: int, slips: _Slips) -> str:
+    def _threat(self, covers: list[_Cover], due: int, slips: _Slips) -> str:
         """The one cause that by itself leaves the least chance, and the item that it hits hardest."""
-        expected: list[tuple[_Way, ...]] = [(replace(each.ways[0], chance=1.0),) for each in supplies]
+        expected: list[tuple[_Way, ...]] = [(replace(each.ways[0], chance=1.0),) for each in covers]
         causes = (
-            (self._scrap_threat, [each.ways for each in supplies], _NO_SLIP, 0.0),
+            (self._scrap_threat, [each.ways for each in covers], _NO_SLIP, 0.0),
             (self._finishing_threat, expected, _NO_SLIP, self._spread),
             (self._room_threat, expected, slips, 0.0),
         )
         words, ways, slips, spread = min(causes, key=lambda cause: _on_time(cause[1], due, cause[2], cause[3]))
-        worst = min(range(len(supplies)), key=lambda index: _on_time([ways[index]], due, slips, spread))
-        return words(supplies[worst].last, due)
+        worst = min(range(len(covers)), key=lambda index: _on_time([ways[index]], due, slips, spread))
+        return words(covers[worst].last, due)
 
     def _scrap_threat(self, batch: Batch, _due: int) -> str:
         return _("Scrap may leave {item} short, with no time to make it again.").format(item=batch.code)

@@ -30,7 +30,7 @@ _MOST_HEATS = 30_000  # what is left then gets no date
 
 
 @dataclass(eq=False)
-class Waiting:
+class QueueEntry:
     """Moulds of one item that wait for a heat. A `Floor` counts them down as it places them."""
 
     item: str
@@ -47,7 +47,7 @@ class _FloorHeat(HeatLoad):
     start: float
     alloy: str
     pieces: Counter[str] = field(default_factory=Counter)
-    placed: Counter[Waiting] = field(default_factory=Counter)  # the moulds that came from the queue
+    placed: Counter[QueueEntry] = field(default_factory=Counter)  # the moulds that came from the queue
 
 
 def _when(melt: _FloorHeat) -> tuple[int, float]:
@@ -59,7 +59,7 @@ def carry_on() -> None:
 
 
 def fill(
-    shop: Shop, heats: Sequence[Heat], queue: Sequence[Waiting], locks: Locks, pulse: Callable[[], None] = carry_on
+    shop: Shop, heats: Sequence[Heat], queue: Sequence[QueueEntry], locks: Locks, pulse: Callable[[], None] = carry_on
 ) -> list[Heat]:
     """`heats` and the whole queue, wave by wave, so that a far-off order has no say in the heats of nearer ones."""
     first, queue = _made_moulds_first(shop, heats, queue)
@@ -75,8 +75,8 @@ def fill(
 
 
 def _filled(
-    shop: Shop, heats: Sequence[Heat], wave: Sequence[Waiting], locks: Locks, pulse: Callable[[], None]
-) -> tuple[list[Heat], list[Waiting]]:
+    shop: Shop, heats: Sequence[Heat], wave: Sequence[QueueEntry], locks: Locks, pulse: Callable[[], None]
+) -> tuple[list[Heat], list[QueueEntry]]:
     """The heats, and what found none. That is tried once more at the front, as a forbidden change may be the cause."""
     results = []
     for _round in range(2):
@@ -92,8 +92,8 @@ def _filled(
 
 
 def _made_moulds_first(
-    shop: Shop, heats: Iterable[Heat], queue: Iterable[Waiting]
-) -> tuple[list[Waiting], list[Waiting]]:
+    shop: Shop, heats: Iterable[Heat], queue: Iterable[QueueEntry]
+) -> tuple[list[QueueEntry], list[QueueEntry]]:
     """The moulds on hand, which go first as they keep their flasks from all ahead of them, and the rest."""
     made = Counter({item: moulds for item, moulds in shop.moulds_on_hand.items() if shop.items[item].flask})
     made.subtract({item: pieces // shop.items[item].cavities for item, pieces in pieces_poured(heats).items()})
@@ -116,7 +116,7 @@ class Floor:
         self,
         shop: Shop,
         heats: Iterable[Heat],
-        queue: Iterable[Waiting],
+        queue: Iterable[QueueEntry],
         locks: Locks,
         pulse: Callable[[], None] = carry_on,
     ) -> None:
@@ -124,7 +124,7 @@ class Floor:
         self._pulse = pulse
         self._workload = Workload(limits_of(shop))
         self._locked_periods = {shop.calendar.period_of.get(date) for date in locks.days}
-        self._queue: dict[str, list[Waiting]] = defaultdict(list)  # by alloy
+        self._queue: dict[str, list[QueueEntry]] = defaultdict(list)  # by alloy
         self._lightest: dict[str, float] = defaultdict(lambda: math.inf)  # mould of each alloy
         for entry in queue:
             alloy = shop.items[entry.item].alloy
@@ -163,9 +163,9 @@ class Floor:
             for melt in sorted(self._melts, key=lambda melt: (*_when(melt), melt.furnace.furnace))
         ]
 
-    def place(self, entries: Iterable[Waiting]) -> None:
+    def place(self, entries: Iterable[QueueEntry]) -> None:
         """Places these entries of the queue in turn. The rest of the queue only makes up minimum charges."""
-        stuck: list[Waiting] = []
+        stuck: list[QueueEntry] = []
         for entry in entries:
             known = len(self._melts)
             if not self._place(entry):
@@ -173,7 +173,7 @@ class Floor:
             elif stuck and len(self._melts) > known:
                 stuck = [each for each in stuck if not (self._makes_way(self._melts[-1], each) and self._place(each))]
 
-    def _makes_way(self, melt: _FloorHeat, entry: Waiting) -> bool:
+    def _makes_way(self, melt: _FloorHeat, entry: QueueEntry) -> bool:
         """Whether the heat lifts a forbidden change or a setup loss that stood in the entry's way."""
         shop = self._shop
         alloy = shop.items[entry.item].alloy
@@ -184,7 +184,7 @@ class Floor:
         ]
         return capacities[0] < self._shop.mould_kg(entry.item) - TOLERANCE <= capacities[1]
 
-    def _place(self, entry: Waiting) -> bool:
+    def _place(self, entry: QueueEntry) -> bool:
         self._undercharged = False
         self._patience = _PATIENCE
         self._scan(entry, borrowing=False)
@@ -192,7 +192,7 @@ class Floor:
             self._scan(entry, borrowing=True)
         return not entry.moulds
 
-    def _scan(self, entry: Waiting, borrowing: bool) -> None:
+    def _scan(self, entry: QueueEntry, borrowing: bool) -> None:
         """Goes through the periods in which a heat has room or a furnace has time."""
         shop = self._shop
         alloy = shop.items[entry.item].alloy
@@ -220,10 +220,11 @@ class Floor:
                 period = soonest
                 ready = [furnace for furnace, first in zip(furnaces, free, strict=True) if first == period]
                 if not self._open(entry, ready, period, borrowing):
-                    idle += period > self._last_busy
+                    if period > self._last_busy:
+                        idle += 1
                     period += 1
 
-    def _had_better_wait(self, entry: Waiting, period: int, opening: int) -> bool:
+    def _had_better_wait(self, entry: QueueEntry, period: int, opening: int) -> bool:
         """Whether to pass over a day that would break its run up. No furnace is free before the period `opening`."""
         if entry.last == period or max(period + 1, opening) >= entry.pour_by:
             return False
@@ -284,7 +285,7 @@ class Floor:
             self._first_free[place] = start
         return start
 
-    def _open(self, entry: Waiting, furnaces: Sequence[Furnace], period: int, borrowing: bool) -> bool:
+    def _open(self, entry: QueueEntry, furnaces: Sequence[Furnace], period: int, borrowing: bool) -> bool:
         """A new heat: in the smallest furnace that holds all that waits for the alloy, or else in the largest."""
         self._pulse()
         shop = self._shop
@@ -324,7 +325,7 @@ class Floor:
                     self._remove(wash)
 
     def _run(
-        self, entry: Waiting, furnace: Furnace, period: int, borrowing: bool, washes: Sequence[_FloorHeat] = ()
+        self, entry: QueueEntry, furnace: Furnace, period: int, borrowing: bool, washes: Sequence[_FloorHeat] = ()
     ) -> bool:
         start = self._start(furnace, period)
         if start is None:
@@ -343,7 +344,7 @@ class Floor:
         self._keep(melt, may_grow=True)
         return True
 
-    def _charge(self, melt: _FloorHeat, entry: Waiting, first: int, borrowing: bool) -> bool:
+    def _charge(self, melt: _FloorHeat, entry: QueueEntry, first: int, borrowing: bool) -> bool:
         """Loads `first` moulds of the entry, then the minimum charge: from the queue, or if `borrowing` other heats."""
         if not (own := melt.fitting(entry.item, first)):
             return False
@@ -384,7 +385,7 @@ class Floor:
             self._patience = _PATIENCE_WITH_LIMITS
         return False
 
-    def _gains_room(self, entry: Waiting, period: int) -> bool:
+    def _gains_room(self, entry: QueueEntry, period: int) -> bool:
         """Whether the limits hold some of its moulds back now, and fewer later on."""
         now = self._workload.room(entry.item, period)[0]
         return now < entry.moulds and now < self._workload.room(entry.item, period + _PATIENCE_WITH_LIMITS)[0]
@@ -445,7 +446,7 @@ class Floor:
         if may_grow:
             insort(self._with_room[melt.alloy], melt, key=_when)
 
-    def _take(self, melt: _FloorHeat, entry: Waiting, moulds: int) -> None:
+    def _take(self, melt: _FloorHeat, entry: QueueEntry, moulds: int) -> None:
         """Negative moulds go back to the entry."""
         if not moulds:
             return

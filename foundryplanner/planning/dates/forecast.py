@@ -6,8 +6,11 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
+from foundryplanner.exchange.plan_json import Charges, Expected, save_plan
 from foundryplanner.i18n import N_, _, day_name, ngettext, number, percent, short_date
+from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.chance import Chances, Sureness
@@ -17,8 +20,8 @@ from foundryplanner.planning.explain.reasons import reasons
 NO_LOCKS = Locks()
 
 
-class Standing(enum.StrEnum):
-    """The one word for a delivery on screen, on paper and in Excel; `_(standing)` shows it."""
+class Timeliness(enum.StrEnum):
+    """The one word for a delivery on screen, on paper and in Excel; `_(timeliness)` shows it."""
 
     ON_TIME = N_("on time")
     AT_RISK = N_("at risk")
@@ -48,18 +51,18 @@ class Expectation:
         return self.reason or (self.sureness.threat if self.sureness else "")
 
     @property
-    def standing(self) -> Standing:
+    def timeliness(self) -> Timeliness:
         """A delivery is late from the day on which that is known, whether or not it is due within the plan."""
         if self.date is None:
-            return Standing.IMPOSSIBLE if self.late else Standing.UNKNOWN
+            return Timeliness.IMPOSSIBLE if self.late else Timeliness.UNKNOWN
         if self.late:
-            return Standing.LATE
-        return Standing.AT_RISK if self.at_risk else Standing.ON_TIME
+            return Timeliness.LATE
+        return Timeliness.AT_RISK if self.at_risk else Timeliness.ON_TIME
 
     def date_in_words(self) -> str:
         """Such as `12 Mar 2027, 3 days late`; with its chance if it is at risk, and only the date if it is on time."""
         if self.date is None:
-            return _(self.standing) if self.late else ""
+            return _(self.timeliness) if self.late else ""
         if self.sureness and self.at_risk:
             text = _("{date}, {chance} likely to be on time")
             return text.format(date=short_date(self.date), chance=percent(whole_percent(self.sureness.chance)))
@@ -85,14 +88,14 @@ class Forecast:
         return frozenset(key for key, expected in self.deliveries.items() if expected.at_risk)
 
     @cached_property
-    def counts(self) -> Counter[Standing]:
-        """How many deliveries there are of each standing."""
-        return Counter(expected.standing for expected in self.deliveries.values())
+    def counts(self) -> Counter[Timeliness]:
+        """How many deliveries there are of each timeliness."""
+        return Counter(expected.timeliness for expected in self.deliveries.values())
 
     @property
     def on_time(self) -> int:
         """How many deliveries are, and are not at risk."""
-        return self.counts[Standing.ON_TIME]
+        return self.counts[Timeliness.ON_TIME]
 
     @property
     def days_late(self) -> int:
@@ -132,3 +135,26 @@ def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
 def whole_percent(chance: float) -> float:
     """A chance as it is shown. It is rounded down, so that none seems to reach a threshold that it misses."""
     return math.floor(100 * chance + 0.005) / 100
+
+
+def save_with_dates(path: Path, shop: Shop, plan: Plan, ahead: Forecast, charges: Charges) -> None:
+    """Writes the plan as JSON. One that breaks a rule has no expected dates."""
+    expected = {key: _written(each) for key, each in ahead.deliveries.items()}
+    save_plan(path, plan, evaluate(shop, plan), expected, charges)
+
+
+def _written(expected: Expectation) -> Expected:
+    sureness = expected.sureness
+    if sureness is None:
+        return Expected(expected.reason or None, late=expected.late)
+    return Expected(
+        expected.reason or None,
+        expected.date,
+        expected.days_late,
+        expected.late,
+        sureness.ready,
+        sureness.slack,
+        round(sureness.chance, 4),
+        expected.at_risk,
+        sureness.threat or None,
+    )

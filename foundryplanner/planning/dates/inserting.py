@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.filling import Floor, Waiting, carry_on
+from foundryplanner.planning.dates.filling import Floor, QueueEntry, carry_on
 from foundryplanner.planning.dates.parcels import Lack
 from foundryplanner.planning.editing.refitting import within_need
 from foundryplanner.solver.problem.dispatch import reshipped
@@ -18,7 +18,7 @@ class Insertion:
     ready: int | None  # the period in which the order's last mould leaves finishing; None if one finds no heat
 
 
-def split_at(far: Shop, heats: Iterable[Heat], locks: Locks, period: int) -> tuple[list[Heat], list[Waiting]]:
+def split_at(far: Shop, heats: Iterable[Heat], locks: Locks, period: int) -> tuple[list[Heat], list[QueueEntry]]:
     """The heats that are locked or come before the period, and the pours of the others in their order."""
     locked = set(locks.heats)
     staying = []
@@ -28,7 +28,7 @@ def split_at(far: Shop, heats: Iterable[Heat], locks: Locks, period: int) -> tup
             staying.append(heat)
         else:
             moving += [
-                Waiting(each.item, each.quantity // far.items[each.item].cavities, period) for each in heat.pours
+                QueueEntry(each.item, each.quantity // far.items[each.item].cavities, period) for each in heat.pours
             ]
     return staying, moving
 
@@ -37,8 +37,8 @@ def inserted(
     far: Shop,
     heats: Iterable[Heat],
     locks: Locks,
-    own: Sequence[Waiting],
-    moving: Sequence[Waiting],
+    own: Sequence[QueueEntry],
+    moving: Sequence[QueueEntry],
     backlog: Iterable[Lack],
     pulse: Callable[[], None] = carry_on,
 ) -> Insertion:

@@ -8,7 +8,7 @@ from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.pegging import Netting, Requirement
 from foundryplanner.model.plan import Heat, Locks, Plan, pieces_poured
 from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
-from foundryplanner.planning.dates.filling import Waiting
+from foundryplanner.planning.dates.filling import QueueEntry
 from foundryplanner.planning.explain.obstacles import FURTHEST_DAYS, Obstacles
 from foundryplanner.solver.problem.inventory import Inventory
 
@@ -33,9 +33,9 @@ class Lack:
     pour_by: int  # the last period that leaves time for finishing and assembly
     spare: bool = False  # the parcel does not wait for them
 
-    def waiting(self, earliest: int) -> Waiting:
+    def waiting(self, earliest: int) -> QueueEntry:
         """Its entry in the queue, for the periods from `earliest` on."""
-        return Waiting(self.item, self.moulds, earliest, self.pour_by)
+        return QueueEntry(self.item, self.moulds, earliest, self.pour_by)
 
 
 class Spares:
@@ -47,7 +47,8 @@ class Spares:
         self._moulds = {(c.delivery.key, c.code): c.spares.moulds for c in claims if c.delivery and c.spares}
         self._own: dict[tuple[DeliveryKey, str], int] = {}  # good pieces, with those set for the item's earlier lines
         so_far: Counter[str] = Counter()
-        for delivery in sorted(shop.deliveries.values(), key=lambda each: each.due_date) if shop.rolling else ():
+        deliveries = shop.deliveries.values() if shop.rolling else ()
+        for delivery in sorted(deliveries, key=lambda each: each.due_date):
             for line in delivery.lines:
                 so_far[line.item] += line.spares or 0
                 self._own[delivery.key, line.item] = so_far[line.item]
@@ -156,7 +157,9 @@ class Reservations(Inventory):
         """Assembles what the parcel lacks, and gives the first period in which all of it is in stock."""
         steps = []
         for code, count in parcel.contents.items():
-            for period in range(self._assemble_from, self._shop.horizon) if code in self._shop.products else ():
+            if code not in self._shop.products:
+                continue
+            for period in range(self._assemble_from, self._shop.horizon):
                 if (missing := count - self._level[code][-1]) <= 0:
                     break
                 steps.append((code, period, self.assemble(code, period, missing)))

@@ -24,7 +24,7 @@ from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import checked_shop, validate
 from foundryplanner.model.tables import FIRM, Item, OrderLine
 from foundryplanner.planning.dates.chance import SAFE, Chances
-from foundryplanner.planning.dates.filling import Waiting
+from foundryplanner.planning.dates.filling import QueueEntry
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.inserting import Insertion, inserted, plan_from, split_at
 from foundryplanner.planning.dates.outlook import Outlook, outlook, shipped
@@ -334,7 +334,7 @@ class _Search:
         rest = [lack.waiting(period) for lack in found if lack.key != self._new.delivery.key]
         yield inserted(far, staying, self._locks, self._own(staying, [], period), rest, (), self._pulse)
 
-    def _own(self, heats: Sequence[Heat], ahead: Sequence[Parcel], earliest: int) -> list[Waiting]:
+    def _own(self, heats: Sequence[Heat], ahead: Sequence[Parcel], earliest: int) -> list[QueueEntry]:
         """The moulds that the order needs once the parcels `ahead` have had the stock and these heats."""
         found = lacks(self._far, heats, [*ahead, self._new])
         return [lack.waiting(earliest) for lack in found if lack.key == self._new.delivery.key]

@@ -25,7 +25,8 @@ def overdue_kg(shop: Shop, plan: Plan) -> list[float]:
 
 def furnace_kg(shop: Shop, evaluation: Evaluation) -> tuple[list[float], list[float]]:
     """Poured and unused, in each period."""
-    poured, unused = [0.0] * shop.horizon, [0.0] * shop.horizon
+    poured = [0.0] * shop.horizon
+    unused = [0.0] * shop.horizon
     for facts in evaluation.heats:
         if facts.kg:
             poured[facts.period] += facts.kg

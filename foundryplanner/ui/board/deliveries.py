@@ -15,6 +15,7 @@ from foundryplanner.model.plan import MustShip
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.dates.forecast import Expectation
+from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.editing.holding import with_lines_changed, with_spares
 from foundryplanner.planning.editing.locking import with_must_ship, without_must_ship
 from foundryplanner.planning.views.analysis import Analysis
@@ -28,6 +29,7 @@ from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.planner import Planner
 
 LAST_COLUMN = 9
+_READY_AND_SLACK = (7, 8)  # columns
 _NO_STATE = (None,) * 6
 _AS_MANY_AS_PAY = -1
 
@@ -41,6 +43,8 @@ class Deliveries(RowsView):
         self._document = document
         self._planner = planner
         self._with_reasons = bool(last_column)
+        for index in _READY_AND_SLACK:  # beside the Gantt there is room for these or for the reason
+            self.setColumnHidden(index, self._with_reasons)
         self._lines: dict[DeliveryKey, list[OrderLine]] = {}
         command = partial(action, self)
         self.what_if = command(_("What would it take?"), lambda: ask_what_it_takes(self, document, self.key))
@@ -133,7 +137,7 @@ class Deliveries(RowsView):
         ):
             command.setVisible(applies)
             command.setEnabled(free and applies)
-        spares = _spares_in_words(self._spares(key)) if expected else ""
+        spares = _spares_in_words(ahead.outlook, key) if ahead and expected else ""
         must_ship = "★ " + _("It must ship by {day}.").format(day=short_date(lock.by)) if lock else ""
         self.reason.setText(" ".join(filter(None, (must_ship, self._note(key, expected), spares))))
         self.reason.setVisible(bool(self.reason.text()))
@@ -210,13 +214,20 @@ def _state(expected: Expectation | None) -> tuple[object, ...]:
     if expected is None or expected.sureness is None:
         return _NO_STATE
     sureness = expected.sureness
-    dates = _(expected.standing), expected.date, expected.days_late or None
+    dates = _(expected.timeliness), expected.date, expected.days_late or None
     return *dates, chance_cell(sureness.chance), sureness.ready, sureness.slack
 
 
-def _spares_in_words(spares: Counter[str]) -> str:
-    pieces = ", ".join(f"{number(count)} × {item}" for item, count in spares.items())
-    return _("Spares: {pieces}.").format(pieces=pieces) if pieces else ""
+def _spares_in_words(ahead: Outlook, key: DeliveryKey) -> str:
+    """What the delivery can fall back on if scrap is found late."""
+    sentences = []
+    for text, counts in (
+        (_("Spares: {pieces}."), ahead.pegging.spares(key)),
+        (_("Ready in time for later orders, to stand in for scrap: {pieces}."), ahead.pegging.stand_ins(key)),
+    ):
+        if pieces := ", ".join(f"{number(count)} × {item}" for item, count in counts.items()):
+            sentences.append(text.format(pieces=pieces))
+    return " ".join(sentences)
 
 
 def _release_date(lines: list[OrderLine]) -> dt.date | None:

@@ -26,7 +26,7 @@ class MouldingPage(Page):
         what = [_("Mould by"), _("Item"), _("Description"), _("Order"), _("Flask"), _("Moulds"), _("Pieces")]
         heat = [_("Alloy"), _("Pour date"), _("Furnace"), _("Heat")]
         self.moulds = RowsView([*what, *heat, _("Note")], _("Nothing to list."))
-        self.search = search_box(_("Order, part or flask"), self.moulds.search)
+        self.search = search_box(_("Order, item or flask"), self.moulds.search)
         top = row(self.summary, self.search)
         top.setStretch(0, 4)
         top.setStretch(1, 1)

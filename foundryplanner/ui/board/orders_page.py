@@ -11,7 +11,7 @@ from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.board.deliveries import LAST_COLUMN, Deliveries
 from foundryplanner.ui.common.rows import Index
-from foundryplanner.ui.common.theme import STANDING_COLOURS
+from foundryplanner.ui.common.theme import TIMELINESS_COLOURS
 from foundryplanner.ui.common.widgets import column, label, row, search_box
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
@@ -96,7 +96,7 @@ class _Spans(QStyledItemDelegate):
             last = shop.calendar.due_period(expected.date)
             first = min(last, self.first_pour.get(key, last))
             span = self.slot(area, first).united(self.slot(area, last)).adjusted(1, 5, -1, -5)
-            colour = QColor(STANDING_COLOURS[expected.standing])
+            colour = QColor(TIMELINESS_COLOURS[expected.timeliness])
             painter.fillRect(span, QColor(colour.red(), colour.green(), colour.blue(), 110))
             span.setRight(min(span.right(), self.slot(area, shop.horizon).left()))
             if first < shop.horizon:

@@ -160,7 +160,7 @@ class PlanBoard(Page):
         expected = self.gantt.expected[delivery.key]
         if days := expected.days_late:
             return ngettext("{days} day late", "{days} days late", days).format(days=number(days)), delivery.customer
-        return _(expected.standing) if expected.late or expected.at_risk else None, delivery.customer
+        return _(expected.timeliness) if expected.late or expected.at_risk else None, delivery.customer
 
     def _clicked_day(self) -> tuple[dt.date, str] | None:
         """The working day and the furnace of the last click on the Gantt."""

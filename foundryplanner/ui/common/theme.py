@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from foundryplanner.i18n import N_
 from foundryplanner.paths import resource
-from foundryplanner.planning.dates.forecast import Standing
+from foundryplanner.planning.dates.forecast import Timeliness
 
 THEMES = {"system": N_("As the system"), "light": N_("Light"), "dark": N_("Dark")}
 THEME_SETTING = "view/theme"
@@ -19,12 +19,12 @@ ORANGE = "#e69f00"
 RED = "#d55e00"
 PURPLE = "#cc79a7"
 GREY = "#8c939b"
-STANDING_COLOURS = {
-    Standing.ON_TIME: GREEN,
-    Standing.AT_RISK: ORANGE,
-    Standing.LATE: RED,
-    Standing.IMPOSSIBLE: PURPLE,
-    Standing.UNKNOWN: GREY,
+TIMELINESS_COLOURS = {
+    Timeliness.ON_TIME: GREEN,
+    Timeliness.AT_RISK: ORANGE,
+    Timeliness.LATE: RED,
+    Timeliness.IMPOSSIBLE: PURPLE,
+    Timeliness.UNKNOWN: GREY,
 }
 ERROR_TINT = QColor(220, 50, 50, 80)
 WARNING_TINT = QColor(230, 160, 0, 80)

@@ -10,7 +10,7 @@ from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
 from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, splitter
 from foundryplanner.ui.history.chances_panel import ChancesPanel
-from foundryplanner.ui.history.parts_panel import PartsPanel
+from foundryplanner.ui.history.experience_panel import ExperiencePanel
 from foundryplanner.ui.history.spares_panel import SparesPanel
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
@@ -28,7 +28,7 @@ class HistoryPage(Page):
         self.trace = RowsView([*shipped, *poured, _("Final analysis")], _("No shipment found."))
         self.search = search_box(_("Customer, order, item or melt log"), self.trace.search)
         weeks = panel(label(_("Deliveries, fill and scrap by week"), bold=True), self.weeks)
-        self.parts = PartsPanel(document)
+        self.parts = ExperiencePanel(document)
         booked = [_("Date"), _("Booking"), _("Item"), _("Pieces"), _("Order")]
         self.bookings = RowsView([*booked, *poured, _("Note")], _("Nothing has been booked between closes."))
         self.tabs = QTabWidget()

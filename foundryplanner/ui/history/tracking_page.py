@@ -25,8 +25,8 @@ class TrackingPage(Page):
         self._lines: dict[object, TrackedLine] = {}
         self._analysis = Analysis()
         names = [_("Order"), _("Customer"), _("Item"), _("Description"), _("Due date"), _("Expected")]
-        self.lines = RowsView([*names, *map(_, Stage), _("Spares")], _("No order, customer or part found."))
-        self.search = search_box(_("Order, customer or part"), self._search)
+        self.lines = RowsView([*names, *map(_, Stage), _("Spares")], _("No order, customer or item found."))
+        self.search = search_box(_("Order, customer or item"), self._search)
         self.lots = LotsView(_("Choose a line to see its pieces."))
         self.title = shrinkable(label(bold=True))
         self.remark = label(wrap=True)

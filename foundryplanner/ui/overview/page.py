@@ -12,13 +12,13 @@ from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.dates.forecast import Expectation, Standing
+from foundryplanner.planning.dates.forecast import Expectation, Timeliness
 from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Row, RowsView
 from foundryplanner.ui.common.rows_model import chance_cell
-from foundryplanner.ui.common.theme import BLUE, GREY, RED, SKY, STANDING_COLOURS
+from foundryplanner.ui.common.theme import BLUE, GREY, RED, SKY, TIMELINESS_COLOURS
 from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
 from foundryplanner.ui.overview import load_charts
 from foundryplanner.ui.overview.series import Series
@@ -118,7 +118,7 @@ class OverviewPage(Page):
         for key, each in sorted(expected.items(), key=lambda entry: (bool(entry[1].date), -entry[1].days_late)):
             if each.late or each.at_risk:
                 chance = chance_cell(each.sureness.chance) if each.sureness else None
-                lateness = (each.date or _(each.standing), each.days_late or None, chance, each.why)
+                lateness = (each.date or _(each.timeliness), each.days_late or None, chance, each.why)
                 rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], *lateness)))
         self.late.show_rows(rows)
         height = min(len(rows), _LATE_ROWS) * self.late.verticalHeader().defaultSectionSize()
@@ -142,9 +142,9 @@ class OverviewPage(Page):
             yield
 
     def _deliveries_chart(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
-        standings = Counter(each.standing for each in expected.values())
-        shown = (each for each in Standing if standings[each] or each in (Standing.ON_TIME, Standing.LATE))
-        bars = {_(standing): (standings[standing], STANDING_COLOURS[standing]) for standing in shown}
+        counted = Counter(each.timeliness for each in expected.values())
+        shown = (each for each in Timeliness if counted[each] or each in (Timeliness.ON_TIME, Timeliness.LATE))
+        bars = {_(timeliness): (counted[timeliness], TIMELINESS_COLOURS[timeliness]) for timeliness in shown}
         if held := {(line.order, line.due_date) for line in shop.book.orders} - expected.keys():
             bars[_("on hold")] = (len(held), GREY)
         counts, colours = zip(*bars.values(), strict=True)

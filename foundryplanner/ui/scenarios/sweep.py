@@ -11,10 +11,10 @@ from foundryplanner.i18n import _, percent
 from foundryplanner.model.book import Book
 from foundryplanner.planning.advice import scenarios
 from foundryplanner.planning.advice.scenarios import SweepPoint
-from foundryplanner.planning.dates.forecast import Standing
+from foundryplanner.planning.dates.forecast import Timeliness
 from foundryplanner.solver.job import Options
 from foundryplanner.ui.common.background import Background
-from foundryplanner.ui.common.theme import BLUE, STANDING_COLOURS
+from foundryplanner.ui.common.theme import BLUE, TIMELINESS_COLOURS
 from foundryplanner.ui.common.widgets import column, label, panel, row
 from foundryplanner.ui.overview.charts import Chart
 from foundryplanner.ui.overview.series import Series
@@ -64,7 +64,7 @@ class SweepDialog(QDialog):
         on_time = [point.forecast.on_time for point in self.points] + to_come
         late = [len(point.forecast.late) for point in self.points] + to_come
         at_risk = [len(point.forecast.at_risk) for point in self.points] + to_come
-        counts = {Standing.ON_TIME: on_time, Standing.AT_RISK: at_risk, Standing.LATE: late}
-        self._service.bars(names, [Series(_(each), counts[each], STANDING_COLOURS[each]) for each in counts])
+        counts = {Timeliness.ON_TIME: on_time, Timeliness.AT_RISK: at_risk, Timeliness.LATE: late}
+        self._service.bars(names, [Series(_(each), counts[each], TIMELINESS_COLOURS[each]) for each in counts])
         self._cost.curve(names, [point.cost for point in self.points], BLUE)
         self._status.setText(_("Planning…") if to_come else "")

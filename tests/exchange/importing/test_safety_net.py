@@ -28,7 +28,7 @@ def test_the_totals():
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        (sheet(Order=None, Quantity=None, Due=None), "read as a list of parts"),
+        (sheet(Order=None, Quantity=None, Due=None), "read as a list of items"),
         ([HEAD], "filter is too narrow"),
         (sheet(Quantity=[0] * 4), "count as closed"),
         (sheet(Status=["Hold"] * 4), "Every line is on hold"),

@@ -115,7 +115,7 @@ def test_an_order_list_is_planned_as_rolling_unless_its_plant_says_otherwise():
 
 
 def test_new_parts_never_get_no_finishing_time_in_silence():
-    assert "3 new parts have no finishing time" in advice(sheet()) and "--finishing-days N" in advice(sheet())
+    assert "3 new items have no finishing time" in advice(sheet()) and "--finishing-days N" in advice(sheet())
     imported = read(sheet(Finishing=[None, 3, None, None]), plant=PLANT, finishing_days=9)
     assert [item.finishing_days for item in imported.book.items] == [
         9,

@@ -24,9 +24,9 @@ def with_defaults(
     days = options.finishing_days
     if lacking and ask:
         text = ngettext(
-            "{count} new part has no finishing time, so it would ship on the day that it is poured. "
+            "{count} new item has no finishing time, so it would ship on the day that it is poured. "
             "How many working days does finishing usually take?",
-            "{count} new parts have no finishing time, so they would ship on the day that they are poured. "
+            "{count} new items have no finishing time, so they would ship on the day that they are poured. "
             "How many working days does finishing usually take?",
             len(lacking),
         ).format(count=number(len(lacking)))
@@ -65,7 +65,7 @@ def give_one_alloy(layout: Layout, records: list[Record], options: ImportOptions
     for record in new:
         record.values["alloy"] = alloy or None
     text = _(
-        "No column was found for Alloy. Name one alloy for all new parts, or choose what tells their alloys apart."
+        "No column was found for Alloy. Name one alloy for all new items, or choose what tells their alloys apart."
     )
     others = layout.other_ways("alloy")
     return [Question("one_alloy", text, Spot(layout.sheet.name), (), bool(alloy), others=others)] if new else []

@@ -39,7 +39,7 @@ def missing_column(layout: Layout, name: str) -> Question:
     if name == "weight_kg":
         choices += [("net_weight", at, f"{_('Net weight')} = {layout.described(at)}") for at in likely]
     if name == "order":
-        choices.append((name, 0, _("none: each customer's or part's lines are one order")))
+        choices.append((name, 0, _("none: each customer's or item's lines are one order")))
     return layout.question(_("No column was found for {column}.").format(column=_(field.label)), name, 0, choices)
 
 

@@ -75,7 +75,7 @@ def doubts(reading: Reading, book: Book, last: Totals | None) -> list[str]:
     """Why the figures of an imported book are hard to believe, each with its likely cause."""
     if "Orders" not in reading.given:
         parts = [each for each in reading.layouts if each.table.name == "Items" and not table_named(each.sheet.name)]
-        cause = _("It was read as a list of parts. If it holds orders, choose their sheet and columns.")
+        cause = _("It was read as a list of items. If it holds orders, choose their sheet and columns.")
         return [f"{_('The file has no open orders.')} {cause}"] if parts and "Furnaces" not in reading.given else []
     now = totals_of(book)
     if not now.lines:
@@ -114,7 +114,7 @@ def _against_the_plant(book: Book, now: Totals) -> Iterator[str]:
     heavy = sum(kg > largest for kg in weights)
     too_high = _("The weights may be in grams or pounds, or be those of whole lines.")
     if (heavy > 1 and heavy >= len(weights) / 5) or now.heaviest_kg > 5 * largest:
-        text = _("{count} of {total} parts weigh more than the largest furnace holds, up to {kg} kg.")
+        text = _("{count} of {total} items weigh more than the largest furnace holds, up to {kg} kg.")
         yield f"{text.format(count=number(heavy), total=number(len(weights)), kg=number(now.heaviest_kg))} {too_high}"
     elif not _PIECE_KG[0] <= middle <= _PIECE_KG[1]:
         cause = too_high if middle > 1 else _("The weights may be in tonnes.")

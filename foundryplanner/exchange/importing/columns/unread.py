@@ -72,7 +72,7 @@ def check_stock(evidence: Evidence) -> None:
         evidence.tell(_("“{header}” equals the quantity on every line, so it was not read as stock."), column)
     elif evidence.varies_within(column, "item"):
         del evidence.columns["stock"]
-        text = _("“{header}” differs between the lines of one part, so it is not the part's stock. What is it?")
+        text = _("“{header}” differs between the lines of one item, so it is not the item's stock. What is it?")
         choices = [("already_cast", column, _("already cast for the line")), ("stock", 0, _("something else"))]
         evidence.ask(text, column, *choices, assumed=_("something else"))
 

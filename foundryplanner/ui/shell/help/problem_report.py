@@ -29,7 +29,7 @@ def save_problem_report(window: QWidget, project: Project | None) -> None:
     agreed = QCheckBox(_("Include the project, with customers' names replaced"))
     agreed.setEnabled(project is not None)
     what = _("The report holds the program's log and versions. It is only saved here, for you to pass on.")
-    kept = _("Order numbers, parts, weights and costs stay as they are.")
+    kept = _("Order numbers, items, weights and costs stay as they are.")
     parts = label(what, wrap=True), agreed, label(kept, quiet=True), None, button_box(dialog, _("Save as…"))
     dialog.setLayout(column(*parts))
     if not run_dialog(dialog):

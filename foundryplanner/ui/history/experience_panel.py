@@ -15,7 +15,7 @@ from foundryplanner.ui.state.page import Page
 _FEW_PIECES = 20  # below this, one casting moves the scrap by more than five points
 
 
-class PartsPanel(Page):
+class ExperiencePanel(Page):
     """“Adopt all” leaves out the items of which too few are finished to judge by."""
 
     def __init__(self, document: Document) -> None:
