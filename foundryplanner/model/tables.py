@@ -121,7 +121,7 @@ class Settings:
         N_("Pattern cost"),
         N_("For each day on which an item is poured, since its pattern must be set up. It keeps a run together."),
         None,
-        blank=N_("2% of a full heat's late day in a rolling plan, and otherwise none"),
+        blank=N_("0.5% of a full heat's late day in a rolling plan, and otherwise none"),
     )
     heel_percent: float = column(
         Kind.NUMBER,

@@ -19,6 +19,7 @@ PLAIN = backlog.Weights(
     tail=0,
     utilisation=1,
     behind=0,
+    late_order=0,
     least_order=0,
     waiting_order=0,
     surplus=0,

@@ -5,6 +5,7 @@ docs/developer/optimiser.md gives the reasons for each.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from foundryplanner.model.cost.backward_loading import furnaces, latest_starts, other_resources
 from foundryplanner.model.cost.chances import chance_of_delay, knock_out_scrap
 from foundryplanner.model.cost.claims import Claim, claims_of
+from foundryplanner.model.cost.spares import second_trip_periods
 from foundryplanner.model.rules.shop import Shop
 
 Charges = NDArray[np.float64]  # by claim and evening
@@ -26,16 +28,19 @@ class Weights:
     """One set serves every shop, as each is a share of the book's own late costs or melting costs."""
 
     risk: float = 0.05  # of a late day, for work that is left for its last day: rush orders and breakdowns come
-    scrap_risk: float = 0.5  # the same, times the chance that a piece is scrapped at knock-out
+    scrap_risk: float = 0.1  # the same, times the chance that a piece is scrapped at knock-out
     risk_decay: float = 0.5  # what is left of that with each further day of slack
     order_share: float = 0.7  # of the charge follows the order's least advanced line; the rest, the lacking kg
     step: float = 0.5  # of that share is paid however little is lacking
     tail: int = 1  # further evenings that the last one stands for
     utilisation: float = 0.8  # of the capacity is counted on when loading backwards; the rest is for orders to come
-    behind: float = 0.05  # of the usual late cost a kg, for work that backward loading has due
+    behind: float = 0.02  # of the usual late cost a kg, for work that backward loading has due
     behind_decay: float = 0.5  # what is left of that with each day before then
+    late_order: float = 8.0  # late days: for being late at all, times what an evening adds to the chance of that
+    most_chance: float = 0.2  # that is counted of one evening, or a full shop would give its late orders up for others
     least_order: float = 0.2  # of a heat: what a late order counts as at least
     waiting_order: float = 2.0  # the same, for one that reaches the longest wait
+    broken_run: float = 10.0  # times its pattern cost, for each further day over which an item's run is spread
     setups: float = 0.5  # changes of alloy for each heat, in the price of melting later
     idle_mould: float = 0.05  # of the usual late cost a kg, for a mould on hand
     surplus: float = 0.05  # the same, once, for a piece that is begun before it is in view
@@ -48,20 +53,21 @@ WEIGHTS = Weights()
 class Backlog:
     """A group pays the largest of its claims' `peak` charges, and each batch pays `lacking` or `holding`.
 
-    An item whose `last_claim` is unmet on the last evening pays for the day that its pattern will still take.
+    An item pays `day_cost` for each period in which it is poured, and once more if its `last_claim` is left unmet.
+    `first_days` is given back, so that an unbroken run pays its pattern cost alone.
     """
 
     def __init__(self, shop: Shop, weights: Weights) -> None:
         self._shop = shop
         self._weights = weights
         self.step = weights.step
-        self.pattern_cost = shop.pattern_cost
         self._evenings = np.arange(shop.horizon + weights.tail)
         claims = claims_of(shop, weights.utilisation)
         self.claims = claims + _surplus(shop, claims)
         self._ends = _column(claim.end for claim in self.claims)
         self._sizes = _column(claim.size for claim in self.claims)
         self._by = _column(claim.by for claim in self.claims)
+        self._days_late = self._evenings - self._by  # less one: 0 on the evening after which it cannot be on time
         self._groups = np.array([claim.group for claim in self.claims], np.int64)
         self._ordered = _column(claim.delivery is not None for claim in self.claims)
         self._spare = _column(claim.spares is not None for claim in self.claims)
@@ -71,10 +77,12 @@ class Backlog:
         lookahead = shop.horizon + shop.calendar.periods_for(shop.settings.lookahead_days)
         self._in_view = self._ordered * (starts < lookahead)
         lateness, self.shipping = self._lateness()
+        spares = self._lacking_spares(lateness)
         lateness *= self._in_view * (self._pieces > 0) * (1 - self._spare)
         self.peak = self._folded(lateness * weights.order_share)
         self.lacking = self._folded(
-            lateness * (1 - weights.order_share) * self._kg_share() + (behind + self._lacking_spares()) * self._in_view
+            lateness * (1 - weights.order_share) * self._kg_share()
+            + (behind + spares + self._second_trips()) * self._in_view
         )
         self.lacking += self._idle_moulds()
         self.lacking[:, -1:] += self._in_view * self._kg * _melting_cost_of_a_kg(shop, weights.setups)
@@ -84,6 +92,7 @@ class Backlog:
             for claim, in_view in zip(self.claims, self._in_view[:, 0], strict=True)
             if in_view and claim.code in shop.items
         }
+        self.first_days = sum(self.day_cost(code) - shop.pattern_cost(code) for code in self.last_claim)
 
     def price(self, made: Mapping[tuple[str, int], float]) -> tuple[float, float]:
         """The cost of holding, and the charge for what is left, given the batches made of each code in each period."""
@@ -100,31 +109,40 @@ class Backlog:
         peaks = self.peak * np.where(share > 0, self.step + (1 - self.step) * share, 0)
         group_starts = np.flatnonzero(np.diff(self._groups, prepend=-1))
         charge = np.maximum.reduceat(peaks, group_starts).sum() + (self.lacking * share * self._sizes).sum()
-        unfinished = (code for code, claim in self.last_claim.items() if by_evening[rows[code], -1] < claim.end)
-        patterns = sum(map(self.pattern_cost, unfinished))
-        return float((self.holding * (1 - share) * self._sizes).sum()), float(charge + patterns)
+        days = Counter(code for (code, _period), batches in made.items() if batches and code in self._shop.items)
+        charge += sum((self.day_cost(code) - self._shop.pattern_cost(code)) * count for code, count in days.items())
+        charge += sum(self.day_cost(c) for c, claim in self.last_claim.items() if by_evening[rows[c], -1] < claim.end)
+        return float((self.holding * (1 - share) * self._sizes).sum()), float(charge - self.first_days)
+
+    def day_cost(self, item: str) -> float:
+        """For each period in which the item is poured, its pattern cost included."""
+        return self._weights.broken_run * self._shop.pattern_cost(item)
 
     def _folded(self, charges: Charges) -> Charges:
         """The last evening also pays for those of the tail."""
         last = self._shop.horizon - 1
         return np.column_stack((charges[:, :last], charges[:, last:].sum(axis=1)))
 
-    def _late_factors(self) -> Charges:
-        """What a unit of late cost is expected to pay for each evening on which the claim is unmet.
+    def _late_factors(self) -> tuple[Charges, Charges]:
+        """For each evening on which a claim is unmet: the late factor that its order is expected to pay for it, and
+        the chance that this is the evening that makes the order late.
 
-        Lots run late in finishing, so the evenings before its pour-by day pay a part too.
+        Lots run late in finishing, so the evenings before its pour-by day have a part in both.
         """
         settings = self._shop.settings
         spread = settings.finishing_spread_days / settings.period_days
-        days_late = self._evenings - self._by  # less one: 0 on the evening after which it cannot be on time
-        factors = np.zeros_like(days_late)
+        factors = np.zeros_like(self._days_late)
+        first = np.zeros_like(self._days_late)
         at_least = 1.0
         for delay in range(min(_FAR, math.ceil(5 * spread)) + 1):
             longer = chance_of_delay(delay, spread)
-            late = days_late + delay
-            factors += (at_least - longer) * np.where(late >= 0, 1 + settings.late_growth * late, 0)
+            factors += (at_least - longer) * self._growth(self._days_late + delay)
+            first += (at_least - longer) * (self._days_late + delay == 0)
             at_least = longer
-        return factors
+        return factors, first
+
+    def _growth(self, days_late: Charges) -> Charges:
+        return np.where(days_late >= 0, 1 + self._shop.settings.late_growth * days_late, 0)
 
     def _lateness(self) -> tuple[Charges, Charges]:
         """What the claim's whole group stands to lose if the claim is not met by each evening.
@@ -133,18 +151,19 @@ class Backlog:
         """
         shop = self._shop
         weights = self._weights
-        days_late = self._evenings - self._by
+        days_late = self._days_late
         late_cost = _column(claim.late_cost for claim in self.claims)
+        heat = _worth_of_a_heat(shop)
         waited = days_late >= shop.calendar.periods_for(shop.settings.longest_wait_days)
-        least = _worth_of_a_heat(shop) * np.where(waited, weights.waiting_order, weights.least_order)
-        counted = np.maximum(late_cost, least)
+        counted = np.maximum(late_cost, heat * np.where(waited, weights.waiting_order, weights.least_order))
         risk = weights.risk + weights.scrap_risk * _column(map(self._chance_of_second_pour, self.claims))
-        ramp = risk * weights.risk_decay ** np.clip(-days_late - 1, 0, _FAR)
+        ramp = counted * risk * weights.risk_decay ** np.clip(-days_late - 1, 0, _FAR)
+        factors, first = self._late_factors()
+        for_being_late = weights.late_order * np.minimum(first, weights.most_chance) * (late_cost > 0)
+        expected = counted * (factors + for_being_late) + ramp * (days_late < 0)
         due = _column(claim.delivery.due if claim.delivery else 0 for claim in self.claims)
-        growth = np.where(days_late >= 0, 1 + shop.settings.late_growth * days_late, 0)
-        shipping = late_cost * growth * (due + days_late < shop.horizon) * (1 - self._spare)
-        expected = counted * (self._late_factors() + ramp * (days_late < 0))
-        return np.maximum(counted * ramp, expected - shipping), shipping[:, : shop.horizon]
+        shipping = late_cost * self._growth(days_late) * (due + days_late < shop.horizon) * (1 - self._spare)
+        return np.maximum(ramp, expected - shipping), shipping[:, : shop.horizon]
 
     def _chance_of_second_pour(self, claim: Claim) -> float:
         """On a long line the allowance is as likely to be too much as too little."""
@@ -153,12 +172,19 @@ class Backlog:
         pieces = max(1, claim.size) * self._shop.items[claim.code].cavities
         return min(0.5, 1 - (1 - knock_out_scrap(self._shop, claim.code)) ** pieces)
 
-    def _lacking_spares(self) -> Charges:
+    def _lacking_spares(self, lateness: Charges) -> Charges:
         """A spare pays its order's lateness times the chance that it is needed, and in all no more than it saves."""
-        at_stake = _column(c.late_cost * c.spares.chance if c.spares else 0 for c in self.claims)
+        chance = _column(c.spares.chance if c.spares else 0 for c in self.claims)
         saving = _column(c.spares.saving if c.spares else 0 for c in self.claims)
-        so_far = np.minimum((at_stake * self._late_factors()).cumsum(axis=1), saving)
+        so_far = np.minimum((chance * lateness).cumsum(axis=1), saving)
         return np.asarray(np.diff(so_far, axis=1, prepend=0) / np.maximum(self._sizes, 1))
+
+    def _second_trips(self) -> Charges:
+        """The sooner a line is poured, the sooner its late scrap is found, and the less its order waits for more."""
+        shop = self._shop
+        trip = _column(second_trip_periods(shop, claim.code) if claim.risk else 0 for claim in self.claims)
+        at_stake = _column(claim.late_cost * claim.risk for claim in self.claims)
+        return np.asarray(at_stake * self._growth(self._days_late + trip) / np.maximum(self._sizes, 1))
 
     def _kg_share(self) -> Charges:
         """Of one batch, in all that its group lacks."""

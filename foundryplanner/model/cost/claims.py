@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Claim:
     late_cost: float  # of all that ships with it
     by: int  # the last period in which it can be made in time
     spares: Spares | None = None  # where its moulds are spares, which the delivery does not wait for
+    risk: float = 0.0  # the chance that late scrap leaves it short, in spite of its spares
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class _Claiming:
     def _serve(self, consignment: _Consignment) -> None:
         delivery = consignment.delivery
         own_spares = {line.item: line.spares for line in delivery.lines if line.spares is not None}
+        first = len(self.claims)
         items: dict[str, tuple[Requirement, int]] = {}  # each with the period by which it must have left finishing
         for code, pieces in consignment.contents.items():
             self._dues[code].pop()
@@ -73,10 +75,12 @@ class _Claiming:
                 self._claim(consignment, requirement, due)
                 if requirement.code in self._shop.items:
                     items[requirement.code] = requirement, due
+        rows = {self.claims[row].code: row for row in range(first, len(self.claims))}
         self._group += 1
         for item, (requirement, due) in items.items():
-            if item not in own_spares:
-                self._claim_spares(consignment, requirement, due)
+            spares = self._claim_spares(consignment, requirement, due, item in own_spares)
+            if spares.risk and item in rows:
+                self.claims[rows[item]] = replace(self.claims[rows[item]], risk=spares.risk)
 
     def _claim(self, consignment: _Consignment, requirement: Requirement, due: int) -> None:
         shop = self._shop
@@ -88,15 +92,16 @@ class _Claiming:
             moulds = shop.pieces_to_pour(code, good) // shop.items[code].cavities
             self._add(consignment, code, moulds, due - shop.finishing_periods(code))
 
-    def _claim_spares(self, consignment: _Consignment, requirement: Requirement, due: int) -> None:
+    def _claim_spares(self, consignment: _Consignment, requirement: Requirement, due: int, settled: bool) -> Spares:
         item = requirement.code
         next_due = self._dues[item][-1] if self._dues[item] else None
-        line = Exposure(item, requirement.end, self._ends[item], due, consignment.late_cost, next_due)
+        line = Exposure(item, requirement.end, self._ends[item], due, consignment.late_cost, next_due, settled)
         spares = spares_that_pay(self._shop, line)
         if spares.moulds:
             by = due - self._shop.finishing_periods(item)
             self._add(consignment, item, self._ends[item] + spares.moulds, by, spares)
             self._group += 1
+        return spares
 
     def _add(self, consignment: _Consignment, code: str, end: int, by: int, spares: Spares | None = None) -> None:
         size = max(0, end - self._ends[code])

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from foundryplanner.model.cost.chances import chance_of_shortage, knock_out_scrap, late_scrap
 from foundryplanner.model.rules.shop import Shop
 
-_MARGIN_DAYS = 2  # by which a line is usually poured before its pour-by day
+_MARGIN_DAYS = 4  # by which a line is usually poured before its pour-by day
+_LATE_ORDER = 1.0  # late days of a full heat: for being late at all, since a customer counts orders and not kg
+_LONE_SPARES = 10  # times the pattern cost, for pouring spares when the rest of the line has been poured
 _SECOND_TRIP_DAYS = 2  # from finding the scrap until the moulders can start again
 
 
@@ -19,13 +21,17 @@ class Exposure:
     due: int  # the period by which its pieces must have left finishing
     late_cost: float  # of all that ships with it
     next_due: int | None  # of the item's next line, which would take its spares
+    settled: bool  # the planner has set its spares
 
 
 @dataclass(frozen=True)
 class Spares:
+    """What is done about one line's late scrap."""
+
     moulds: int = 0
     chance: float = 0.0  # that the line is short without them, and not with them
     saving: float = 0.0  # the lateness that they are expected to save, less what they cost
+    risk: float = 0.0  # the chance that the line is short even so
 
 
 def spares_that_pay(shop: Shop, line: Exposure) -> Spares:
@@ -43,18 +49,24 @@ def spares_that_pay(shop: Shop, line: Exposure) -> Spares:
 
     loss = _loss(shop, line)
     unprotected = shortage(0)
-    cost = 0.0 if line.moulds else shop.pattern_cost(line.item)
-    best = Spares()
+    cost = 0.0 if line.moulds else _LONE_SPARES * shop.pattern_cost(line.item)
+    best = Spares(risk=unprotected)
     short = unprotected
     for moulds in range(1, shop.most_pieces(line.item) // item.cavities - line.moulds + 1):
-        if loss * unprotected - cost <= best.saving:
+        if line.settled or loss * unprotected - cost <= best.saving:
             break
         left_over = item.cavities * (1 - item.scrap_percent / 100) * (1 - short)
         cost += left_over * _cost_of_a_spare(shop, line, line.moulds + moulds)
         short = shortage(moulds)
         if (saving := loss * (unprotected - short) - cost) > best.saving:
-            best = Spares(moulds, unprotected - short, saving)
+            best = Spares(moulds, unprotected - short, saving, short)
     return best
+
+
+def second_trip_periods(shop: Shop, item: str) -> int:
+    """From finding a line short until the new pieces leave finishing."""
+    row = shop.items[item]
+    return shop.calendar.periods_for(_SECOND_TRIP_DAYS + row.moulding_days + row.finishing_days)
 
 
 def _loss(shop: Shop, line: Exposure) -> float:
@@ -66,9 +78,12 @@ def _loss(shop: Shop, line: Exposure) -> float:
     found = shop.ready_period(line.item, line.pieces)
     if found is None:
         found = spares_ready
-    second_trip = found + periods_for(_SECOND_TRIP_DAYS) + moulding + finishing
+    second_trip = found + second_trip_periods(shop, line.item)
     waiting = sum(shop.late_factor(line.due, evening) for evening in range(max(line.due, spares_ready), second_trip))
-    return line.late_cost * waiting + shop.pattern_cost(line.item)
+    loss = line.late_cost * waiting + shop.pattern_cost(line.item)
+    if line.late_cost and spares_ready <= line.due < second_trip:
+        return loss + _LATE_ORDER * shop.late_day_of_a_heat
+    return loss
 
 
 def _cost_of_a_spare(shop: Shop, line: Exposure, moulds: int) -> float:

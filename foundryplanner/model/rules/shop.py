@@ -14,7 +14,7 @@ from foundryplanner.model.tables import COMPLETE, ROLLING, Changeover, Finishing
 DeliveryKey = tuple[str, dt.date]  # order, due date
 TOLERANCE = 1e-6
 _PIECE_COST = 10  # for each kg, where an item has no cost of its own
-_PATTERN_COST = 0.02  # of a full heat's late day, where a rolling book names none
+_PATTERN_COST = 0.005  # of a full heat's late day, where a rolling book names none
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,10 +126,12 @@ class Shop:
     def _usual_pattern_cost(self) -> float:
         if self.settings.pattern_cost is not None:
             return self.settings.pattern_cost
-        if not self.rolling:
-            return 0.0
-        heat_kg = max((furnace.capacity_kg for furnace in self.book.furnaces), default=0.0)
-        return _PATTERN_COST * heat_kg * self.late_cost_of_a_kg
+        return _PATTERN_COST * self.late_day_of_a_heat if self.rolling else 0.0
+
+    @cached_property
+    def late_day_of_a_heat(self) -> float:
+        """What the first late day costs of as many castings as the largest furnace pours."""
+        return self.late_cost_of_a_kg * max((furnace.capacity_kg for furnace in self.book.furnaces), default=0.0)
 
     @cached_property
     def late_cost_of_a_kg(self) -> float:

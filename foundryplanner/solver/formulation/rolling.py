@@ -29,9 +29,10 @@ class Claims:
             self._serve_in_order(stock, code, queue)
         for _, rows in groupby(range(len(backlog.claims)), key=lambda row: backlog.claims[row].group):
             self._charge_peak(list(rows))
+        program.constant -= backlog.first_days
         for code, claim in backlog.last_claim.items():
-            program.constant += backlog.pattern_cost(code)
-            program.cost[self.met[claim][-1]] -= backlog.pattern_cost(code)
+            program.constant += backlog.day_cost(code)
+            program.cost[self.met[claim][-1]] -= backlog.day_cost(code)
 
     def _add(self, claim: Claim, row: int) -> None:
         program, backlog = self._program, self._backlog

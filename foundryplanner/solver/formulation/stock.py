@@ -62,7 +62,7 @@ class Stock:
         partial = {code for lot in task.lots if not lot.delivery.whole for code in lot.contents}
         single = parts | {*shop.on_hand, *task.locked_moulds, *(target.item for target in task.targets)}
         single |= {code for limit in task.limits for code in limit.usage}
-        single |= set(filter(shop.pattern_cost, task.moulds))
+        single |= set(filter(task.day_cost, task.moulds))
         if len(partial) * shop.horizon <= _MOST_PIECE_VARIABLES:
             single |= partial
         in_use = parts | {*shop.on_hand, *task.moulds, *(code for lot in task.lots for code in lot.contents)}
@@ -180,8 +180,8 @@ class Stock:
         """An item pays once for each period in which it is poured, by a locked heat or a free one."""
         program = self._program
         task = self._task
-        for code in filter(self._shop.pattern_cost, {**task.moulds, **task.locked_moulds}):
-            cost = self._shop.pattern_cost(code)
+        for code in filter(task.day_cost, {**task.moulds, **task.locked_moulds}):
+            cost = task.day_cost(code)
             locked = task.locked_moulds.get(code, Counter())
             program.constant += cost * len(locked)
             for period, made in enumerate(self.pool_of[code].made if code in task.moulds else ()):

@@ -91,5 +91,5 @@ def must_ship_penalty(shop: Shop) -> float:
     )
     backlog = backlog_of(shop).price({})[1] if shop.rolling else 0.0
     shipping = shop.settings.part_shipment_cost * shop.horizon * len(shop.deliveries)
-    patterns = shop.horizon * sum(map(shop.pattern_cost, shop.items))
+    patterns = shop.horizon * sum(map(backlog_of(shop).day_cost if shop.rolling else shop.pattern_cost, shop.items))
     return 1 + lateness + stock + making + melting + shipping + backlog + patterns

@@ -56,10 +56,13 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
         return None
     costs, unit = CHANGE_COSTS, shop.late_cost_of_a_kg
     standing = [_sorted(heat) for heat in _known(shop, previous)]
+    # On a new morning, the moulders have not yet begun on that day's list.
+    overnight = int(any(heat.date < shop.calendar.days[0] for heat in previous.heats))
     targets = []
     for (code, period), moulds in moulds_by_period(shop, standing).items():
         item = shop.items[code]
-        firmness = costs.decay ** max(0, period - shop.calendar.periods_within(item.moulding_days))
+        moulded = max(0, shop.calendar.periods_within(item.moulding_days - overnight))
+        firmness = costs.decay ** max(0, period - moulded)
         cost = costs.dropped_kg * firmness * unit * item.weight_kg * item.cavities
         targets.append(Target(code, period, period, moulds, cost))
     heats = tuple(

@@ -81,6 +81,10 @@ class Task:
         book = self.shop.book
         return any(row.min_charge_kg for row in book.furnaces) or any(row.forbidden for row in book.changeovers)
 
+    def day_cost(self, item: str) -> float:
+        """For each period in which the item is poured."""
+        return self.backlog.day_cost(item) if self.backlog else self.shop.pattern_cost(item)
+
     def locked_pieces(self, item: str, through: float = float("inf")) -> int:
         """Poured in locked heats, up to that period."""
         by_period = self.locked_moulds.get(item)

@@ -250,7 +250,7 @@ class Encoding:
             record["most"] = task.moulds.get(code, 0) + task.locked_pieces(code) // item.cavities
             needed = shop.pieces_to_pour(code, shop.need[code]) // item.cavities
             record["useful"] = min(record["most"], max(needed, claimed.get(code, 0)))
-            record["pattern_cost"] = shop.pattern_cost(code)
+            record["pattern_cost"] = task.day_cost(code)
             if task.backlog and code in task.backlog.last_claim:
                 record["wanted"] = task.backlog.last_claim[code].end
             waiting = [limit.waiting[code] for limit in task.limits if code in limit.waiting]
