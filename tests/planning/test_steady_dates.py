@@ -45,10 +45,9 @@ def test_losing_capacity_does_not_lower_lateness(seed):
         assert worse[0] >= late and worse[1] >= days > 0
 
 
-@pytest.mark.parametrize("seed", [*range(12), 34, 87, 101, 117])
+@pytest.mark.parametrize("seed", [*range(12), 34, 36, 70, 81, 87, 101, 117])
 def test_a_far_off_order_moves_no_nearer_date(seed):
     shop = limited_shop(seed)
-    shop = shop.with_book(replace(shop.book, orders=tuple(replace(o, release_date=None) for o in shop.book.orders)))
     plan = plan_by_queue(shop)
     before = {key: date for key, date in outlook(shop, plan, Locks()).dates.items() if date}
     line = t.OrderLine("far", random.Random(seed).choice(shop.book.items).item, 24, FAR_OFF)

@@ -31,11 +31,12 @@ class Lack:
     item: str
     moulds: int
     pour_by: int  # the last period that leaves time for finishing and assembly
+    released: int  # the first period in which they may be poured
     spare: bool = False  # the parcel does not wait for them
 
     def waiting(self, earliest: int) -> QueueEntry:
         """Its entry in the queue, for the periods from `earliest` on."""
-        return QueueEntry(self.item, self.moulds, earliest, self.pour_by)
+        return QueueEntry(self.item, self.moulds, max(earliest, self.released), self.pour_by)
 
 
 class Spares:
@@ -101,6 +102,8 @@ def lacks(far: Shop, heats: Iterable[Heat], parcels: Iterable[Parcel], spares: S
     poured = pieces_poured(heats)
     netting = Netting(far)
     obstacles = Obstacles(far)
+    releases = _release_periods(far)
+    released: Counter[str] = Counter()  # by item: a line waits for those ahead, which would get its pieces
     found = []
     for parcel in parcels:
         key = parcel.delivery.key
@@ -118,13 +121,24 @@ def lacks(far: Shop, heats: Iterable[Heat], parcels: Iterable[Parcel], spares: S
                 pour_by = parcel.wanted - far.finishing_periods(item) - max(0, assembling - 1)
                 if pieces > 0:
                     poured[item] += pieces
-                    found.append(Lack(key, item, pieces // cavities, pour_by))
+                    released[item] = max(released[item], releases[key, code])
+                    found.append(Lack(key, item, pieces // cavities, pour_by, released[item]))
                 if spares and (pieces > 0 or pour_by >= spares.first):
                     pieces = spares.pieces(far, key, requirement) - poured[item]
                     if pieces > 0 and not obstacles.of_pour(item, pieces):
                         poured[item] += pieces
-                        found.append(Lack(key, item, pieces // cavities, pour_by, spare=True))
+                        found.append(Lack(key, item, pieces // cavities, pour_by, released[item], spare=True))
     return sorted(found, key=lambda lack: lack.pour_by)
+
+
+def _release_periods(far: Shop) -> dict[tuple[DeliveryKey, str], int]:
+    """By delivery and code. Of lines that repeat a code, the first to be released counts."""
+    found: dict[tuple[DeliveryKey, str], int] = {}
+    for line in (line for line in far.book.orders if not line.hold):
+        place = (line.order, line.due_date), line.item
+        period = far.release_period(line)
+        found[place] = min(period, found.get(place, period))
+    return found
 
 
 class Reservations(Inventory):
