@@ -75,7 +75,7 @@ class PublicHolidays(QDialog):
     def __init__(self, parent: QWidget, book: Book) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("Public holidays"))
-        self.resize(560, 640)
+        self.resize(580, 560)
         self._book = book
         self.country = QComboBox()
         self.region = QComboBox()
