@@ -27,15 +27,20 @@ from foundryplanner.exchange.project_lock import ProjectLock
 from foundryplanner.i18n import _, number, short_date
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project, revised
+from foundryplanner.model.project.actuals import Actuals
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import Item
 from foundryplanner.planning.book.merge import merge
-from foundryplanner.planning.closing.close_day import close_day
+from foundryplanner.planning.closing.close_day import close_day, moulds_expected
+from foundryplanner.planning.closing.doubts import doubts
 from foundryplanner.planning.closing.moulding import moulds_in_vain
 from foundryplanner.planning.closing.tally import as_planned
 from foundryplanner.planning.dates import promise
+from foundryplanner.planning.dates.outlook import outlook_of_any
 from foundryplanner.planning.editing.amending import amendment
+from foundryplanner.planning.editing.locking import with_accepted
 from foundryplanner.reports.excel import write_book
 
 
@@ -158,14 +163,19 @@ def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> 
     project = load(args)
     plan = read_plan(args.plan)
     shop = Shop(project.book)
-    if violations := evaluate(shop, plan).violations:
-        for violation in violations:
+    evaluation = evaluate(shop, plan)
+    if not evaluation.is_workable:
+        for violation in evaluation.violations:
             say(violation.message)
         say(_("The plan breaks the rules above, so nothing was booked. Is it for another day or book?"))
         return BROKEN_RULE
+    warn([violation.message for violation in evaluation.violations])
     actuals = args.actuals and read_actuals(args.actuals, shop.calendar.days_in(0), as_planned(shop, plan))
     if project.plan is None or (project.plan.heats, project.plan.shipments) != (plan.heats, plan.shipments):
-        project = revised(project, replace(project, plan=plan))
+        project = revised(project, replace(project, plan=plan, printed=()))  # its sheets have its own numbers
+    project = replace(project, locks=with_accepted(project.locks, plan))
+    if actuals:
+        _question(shop, project, actuals)
     closed = close_day(project, actuals, args.keep_days)
     if not as_workbook:
         closed = _amended(closed, args.accept_changes)
@@ -190,9 +200,21 @@ def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> 
     return 0
 
 
+def _question(shop: Shop, project: Project, actuals: Actuals) -> None:
+    """Warns of figures that are hard to believe, and refuses those that cannot be true."""
+    plan = project.plan or Plan()
+    listed = moulds_expected(shop, project, outlook_of_any(shop, plan, project.locks))
+    found = doubts(shop, as_planned(shop, plan), actuals, listed)
+    if any(doubt.impossible for doubt in found):
+        raise InputError(
+            "\n".join([*(doubt.text for doubt in found), _("That cannot be true, so nothing was booked.")])
+        )
+    warn([doubt.text for doubt in found])
+
+
 def _amended(closed: Project, accepted: bool) -> Project:
     """Says which locked heats can no longer be run as printed, and changes them if that is `accepted`."""
-    needed = amendment(Shop(closed.book), closed.locks)
+    needed = amendment(Shop(closed.book), closed.locks, closed.standing)
     if needed is None:
         return closed
     warn(needed.reasons)

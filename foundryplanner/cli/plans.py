@@ -1,6 +1,7 @@
 """The commands `plan` and `check`."""
 
 import argparse
+import datetime as dt
 import signal
 import sys
 import threading
@@ -15,14 +16,18 @@ from foundryplanner.cli.inputs import add_input_arguments, check_outputs, load, 
 from foundryplanner.cli.prepare import preparing
 from foundryplanner.exchange.plan_json import read_plan
 from foundryplanner.i18n import _, number, percent
+from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import COST_LABELS, Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.numbering import numbered_as, with_numbers
 from foundryplanner.model.plan import Locks, Plan, gap, public_plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.written import charges_json
 from foundryplanner.planning.dates.forecast import Forecast, Timeliness, forecast, save_with_dates
-from foundryplanner.planning.editing.locking import in_force
+from foundryplanner.planning.editing.locking import in_force, with_accepted
+from foundryplanner.planning.editing.today import as_of
+from foundryplanner.planning.explain.changed_heats import changed_heats
 from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
@@ -52,6 +57,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     starts = ("relaxation", "lagrangian")
     add("--residual-start", choices=starts, default=usual.residual_start, help=_("for the method residual"))
     add("--previous", type=Path, metavar="PLAN.json", help=_("the plan that the shop is working to"))
+    add("--now", type=_time, metavar="HH:MM", help=_("plan the rest of the first day: what has begun by then stays"))
     add("--json", type=Path, metavar="OUT", help=_("write the plan as JSON"))
     add("--xlsx", type=Path, metavar="OUT", help=_("write the plan and the book as a workbook"))
     add("--pdf", type=Path, metavar="OUT", help=_("write the heat sheets"))
@@ -62,23 +68,39 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     check.set_defaults(run=_check)
 
 
+def _time(text: str) -> dt.time:
+    try:
+        return dt.datetime.strptime(text, "%H:%M").time()
+    except ValueError:
+        raise argparse.ArgumentTypeError(_("“{text}” is not a time such as 9:30.").format(text=text)) from None
+
+
 def _plan(args: argparse.Namespace) -> int:
     outputs = Outputs(args.json, args.xlsx, args.pdf)
     check_outputs(*astuple(outputs), inputs=(args.file, args.plant))
     previous = read_plan(args.previous) if args.previous else None  # read first, as --json may replace it
     options = Options(args.method, args.seconds, args.solver, args.seed, args.beam_width, args.residual_start)
-    return plan_project(load(args), options, outputs, previous)
+    return plan_project(load(args), options, outputs, previous, args.now)
 
 
-def plan_project(project: Project, options: Options, outputs: Outputs, previous: Plan | None = None) -> int:
+def plan_project(
+    project: Project, options: Options, outputs: Outputs, previous: Plan | None = None, now: dt.time | None = None
+) -> int:
     """Without `previous`, a project's own timeliness plan is the one to depart from."""
     shop = Shop(project.book)
-    locks = in_force(shop, project.locks)
-    previous = previous or standing_plan(project)
-    result = _solve(shop, options, locks, previous)
+    if previous:
+        project = _working_to(shop, project, previous)
+    before = previous = standing_plan(project)
+    if now is not None:
+        if previous is None:
+            raise InputError(_("--now needs the plan that the shop is working to. Give it with --previous."))
+        moment = shop.calendar.moment_on(shop.calendar.days[0], now)
+        project = as_of(replace(project, plan=previous), shop, moment)
+        previous = project.plan
+    result = _solve(shop, options, in_force(shop, project.locks), previous)
     ahead = forecast(shop, result.plan, project.locks)
-    warn([*result.messages, *ahead.broken_promises()])
-    plan = public_plan(result.plan, project.locks)
+    warn([*result.messages, *_accepted(result.evaluation), *ahead.broken_promises()])
+    plan = public_plan(numbered_as(result.plan, project.printed), project.locks)
     if outputs.json:
         save_with_dates(outputs.json, shop, plan, ahead, charges_json(shop, plan))
     if outputs.xlsx:
@@ -88,10 +110,23 @@ def plan_project(project: Project, options: Options, outputs: Outputs, previous:
 
         write_pdf(outputs.pdf, shop, plan, locks=project.locks)
     print(_("Planned by {method} in {seconds} s.").format(method=plan.method, seconds=number(plan.seconds, 1)))
+    if before and now is not None:
+        for line in changed_heats(shop, before, plan, shop.calendar.periods[0]):
+            print(line)
     _print_figures(result.evaluation, plan.lower_bound, ahead)
     for path in filter(None, astuple(outputs)):
         print(_("Wrote {path}").format(path=path))
     return 0
+
+
+def _working_to(shop: Shop, project: Project, previous: Plan) -> Project:
+    """The shop has that plan's sheets, and what it has accepted of its coming days holds."""
+    coming = tuple(heat for heat in with_numbers(previous.heats) if heat.date in shop.calendar.period_of)
+    return replace(project, standing=previous, printed=coming, locks=with_accepted(project.locks, Plan(coming)))
+
+
+def _accepted(evaluation: Evaluation) -> list[str]:
+    return [_("Accepted as it is. {reason}").format(reason=fault.message) for fault in evaluation.accepted]
 
 
 def _solve(shop: Shop, options: Options, locks: Locks, previous: Plan | None) -> Result:
@@ -148,8 +183,9 @@ def _check(args: argparse.Namespace) -> int:
     evaluation = evaluate(shop, plan)
     for violation in evaluation.violations:
         print(violation.message)
+    warn(_accepted(evaluation))
     print(_("The plan keeps every rule.") if evaluation.valid else _("The plan breaks the rules above."))
-    _print_figures(evaluation, None, forecast(shop, plan, project.locks) if evaluation.valid else None)
+    _print_figures(evaluation, None, forecast(shop, plan, project.locks) if evaluation.is_workable else None)
     return 0 if evaluation.valid else BROKEN_RULE
 
 

@@ -14,7 +14,7 @@ from openpyxl.utils.escape import unescape
 
 from foundryplanner.i18n import LANGUAGES, _, short_date, translations
 from foundryplanner.model.book.problems import InputError, Problem
-from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey, in_running_order
 
 _POURS = ("Date", "Furnace", "Heat", "Alloy", "Item", "Pieces", "Melt log no.", "Poured", "Scrap")
 _SHIPPING = ("Date", "Order", "Item", "Due date", "Pieces", "Shipped")
@@ -40,8 +40,7 @@ def read_actuals(path: Path, days: list[dt.date], planned: Actuals) -> Actuals:
     if problems:
         raise InputError(problems)
     washes = [heat for heat in planned.heats if not heat.pours]  # these have no row in the sheet
-    in_order = tuple(sorted(heats + washes, key=lambda heat: (heat.number, heat.furnace)))
-    return Actuals(in_order, shipped=shipped, moulded=moulded)
+    return Actuals(in_running_order(heats + washes, planned), shipped=shipped, moulded=moulded)
 
 
 @dataclass(frozen=True)

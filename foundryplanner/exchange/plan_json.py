@@ -11,7 +11,7 @@ from foundryplanner.exchange.atomic import replacing
 from foundryplanner.i18n import _
 from foundryplanner.model.book.problems import InputError, Problem
 from foundryplanner.model.evaluation import Evaluation
-from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment
+from foundryplanner.model.plan import Assembly, Heat, Plan, Pour, Shipment, State
 from foundryplanner.model.rules.shop import DeliveryKey
 
 _LARGEST = 1e30
@@ -48,7 +48,7 @@ def save_plan(
         "seconds": plan.seconds,
         "lower_bound": plan.lower_bound,
         "cost": {"total": evaluation.cost.total, **evaluation.cost.parts()},
-        "heats": [asdict(heat) | ({"charge": charges.get(heat)} if charges else {}) for heat in plan.heats],
+        "heats": [_written(heat) | ({"charge": charges.get(heat)} if charges else {}) for heat in plan.heats],
         "assemblies": [asdict(row) for row in plan.assemblies],
         "shipments": [asdict(row) for row in plan.shipments],
         "deliveries": [
@@ -58,6 +58,12 @@ def save_plan(
     }
     with replacing(path) as temporary:
         temporary.write_text(json.dumps(document, indent=1, default=dt.date.isoformat) + "\n", encoding="ascii")
+
+
+def _written(heat: Heat) -> dict[str, Any]:
+    """Its state and its number are written only where they say something."""
+    usual = {"state": State.PLANNED, "number": 0}
+    return {name: value for name, value in asdict(heat).items() if name not in usual or value != usual[name]}
 
 
 def read_plan(path: Path) -> Plan:
@@ -132,6 +138,20 @@ class _Fields:
         value = self.number("quantity")
         return int(value) if value == int(value) else value
 
+    def state(self) -> State:
+        try:
+            return State(self._values.get("state") or State.PLANNED)
+        except ValueError:
+            self._refuse("state", _("is not one of: {names}.").format(names=", ".join(State)))
+            return State.PLANNED
+
+    def heat_number(self) -> int:
+        value = self._values.get("number") or 0
+        if type(value) is int and value >= 0:
+            return value
+        self._refuse("number", _("is not the number of a heat."))
+        return 0
+
     def date(self, name: str) -> dt.date:
         try:
             return dt.date.fromisoformat(self._values[name])
@@ -142,4 +162,5 @@ class _Fields:
 
 def _heat(row: _Fields) -> Heat:
     pours = tuple(Pour(pour.code("item"), pour.quantity()) for pour in row.rows("pours"))
-    return Heat(row.date("date"), row.code("furnace"), row.number("start_minute"), row.code("alloy"), pours)
+    place = row.date("date"), row.code("furnace"), row.number("start_minute")
+    return Heat(*place, row.code("alloy"), pours, row.state(), row.heat_number())

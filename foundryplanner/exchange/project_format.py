@@ -12,8 +12,9 @@ from foundryplanner.model.book import TABLES, Book
 from foundryplanner.model.book.chemistry import MeltNote, PrintedCharge
 from foundryplanner.model.book.row_edits import RowEdit, apply_edits
 from foundryplanner.model.columns import Column, Kind
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.plan import Heat, Locks, Plan
 from foundryplanner.model.project import Project, Scenario
+from foundryplanner.model.project.actuals import ActualHeat, Actuals, LineKey
 from foundryplanner.model.project.history import Booking, ClosedDay
 from foundryplanner.model.rules.shop import is_rolling
 
@@ -46,6 +47,13 @@ class _Scenario(msgspec.Struct):
     plan: Plan | None
 
 
+class _Entered(msgspec.Struct):
+    heats: tuple[ActualHeat, ...]
+    assembled: dict[str, int]
+    shipped: list[tuple[LineKey, int]]
+    moulded: dict[str, int]
+
+
 class _Project(msgspec.Struct):
     tables: dict[str, list[_Row]]
     plan: Plan | None
@@ -61,6 +69,8 @@ class _Project(msgspec.Struct):
     bookings: tuple[Booking, ...] = ()
     melt_notes: tuple[MeltNote, ...] = ()
     printed_charges: tuple[PrintedCharge, ...] = ()
+    printed: tuple[Heat, ...] = ()
+    entered: _Entered | None = None
 
 
 class _Header(msgspec.Struct):
@@ -127,7 +137,13 @@ def _stored(project: Project) -> _Project:
         project.bookings,
         project.melt_notes,
         project.printed_charges,
+        project.printed,
+        _stored_entries(project.entered) if project.entered else None,
     )
+
+
+def _stored_entries(actuals: Actuals) -> _Entered:
+    return _Entered(actuals.heats, dict(actuals.assembled), list(actuals.shipped.items()), dict(actuals.moulded))
 
 
 def _stored_book(book: Book) -> dict[str, list[_Row]]:
@@ -174,7 +190,13 @@ def _project(stored: _Project) -> Project:
         stored.bookings,
         stored.melt_notes,
         stored.printed_charges,
+        stored.printed,
+        _entries(stored.entered) if stored.entered else None,
     )
+
+
+def _entries(stored: _Entered) -> Actuals:
+    return Actuals(stored.heats, stored.assembled, dict(stored.shipped), stored.moulded)
 
 
 def _edit(edit: _Edit) -> RowEdit:

@@ -1,15 +1,42 @@
 """A plan, and the locks that a planner puts on it."""
 
 import datetime as dt
+import enum
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+from foundryplanner.i18n import _
 
 
 @dataclass(frozen=True, slots=True)
 class Pour:
     item: str
     quantity: int
+
+
+class State(enum.StrEnum):
+    """The shop has accepted a heat of any state but the first as it is. Such a heat is locked, and is no fault.
+
+    The values are the JSON's words.
+    """
+
+    PLANNED = "planned"
+    OVERRULED = "overruled"  # the planner wants it, though it breaks a soft limit
+    BEGUN = "begun"
+    POURED = "poured"
+    LOST = "lost"  # it took its time and poured nothing, so its moulds still wait
+
+    @property
+    def label(self) -> str:
+        """As it is shown."""
+        return {
+            State.PLANNED: _("not begun"),
+            State.OVERRULED: _("overruled"),
+            State.BEGUN: _("begun"),
+            State.POURED: _("already poured"),
+            State.LOST: _("lost"),
+        }[self]
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +46,18 @@ class Heat:
     start_minute: float  # from the start of that day's shift
     alloy: str
     pours: tuple[Pour, ...] = ()
+    state: State = State.PLANNED
+    number: int = field(default=0, compare=False)  # 0 until its furnace's sheet for the day has been printed
+
+    @property
+    def is_accepted(self) -> bool:
+        """Whether it is overruled or a fact."""
+        return self.state is not State.PLANNED
+
+    @property
+    def is_fact(self) -> bool:
+        """Whether it has begun, so that nothing can change it."""
+        return self.state not in (State.PLANNED, State.OVERRULED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,17 +97,36 @@ class MustShip:
     by: dt.date
 
 
+@dataclass(frozen=True, slots=True)
+class Now:
+    """How far the plan's first day has got."""
+
+    date: dt.date  # as its heats are dated; for a plan that starts on another, this says nothing
+    moment: dt.datetime
+    moulds: tuple[tuple[str, int], ...] = ()  # those of each item that existed that morning
+
+
 @dataclass(frozen=True)
 class Locks:
     heats: tuple[Heat, ...] = ()  # each keeps its day, time, furnace, alloy and pours
     days: tuple[dt.date, ...] = ()  # no heats on these days but the locked ones
     must_ship: tuple[MustShip, ...] = ()
+    now: Now | None = None  # only locked heats start before it
 
     def __bool__(self) -> bool:
-        return bool(self.heats or self.days or self.must_ship)
+        return bool(self.heats or self.days or self.must_ship or self.now)
 
     def include(self, other: "Locks") -> bool:
-        return {*self.heats, *self.days, *self.must_ship} >= {*other.heats, *other.days, *other.must_ship}
+        """Whether every plan that keeps these locks keeps the other's too."""
+        own = {*self.heats, *self.days, *self.must_ship, self.now, None}
+        return own >= {*other.heats, *other.days, *other.must_ship, other.now}
+
+
+def accepted_only_if_locked(plan: Plan, locks: Locks) -> Plan:
+    """A heat that has lost its lock is an ordinary one again. If there is none, the plan is the same object."""
+    let_go = [heat for heat in plan.heats if heat.is_accepted and heat not in locks.heats]
+    heats = (replace(heat, state=State.PLANNED) if heat in let_go else heat for heat in plan.heats)
+    return replace(plan, heats=tuple(heats), lower_bound=None) if let_go else plan
 
 
 def pieces_poured(heats: Iterable[Heat]) -> Counter[str]:

@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable, Iterator
 
 from foundryplanner.i18n import _, day_name, long_date, number, percent, short_date
+from foundryplanner.model.plan import State
 from foundryplanner.model.rules.calendar import minute_of_day
 from foundryplanner.reports.canvas import Band, Box, Mark, Style, Text
 from foundryplanner.reports.pages import PAD, SMALL, STRONG, Pages
-from foundryplanner.reports.report import LATE_MARK, RISK_MARK, Days, Report, TimedHeat
+from foundryplanner.reports.report import LATE_MARK, OVERRULED_MARK, RISK_MARK, Days, Report, TimedHeat
 
 _LABELS = 56.0  # the width kept for the furnaces' names
 _DAY_HEAD = 38.0  # a day's name, its hours and the gap below it
@@ -61,7 +62,12 @@ def _add_week(pages: Pages, report: Report, dates: list[dt.date]) -> None:
             title.marks.append(Text(pages.width, 4, night, SMALL, right=True))
         pages.add_block([title, axis], lanes, [title, axis], whole=True)
     used = {report.mark(heat) for heat in heats}
-    meanings = {LATE_MARK: _("feeds a late order"), RISK_MARK: _("feeds an order at risk")}
+    used |= {OVERRULED_MARK for heat in heats if heat.facts.heat.state is State.OVERRULED}
+    meanings = {
+        LATE_MARK: _("feeds a late order"),
+        RISK_MARK: _("feeds an order at risk"),
+        OVERRULED_MARK: _("overruled"),
+    }
     if key := "    ".join(f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in used):
         pages.add_block([], [Band(_KEY, [Text(0, 0, key, SMALL)])], [], whole=True)
 
@@ -96,6 +102,8 @@ def _bar(heat: TimedHeat, x_of: Callable[[float], float], height: float, mark: s
     if heat.changed_from:
         marks.append(Box(left, 0, 2, height, line=0, shade=1))
     alloy = mark + heat.alloy
+    if heat.facts.heat.state is State.OVERRULED:
+        alloy = f"{OVERRULED_MARK} {alloy}"
     lines = ((alloy, _ALLOY), (f"{number(heat.facts.kg, 0)} kg", SMALL), (percent(heat.facts.fill), SMALL))
     for index, (text, style) in enumerate(lines[: int((height - 2) // SMALL.leading)]):
         marks.append(Text(left + PAD + 1, 2 + index * SMALL.leading, style.wrap(text, width - PAD - 2)[0], style))

@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import groupby
 
 from foundryplanner.i18n import _, long_date, number, percent
+from foundryplanner.model.numbering import Sheet
+from foundryplanner.model.plan import State
 from foundryplanner.planning.charge.heats import key_of
 from foundryplanner.planning.closing.whereabouts import added_metal
 from foundryplanner.reports.canvas import Band, Box, Mark, Text
@@ -18,10 +20,11 @@ from foundryplanner.reports.report import Days, Report, TimedHeat
 _MOULDS_AT = 4  # the column before the pieces
 
 
-def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
+def add_heat_sheets(pages: Pages, report: Report, days: Days, sheets: Collection[Sheet] | None = None) -> None:
+    """Of the `sheets` that are named, one without heats is printed too, as it withdraws an earlier one."""
     fields = [*pour_fields(), Field(_("Poured"), 1.15), Field(_("Scrap"), 1.05)]
     fields.insert(_MOULDS_AT, Field(_("Moulds"), 1.05, 0))
-    heats = sorted(report.heats(days), key=lambda heat: (heat.day, heat.furnace))
+    heats = sorted(report.heats(days, sheets), key=lambda heat: (heat.day, heat.furnace))
     fields = pages.fitted(fields, [row for heat in heats for row in _rows(report, heat)])
     header = pages.header(fields)
     blanks = _blanks(pages.width)
@@ -31,13 +34,26 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days) -> None:
             rows = [pages.row(fields, row) for row in _rows(report, heat)]
             rows += [pages.row([Field("")], [note], SMALL, least=13) for note in added_metal(report.shop, heat.lines)]
             wash = pages.row([Field("")], [_("Wash heat: nothing is poured.")])
-            head = [_title(heat, pages.width), blanks, header if rows else wash]
-            if charge := report.charges.heats.get(key_of(heat.facts)):
+            head = [_title(heat, pages.width), *_notice(pages, report.notice(heat))]
+            is_lost = heat.facts.heat.state is State.LOST
+            if not is_lost:
+                head += [blanks, header if rows else wash]
+            if not is_lost and (charge := report.charges.heats.get(key_of(heat.facts))):
                 rows += charge_bands(pages, report.shop.book, charge)
             pages.add_block(head, rows, [_title(heat, pages.width, continued=True), header], whole=True)
-    if not heats:
+    emptied = {sheet for sheet in sheets or () if sheet[0] in days}
+    emptied -= {(heat.facts.heat.date, heat.furnace) for heat in report.heats()}
+    for day, furnace in sorted(emptied):
+        pages.start(_("Heat sheet · {furnace}").format(furnace=furnace), long_date(day))
+        pages.add_note(_("This furnace no longer has a heat on this day. Take its earlier sheet away."))
+    if not heats and not emptied:
         pages.start(_("Heat sheets"))
         pages.add_note(_("No heats are planned."))
+
+
+def _notice(pages: Pages, lines: list[str]) -> list[Band]:
+    """The first line stands out."""
+    return [pages.row([Field("")], [line], SMALL if index else STRONG, least=13) for index, line in enumerate(lines)]
 
 
 def _rows(report: Report, heat: TimedHeat) -> Iterator[Row]:
@@ -58,7 +74,8 @@ def _title(heat: TimedHeat, width: float, continued: bool = False) -> Band:
     load = _("{kg} of {capacity} kg · {fill} full").format(
         kg=number(facts.kg, 1), capacity=number(facts.capacity_kg), fill=percent(facts.fill)
     )
-    load = load if facts.kg else _("Wash")  # its charge gives its weight
+    if not facts.kg:  # a wash's charge gives its weight
+        load = _("Lost") if facts.heat.state is State.LOST else _("Wash")
     end = f"{heat.end:%H:%M}" if heat.end.date() == heat.start.date() else heat.clock(heat.end)
     title = f"{name} · {heat.clock(heat.start)}–{end} · {heat.alloy}"
     marks: list[Mark] = [

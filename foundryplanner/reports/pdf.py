@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from foundryplanner.exchange.atomic import WriteError, replacing
 from foundryplanner.i18n import N_, _
+from foundryplanner.model.numbering import Sheet
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports import shop_lists
@@ -51,6 +52,7 @@ class Printout:
     sections: tuple[Section, ...] = (Section.HEAT_SHEETS,)
     days: Days = ALL_DAYS
     paper: Paper | None = None  # None for what is usual in the user's country
+    sheets: frozenset[Sheet] | None = None  # the only heat sheets to print
 
     def page_layout(self) -> QPageLayout:
         size = QPageSize((self.paper or usual_paper()).value)
@@ -105,7 +107,7 @@ def _lay_out(report: Report, printout: Printout, width: float, height: float) ->
     for section in printout.sections:
         match section:
             case Section.HEAT_SHEETS:
-                add_heat_sheets(pages, report, days)
+                add_heat_sheets(pages, report, days, printout.sheets)
             case Section.GANTT:
                 add_gantt(pages, report, days)
             case Section.MOULDING:

@@ -1,14 +1,16 @@
 """A plan with everything that paper and Excel say about it."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from foundryplanner.i18n import _, day_name, short_date
 from foundryplanner.model.evaluation import HeatFacts
+from foundryplanner.model.evaluation.accepting import overruled_limits
 from foundryplanner.model.evaluation.evaluator import evaluate
+from foundryplanner.model.numbering import Sheet
 from foundryplanner.model.pegging import Share
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.plan import Locks, Plan, State
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import charges_of
 from foundryplanner.planning.dates.forecast import forecast
@@ -28,6 +30,7 @@ class Days:
 ALL_DAYS = Days()
 LATE_MARK = "▲"
 RISK_MARK = "△"
+OVERRULED_MARK = "!"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,8 +82,10 @@ class Report:
         text = _("Revision {revision} · printed {date} {time}")
         return text.format(revision=self.revision, date=short_date(now.date()), time=f"{now:%H:%M}")
 
-    def heats(self, days: Days = ALL_DAYS) -> list[TimedHeat]:
-        return [heat for heat in self._heats if heat.day in days]
+    def heats(self, days: Days = ALL_DAYS, sheets: Collection[Sheet] | None = None) -> list[TimedHeat]:
+        """Those of these days, and if `sheets` are named only those on them."""
+        heats = [heat for heat in self._heats if heat.day in days]
+        return [heat for heat in heats if sheets is None or (heat.facts.heat.date, heat.furnace) in sheets]
 
     def mark(self, heat: TimedHeat) -> str:
         """The sign of a heat that feeds a late order, or else one at risk. Empty for any other."""
@@ -88,6 +93,15 @@ class Report:
         if keys & self.forecast.late:
             return LATE_MARK
         return RISK_MARK if keys & self.forecast.at_risk else ""
+
+    def notice(self, heat: TimedHeat) -> list[str]:
+        """What the melter must know of a heat that is overruled or lost."""
+        planned = heat.facts.heat
+        if planned.state is State.LOST:
+            return [_("LOST: nothing was poured, and its moulds wait for another heat.")]
+        if planned.state is State.OVERRULED:
+            return [_("OVERRULED by the planner"), *overruled_limits(self.shop, self.evaluation, planned)]
+        return []
 
     def description(self, code: str) -> str:
         return self.shop.items[code].description if code in self.shop.items else ""

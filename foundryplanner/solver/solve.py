@@ -14,7 +14,7 @@ from foundryplanner.i18n import N_, _, day_name
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan, gap
+from foundryplanner.model.plan import Locks, Plan, State, accepted_only_if_locked, gap
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.washes import without_idle_washes
 from foundryplanner.solver import pool, worker
@@ -24,7 +24,7 @@ from foundryplanner.solver.methods import METHODS, Method
 from foundryplanner.solver.packing.construction import CONSTRUCTION, construct
 from foundryplanner.solver.problem.dispatch import dispatch, reshipped
 from foundryplanner.solver.problem.incumbent import Incumbent, RejectedPlanError
-from foundryplanner.solver.problem.locks import keepable
+from foundryplanner.solver.problem.locks import keepable, with_moulds_that_exist
 from foundryplanner.solver.problem.steadiness import digest, steadiness
 from foundryplanner.solver.problem.task import Task
 
@@ -96,9 +96,12 @@ def solve(
     if method is None:
         text = _("There is no method “{name}”. Choose one of: {names}.")
         raise InputError(text.format(name=options.method, names=", ".join(METHODS)))
-    if refusal := method.refusal(shop, locks or Locks()):
+    locks = locks or Locks()
+    if refusal := method.refusal(shop, locks):
         raise InputError(refusal)
-    race = _Race(shop, options, method, locks or Locks(), previous)
+    start = start and accepted_only_if_locked(start, locks)
+    previous = previous and accepted_only_if_locked(previous, locks)
+    race = _Race(with_moulds_that_exist(shop, locks), options, method, locks, previous, previous or start)
     try:
         race.begin(start)
         race.supervise(stop or threading.Event(), progress or (lambda news: None))
@@ -107,13 +110,23 @@ def solve(
     return race.result(start)
 
 
+def _bounds_hold(shop: Shop, given: Locks, kept: Locks) -> bool:
+    """The engines' bounds know nothing of rules that the shop has waived, nor of plans without a heat added here."""
+    if any(heat.state is State.OVERRULED or heat not in given.heats for heat in kept.heats):
+        return False
+    return not (kept.heats and evaluate(shop, Plan(kept.heats)).accepted)
+
+
 class _Race:
-    def __init__(self, shop: Shop, options: Options, method: Method, locks: Locks, previous: Plan | None) -> None:
+    def __init__(
+        self, shop: Shop, options: Options, method: Method, locks: Locks, previous: Plan | None, standing: Plan | None
+    ) -> None:
         self._began = time.monotonic()
         self._shop = shop
         self._options = options
         self._method = method
-        self._locks, self._messages = keepable(shop, locks)
+        self._locks, self._messages = keepable(shop, locks, standing=standing)
+        self._can_prove = _bounds_hold(shop, locks, self._locks)
         self._previous = previous
         self._steadiness = steadiness(shop, self._locks, previous) if method.steady else None
         self._incumbent = Incumbent(shop, self._locks, self._steadiness)
@@ -216,6 +229,8 @@ class _Race:
     def _take_bound(self, bound: float, engine: str) -> bool:
         calendar = self._shop.calendar
         days = product(self._shop.supplies, range(self._shop.horizon))
+        if not self._can_prove:
+            return False
         if not all(calendar.stretches_are_exact(*day) for day in days):
             return False  # it would not hold for a heat that runs across the moment at which another furnace stops
         before = self._bound()

@@ -1,7 +1,9 @@
 import datetime as dt
+import enum
 import json
 import types
 import typing
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
@@ -31,6 +33,7 @@ SIMPLE = {
     bool: st.booleans(),
     dt.date: st.dates(),
     dt.time: st.times(),
+    dt.datetime: st.datetimes(),
     types.NoneType: st.none(),
 }
 CELLS = {
@@ -74,6 +77,10 @@ def any_of(kind):
     arguments = typing.get_args(kind)
     if typing.get_origin(kind) is tuple:
         return some(any_of(arguments[0])) if arguments[-1] is ... else st.tuples(*map(any_of, arguments))
+    if isinstance(kind, enum.EnumType):
+        return st.sampled_from(kind)
+    if typing.get_origin(kind) is Mapping:
+        return st.dictionaries(*map(any_of, arguments), max_size=2)
     assert typing.get_origin(kind) in (types.UnionType, typing.Union), kind
     return st.one_of(map(any_of, arguments))
 

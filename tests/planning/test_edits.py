@@ -34,7 +34,7 @@ def test_a_heat_moves_to_another_day_and_the_cost_is_told():
 
 def test_on_a_full_day_two_heats_change_places():
     trial = editor().move(RINGS, day(0), "F1", 90)
-    assert trial.swapped and layout(trial)[1:] == [(day(0), 60, "RING"), (day(1), 0, "CAP")]
+    assert "change places" in str(trial) and layout(trial)[1:] == [(day(0), 60, "RING"), (day(1), 0, "CAP")]
 
 
 def test_others_go_round_a_locked_heat():

@@ -1,4 +1,5 @@
 from contextlib import nullcontext
+from dataclasses import replace
 from types import SimpleNamespace
 
 import openpyxl
@@ -53,8 +54,15 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
     assert cells(small.workspace.history.trace, 3, 8) == [("BODY", "M-17")]
     assert cells(small.workspace.history.weeks, 7) == ["16.7%"]
     user.answers = [QMessageBox.StandardButton.Yes]
-    small.menus.reopen_day.trigger()
-    assert small.document.project == small_project()
+
+    def look_again(form):
+        first, second = form.actuals().heats
+        assert (first.melt_log, second.pours[0].scrap) == ("M-17", 1)
+        form.reject()
+
+    with answering(look_again):
+        small.menus.reopen_day.trigger()
+    assert replace(small.document.project, entered=None) == small_project()
 
 
 def test_the_form_is_filled_from_the_sheet_and_a_heat_is_skipped(qtbot, small, user, tmp_path):

@@ -36,6 +36,9 @@ class Violation:
     rule: Rule
     message: str
     heat: Heat | None = None
+    soft: bool = False  # whether the planner may overrule it
+    limit: tuple[str, int] | None = None  # the name and period of a ceiling that several heats share
+    excess: float = 0.0  # over that ceiling
 
 
 class Status(enum.StrEnum):
@@ -59,7 +62,7 @@ class Outcome:
 class HeatFacts:
     heat: Heat
     period: int
-    number: int  # from 1, for each furnace and period
+    number: int  # from 1, for each furnace and period; a heat that was printed keeps its own
     previous_alloy: str  # empty when unknown
     kg: float
     capacity_kg: float  # after setup loss
@@ -112,10 +115,16 @@ class Evaluation:
     heats: tuple[HeatFacts, ...]  # in time order; a heat with an unknown date, furnace or alloy is left out
     deliveries: dict[DeliveryKey, Outcome]
     operation_minutes: dict[tuple[str, int], float]  # by operation and period
+    accepted: tuple[Violation, ...] = ()  # what overruled heats and facts break, which leaves the plan valid
 
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    @property
+    def is_workable(self) -> bool:
+        """Whether it is valid, or only exceeds a soft limit after the first day, for which there is still time."""
+        return all(fault.soft and fault.limit and fault.limit[1] > 0 for fault in self.violations)
 
     @property
     def unused_kg(self) -> float:

@@ -7,7 +7,8 @@ from itertools import accumulate
 from foundryplanner.i18n import _, day_name, number, short_date
 from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome, Rule, Status, Violation
-from foundryplanner.model.evaluation.pour_rules import Poured, broken_by_pours, operation_minutes
+from foundryplanner.model.evaluation.accepting import accepted_faults
+from foundryplanner.model.evaluation.pour_rules import Poured, broken_by_pours, operation_minutes, surplus
 from foundryplanner.model.plan import Assembly, Heat, Plan, Shipment
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, DeliveryKey, Shop
 
@@ -25,7 +26,9 @@ def evaluate(shop: Shop, plan: Plan) -> Evaluation:
     audit.keep_stock()
     if shop.rolling:
         audit.cost.holding, audit.cost.carry = backlog_of(shop).price(audit.batches)
-    return Evaluation(audit.cost, tuple(audit.violations), tuple(audit.heats), outcomes, minutes)
+    accepted = accepted_faults(shop, audit.pours, audit.violations)
+    violations = tuple(fault for fault in audit.violations if fault not in accepted)
+    return Evaluation(audit.cost, violations, tuple(audit.heats), outcomes, minutes, tuple(accepted))
 
 
 def heat_name(heat: Heat, position: int | None = None) -> str:
@@ -55,9 +58,9 @@ class _Audit:
     def _fault(self, rule: Rule, text: str, **facts: object) -> None:
         self.violations.append(Violation(rule, text.format(**facts)))
 
-    def _heat_fault(self, heat: Heat, rule: Rule, text: str, **facts: object) -> None:
+    def _heat_fault(self, heat: Heat, rule: Rule, text: str, soft: bool = False, **facts: object) -> None:
         position = self.heats[-1].number if self.heats and self.heats[-1].heat is heat else None
-        self.violations.append(Violation(rule, f"{heat_name(heat, position)}: {text.format(**facts)}", heat))
+        self.violations.append(Violation(rule, f"{heat_name(heat, position)}: {text.format(**facts)}", heat, soft))
 
     def melt(self, heat: Heat) -> None:
         shop = self.shop
@@ -69,9 +72,10 @@ class _Audit:
                 return self._heat_fault(heat, Rule.UNKNOWN, _("the book has no {code}"), code=code)
         furnace, before = shop.furnaces[heat.furnace], self._last_alloy[heat.furnace]
         kg = sum(shop.items[pour.item].weight_kg * pour.quantity for pour in heat.pours if pour.item in shop.items)
-        self._numbers[heat.furnace, period] += 1
+        position = heat.number or self._numbers[heat.furnace, period] + 1
+        self._numbers[heat.furnace, period] = max(position, self._numbers[heat.furnace, period])
         capacity = shop.heat_capacity(furnace, before, heat.alloy)
-        self.heats.append(HeatFacts(heat, period, self._numbers[heat.furnace, period], before, kg, capacity))
+        self.heats.append(HeatFacts(heat, period, position, before, kg, capacity))
         self._last_alloy[heat.furnace] = heat.alloy
         self.cost.heats += furnace.heat_cost
         self.cost.changeover += shop.changeover_cost(heat.furnace, before, heat.alloy)
@@ -95,9 +99,11 @@ class _Audit:
                 free_from += shop.supplies[furnace.supply].switch_minutes
         earlier.append(heat)
         if heat.start_minute < free_from - TOLERANCE:
-            self._heat_fault(
-                heat, Rule.TIME, _("it starts before power source {supply} is free"), supply=furnace.supply
-            )
+            culprit = earlier[-2] if heat.is_fact else heat
+            text = _("it starts before power source {supply} is free")
+            if culprit is not heat:
+                text = _("it keeps power source {supply} busy when a heat that has begun needs it")
+            self._heat_fault(culprit, Rule.TIME, text, supply=furnace.supply)
         self._check_stretch(heat, period)
         if len(earlier) > (limit := shop.max_heats(furnace.supply, period)):
             text = _("power source {supply} is over its limit of heats ({limit})")
@@ -117,7 +123,8 @@ class _Audit:
         if not ends and (shifts or over <= TOLERANCE):
             self._heat_fault(heat, Rule.TIME, _("it starts before the shift"))
         elif over > TOLERANCE:
-            self._heat_fault(heat, Rule.TIME, _("it ends {minutes} min after the shift"), minutes=number(over))
+            soft = calendar.could_run_on(heat.furnace, period, heat.start_minute)
+            self._heat_fault(heat, Rule.TIME, _("it ends {minutes} min after the shift"), soft, minutes=number(over))
         else:
             self._heat_fault(heat, Rule.DOWNTIME, _("the furnace is down"))
 
@@ -156,7 +163,7 @@ class _Audit:
             self._made[code] += pour.quantity
             ready = period + shop.finishing_periods(code)
             self._stock_moves[code][ready] += shop.good_pieces(code, self._made[code]) - good_before
-            self.pours.append(Poured(code, pour.quantity, period))
+            self.pours.append(Poured(code, pour.quantity, period, heat.state))
             self.batches[code, period] += pour.quantity / item.cavities
 
     def assemble(self, assemblies: tuple[Assembly, ...]) -> None:
@@ -249,7 +256,5 @@ class _Audit:
             self.cost.holding += evenings * shop.holding_cost(code)
             self.cost.carry -= level * shop.carry_value(code)
         for code, made in self._made.items():
-            limit = shop.most_pieces(code) if code in shop.items else shop.need[code]
-            if made > limit:
-                text = _("{item}: {made} are made, and the orders need only {limit}")
-                self._fault(Rule.SURPLUS, text, item=code, made=made, limit=limit)
+            if code in shop.products and made > shop.need[code]:
+                self.violations.append(surplus(code, made, shop.need[code]))

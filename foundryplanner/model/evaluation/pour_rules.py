@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Rule, Violation
+from foundryplanner.model.plan import State
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Item, Routing
@@ -19,6 +20,7 @@ class Poured(NamedTuple):
     item: str
     pieces: int
     period: int
+    state: State = State.PLANNED  # of its heat
 
 
 def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Iterator[Violation]:
@@ -28,11 +30,13 @@ def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Itera
     new, on_hand = _new_and_on_hand(shop, pours)
     at_once = _minutes(shop, pours, new)
     loads = [minutes] if at_once == minutes else [minutes, at_once]
-    yield from dict.fromkeys(fault for load in loads for fault in _check_operations(shop, load, earlier_minutes))
+    faults = (fault for load in loads for fault in _check_operations(shop, load, earlier_minutes))
+    yield from {fault.message: fault for fault in faults}.values()
     yield from _check_flasks(shop, _flasks_held(shop, new, _as_moulded(shop, new)), earlier, on_hand)
     yield from _check_moulds(shop, pours)
     yield from _check_release_dates(shop, pours)
     yield from _check_extra_limits(shop, pours)
+    yield from _check_need(shop, pours)
 
 
 def operation_minutes(shop: Shop, pours: Sequence[Poured]) -> dict[tuple[str, int], float]:
@@ -49,7 +53,7 @@ def _minutes(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> 
         routings[step.item, step.offset_days < 0].append(step)
     minutes: dict[tuple[str, int], float] = defaultdict(float)
     for before_pour, lots in ((False, pours), (True, moulded)) if routings else ():
-        for item, pieces, period in lots:
+        for item, pieces, period, _state in lots:
             for step in routings[item, before_pour]:
                 if (when := period + shop.calendar.periods_within(step.offset_days)) >= 0:
                     minutes[step.operation, when] += step.minutes * pieces
@@ -61,7 +65,7 @@ def _new_and_on_hand(shop: Shop, pours: Sequence[Poured]) -> tuple[list[Poured],
     left = Counter({code: moulds * shop.items[code].cavities for code, moulds in _on_hand(shop).items()})
     new = []
     on_hand = []
-    for code, pieces, period in pours:
+    for code, pieces, period, _state in pours:
         if old := min(left[code], pieces):
             left[code] -= old
             on_hand.append(Poured(code, old, period))
@@ -118,22 +122,21 @@ def _check_operations(shop: Shop, minutes: Load, earlier: Load) -> Iterator[Viol
         for name, over in (*excess, *(each for each in borrowed.items() if each[0] in stages_used)):
             if over > TOLERANCE:
                 text = _("{day}: {operation} is {minutes} min over its capacity")
-                yield Violation(
-                    Rule.OPERATION, text.format(day=_day(shop, period), operation=name, minutes=number(over))
-                )
+                message = text.format(day=_day(shop, period), operation=name, minutes=number(over))
+                yield Violation(Rule.OPERATION, message, soft=True, limit=(name, period), excess=over)
 
 
 def _flasks_held(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> Counter[tuple[str, int]]:
     """From when `moulded` has them made, until their pours have cooled."""
     held: Counter[tuple[str, int]] = Counter()
     waiting: Counter[tuple[str, int]] = Counter()  # what each period adds to the moulds that are made and not poured
-    for code, pieces, period in pours:
+    for code, pieces, period, _state in pours:
         if (item := shop.items[code]).flask:
             moulds = math.ceil(pieces / item.cavities)
             waiting[item.flask, period - item.moulding_days] -= moulds
             for days in range(-item.moulding_days, item.cooling_days + 1):
                 held[item.flask, period + shop.calendar.periods_within(days)] += moulds
-    for code, pieces, period in moulded:
+    for code, pieces, period, _state in moulded:
         if (item := shop.items[code]).flask:
             waiting[item.flask, period - item.moulding_days] += math.ceil(pieces / item.cavities)
     for (flask, first), moulds in waiting.items():
@@ -147,7 +150,9 @@ def _held_by_moulds_on_hand(shop: Shop, poured: Sequence[Poured], flask: str, pe
     held = sum(moulds for code, moulds in _on_hand(shop).items() if shop.items[code].flask == flask)
     emptied = (pour for pour in poured if pour.period + shop.items[pour.item].cooling_days < period)
     return held - sum(
-        pieces / shop.items[code].cavities for code, pieces, _period in emptied if shop.items[code].flask == flask
+        pieces / shop.items[code].cavities
+        for code, pieces, _period, _state in emptied
+        if shop.items[code].flask == flask
     )
 
 
@@ -162,14 +167,15 @@ def _check_flasks(shop: Shop, held: Load, earlier: Sequence[Poured], on_hand: Se
         if needed > counts[flask]:
             text = _("{day}: {needed} {flask} flasks are needed, and there are {count}")
             facts = {"needed": number(math.ceil(needed)), "flask": flask, "count": number(counts[flask])}
-            yield Violation(Rule.FLASK, text.format(day=_day(shop, period), **facts))
+            message = text.format(day=_day(shop, period), **facts)
+            yield Violation(Rule.FLASK, message, soft=True, limit=(flask, period), excess=needed - counts[flask])
 
 
 def _running_totals(pours: Sequence[Poured]) -> dict[tuple[str, int], int]:
     """The pieces poured so far, for each item and period in which it is poured."""
     made: Counter[str] = Counter()
     totals = {}
-    for item, pieces, period in pours:
+    for item, pieces, period, _state in pours:
         made[item] += pieces
         totals[item, period] = made[item]
     return totals
@@ -191,7 +197,9 @@ def _check_moulds(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
         if (moulds := pieces / item.cavities) > (ready := _moulds_by(shop, item, period)) + TOLERANCE:
             text = _("{day}: {moulds} moulds of {item} are poured by then, and only {ready} can be ready")
             facts = {"moulds": number(moulds), "item": code, "ready": number(math.floor(ready))}
-            yield Violation(Rule.MOULD, text.format(day=_day(shop, period), **facts))
+            message = text.format(day=_day(shop, period), **facts)
+            has_pattern = item.pattern_date is None or shop.calendar.due_period(item.pattern_date) <= period
+            yield Violation(Rule.MOULD, message, soft=has_pattern, limit=(code, period), excess=moulds - ready)
 
 
 def _check_release_dates(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
@@ -200,13 +208,29 @@ def _check_release_dates(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violat
         most = shop.most_pieces(code, period) if period < last_release else math.inf
         if most < min(pieces, shop.most_pieces(code)):
             text = _("{day}: {made} of {item} are poured by then, and the released orders need only {limit}")
-            yield Violation(Rule.RELEASE, text.format(day=_day(shop, period), made=pieces, item=code, limit=most))
+            message = text.format(day=_day(shop, period), made=pieces, item=code, limit=most)
+            yield Violation(Rule.RELEASE, message, limit=(code, period), excess=pieces - most)
+
+
+def _check_need(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
+    totals = {code: pieces for (code, _period), pieces in _running_totals(pours).items()}
+    for code, pieces in totals.items():
+        if pieces > (most := shop.most_pieces(code)):
+            yield surplus(code, pieces, most)
+
+
+def surplus(code: str, made: int, most: int) -> Violation:
+    """The fault of making more of an item or product than the orders need."""
+    message = _("{item}: {made} are made, and the orders need only {limit}").format(item=code, made=made, limit=most)
+    return Violation(Rule.SURPLUS, message, limit=(code, 0), excess=made - most)
 
 
 def _check_extra_limits(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
     workload = Workload(shop.extra_limits)
-    for code, pieces, period in pours if shop.extra_limits else ():
+    for code, pieces, period, _state in pours if shop.extra_limits else ():
         workload.add(code, period, pieces / shop.items[code].cavities)
     for limit, period in workload.overfull():
         text = _("{day}: {name} is over its limit")
-        yield Violation(Rule.LIMIT, text.format(day=_day(shop, period), name=limit.name))
+        message = text.format(day=_day(shop, period), name=limit.name)
+        excess = workload.taken(limit, period) - limit.ceiling(period)
+        yield Violation(Rule.LIMIT, message, soft=True, limit=(limit.name, period), excess=excess)

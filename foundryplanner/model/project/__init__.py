@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import MeltNote, PrintedCharge
 from foundryplanner.model.book.row_edits import RowEdit
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.numbering import numbered_as
+from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.project.actuals import Actuals
 from foundryplanner.model.project.history import Booking, ClosedDay
 from foundryplanner.model.tables import OrderLine
 
@@ -38,6 +40,8 @@ class Project:
     bookings: tuple[Booking, ...] = ()  # what was booked between closes
     melt_notes: tuple[MeltNote, ...] = ()  # they go into the history when their day is closed
     printed_charges: tuple[PrintedCharge, ...] = ()  # what a close takes off the stock
+    printed: tuple[Heat, ...] = ()  # the heats on the sheets that the shop has, with their numbers
+    entered: Actuals | None = None  # what was entered for a close of this day that has been undone
 
 
 def is_quick(plan: Plan) -> bool:
@@ -59,11 +63,20 @@ def _same_work(plan: Plan, other: Plan | None) -> bool:
     return other is not None and replace(plan, lower_bound=None) == replace(other, lower_bound=None)
 
 
+def _first_heats(project: Project) -> set[Heat]:
+    heats = project.plan.heats if project.plan else ()
+    first = min((heat.date for heat in heats), default=None)
+    return {heat for heat in heats if heat.date == first}
+
+
 def revised(old: Project, new: Project) -> Project:
     """`new`, with all that follows from how it differs from `old`."""
     rescheduled = not new.book.schedules_as(old.book)
     if new.plan is not old.plan:
         new = replace(new, revision=old.revision + bool(new.plan), out_of_date=False, taken_off=())
+        new = replace(new, plan=new.plan and numbered_as(new.plan, new.printed))
+        if _first_heats(new) != _first_heats(old):
+            new = replace(new, entered=None)
         if new.plan and not is_quick(new.plan):
             new = replace(new, standing=new.plan)
         elif new.standing is None:

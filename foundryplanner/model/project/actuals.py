@@ -1,7 +1,7 @@
 """What the shop reports about the first day of a plan."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 LineKey = tuple[str, dt.date, str]  # order, due date, item
@@ -36,3 +36,9 @@ class Actuals:
     assembled: Mapping[str, int] = field(default_factory=dict)
     shipped: Mapping[LineKey, int] = field(default_factory=dict)
     moulded: Mapping[str, int] = field(default_factory=dict)  # moulds made; an item that is not named went as listed
+
+
+def in_running_order(heats: Iterable[ActualHeat], planned: Actuals) -> tuple[ActualHeat, ...]:
+    """As they were planned, and then any others. The numbers do not tell, as a printed heat keeps its own."""
+    places = {(heat.furnace, heat.number): place for place, heat in enumerate(planned.heats)}
+    return tuple(sorted(heats, key=lambda heat: (places.get((heat.furnace, heat.number), len(places)), heat.number)))

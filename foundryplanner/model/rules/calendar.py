@@ -300,6 +300,38 @@ class Calendar:
         part = self._shiftwork_at(supply, period, minute)
         return part.begins + dt.timedelta(minutes=minute - part.stretch.start)
 
+    def minute_at(self, supply: str, period: int, moment: dt.datetime) -> float:
+        """The reverse of `clock`. In a cycle, a moment between two shifts is the minute at which they meet."""
+        if self.period_days == 1:
+            return (moment - self._time(self.periods[period], 0)) / _MINUTE
+        minute = 0.0
+        for part in self.shiftwork(supply, period):
+            if part.begins <= moment:
+                minute = min(part.stretch.end, part.stretch.start + (moment - part.begins) / _MINUTE)
+        return minute
+
+    def moment_on(self, date: dt.date, time: dt.time) -> dt.datetime:
+        """That time of a working day. It is after midnight, where that is nearer to the day's hours."""
+        minutes = [minute for supply in self._usual for span in self.hours_on(supply, date) for minute in span]
+        opens = self._time(date, min(minutes, default=0))
+        closes = self._time(date, max(minutes, default=0))
+        moment = dt.datetime.combine(date, time)
+        tomorrow = moment + dt.timedelta(1)
+        return tomorrow if moment < opens and tomorrow - closes < opens - moment else moment
+
+    def could_run_on(self, furnace: str, period: int, minute: float) -> bool:
+        """Whether overtime would allow a heat from that minute: it meets no downtime, nor the next day's shift."""
+        row = self._furnaces[furnace]
+        if not self.shiftwork(row.supply, period):
+            return False
+        date = self.working_day(row.supply, period, minute)
+        start = (self.clock(row.supply, period, minute) - self._time(date, 0)) / _MINUTE
+        end = start + row.heat_minutes
+        stops = [self._stopped(stop, date) for stop in self._book.downtime if stop.furnace == furnace]
+        next_day = self.hours_on(row.supply, date + dt.timedelta(1))
+        stops.append((DAY_MINUTES + (next_day[0][0] if next_day else 0), math.inf))
+        return not any(first < end and last > start for first, last in stops)
+
     def _shiftwork_at(self, supply: str, period: int, minute: float) -> Shiftwork:
         """A minute that lies in no shift counts for the next one, or else for the period's last."""
         parts = self.shiftwork(supply, period)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
+from foundryplanner.model.plan import Locks, Now
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Furnace
@@ -60,6 +61,26 @@ def free_after(shop: Shop, start: float, furnace: Furnace, following: Furnace, h
     if following.furnace == furnace.furnace:
         return end
     return end + shop.supplies[furnace.supply].switch_minutes
+
+
+def now_of(shop: Shop, locks: Locks) -> Now | None:
+    """None also if it was noted on another day than the plan's first."""
+    return locks.now if locks.now and locks.now.date == shop.calendar.periods[0] else None
+
+
+def first_open_minute(shop: Shop, locks: Locks, supply: str, period: int) -> float:
+    """No heat but a locked one starts sooner: not on a locked day, in the past, or before a heat that has begun."""
+    if shop.calendar.periods[period] in locks.days:
+        return math.inf
+    now = now_of(shop, locks) if period == 0 else None
+    if now is None:
+        return -math.inf
+    minute = shop.calendar.minute_at(supply, period, now.moment)
+    for heat in locks.heats:
+        furnace = shop.furnaces.get(heat.furnace)
+        if heat.is_fact and heat.date == now.date and furnace and furnace.supply == supply:
+            minute = max(minute, heat.start_minute + furnace.heat_minutes)
+    return minute
 
 
 def first_gap(shop: Shop, furnace: Furnace, period: int, taken: Taken, free_from: float = -math.inf) -> float | None:

@@ -1,11 +1,13 @@
 """At the furnace: a spectrometer's reading as the bath to be corrected, and what is kept with the heat."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Content, MeltNote, specification, usual_content
 from foundryplanner.model.book.elements import CE, carbon_equivalent, symbol
+from foundryplanner.model.numbering import sheets_of, with_numbers
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project
 from foundryplanner.planning.charge.balance import percentages
@@ -40,8 +42,9 @@ def note_of(notes: Iterable[MeltNote], key: HeatKey, alloy: str) -> MeltNote:
 def with_note(project: Project, note: MeltNote) -> Project:
     """It replaces the heat's earlier note. The furnace's heats up to it have been melted, so they are locked."""
     earlier = note_of(project.melt_notes, (note.date, note.furnace, note.number), note.alloy)
-    own = (heat for heat in (project.plan or Plan()).heats if (heat.date, heat.furnace) == (note.date, note.furnace))
-    melted = sorted(own, key=lambda heat: heat.start_minute)[: note.number]
+    own = sheets_of(with_numbers((project.plan or Plan()).heats)).get((note.date, note.furnace), [])
+    start = next((heat.start_minute for heat in own if heat.number == note.number), math.inf)
+    melted = [heat for heat in own if heat.start_minute <= start]
     locks = replace(project.locks, heats=tuple(dict.fromkeys((*project.locks.heats, *melted))))
     notes = (*(each for each in project.melt_notes if each is not earlier), note)
     return replace(project, locks=locks, melt_notes=notes)

@@ -12,6 +12,7 @@ from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.project import Project, standing_plan
 from foundryplanner.model.project.actuals import Actuals, LineKey
 from foundryplanner.model.project.history import HeatRecord
+from foundryplanner.model.rules.heats import now_of
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.rules.validation import checked_shop
@@ -23,20 +24,21 @@ from foundryplanner.planning.closing.recording import heat_records, record_of_da
 from foundryplanner.planning.closing.tally import Tally, add_up, as_planned
 from foundryplanner.planning.closing.track_record import new_chances
 from foundryplanner.planning.dates.chance import Chances
-from foundryplanner.planning.dates.outlook import outlook_of_any
+from foundryplanner.planning.dates.outlook import Outlook, outlook_of_any
 
 
 def close_day(project: Project, actuals: Actuals | None = None, keep_days: int = 0) -> Project:
     """The next morning's project, which has no plan yet. Its first `keep_days` days are locked as they stand."""
     shop = checked_shop(project.book)
     plan = project.plan or Plan()
+    entered = actuals
     actuals = actuals or as_planned(shop, plan)
     tally = add_up(shop, plan, actuals, project.taken_off)
     if tally.problems:
         raise InputError(tally.problems)
     ahead = outlook_of_any(shop, plan, project.locks)
     heats = charged(shop, project, heat_records(shop, ahead.pegging, actuals))
-    moulded = {**moulds_of_first_day(shop, ahead), **actuals.moulded}
+    moulded = {**moulds_expected(shop, project, ahead), **actuals.moulded}
     # A line that an import has lowered by just what shipped is not lowered again. Any other change is the customer's.
     reflected = {key: pieces for key, pieces in balances(project.taken_off).items() if tally.shipped.get(key) == pieces}
     book = _next_book(shop, heats, tally, Counter(tally.shipped) - Counter(reflected))
@@ -58,8 +60,17 @@ def close_day(project: Project, actuals: Actuals | None = None, keep_days: int =
         taken_off=(),
         melt_notes=tuple(note for note in project.melt_notes if note.date >= book.settings.start_date),
         printed_charges=tuple(each for each in project.printed_charges if each.date >= book.settings.start_date),
-        before_close=replace(project, scenarios=(), history=(), before_close=None),
+        printed=tuple(heat for heat in project.printed if heat.date >= book.settings.start_date),
+        entered=None,
+        before_close=replace(project, scenarios=(), history=(), before_close=None, entered=entered),
     )
+
+
+def moulds_expected(shop: Shop, project: Project, ahead: Outlook) -> Counter[str]:
+    """The moulds to book: those of the list, and those that were made for heats which then did not run."""
+    now = now_of(shop, project.locks)
+    unbooked = Counter(dict(now.moulds if now else ())) - Counter(shop.moulds_on_hand)
+    return moulds_of_first_day(shop, ahead) | unbooked
 
 
 def starts_counting_moulds(project: Project) -> bool:
@@ -70,7 +81,7 @@ def starts_counting_moulds(project: Project) -> bool:
 
 
 def reopen_day(project: Project) -> Project:
-    """Takes the last close back, with every booking and change to the tables made since."""
+    """Takes the last close back, with every booking and change to the tables made since. What was entered stays."""
     assert project.before_close
     scenarios = tuple(replace(scenario, plan=None) for scenario in project.scenarios)
     return replace(project.before_close, scenarios=scenarios, history=project.history[:-1])

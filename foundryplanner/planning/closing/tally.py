@@ -1,11 +1,12 @@
 """What the first day's pours, assemblies and shipments come to, and whether they add up."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book.problems import Problem
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.numbering import with_numbers
+from foundryplanner.model.plan import Heat, Plan, State
 from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import OrderLine
@@ -27,14 +28,23 @@ class Tally:
 
 def as_planned(shop: Shop, plan: Plan) -> Actuals:
     """Every heat of the first day run, and nothing scrapped: scrap is booked when it is reported, never assumed."""
-    numbers: Counter[str] = Counter()
-    heats = []
-    for heat in sorted(plan.heats, key=lambda heat: (heat.start_minute, heat.furnace)):
-        if heat.date == shop.calendar.periods[0]:
-            numbers[heat.furnace] += 1
-            pours = tuple(ActualPour(pour.item, pour.quantity) for pour in heat.pours)
-            heats.append(ActualHeat(heat.furnace, numbers[heat.furnace], heat.alloy, pours))
-    return Actuals(tuple(heats))
+    return Actuals(tuple(_as_run(heat) for heat in _first_heats(shop, plan)))
+
+
+def as_ticked(shop: Shop, plan: Plan) -> Actuals:
+    """Once a heat has been ticked off, only those that are known to have begun have run. Until then, all have."""
+    heats = _first_heats(shop, plan)
+    is_ticking = any(heat.state is State.POURED for heat in heats)
+    return Actuals(tuple(replace(_as_run(heat), run=heat.is_fact or not is_ticking) for heat in heats))
+
+
+def _first_heats(shop: Shop, plan: Plan) -> list[Heat]:
+    return [heat for heat in with_numbers(plan.heats) if heat.date == shop.calendar.periods[0]]
+
+
+def _as_run(heat: Heat) -> ActualHeat:
+    pours = tuple(ActualPour(pour.item, pour.quantity) for pour in heat.pours)
+    return ActualHeat(heat.furnace, heat.number, heat.alloy, pours)
 
 
 def planned_shipments(shop: Shop, plan: Plan) -> Counter[LineKey]:

@@ -13,7 +13,7 @@ from itertools import chain
 from operator import itemgetter
 
 from foundryplanner.model.plan import Heat, Locks, Pour, pieces_poured
-from foundryplanner.model.rules.heats import HeatLoad, free_start
+from foundryplanner.model.rules.heats import HeatLoad, first_open_minute, free_start
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -123,7 +123,8 @@ class Floor:
         self._shop = shop
         self._pulse = pulse
         self._workload = Workload(limits_of(shop))
-        self._locked_periods = {shop.calendar.period_of.get(date) for date in locks.days}
+        self._locks = locks
+        self._accepted: dict[_FloorHeat, Heat] = {}  # they stay just as they are written
         self._queue: dict[str, list[QueueEntry]] = defaultdict(list)  # by alloy
         self._lightest: dict[str, float] = defaultdict(lambda: math.inf)  # mould of each alloy
         for entry in queue:
@@ -145,7 +146,9 @@ class Floor:
             period = shop.calendar.period_of[heat.date]
             melt = self._new_heat(period, heat.start_minute, shop.furnaces[heat.furnace], heat.alloy)
             self._insert(melt)
-            self._keep(melt, may_grow=bool(heat.pours) and heat not in locked and period not in self._locked_periods)
+            self._keep(melt, may_grow=bool(heat.pours) and heat not in locked and heat.date not in locks.days)
+            if heat.is_accepted:
+                self._accepted[melt] = heat
             for pour in heat.pours:
                 self._pour(melt, pour.item, pour.quantity // shop.items[pour.item].cavities)
 
@@ -153,7 +156,8 @@ class Floor:
         """In time order."""
         dates = self._shop.calendar.periods
         return [
-            Heat(
+            self._accepted.get(melt)
+            or Heat(
                 dates[melt.period],
                 melt.furnace.furnace,
                 melt.start,
@@ -276,11 +280,10 @@ class Floor:
         return period
 
     def _start(self, furnace: Furnace, period: int) -> float | None:
-        if period in self._locked_periods:
-            return None
         place = furnace.furnace, period
         taken = self._taken[furnace.supply, period]
-        start = free_start(self._shop, furnace, period, taken, self._first_free.get(place, -math.inf))
+        opens = first_open_minute(self._shop, self._locks, furnace.supply, period)
+        start = free_start(self._shop, furnace, period, taken, self._first_free.get(place, opens))
         if start is not None:
             self._first_free[place] = start
         return start

@@ -122,7 +122,7 @@ def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
     """Carries the plan on until every order is made. Of a plan that breaks a rule, only its own days are known."""
     ahead = outlook_of_any(shop, plan, locks)
     late = [key for key in ahead.dates if ahead.is_late(key)]
-    valid = ahead.evaluation.valid
+    valid = ahead.evaluation.is_workable
     why = reasons(ahead.shop, ahead.plan, ahead.evaluation, ahead.pegging, locks, late, carried_on=valid)
     chances = Chances(shop, ahead, locks)
     deliveries = {

@@ -32,7 +32,7 @@ _LONGEST_WAIT_IN_STOCK = 260  # working days; a later shipment keeps its pieces,
 
 @dataclass(frozen=True)
 class Outlook:
-    """Of a plan that breaks a rule, it is the plan alone."""
+    """Of a plan that is not workable, it is the plan alone."""
 
     shop: Shop  # with a horizon that holds the whole plan
     plan: Plan
@@ -53,7 +53,7 @@ class Outlook:
 
     def is_late(self, key: DeliveryKey) -> bool:
         """Also if it cannot be made. A plan that breaks a rule says nothing of what is due after its last day."""
-        if not self.evaluation.valid:
+        if not self.evaluation.is_workable:
             return self.evaluation.deliveries[key].status in (Status.LATE, Status.UNMET)
         return (self.dates[key] or dt.date.max) > key[1]
 
@@ -70,7 +70,7 @@ class Shipped:
 def outlook_of_any(shop: Shop, plan: Plan, locks: Locks) -> Outlook:
     """For a plan that may break rules, or be older than the book."""
     evaluation = evaluate(shop, plan)
-    if evaluation.valid:
+    if evaluation.is_workable:
         return outlook(shop, plan, locks)
     return Outlook(shop, plan, evaluation, {key: each.completed for key, each in evaluation.deliveries.items()}, ())
 
@@ -78,7 +78,7 @@ def outlook_of_any(shop: Shop, plan: Plan, locks: Locks) -> Outlook:
 def outlook(
     shop: Shop, plan: Plan, locks: Locks, free_from: int | None = None, pulse: Callable[[], None] = carry_on
 ) -> Outlook:
-    """The plan must be valid for the shop. Nothing is added before the period `free_from`, by default its horizon."""
+    """The plan must be workable. Nothing is added before the period `free_from`, by default its horizon."""
     first = shop.horizon if free_from is None else free_from
     far = stretched(shop)
     planned = planned_parcels(far, plan)
@@ -118,10 +118,15 @@ def outlook(
         return shipped(far, heats, [*planned, *rushed, *others], plan.assemblies, first)
 
     found = _checked(far, _keeping_promises(attempt, promised), locks)
-    if not found.evaluation.valid:
+    if not found.evaluation.valid and _adds_faults(shop, plan, found.evaluation):
         logging.getLogger(__name__).error("An outlook was rejected: %s", found.evaluation.violations[0].message)
         return _checked(far, shipped(far, plan.heats, [*planned, *parcels], plan.assemblies, first), locks)
     return found
+
+
+def _adds_faults(shop: Shop, plan: Plan, carried_on: Evaluation) -> bool:
+    own = {fault.message for fault in evaluate(shop, plan).violations}
+    return any(fault.message not in own for fault in carried_on.violations)
 
 
 def _keeping_promises(

@@ -112,7 +112,7 @@ def promise(
     stop = stop or threading.Event()
     shop = Shop(checked_shop(project.book).book, extra_limits)
     _check(shop, enquiry)
-    locks = replace(project.locks, heats=keepable(shop, project.locks)[0].heats)
+    locks = replace(project.locks, heats=keepable(shop, project.locks, standing=project.plan)[0].heats)
     plan = project.plan
     if plan is None or not evaluate(shop, plan).valid:
         plan = solve(

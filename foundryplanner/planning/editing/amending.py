@@ -1,13 +1,17 @@
 """The least change to locked heats that the book now forces, for the planner to agree to."""
 
+import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from foundryplanner.i18n import _
 from foundryplanner.model.evaluation import Rule, Violation
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.plan import Heat, Locks, Plan
+from foundryplanner.model.rules.heats import first_open_minute
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.editing.refitting import within_limits
+from foundryplanner.solver.problem.locks import emptying_flasks
 
 
 @dataclass(frozen=True)
@@ -18,24 +22,33 @@ class Amendment:
     reasons: tuple[str, ...]
 
 
-def amendment(shop: Shop, locks: Locks) -> Amendment | None:
-    """None if the locked heats can stay as they are. Pours are cut first; a day that loses a heat is opened."""
-    if not locks.heats or _fault(shop, locks) is None:
+def amendment(shop: Shop, locks: Locks, standing: Plan | None = None) -> Amendment | None:
+    """None if the locked heats can stay as they are. Pours are cut first; a day that loses a heat is opened.
+
+    The `standing` plan's heats are counted on to pour the moulds on hand whose flasks the locked heats need.
+    """
+    helpers = emptying_flasks(shop, locks, standing)
+    if not locks.heats or _fault(shop, locks, helpers) is None:
         return None
-    heats, reasons = within_limits(shop, locks.heats)
-    amended = replace(locks, heats=tuple(heats))
-    while fault := _fault(shop, amended):
-        culprit = fault.heat or amended.heats[-1]
+    heats, reasons = within_limits(shop, (*locks.heats, *helpers))
+    own_places = set(map(_place, locks.heats))
+    helpers = [heat for heat in heats if _place(heat) not in own_places]
+    amended = replace(locks, heats=tuple(heat for heat in heats if _place(heat) in own_places))
+    while amended.heats and (fault := _fault(shop, amended, helpers)):
+        culprit = fault.heat if fault.heat in amended.heats else amended.heats[-1]
         amended = replace(amended, heats=tuple(heat for heat in amended.heats if heat is not culprit))
         reasons.append(_("{fault}, so the heat goes.").format(fault=fault.message))
-    still_there = {(heat.date, heat.furnace, heat.start_minute) for heat in amended.heats}
-    opened = {heat.date for heat in locks.heats if (heat.date, heat.furnace, heat.start_minute) not in still_there}
+    opened = {date for date, _furnace, _minute in own_places - set(map(_place, amended.heats))}
     return Amendment(replace(amended, days=tuple(day for day in locks.days if day not in opened)), tuple(reasons))
 
 
-def _fault(shop: Shop, locks: Locks) -> Violation | None:
-    """The first rule that the locked heats break, whatever is planned around them."""
-    faults = evaluate(shop, Plan(locks.heats)).violations
+def _place(heat: Heat) -> tuple[dt.date, str, float]:
+    return heat.date, heat.furnace, heat.start_minute
+
+
+def _fault(shop: Shop, locks: Locks, helpers: Sequence[Heat]) -> Violation | None:
+    """The first rule that the locked heats break, whatever else is planned around them."""
+    faults = evaluate(shop, Plan((*locks.heats, *helpers))).violations
     return next((fault for fault in faults if not _mendable(shop, locks, fault)), None)
 
 
@@ -53,8 +66,8 @@ def _mendable(shop: Shop, locks: Locks, fault: Violation) -> bool:
     ]
     first, free_from = max(ends, default=(0, float("-inf")))
     for period in range(max(0, first), until[0] + 1):
-        start = shop.earliest_start(furnace, period, free_from if period == first else float("-inf"))
-        is_open = shop.calendar.periods[period] not in locks.days
-        if is_open and start is not None and (period, start + furnace.heat_minutes) <= until:
+        opens = first_open_minute(shop, locks, furnace.supply, period)
+        start = shop.earliest_start(furnace, period, max(opens, free_from) if period == first else opens)
+        if start is not None and (period, start + furnace.heat_minutes) <= until:
             return True
     return False

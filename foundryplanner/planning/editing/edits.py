@@ -2,65 +2,103 @@
 
 import datetime as dt
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.evaluation import Evaluation, Rule
+from foundryplanner.model.evaluation import Evaluation, Violation
+from foundryplanner.model.evaluation.accepting import excesses
 from foundryplanner.model.evaluation.evaluator import evaluate, heat_name
 from foundryplanner.model.pegging import Pegging
-from foundryplanner.model.plan import Heat, Locks, Plan, Pour
-from foundryplanner.model.rules.heats import HeatLoad, Taken, first_gap, free_after
-from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.plan import Heat, Locks, Plan, Pour, State
+from foundryplanner.model.rules.heats import HeatLoad
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.planning.editing.refitting import within_limits
+from foundryplanner.planning.editing.timing import lane_of, timed
 from foundryplanner.planning.explain.comparing import cost_in_words
 from foundryplanner.planning.explain.room import load_of, workload_of
 from foundryplanner.solver.problem.dispatch import reshipped
 from foundryplanner.solver.problem.locks import missed
 
+_MOST_TO_MAKE_WAY = 3  # heats that are tried for one drop
+
 
 @dataclass(frozen=True)
 class Trial:
+    """A change as it would turn out. One that breaks only soft limits has no plan, but ways to choose from."""
+
     plan: Plan | None = None  # None if the change is refused
     refusal: str = ""
     extra_cost: float = 0.0
-    swapped: bool = False
     valid: bool = True  # an out-of-date plan may keep some of its broken rules
     heat: Heat | None = None  # the moved or changed heat, as it stands in `plan`
     effects: str = ""  # on the orders
+    locks: Locks = field(default_factory=Locks)  # that go with `plan`
+    besides: str = ""  # what else changes
+    anyway: "Trial | None" = None  # the same change, with the limits overruled
+    with_room: "Trial | None" = None  # the same change, with other heats giving way
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether it is allowed, or leaves the planner a choice."""
+        return bool(self.plan or self.anyway or self.with_room)
+
+    @property
+    def outcome(self) -> str:
+        """What it does besides, to the orders and to the cost."""
+        return " ".join(filter(None, (self.besides, self.effects, cost_in_words(self.extra_cost))))
 
     def __str__(self) -> str:
-        if self.plan is None:
-            return _("Not allowed. {reason}").format(reason=self.refusal)
-        lead = _("Allowed: the two heats change places.") if self.swapped else _("Allowed.")
-        return " ".join(filter(None, (lead, self.effects, cost_in_words(self.extra_cost))))
+        if self.plan:
+            return f"{_('Allowed.')} {self.outcome}"
+        if self.anyway:
+            return _("{reason}. You can do it anyway.").format(reason=self.refusal)
+        if self.with_room:
+            return _("{reason}. Room can be made.").format(reason=self.refusal)
+        return _("Not allowed. {reason}").format(reason=self.refusal)
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """The heats after a change, at their new times, and the rules that they break anew."""
+
+    heats: Sequence[Heat]
+    own: Sequence[Heat]  # those of them that the planner moved or changed
+    plan: Plan
+    evaluation: Evaluation
+    faults: Sequence[Violation]
 
 
 @dataclass(frozen=True)
 class Editor:
+    """Tries changes to one plan."""
+
     shop: Shop
     plan: Plan
     evaluation: Evaluation
     locks: Locks
 
     def move(self, heat: Heat, date: dt.date, furnace: str, minute: float) -> Trial:
-        """Puts the heat's middle at that minute. Where the day has no time for it, it swaps with the heat there."""
+        """Puts the heat's middle at that minute. Where the day has no room for it, another heat makes way.
+
+        A heat that is dropped after all the others may be meant as overtime, so there the planner is asked.
+        """
         length = self.shop.furnaces[furnace].heat_minutes
-        there = [h for h in self.plan.heats if (h.date, h.furnace) == (date, furnace) and h != heat]
-        under = next((h for h in there if h.start_minute <= minute < h.start_minute + length), None)
-        moved = replace(heat, date=date, furnace=furnace, start_minute=minute - length / 2)
-        trial, broken = self._tried([heat], [moved])
-        if under is None or Rule.TIME not in broken:
+        moved = replace(heat, date=date, furnace=furnace, start_minute=minute - length / 2, number=0)
+        trial = self._tried([heat], [moved])
+        if trial.plan or self._locked([heat], [moved]):
             return trial
-        swapped = [
-            replace(under, alloy=heat.alloy, pours=heat.pours),
-            replace(heat, alloy=under.alloy, pours=under.pours),
-        ]
-        return replace(self._tried([heat, under], swapped)[0], swapped=True)
+        with_room = next((each for each in self._making_way(heat, moved, minute) if each.plan), None)
+        if with_room is None:
+            return trial
+        others = [each for each in self.plan.heats if each != heat and self._share_a_lane(each, moved)]
+        is_last = all(each.start_minute + self.shop.furnaces[each.furnace].heat_minutes <= minute for each in others)
+        return replace(trial, with_room=with_room) if trial.anyway and is_last else with_room
 
     def change(self, old: Heat | None, new: Heat | None) -> Trial:
         """Adds, replaces or removes a heat."""
-        return self._tried([old] if old else [], [new] if new else [])[0]
+        return self._tried([old] if old else [], [new] if new else [])
 
     def pour(self, item: str, pieces: int, source: Heat | None, target: Heat | None) -> Trial:
         """Moves as many of the pieces as fit. No source, or no target, stands for the unplanned list."""
@@ -68,12 +106,14 @@ class Editor:
         if facts and (row := self.shop.items.get(item)):
             without = [_with_pieces(heat, item, -pieces) if heat == source else heat for heat in self.plan.heats]
             load = load_of(self.shop, facts, workload_of(self.shop, without))
-            moulds = load.fitting(item, math.ceil(pieces / row.cavities))
-            pieces = max(1, moulds) * row.cavities  # one is tried at least, so that the evaluator says what forbids it
+            wanted = math.ceil(pieces / row.cavities)
+            # Where the limits allow none, some are tried all the same, so that the evaluator says what forbids them.
+            moulds = load.fitting(item, wanted) or min(wanted, load.room(self.shop.mould_kg(item))) or 1
+            pieces = moulds * row.cavities
         new = [_with_pieces(target, item, pieces)] if target else []
         if source and ((rest := _with_pieces(source, item, -pieces)).pours or self._is_wash(source)):
             new.append(rest)
-        return self._tried([heat for heat in (source, target) if heat], new)[0]
+        return self._tried([heat for heat in (source, target) if heat], new)
 
     def suggested_pours(self, alloy: str, furnace: str, period: int) -> tuple[Pour, ...]:
         """A load for a new heat: the unplanned pieces that are needed first, as far as the limits allow."""
@@ -93,33 +133,114 @@ class Editor:
     def _is_wash(self, heat: Heat) -> bool:
         return heat.alloy in self.shop.alloys and self.shop.alloys[heat.alloy].wash and bool(self.shop.changeovers)
 
-    def _tried(self, old: list[Heat], new: list[Heat]) -> tuple[Trial, set[Rule]]:
-        """The trial, and the rules that it breaks anew."""
-        if any(heat not in self.plan.heats for heat in old):
-            return Trial(refusal=_("The plan changed meanwhile.")), set()
+    def _share_a_lane(self, heat: Heat, other: Heat) -> bool:
+        return lane_of(self.shop, heat) == lane_of(self.shop, other)
+
+    def _making_way(self, heat: Heat, moved: Heat, minute: float) -> Iterator[Trial]:
+        """The heat under the pointer changes places with it, or one of the day's last heats goes to another day."""
+        free = [each for each in self.plan.heats if each != heat and each not in self.locks.heats]
+        there = sorted((each for each in free if self._share_a_lane(each, moved)), key=lambda each: -each.start_minute)
+        length = self.shop.furnaces[moved.furnace].heat_minutes
+        for under in there:
+            if under.furnace == moved.furnace and 0 <= minute - under.start_minute < length:
+                swapped = [_in_place_of(heat, under), _in_place_of(under, heat)]
+                yield self._giving_way([heat, under], swapped, _("The two heats change places."))
+        later_days = [date for date in self.shop.calendar.periods if date > moved.date and date not in self.locks.days]
+        for other in there[:_MOST_TO_MAKE_WAY] if not self._share_a_lane(heat, moved) else ():
+            places = [replace(other, date=date, start_minute=-math.inf, number=0) for date in later_days[:1]]
+            for place in (*places, _in_place_of(other, heat)):
+                text = _("To make room, {heat} goes to {day}, {furnace}.")
+                text = text.format(heat=heat_name(other), day=day_name(place.date), furnace=place.furnace)
+                yield self._giving_way([heat, other], [moved, place], text)
+
+    def _giving_way(self, old: list[Heat], new: list[Heat], besides: str) -> Trial:
+        return replace(self._concluded(self._drafted(old, new)), besides=besides)
+
+    def _tried(self, old: list[Heat], new: list[Heat]) -> Trial:
         if refusal := self._locked(old, new):
-            return Trial(refusal=refusal), set()
-        touched = {(self._supply(heat), heat.date) for heat in (*old, *new)}
+            return Trial(refusal=refusal)
+        draft = self._drafted(old, new)
+        trial = self._concluded(draft)
+        if not draft.faults or not all(fault.soft for fault in draft.faults):
+            return trial
+        return replace(trial, anyway=self._overruling(draft), with_room=self._cutting(draft))
+
+    def _drafted(self, old: list[Heat], new: list[Heat]) -> _Draft:
+        """An overruled heat that is changed is judged afresh."""
+        new = [replace(heat, state=State.PLANNED) for heat in new]
+        touched = {lane_of(self.shop, heat) for heat in (*old, *new)}
         heats = [heat for heat in self.plan.heats if heat not in old] + new
-        timed = self._timed(heat for heat in heats if (self._supply(heat), heat.date) in touched)
-        plan = reshipped(self.shop, [timed.get(heat, heat) for heat in heats], self.locks, self.plan)
+        times = timed(self.shop, self.locks, (heat for heat in heats if lane_of(self.shop, heat) in touched))
+        return self._judged([times.get(heat, heat) for heat in heats], [times.get(heat, heat) for heat in new])
+
+    def _judged(self, heats: Sequence[Heat], own: Sequence[Heat]) -> _Draft:
+        """That a limit was overruled for one heat does not allow others to exceed it further."""
+        plan = reshipped(self.shop, heats, self.locks, self.plan)
         evaluation = evaluate(self.shop, plan)
-        broken = Counter(v.rule for v in evaluation.violations) - Counter(v.rule for v in self.evaluation.violations)
-        if broken:
-            known = {violation.message for violation in self.evaluation.violations}
-            faults = sorted(evaluation.violations, key=lambda v: (v.rule not in broken, v.message in known))
-            return Trial(refusal=faults[0].message), set(broken)
-        if refusal := self._missed(evaluation):
-            return Trial(refusal=refusal), set()
-        plan = replace(plan, lower_bound=self.plan.lower_bound)
-        extra = evaluation.cost.total - self.evaluation.cost.total
-        return Trial(plan, extra_cost=extra, valid=evaluation.valid, heat=timed[new[0]] if new else None), set()
+        before = self.evaluation
+        broken = Counter(v.rule for v in evaluation.violations) - Counter(v.rule for v in before.violations)
+        known = {violation.message for violation in before.violations}
+        faults = [fault for fault in evaluation.violations if fault.rule in broken]
+        faults = [fault for fault in faults if fault.message not in known] or faults
+        if not any(heat.is_accepted for heat in own):
+            allowed = excesses((*before.accepted, *before.violations))
+            for fault in evaluation.accepted:
+                if fault.limit and fault.excess > allowed.get((fault.rule, fault.limit), 0) + TOLERANCE:
+                    faults.append(fault)
+        return _Draft(heats, own, plan, evaluation, sorted(faults, key=lambda fault: fault.soft))
+
+    def _concluded(self, draft: _Draft) -> Trial:
+        if refusal := draft.faults[0].message if draft.faults else self._missed(draft.evaluation):
+            return Trial(refusal=refusal)
+        locked = tuple(heat for heat in draft.plan.heats if heat.is_accepted or heat in self.locks.heats)
+        absent = tuple(heat for heat in self.locks.heats if heat not in self.plan.heats)
+        locks = replace(self.locks, heats=(*absent, *locked))
+        is_same = set(locks.heats) == set(self.locks.heats)
+        return Trial(
+            replace(draft.plan, lower_bound=self.plan.lower_bound if is_same else None),
+            extra_cost=draft.evaluation.cost.total - self.evaluation.cost.total,
+            valid=draft.evaluation.valid,
+            heat=draft.own[0] if draft.own else None,
+            locks=self.locks if is_same else locks,
+        )
+
+    def _overruling(self, draft: _Draft) -> Trial | None:
+        """Marks the heats that end late, and for a shared limit the planner's own, or else those that it would cut."""
+        late = [fault.heat for fault in draft.faults if fault.heat]
+        if not any(fault.limit for fault in draft.faults):
+            return self._marking(draft, late)
+        within = within_limits(self.shop, draft.heats)[0]
+        beyond = [heat for heat in draft.heats if heat not in within]
+        return self._marking(draft, [*late, *draft.own[:1]]) or self._marking(draft, [*late, *beyond])
+
+    def _marking(self, draft: _Draft, marked: Collection[Heat]) -> Trial | None:
+        def mark(heat: Heat) -> Heat:
+            return replace(heat, state=State.OVERRULED) if heat in marked else heat
+
+        own = [mark(heat) for heat in (*draft.own, *marked)]
+        trial = self._concluded(self._judged([mark(heat) for heat in draft.heats], own))
+        return replace(trial, besides=_("The heat is locked, and marked as overruled.")) if trial.plan else None
+
+    def _cutting(self, draft: _Draft) -> Trial | None:
+        """The free heats give up the moulds that a shared limit no longer has room for."""
+        staying = [*draft.own, *(heat for heat in draft.heats if heat in self.locks.heats)]
+        for first in ((), staying) if all(fault.limit for fault in draft.faults) else ():
+            heats, reasons = within_limits(self.shop, draft.heats, first)
+            if set(staying) <= set(heats) and (trial := self._concluded(self._judged(heats, draft.own))).plan:
+                return replace(trial, besides=" ".join(reasons))
+        return None
 
     def _locked(self, old: list[Heat], new: list[Heat]) -> str:
+        """Why the change may not even be tried. The planner can always change what the planner has overruled."""
+        if any(heat not in self.plan.heats for heat in old):
+            return _("The plan changed meanwhile.")
+        for heat in old:
+            if heat.is_fact:
+                return _("{heat} has begun or is over.").format(heat=heat_name(heat))
         for heat in (*old, *new):
             if heat.date in self.locks.days:
                 return _("{day} is locked.").format(day=day_name(heat.date))
-        heat_locked = next((heat for heat in old if heat in self.locks.heats), None)
+        heat_locked = next((heat for heat in old if heat in self.locks.heats and not heat.is_accepted), None)
         return _("{heat} is locked.").format(heat=heat_name(heat_locked)) if heat_locked else ""
 
     def _missed(self, evaluation: Evaluation) -> str:
@@ -129,42 +250,9 @@ class Editor:
                 return _("Order {order} must ship by {day}.").format(order=lock.order, day=day_name(lock.by))
         return ""
 
-    def _supply(self, heat: Heat) -> str:
-        return self.shop.furnaces[heat.furnace].supply if heat.furnace in self.shop.furnaces else ""
 
-    def _timed(self, heats: Iterable[Heat]) -> dict[Heat, Heat]:
-        """Each heat starts as soon as its supply is free, going round breaks, downtime and locked heats."""
-        lanes: dict[tuple[str, dt.date], list[Heat]] = defaultdict(list)
-        for heat in sorted(filter(self._supply, heats), key=lambda heat: heat.start_minute):
-            lanes[self._supply(heat), heat.date].append(heat)
-        return {old: new for lane in lanes.values() for old, new in self._timed_in_turn(lane)}
-
-    def _timed_in_turn(self, lane: list[Heat]) -> Iterator[tuple[Heat, Heat]]:
-        """Each free heat of one supply and day, and the same heat at its new time."""
-        furnaces = self.shop.furnaces
-        locked = [(heat.start_minute, furnaces[heat.furnace]) for heat in lane if heat in self.locks.heats]
-        last: Heat | None = None
-        for heat in lane:
-            if heat not in self.locks.heats:
-                free_from = -math.inf
-                if last:
-                    free_from = free_after(self.shop, last.start_minute, furnaces[last.furnace], furnaces[heat.furnace])
-                last = replace(heat, start_minute=self._start(heat, locked, free_from))
-                yield heat, last
-            elif last is None or last.start_minute < heat.start_minute:
-                last = heat
-
-    def _start(self, heat: Heat, locked: Taken, free_from: float) -> float:
-        """Where no gap holds it, it goes after the others in the last stretch, for the evaluator to refuse."""
-        shop = self.shop
-        furnace = shop.furnaces[heat.furnace]
-        period = shop.calendar.period_of.get(heat.date, 0)
-        start = first_gap(shop, furnace, period, locked, free_from)
-        if start is not None:
-            return start
-        stretches = shop.calendar.stretches(furnace.supply, period)
-        after_locked = [free_after(shop, minute, other, furnace) for minute, other in locked]
-        return max(free_from, stretches[-1].start if stretches else 0.0, *after_locked)
+def _in_place_of(heat: Heat, other: Heat) -> Heat:
+    return replace(other, alloy=heat.alloy, pours=heat.pours, number=0)
 
 
 def _with_pieces(heat: Heat, item: str, more: int) -> Heat:

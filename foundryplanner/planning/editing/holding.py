@@ -8,9 +8,9 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import OrderLine
-from foundryplanner.planning.editing.locking import keeps
 from foundryplanner.planning.editing.refitting import within_limits
 from foundryplanner.solver.problem.dispatch import reshipped
+from foundryplanner.solver.problem.locks import is_kept
 
 
 def with_lines_changed(project: Project, keys: Collection[DeliveryKey], **cells: Any) -> Project:
@@ -36,6 +36,6 @@ def _with_lines(project: Project, lines: Iterable[OrderLine]) -> Project:
     if plan is None or evaluate(shop, plan).valid or not evaluate(Shop(project.book), plan).valid:
         return changed
     refitted = reshipped(shop, within_limits(shop, plan.heats)[0], project.locks, plan)
-    if keeps(refitted, project.locks) and evaluate(shop, refitted).valid:
+    if is_kept(shop, project.locks, refitted) and evaluate(shop, refitted).valid:
         return replace(changed, plan=replace(refitted, method=plan.method, engine=plan.engine))
     return changed

@@ -6,7 +6,8 @@ from dataclasses import replace
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluation.evaluator import heat_name
-from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
+from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, accepted_only_if_locked
+from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.explain.obstacles import standing_obstacle
 from foundryplanner.solver.problem.locks import missed
@@ -23,10 +24,11 @@ def toggled_heat(locks: Locks, heat: Heat) -> Locks:
 
 
 def toggled_day(locks: Locks, plan: Plan, date: dt.date) -> Locks:
-    """Locks a day with all its heats, or opens it."""
+    """Locks a day with all its heats, or opens it. The heats that the shop has accepted stay locked."""
     others = tuple(heat for heat in locks.heats if heat.date != date)
     if date in locks.days:
-        return replace(locks, heats=others, days=tuple(day for day in locks.days if day != date))
+        heats = tuple(heat for heat in locks.heats if heat.date != date or heat.is_accepted)
+        return replace(locks, heats=heats, days=tuple(day for day in locks.days if day != date))
     own = (heat for heat in plan.heats if heat.date == date)
     return replace(locks, heats=(*others, *own), days=(*locks.days, date))
 
@@ -41,10 +43,19 @@ def with_must_ship(locks: Locks, lock: MustShip) -> Locks:
     return replace(locks, must_ship=(*without_must_ship(locks, (lock.order, lock.due_date)).must_ship, lock))
 
 
-def keeps(plan: Plan, locks: Locks) -> bool:
-    """Whether the plan has every locked heat, and no other on a locked day."""
-    locked = set(locks.heats)
-    return locked == {heat for heat in plan.heats if heat in locked or heat.date in locks.days}
+def with_locks(project: Project, locks: Locks) -> Project:
+    """What has happened stays locked, whatever `locks` says. An overruled heat that is unlocked is no longer so."""
+    facts = [heat for heat in project.locks.heats if heat.is_fact and heat not in locks.heats]
+    locks = replace(locks, heats=(*locks.heats, *facts), now=project.locks.now)
+    return replace(project, plan=project.plan and accepted_only_if_locked(project.plan, locks), locks=locks)
+
+
+def with_accepted(locks: Locks, plan: Plan) -> Locks:
+    """For a plan from a file, which comes without locks: its overruled heats and its facts are locked."""
+    accepted = [heat for heat in plan.heats if heat.is_accepted]
+    places = {(heat.date, heat.furnace, heat.start_minute) for heat in accepted}
+    others = (heat for heat in locks.heats if (heat.date, heat.furnace, heat.start_minute) not in places)
+    return locks if set(accepted) <= set(locks.heats) else replace(locks, heats=(*others, *accepted))
 
 
 def lapsed(shop: Shop, locks: Locks) -> list[MustShip]:

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.evaluation.evaluator import heat_name
-from foundryplanner.model.plan import Heat, Pour
+from foundryplanner.model.plan import Heat, Pour, State
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -18,23 +18,29 @@ def within_need(shop: Shop, heats: Iterable[Heat]) -> list[Heat]:
     return _trimmed(shop, heats, Workload(()))[0]
 
 
-def within_limits(shop: Shop, heats: Iterable[Heat]) -> tuple[list[Heat], list[str]]:
-    """The same, and without the moulds that break a limit. Each cut comes with its reason."""
-    return _trimmed(shop, heats, Workload(limits_of(shop)))
+def within_limits(shop: Shop, heats: Iterable[Heat], first: Collection[Heat] = ()) -> tuple[list[Heat], list[str]]:
+    """The same, and without the moulds that break a limit. Each cut comes with its reason.
+
+    Facts are never cut, nor are overruled heats for a limit. The heats that go `first` are served before the others.
+    """
+    return _trimmed(shop, heats, Workload(limits_of(shop)), first)
 
 
-def _trimmed(shop: Shop, heats: Iterable[Heat], workload: Workload) -> tuple[list[Heat], list[str]]:
+def _trimmed(
+    shop: Shop, heats: Iterable[Heat], workload: Workload, first: Collection[Heat] = ()
+) -> tuple[list[Heat], list[str]]:
     needed = Counter({code: shop.most_pieces(code) for code in shop.items})
     kept = []
     reasons = []
-    for heat in sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)):
+    in_time_order = sorted(heats, key=lambda heat: (heat.date, heat.start_minute, heat.furnace))
+    for heat in sorted(in_time_order, key=lambda heat: (not heat.is_fact, heat not in first)):
         period = shop.calendar.due_period(heat.date)
         pours = []
         for pour in heat.pours:
             cavities = shop.items[pour.item].cavities if pour.item in shop.items else 1
             moulds, limit = workload.room(pour.item, period)
-            room = moulds * cavities if limit else math.inf
-            pieces = int(min(pour.quantity, needed[pour.item], room))
+            room = moulds * cavities if limit and not heat.is_accepted else math.inf
+            pieces = pour.quantity if heat.is_fact else int(max(0, min(pour.quantity, needed[pour.item], room)))
             if pieces < pour.quantity:
                 cause = _("the orders need no more")
                 if limit and room < needed[pour.item]:
@@ -44,8 +50,9 @@ def _trimmed(shop: Shop, heats: Iterable[Heat], workload: Workload) -> tuple[lis
                 reasons.append(text.format(heat=heat_name(heat), **facts))
             if pieces:
                 needed[pour.item] -= pieces
-                workload.add(pour.item, period, pieces / cavities)
+                if heat.state is not State.OVERRULED or heat in first:
+                    workload.add(pour.item, period, pieces / cavities)
                 pours.append(Pour(pour.item, pieces))
         if pours or not heat.pours:
             kept.append(replace(heat, pours=tuple(pours)))
-    return kept, reasons
+    return sorted(kept, key=lambda heat: (heat.date, heat.start_minute, heat.furnace)), reasons

@@ -8,7 +8,7 @@ from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat, Locks, pieces_poured
-from foundryplanner.model.rules.heats import HeatLoad, free_start
+from foundryplanner.model.rules.heats import HeatLoad, first_open_minute, free_start
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -176,9 +176,9 @@ class Hindrances:
 
     def _has_time(self, furnace: Furnace, period: int) -> bool:
         if (furnace.furnace, period) not in self._free:
-            start = free_start(self._shop, furnace, period, self._taken[furnace.supply, period])
-            locked = self._shop.calendar.periods[period] in self._locks.days
-            self._free[furnace.furnace, period] = start is not None and not locked
+            opens = first_open_minute(self._shop, self._locks, furnace.supply, period)
+            start = free_start(self._shop, furnace, period, self._taken[furnace.supply, period], opens)
+            self._free[furnace.furnace, period] = start is not None
         return self._free[furnace.furnace, period]
 
     def _melting(self, delivery: Delivery, code: str, periods: list[int]) -> list[str]:

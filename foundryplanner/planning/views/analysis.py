@@ -28,7 +28,7 @@ class Analysis:
     deliveries: dict[DeliveryKey, Expectation] = field(default_factory=dict)
     unplanned: list[Share] = field(default_factory=list)  # what the plan could pour, and leaves to later ones
     timeline: Timeline | None = None
-    forecast: Forecast | None = None  # None without a plan, and while the plan breaks a rule
+    forecast: Forecast | None = None  # None without a plan, and while the plan is not workable
 
     @property
     def expected(self) -> Dates:
@@ -75,5 +75,5 @@ def analyse(project: Project, earlier: Analysis | None = None) -> Analysis:
         ahead.deliveries,
         unplanned,
         Timeline(shop, evaluation, pegging.shares, project.locks, ahead.late, ahead.at_risk),
-        ahead if evaluation.valid else None,
+        ahead if evaluation.is_workable else None,
     )

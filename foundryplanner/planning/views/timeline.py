@@ -7,9 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from foundryplanner.model.evaluation import Evaluation, HeatFacts
+from foundryplanner.model.evaluation.accepting import overruled_limits
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat, Locks
 from foundryplanner.model.rules.calendar import Shiftwork
+from foundryplanner.model.rules.heats import now_of
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.tables import Downtime
 
@@ -49,6 +51,7 @@ class Bar:
     at_risk: bool  # it feeds one that is at risk
     locked: bool
     faults: tuple[str, ...]
+    overruled: Sequence[str] = ()  # the limits that it was allowed to break
 
     @property
     def heat(self) -> Heat:
@@ -156,6 +159,7 @@ class Timeline:
                 at_risk=not at_risk.isdisjoint(keys),
                 locked=bool(locked) and heat in locked,
                 faults=faults.get(heat, ()) if faults else (),
+                overruled=overruled_limits(self.shop, evaluation, heat),
             )
 
     def _shift_start(self, date: dt.date) -> dt.datetime:
@@ -187,6 +191,15 @@ class Timeline:
     def position(self, place: Place) -> float:
         """In a cycle the minutes run on through the shifts of its days."""
         return self._day_of[working_day(self.shop, place)].position(self._clock(place))
+
+    def now(self) -> tuple[float, dt.datetime] | None:
+        """Where the day's “now” stands, and its time."""
+        now = now_of(self.shop, self.locks)
+        if now is None:
+            return None
+        begun = [day for day in self.days if day.period == 0 and day.begins <= now.moment]
+        day = begun[-1] if begun else self.days[0]
+        return min(max(day.left, day.position(now.moment)), day.left + day.minutes), now.moment
 
     def day_at(self, position: float) -> Day:
         return self.days[max(0, bisect_right(self.days, position, key=lambda day: day.left) - 1)]

@@ -24,6 +24,7 @@ class _Rows:
         self._exact = exact
         self._horizon = task.shop.horizon
         self._locked = task.locked_workload()
+        self._overfull = set(self._locked.overfull())
         self._waiting: dict[tuple[str, float], list[int]] = {}
 
     def add(self, limit: Limit) -> None:
@@ -41,7 +42,9 @@ class _Rows:
             planned = self._locked.taken(limit, period)
             on_hand = self._locked.held(limit, period)
             free = limit.ceiling(period) - planned - on_hand
-            if on_hand > limit.ceiling(period):
+            if (limit, period) in self._overfull:  # by heats that the shop has accepted, so the others add nothing
+                self._program.at_most(terms, 0.0)
+            elif on_hand > limit.ceiling(period):
                 self._fit_or_add_nothing(terms, held[period], free, on_hand)
             elif free < math.inf:
                 self._program.at_most(terms, free if limit.waiting else max(0.0, free))

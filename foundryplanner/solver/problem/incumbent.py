@@ -7,7 +7,7 @@ from foundryplanner.model.evaluation import Evaluation, Status
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, MustShip, Plan
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.solver.problem.locks import missed
+from foundryplanner.solver.problem.locks import is_kept, missed
 from foundryplanner.solver.problem.steadiness import Steadiness
 from foundryplanner.solver.problem.targets import promised_pours, shortfall_cost
 
@@ -41,8 +41,7 @@ class Incumbent:
 
     def consider(self, plan: Plan) -> bool:
         """Whether the plan is the new best. Equal costs are ranked as a melter would. Raises RejectedPlanError."""
-        locked = set(self._locks.heats)
-        if not locked <= set(plan.heats) or any(h.date in self._locks.days and h not in locked for h in plan.heats):
+        if not is_kept(self._shop, self._locks, plan):
             raise RejectedPlanError("it does not keep the locks")
         evaluation = evaluate(self._shop, plan)
         if not evaluation.valid:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.plan import Heat, Locks, Plan, Shipment
+from foundryplanner.model.rules.heats import now_of
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import FIRM, FREE
 from foundryplanner.solver.problem.locks import keepable
@@ -92,6 +93,8 @@ def _with_near_days(shop: Shop, locks: Locks, previous: Plan) -> Locks:
     last = max((heat.date for heat in previous.heats), default=None)
     near = shop.calendar.periods[: shop.calendar.periods_for(NEAR_DAYS)]
     near = [date for date in near if last and date not in locks.days and (date <= last or previous.book_digest)]
+    if now_of(shop, locks):  # the rest of the day is to be planned
+        near = [date for date in near if date != shop.calendar.periods[0]]
     wanted = [heat for heat in previous.heats if heat.date in near]
     kept = keepable(shop, Locks(tuple(dict.fromkeys((*locks.heats, *wanted)))), exact_order=True)[0].heats
     if not set(locks.heats) <= set(kept):

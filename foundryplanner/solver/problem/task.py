@@ -1,5 +1,6 @@
 """The problem as the engines see it: lots to ship, claims to meet, windows to melt in, and limits on the pours."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +8,8 @@ from functools import cached_property
 
 from foundryplanner.model.cost.backlog import backlog_of
 from foundryplanner.model.plan import Heat, Locks
-from foundryplanner.model.rules.heats import free_after
+from foundryplanner.model.rules.calendar import Stretch
+from foundryplanner.model.rules.heats import first_open_minute, free_after
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -17,6 +19,7 @@ from foundryplanner.solver.problem.steadiness import Steadiness
 from foundryplanner.solver.problem.targets import moulds_by_period, promised_pours
 
 _SMALL = 400  # items times heats
+_BEFORE_HOURS = Stretch(-math.inf, -math.inf, frozenset())  # for a heat that ran when the book has no shift
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,14 +133,15 @@ class Task:
         return found
 
     def may_precede(self, alloy: str, heat: Heat) -> bool:
-        """Whether a locked heat can follow the alloy."""
-        return not self.shop.forbidden(heat.furnace, alloy, heat.alloy) and self.has_room_after(alloy, heat)
+        """Whether a locked heat can follow the alloy. One that has begun evidently could."""
+        is_allowed = heat.is_fact or not self.shop.forbidden(heat.furnace, alloy, heat.alloy)
+        return is_allowed and self.has_room_after(alloy, heat)
 
     def has_room_after(self, alloy: str, heat: Heat) -> bool:
         """Whether it can bear the capacity that a change from the alloy would take from it."""
         shop = self.shop
         kg = sum(shop.weight(pour.item) * pour.quantity for pour in heat.pours)
-        return kg <= shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy) + TOLERANCE
+        return heat.is_fact or kg <= shop.heat_capacity(shop.furnaces[heat.furnace], alloy, heat.alloy) + TOLERANCE
 
     @property
     def order_matters(self) -> bool:
@@ -213,28 +217,33 @@ class Task:
 
     def _windows(self, supply: str, period: int) -> list[Window]:
         shop, date = self.shop, self.shop.calendar.periods[period]
-        locked: dict[object, list[Heat]] = defaultdict(list)
-        stretches = shop.calendar.stretches(supply, period)
+        opens = first_open_minute(shop, self.locks, supply, period)
+        stretches = _BEFORE_HOURS, *shop.calendar.stretches(supply, period)
+        locked: dict[Stretch, list[Heat]] = defaultdict(list)
         for each in sorted(self.locks.heats, key=lambda heat: heat.start_minute):
             if each.date == date and shop.furnaces[each.furnace].supply == supply:
                 locked[next(s for s in reversed(stretches) if s.start <= each.start_minute + TOLERANCE)].append(each)
         windows = []
-        start = -float("inf")
+        start = -math.inf
+        before = ""
         for stretch in stretches:
             if start < stretch.start:  # a locked heat may run on from the stretch before
                 start = stretch.start
                 before = ""
             for heat in (*locked[stretch], None):
-                end, after = (heat.start_minute, heat.furnace) if heat else (stretch.end, "")
+                start = max(start, opens)
+                end = min(heat.start_minute, stretch.end) if heat else stretch.end
+                after = heat.furnace if heat else ""
                 able = [f for f in shop.furnaces.values() if f.furnace in stretch.furnaces]
                 able = [f for f in able if f.heat_minutes <= end - start + TOLERANCE]
                 able.sort(key=lambda f: -1 if f.furnace == before else f.furnace == after)
-                if able and date not in self.locks.days:
+                if able:
                     windows.append(Window(period, supply, start, end - start, tuple(able), None, before, after))
                 if heat:
                     furnace = shop.furnaces[heat.furnace]
-                    windows.append(Window(period, supply, end, furnace.heat_minutes, (furnace,), heat))
-                    start, before = end + furnace.heat_minutes, heat.furnace
+                    windows.append(Window(period, supply, heat.start_minute, furnace.heat_minutes, (furnace,), heat))
+                    start = heat.start_minute + furnace.heat_minutes
+                    before = heat.furnace
         return _joined(windows)
 
 

@@ -12,6 +12,7 @@ from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.ui.board.gantt import Gantt, Target
+from foundryplanner.ui.board.painting import OVERRULED
 from foundryplanner.ui.board.steering import Change, Steering
 from foundryplanner.ui.common.rows import RowsView
 from foundryplanner.ui.common.theme import GREEN, RED
@@ -139,8 +140,9 @@ class Dragging(QObject):
         if not self._active:
             return
         if self._gantt.target:
-            self._gantt.show_target(replace(self._gantt.target, allowed=trial.plan is not None))
-        border = f"border: 2px solid {GREEN if trial.plan else RED}; border-radius: 4px"
+            self._gantt.show_target(replace(self._gantt.target, allowed=trial.is_possible))
+        colour = GREEN if trial.plan else OVERRULED if trial.is_possible else RED
+        border = f"border: 2px solid {colour}; border-radius: 4px"
         self.bubble.setStyleSheet(f"background: palette(base); padding: 6px; {border}")
         self.bubble.setText(str(trial))
         self.bubble.adjustSize()

@@ -42,7 +42,8 @@ def describe(bar: Bar) -> str:
         start = f"{day_name(bar.start.date())} {start}"
     load = _("{kg} of {capacity} kg · {fill} full")
     load = load.format(kg=number(facts.kg, 0), capacity=number(facts.capacity_kg), fill=percent(facts.fill))
-    return " · ".join((heat_name(bar.heat, facts.number), start, bar.heat.alloy, load))
+    state = [bar.heat.state.label] if bar.heat.is_accepted else []
+    return " · ".join((heat_name(bar.heat, facts.number), *state, start, bar.heat.alloy, load))
 
 
 class Gantt(QAbstractScrollArea):
@@ -196,7 +197,13 @@ class Gantt(QAbstractScrollArea):
             expected = [(key[0], self.expected[key]) for key in sorted(bar.deliveries & self.expected.keys())]
             lines = [f"▲ {order}: {each.date_in_words()}. {each.why}" for order, each in expected if each.late]
             lines += [f"△ {order}: {each.date_in_words()}. {each.why}" for order, each in expected if each.at_risk]
-            return [describe(bar), *bar.faults, *lines[:_MOST_LATE], *(["…"] if lines[_MOST_LATE:] else [])]
+            return [
+                describe(bar),
+                *bar.faults,
+                *bar.overruled,
+                *lines[:_MOST_LATE],
+                *(["…"] if lines[_MOST_LATE:] else []),
+            ]
         position, lane = self.frame().locate(QPointF(point))
         if not (self.timeline and 0 <= lane < len(self.timeline.lanes) and point.x() >= self.frame().margin):
             return []

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMenu
 
 from foundryplanner.i18n import _
-from foundryplanner.model.plan import Locks
+from foundryplanner.model.plan import Locks, State
 from foundryplanner.planning.editing.locking import toggled_day, toggled_heat
 from foundryplanner.planning.views.timeline import Place
 from foundryplanner.ui.board.gantt import Gantt
@@ -35,14 +35,20 @@ class HeatCommands(QObject):
             command(_("Move to the furnace above"), partial(self._shift, 0, -1), "Ctrl+Up"),
             command(_("Move to the furnace below"), partial(self._shift, 0, 1), "Ctrl+Down"),
         ]
+        self.poured = command(_("It has been poured"), self._tick, "P")
         self.lock = command(_("Lock the heat"), self._lock_heat, "L")
         self.lock_day = command(_("Lock the day"), self._lock_day, "Shift+L")
         self.unlock = command(_("Remove all locks"), lambda: steering.lock(_("Remove all locks"), Locks()))
         self.menu = QMenu(_("He&at"), gantt)
-        for group in ([self.add, self.change, self.remove], self._moves, [self.lock, self.lock_day, self.unlock]):
+        for group in (
+            [self.poured],
+            [self.add, self.change, self.remove],
+            self._moves,
+            [self.lock, self.lock_day, self.unlock],
+        ):
             self.menu.addActions(group)
             self.menu.addSeparator()
-        for toggle in (self.lock, self.lock_day):
+        for toggle in (self.poured, self.lock, self.lock_day):
             toggle.setCheckable(True)
         gantt.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         gantt.customContextMenuRequested.connect(lambda point: self.menu.popup(gantt.viewport().mapToGlobal(point)))
@@ -57,6 +63,14 @@ class HeatCommands(QObject):
         editable = gantt.movable and gantt.isVisible() and bool(gantt.timeline and gantt.timeline.lanes)
         for command in (self.change, self.remove, self.lock, *self._moves):
             command.setEnabled(editable and gantt.current is not None)
+        bar = gantt.current
+        if bar and bar.heat.is_fact:
+            for command in (self.change, self.remove, self.lock, *self._moves):
+                command.setEnabled(False)
+        self.poured.setEnabled(
+            editable and bar is not None and not bar.facts.period and bar.heat.state is not State.LOST
+        )
+        self.poured.setChecked(bar is not None and bar.heat.state is State.POURED)
         self.add.setEnabled(editable)
         self.lock_day.setEnabled(editable and gantt.place is not None)
         self.unlock.setEnabled(bool(locks))
@@ -106,6 +120,12 @@ class HeatCommands(QObject):
             self._steering.attempt(
                 lambda editor: editor.move(bar.heat, place.date, place.furnace, place.minute), _("Move a heat")
             )
+
+    def _tick(self) -> None:
+        bar = self._gantt.current
+        plan = self._document.project.plan
+        if bar and plan and bar.heat in plan.heats:
+            self._steering.tick(bar.heat, bar.heat.state is not State.POURED)
 
     def _lock_heat(self) -> None:
         if bar := self._gantt.current:

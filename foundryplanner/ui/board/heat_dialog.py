@@ -105,4 +105,4 @@ class HeatDialog(QDialog):
 
     def _show_verdict(self, trial: Trial) -> None:
         self.verdict.setText(str(trial))
-        allow_ok(self.buttons, trial.plan is not None)
+        allow_ok(self.buttons, trial.is_possible)

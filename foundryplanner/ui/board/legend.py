@@ -1,13 +1,19 @@
 """What the Gantt's marks mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from foundryplanner.i18n import _
-from foundryplanner.ui.board.painting import draw_change, draw_downtime, draw_late, draw_lock, draw_risk
+from foundryplanner.model.plan import State
+from foundryplanner.ui.board.painting import draw_change, draw_downtime, draw_late, draw_lock, draw_risk, draw_state
+
+
+def _draw_state(state: State, painter: QPainter, box: QRectF, _ink: QColor) -> None:
+    draw_state(painter, box.center(), state)
 
 
 class Legend(QWidget):
@@ -26,6 +32,15 @@ class Legend(QWidget):
         self._marks.pop(_("downtime"), None)
         if shown:
             self._marks[_("downtime")] = lambda painter, box, ink: draw_downtime(painter, box)
+        self.updateGeometry()
+        self.update()
+
+    def show_states(self, states: Collection[State]) -> None:
+        """Likewise, only those that some heat has."""
+        for state in State:
+            self._marks.pop(state.label, None)
+            if state in states:
+                self._marks[state.label] = partial(_draw_state, state)
         self.updateGeometry()
         self.update()
 

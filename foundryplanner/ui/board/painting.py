@@ -7,14 +7,22 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
 
 from foundryplanner.i18n import _, day_name, number, percent
+from foundryplanner.model.plan import State
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.timeline import Bar, Day, Timeline
 from foundryplanner.ui.common.theme import ERROR_TINT, RED, alloy_look
 
 AXIS_HEIGHT = 40
+OVERRULED = "#c25e00"
 _Align = Qt.AlignmentFlag
 _INK = QColor("#14181d")
 _CLOCK_STEPS = (15, 30, 60, 120, 180, 240, 360, 720, 1440, 10080)
+_STATE_SIGNS: dict[State, tuple[str, list[tuple[float, float, float, float]]]] = {
+    State.OVERRULED: (OVERRULED, [(0, -4, 0, 0.5), (0, 3.5, 0, 3.8)]),
+    State.BEGUN: ("#1f5fa8", [(-1.5, -3.5, 2, 0), (2, 0, -1.5, 3.5)]),
+    State.POURED: ("#1e7a3c", [(-3.5, 0, -1, 3), (-1, 3, 3.5, -3)]),
+    State.LOST: ("#b3261e", [(-3, -3, 3, 3), (-3, 3, 3, -3)]),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +78,23 @@ class GanttPainter:
         painter.fillRect(QRectF(0, 0, area.width(), AXIS_HEIGHT), self._palette.window())
         for day in days:
             self._axis(day)
+        self._now()
         self._names()
+
+    def _now(self) -> None:
+        if not (now := self._timeline.now()):
+            return
+        painter = self._painter
+        position, moment = now
+        x = self._frame.x(position)
+        text = _("now {time}").format(time=f"{moment:%H:%M}")
+        width = painter.fontMetrics().horizontalAdvance(text) + 8
+        flag = QRectF(x, AXIS_HEIGHT - self._line_height - 1, width, self._line_height + 1)
+        painter.setPen(QPen(self._palette.text().color(), 2))
+        painter.drawLine(QLineF(x, flag.top(), x, self._area.bottom()))
+        painter.fillRect(flag, self._palette.text())
+        painter.setPen(self._palette.base().color())
+        self._text(flag, text)
 
     def outline(self, box: QRectF, colour: QColor) -> None:
         for pen in (QPen(QColor("white"), 6), QPen(colour, 3)):
@@ -164,7 +188,9 @@ class GanttPainter:
             draw_late(painter, QPointF(box.center().x(), box.top() + 9))
         elif bar.at_risk:
             draw_risk(painter, QPointF(box.center().x(), box.top() + 9))
-        if bar.locked:
+        if bar.heat.is_accepted:
+            draw_state(painter, QPointF(box.center().x(), box.bottom() - 9), bar.heat.state)
+        elif bar.locked:
             draw_lock(painter, QPointF(box.center().x(), box.bottom() - 9), _INK)
         top = 16 if bar.late or bar.at_risk else 0
         self._label(box.adjusted(0, top, 0, -16 if bar.locked else 0), bar)
@@ -174,7 +200,7 @@ class GanttPainter:
         facts = bar.facts
         height = self._line_height
         load = [f"{number(facts.kg, 0)} {_('kg')}", percent(facts.fill)] if facts.heat.pours else [_("wash")]
-        lines = [facts.heat.alloy, *load]
+        lines = [facts.heat.alloy, *([State.LOST.label] if facts.heat.state is State.LOST else load)]
         metrics = painter.fontMetrics()
         painter.save()
         painter.setPen(_INK)
@@ -231,6 +257,19 @@ def _draw_triangle(painter: QPainter, centre: QPointF, edge: QPen, inside: QColo
     painter.setPen(edge)
     painter.setBrush(inside)
     painter.drawPolygon([centre + QPointF(0, -6), centre + QPointF(6, 5), centre + QPointF(-6, 5)])
+    painter.restore()
+
+
+def draw_state(painter: QPainter, centre: QPointF, state: State) -> None:
+    """A disc with a sign: an exclamation mark, an arrow, a tick or a cross."""
+    colour, strokes = _STATE_SIGNS[state]
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor("white"), 1))
+    painter.setBrush(QColor(colour))
+    painter.drawEllipse(centre, 7, 7)
+    painter.setPen(QPen(QColor("white"), 1.8, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+    painter.drawLines([QLineF(*stroke).translated(centre) for stroke in strokes])
     painter.restore()
 
 

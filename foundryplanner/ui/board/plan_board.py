@@ -130,6 +130,7 @@ class PlanBoard(Page):
         self.gantt.movable = not self._planner.searching
         self.gantt.expected = analysis.deliveries
         self._legend.show_downtime(bool(analysis.project.book.downtime))
+        self._legend.show_states({heat.state for heat in (plan.heats if plan else ()) if heat.is_accepted})
         for part in self._melt_shop:
             part.setHidden(bool(shop and shop.products and not shop.furnaces))
         follow, self._follow = self._follow, None

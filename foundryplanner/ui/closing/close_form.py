@@ -1,4 +1,4 @@
-"""The form for closing the day. It mirrors the printed sheets, and starts filled in as planned."""
+"""The form for closing the day. It mirrors the printed sheets, and starts as the heats were planned or ticked off."""
 
 from collections.abc import Collection, Mapping
 from itertools import takewhile
@@ -17,16 +17,18 @@ from PySide6.QtWidgets import (
 
 from foundryplanner.i18n import _, long_date, short_date
 from foundryplanner.model.book.problems import InputError
-from foundryplanner.model.plan import Plan
+from foundryplanner.model.plan import Plan, State
 from foundryplanner.model.project import Project
-from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey
+from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals, LineKey, in_running_order
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.book.order_lines import balances
-from foundryplanner.planning.closing.close_day import starts_counting_moulds
-from foundryplanner.planning.closing.moulding import has_moulding_rules, moulds_of_first_day
-from foundryplanner.planning.closing.tally import add_up, as_planned, planned_assemblies, planned_shipments
+from foundryplanner.planning.closing.close_day import moulds_expected, starts_counting_moulds
+from foundryplanner.planning.closing.doubts import Doubt, doubts
+from foundryplanner.planning.closing.moulding import has_moulding_rules
+from foundryplanner.planning.closing.tally import add_up, as_planned, as_ticked, planned_assemblies, planned_shipments
 from foundryplanner.planning.dates.outlook import outlook_of_any
-from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, tell
+from foundryplanner.planning.editing.today import todays_heats
+from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, confirm, tell
 from foundryplanner.ui.common.rows import EDIT, Index
 from foundryplanner.ui.common.theme import WARNING_TINT
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
@@ -42,8 +44,9 @@ class CloseForm(LongForm):
         self._project = project
         self._shop = shop
         self._plan = project.plan or Plan()
-        self._listed_moulds = moulds_of_first_day(shop, outlook_of_any(shop, self._plan, project.locks))
+        self._listed_moulds = moulds_expected(shop, project, outlook_of_any(shop, self._plan, project.locks))
         self._planned = as_planned(shop, self._plan)
+        self._lost = {(h.furnace, h.number) for h in todays_heats(shop, self._plan) if h.state is State.LOST}
         self._heat_rows: list[tuple[QTreeWidgetItem, ActualHeat, QLineEdit]] = []
         self._rows: dict[LineKey | str, QTreeWidgetItem] = {}  # shipments, and assemblies by product
         self._told: dict[LineKey | str, int] = {}  # those that were typed; the others follow the stock
@@ -56,9 +59,14 @@ class CloseForm(LongForm):
         self.problems.setStyleSheet("background: #ffd9d4; color: black; padding: 5px")
         self.keep = QSpinBox(maximum=shop.horizon - 1)
         self.keep.setValue(len([*takewhile(project.locks.days.__contains__, shop.calendar.periods)]))  # as last time
+        self.doubts = label(wrap=True)
+        self.doubts.setStyleSheet("background: #ffe9b8; color: black; padding: 5px")
+        self._heats_title = label(_("Heats: untick any that did not run"), bold=True)
+        self.tick_all = button(_("They all ran"), self._tick_all)
         pours = row(
-            label(_("Heats: untick any that did not run"), bold=True),
+            self._heats_title,
             None,
+            self.tick_all,
             button(_("Add a heat…"), self._add_heat),
             button(_("Add a pour…"), self._add_pour),
         )
@@ -73,6 +81,7 @@ class CloseForm(LongForm):
                 row(label(long_date(shop.calendar.days[0]), bold=True, scale=1.4), None, self.from_sheet),
                 splitter("close", {panel(pours, self.heats): 3, beside: 2}),
                 self.problems,
+                self.doubts,
                 row(
                     label(_("Coming days to keep exactly as printed:")),
                     self.keep,
@@ -85,7 +94,23 @@ class CloseForm(LongForm):
         self.heats.itemChanged.connect(self._add_up)
         self.shipments.itemChanged.connect(self._note_typed)
         self.moulds.itemChanged.connect(self._add_up)
-        self._fill(self._planned)
+        ticked = as_ticked(shop, self._plan)
+        if ticked != self._planned and project.entered is None:
+            self._heats_title.setText(_("Heats: as ticked off during the day"))
+        self._fill(project.entered or ticked)
+
+    def accept(self) -> None:
+        """Asks first about figures that are hard to believe."""
+        lines = [doubt.text for doubt in self._doubts()]
+        if not lines or confirm(self, "\n".join([*lines, _("Is that what happened?")]), _("Book it as entered")):
+            super().accept()
+
+    def _doubts(self) -> list[Doubt]:
+        return doubts(self._shop, self._planned, self.actuals(), self._listed_moulds)
+
+    def _tick_all(self) -> None:
+        for item, _heat, _log in self._heat_rows:
+            item.setCheckState(NAME, _CHECKED)
 
     def _moulding_panel(self) -> QWidget:
         title = row(label(_("Moulds made"), bold=True), None, button(_("Add moulds…"), self._add_moulds))
@@ -113,12 +138,12 @@ class CloseForm(LongForm):
         planned = {(h.furnace, h.number, p.item): p.poured for h in self._planned.heats for p in h.pours}
         self._heat_rows = []
         self._rows = {}
-        self._told = {**actuals.shipped}  # type: ignore[dict-item]
+        self._told = {**actuals.shipped, **actuals.assembled}  # type: ignore[dict-item]
         for tree in (self.heats, self.shipments, self.moulds):
             tree.clear()
         for code, moulds in sorted({**self._listed_moulds, **actuals.moulded}.items()):
             self._list_moulds(code, moulds)
-        for heat in sorted(actuals.heats, key=lambda heat: (heat.furnace, heat.number)):
+        for heat in sorted(in_running_order(actuals.heats, self._planned), key=lambda heat: heat.furnace):
             self._list_heat(heat, planned)
         for product, units in planned_assemblies(self._shop, self._plan).items():
             self._list(product, _("Assembly"), product, units)
@@ -133,7 +158,8 @@ class CloseForm(LongForm):
 
     def _list_heat(self, heat: ActualHeat, planned: Mapping[tuple[str, int, str], int]) -> None:
         name = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
-        item = QTreeWidgetItem([f"{name} · {heat.alloy}"])
+        lost = [State.LOST.label] if (heat.furnace, heat.number) in self._lost else []
+        item = QTreeWidgetItem([" · ".join((name, heat.alloy, *lost))])
         log = QLineEdit(heat.melt_log, placeholderText=_("Melt log no."))
         item.setCheckState(NAME, _CHECKED if heat.run else _UNCHECKED)
         item.setFont(NAME, label(bold=True).font())
@@ -180,6 +206,10 @@ class CloseForm(LongForm):
                 _tint(line, SCRAP, bool(line.data(SCRAP, EDIT)))
         for tree in (self.heats, self.shipments, self.moulds):
             tree.blockSignals(False)
+        doubtful = [doubt.text for doubt in self._doubts()]
+        self.doubts.setText("\n".join(doubtful[:4]))
+        self.doubts.setVisible(bool(doubtful))
+        self.tick_all.setVisible(not all(heat.run for heat in self.actuals().heats))
         shown = tally.problems[:4]
         more = len(tally.problems) - len(shown)
         rest = [_("And {count} more.").format(count=more)] * (more > 0)

@@ -1,6 +1,6 @@
 """Export and print from the window. A plan that is handed out becomes the standing plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,10 +12,11 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from foundryplanner.exchange.atomic import WriteError
 from foundryplanner.i18n import _
+from foundryplanner.model.numbering import Sheet, changed_sheets, sheets_of
 from foundryplanner.model.plan import Plan, public_plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.planning.charge.heats import HeatCharge, key_of
+from foundryplanner.planning.charge.heats import key_of
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, paint, write_report
 from foundryplanner.reports.report import Report
@@ -30,7 +31,7 @@ from foundryplanner.ui.common.dialogs import (
     tell,
     wait_for,
 )
-from foundryplanner.ui.output.print_options import ask_printout
+from foundryplanner.ui.output.print_options import ask_printout, chosen_paper
 from foundryplanner.ui.state.document import Document
 
 
@@ -44,23 +45,29 @@ class _Current(NamedTuple):
     def report(self) -> Report:
         return Report(self.shop, self.plan, self.project.revision, self.project.locks)
 
+    def changed(self) -> frozenset[Sheet]:
+        return frozenset(changed_sheets(self.plan, self.project.printed))
+
 
 def export_excel(parent: QWidget, document: Document) -> None:
     if current := _current_plan(parent, document):
         shop, plan, project = current
         write = partial(write_export, shop=shop, plan=plan, revision=project.revision, locks=project.locks)
         if path := _save(parent, shop, _("Excel workbook"), ".xlsx", lambda to: _prepare(parent, partial(write, to))):
-            _hand_out(document, project)
+            assert project.plan
+            document.mark_issued(project.plan, sheets={*sheets_of(project.plan.heats), *sheets_of(project.printed)})
             _offer_to_open(parent, path)
 
 
 def export_pdf(parent: QWidget, document: Document) -> None:
-    if (current := _current_plan(parent, document)) and (printout := ask_printout(parent, current.shop)):
+    if (current := _current_plan(parent, document)) and (
+        printout := ask_printout(parent, current.shop, current.changed())
+    ):
 
         def write(path: Path) -> None:
             report = _prepare(parent, current.report)
             write_report(path, report, printout)
-            _hand_out(document, current.project, _charges_on_paper(report, printout))
+            _hand_out(document, current.project, report, printout)
 
         if path := _save(parent, current.shop, "PDF", ".pdf", write):
             _offer_to_open(parent, path)
@@ -68,10 +75,18 @@ def export_pdf(parent: QWidget, document: Document) -> None:
 
 def print_preview(parent: QWidget, document: Document) -> None:
     """Shows the pages, from where they can be printed."""
-    if not (current := _current_plan(parent, document)):
-        return
-    if not (printout := ask_printout(parent, current.shop)):
-        return
+    current = _current_plan(parent, document)
+    if current and (printout := ask_printout(parent, current.shop, current.changed())):
+        _preview(parent, document, current, printout)
+
+
+def print_changed(parent: QWidget, document: Document) -> None:
+    """The same, for just the heat sheets that differ from those in the shop."""
+    if current := _current_plan(parent, document):
+        _preview(parent, document, current, Printout(paper=chosen_paper(), sheets=current.changed()))
+
+
+def _preview(parent: QWidget, document: Document, current: _Current, printout: Printout) -> None:
     report = _prepare(parent, current.report)
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageLayout(printout.page_layout())
@@ -88,7 +103,7 @@ def print_preview(parent: QWidget, document: Document) -> None:
     dialog.paintRequested.connect(print_on)
     dialog.resize(parent.window().size())
     if run_dialog(dialog) and painted:  # it is accepted by printing
-        _hand_out(document, current.project, _charges_on_paper(report, printout))
+        _hand_out(document, current.project, report, printout)
 
 
 def _current_plan(parent: QWidget, document: Document) -> _Current | None:
@@ -105,14 +120,17 @@ def _current_plan(parent: QWidget, document: Document) -> _Current | None:
     return _Current(shop, public_plan(plan, project.locks), project)
 
 
-def _hand_out(document: Document, printed: Project, charges: Sequence[HeatCharge] = ()) -> None:
-    assert printed.plan
-    document.mark_issued(printed.plan, charges)
-
-
-def _charges_on_paper(report: Report, printout: Printout) -> list[HeatCharge]:
-    heats = report.heats(printout.days) if Section.HEAT_SHEETS in printout.sections else []
-    return [charge for heat in heats if (charge := report.charges.heats.get(key_of(heat.facts)))]
+def _hand_out(document: Document, project: Project, report: Report, printout: Printout) -> None:
+    """Notes the heat sheets that went to the shop, with their charges."""
+    assert project.plan
+    if Section.HEAT_SHEETS not in printout.sections:
+        document.mark_issued(project.plan)
+        return
+    heats = report.heats(printout.days, printout.sheets)
+    charges = [charge for heat in heats if (charge := report.charges.heats.get(key_of(heat.facts)))]
+    earlier = sheets_of(project.printed) if printout.sheets is None else printout.sheets
+    sheets = {*sheets_of(heat.facts.heat for heat in heats), *(sheet for sheet in earlier if sheet[0] in printout.days)}
+    document.mark_issued(project.plan, charges, sheets)
 
 
 def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[Path], None]) -> Path | None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from foundryplanner.i18n import _, day_name
+from foundryplanner.model.numbering import Sheet
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.reports.pdf import Paper, Printout, Section, usual_paper
@@ -17,12 +18,21 @@ _SECTIONS, _PAPER = "output/sections", "output/paper"
 class PrintOptions(QDialog):
     """Remembers the sheets and the paper for the next time."""
 
-    def __init__(self, parent: QWidget, days: list[dt.date], moulding: bool = False, purchases: bool = False) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        days: list[dt.date],
+        moulding: bool = False,
+        purchases: bool = False,
+        changed: frozenset[Sheet] = frozenset(),
+    ) -> None:
         """A shop with `moulding` rules gets the moulding list too, until it chooses otherwise."""
         super().__init__(parent)
         self.setWindowTitle(_("What to print"))
         self.setMinimumWidth(320)
         self._days = days
+        self._changed = changed
+        self.only_changed = QCheckBox(_("Only the heat sheets that changed ({count})").format(count=len(changed)))
         settings = QSettings()
         usual = [Section.HEAT_SHEETS.name, *[Section.MOULDING.name] * moulding]
         chosen = str(settings.value(_SECTIONS, " ".join(usual))).split()
@@ -35,7 +45,7 @@ class PrintOptions(QDialog):
             combo.addItems([day_name(day) for day in days])
         self.last.setCurrentIndex(len(days) - 1)
         self.paper.addItems([paper.name for paper in Paper])
-        self.paper.setCurrentText(str(settings.value(_PAPER, usual_paper().name)))
+        self.paper.setCurrentText(chosen_paper().name)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
 
         form = QFormLayout(self)
@@ -43,6 +53,8 @@ class PrintOptions(QDialog):
             box.setChecked(section.name in chosen)
             box.toggled.connect(self._enable)
             form.addRow(box)
+        form.addRow(self.only_changed)
+        form.setRowVisible(self.only_changed, bool(changed))
         form.addRow(_("First day"), self.first)
         form.addRow(_("Last day"), self.last)
         form.addRow(_("Paper"), self.paper)
@@ -59,6 +71,7 @@ class PrintOptions(QDialog):
             tuple(section for section, box in self.sections.items() if box.isChecked()),
             Days(self._days[self.first.currentIndex()], self._days[self.last.currentIndex()]),
             Paper[self.paper.currentText()],
+            self._changed if self.only_changed.isChecked() else None,
         )
 
     def accept(self) -> None:
@@ -77,8 +90,14 @@ class PrintOptions(QDialog):
         self.first.setCurrentIndex(min(index, self.first.currentIndex()))
 
 
-def ask_printout(parent: QWidget, shop: Shop) -> Printout | None:
-    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop.book), bool(shop.book.materials))
+def chosen_paper() -> Paper:
+    """As last time."""
+    return Paper.__members__.get(str(QSettings().value(_PAPER)), usual_paper())
+
+
+def ask_printout(parent: QWidget, shop: Shop, changed: frozenset[Sheet] = frozenset()) -> Printout | None:
+    """`changed` are the heat sheets that differ from those in the shop."""
+    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop.book), bool(shop.book.materials), changed)
     printout = dialog.printout() if dialog.exec() else None
     dialog.deleteLater()
     return printout

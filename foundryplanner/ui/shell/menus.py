@@ -55,6 +55,7 @@ class Menus:
             ((self.preview, self.optimise), plannable and bool(document.project.book.orders)),
             ((self.stop,), planner.background.busy),
             ((self.close_day, self.promise), plannable and not planner.background.busy),
+            ((self.rest_of_day,), plannable and not planner.background.busy and analysis.evaluation is not None),
             ((self.reopen_day,), document.project.before_close is not None),
             ((self.export, self.pdf, self.print), analysis.evaluation is not None),
         ):
@@ -117,11 +118,13 @@ class Menus:
         self.preview = command(_("Quick plan"), planner.run, "F5", "preview")
         self.optimise = command(_("Optimise"), lambda: planner.run(self.advanced.options), "F9", "optimise")
         self.stop = command(_("Stop"), planner.background.stop, "Shift+F9", "stop")
+        self.rest_of_day = command(_("Rest of the day…"), routine.rest_of_day, "F6", "clock")
         self.close_day = command(_("Close the day…"), routine.close_day, "F7", "close-day")
         self.reopen_day = command(_("Undo the last close…"), routine.reopen_day)
         self.promise = command(_("Promise a date…"), routine.promise, "F8", "promise")
         menu = self._window.menuBar().addMenu(_("&Plan"))
-        _add(menu, self.preview, self.optimise, self.stop, None, self.promise, self.close_day, self.reopen_day, None)
+        _add(menu, self.preview, self.optimise, self.stop, None)
+        _add(menu, self.promise, self.rest_of_day, self.close_day, self.reopen_day, None)
         _add(menu, *routine.actions, None)
         menu.addMenu(self.advanced)
 
@@ -165,7 +168,7 @@ class Menus:
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         _add(bar, self.bring_in, self.save, self.undo, self.redo, None, self.preview, self.optimise, self.stop, None)
-        _add(bar, self.promise, self.close_day, None, self.print, self.export)
+        _add(bar, self.promise, self.rest_of_day, self.close_day, None, self.print, self.export)
 
 
 def _add(holder: QWidget, *commands: QAction | None) -> None:

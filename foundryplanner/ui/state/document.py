@@ -1,12 +1,13 @@
 """The open project, its undo stack, and what follows from it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from foundryplanner.model.numbering import Sheet, after_printing, numbered_as, with_numbers
 from foundryplanner.model.plan import Plan
 from foundryplanner.model.project import Project, revised
 from foundryplanner.planning.charge.heats import HeatCharge
@@ -63,9 +64,11 @@ class Document(QObject):
         self._saved = project
         self.changed.emit()
 
-    def mark_issued(self, plan: Plan, charges: Sequence[HeatCharge] = ()) -> None:
+    def mark_issued(self, plan: Plan, charges: Sequence[HeatCharge] = (), sheets: Collection[Sheet] = ()) -> None:
         """The shop works to what was printed or exported, even if a newer plan has come. Undo takes no paper back."""
         project = with_printed(self.project, charges)
+        if sheets:
+            project = _renumbered(replace(project, printed=after_printing(project.printed, plan, sheets)))
         if plan is not project.standing:
             project = replace(project, standing=plan)
         if project is not self.project:
@@ -98,6 +101,7 @@ class Document(QObject):
         issued = self._issued
         if issued and issued is not issued_then and issued.history is project.history:
             project = replace(project, standing=issued.standing, printed_charges=issued.printed_charges)
+            project = _renumbered(replace(project, printed=issued.printed))
         self._set(project)
 
     def _set(self, project: Project) -> None:
@@ -108,6 +112,18 @@ class Document(QObject):
     def _land(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self.analysed.emit()
+
+
+def _renumbered(project: Project) -> Project:
+    """For a plan that may be another than the one on paper."""
+    plan = project.plan
+    if plan is None:
+        return project
+    numbered = numbered_as(plan, project.printed)
+    is_same = [heat.number for heat in with_numbers(numbered.heats)] == [
+        heat.number for heat in with_numbers(plan.heats)
+    ]
+    return project if is_same else replace(project, plan=numbered)
 
 
 class _Edit(QUndoCommand):

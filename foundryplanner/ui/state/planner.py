@@ -14,10 +14,10 @@ from foundryplanner.model.project import Project, is_draft, is_quick, standing_p
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.editing.amending import Amendment, amendment
-from foundryplanner.planning.editing.locking import conflicts, in_force, keeps
+from foundryplanner.planning.editing.locking import conflicts, in_force
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
-from foundryplanner.solver.problem.locks import missed
+from foundryplanner.solver.problem.locks import is_kept, missed
 from foundryplanner.solver.search import kernels
 from foundryplanner.solver.solve import Progress, Result, solve
 from foundryplanner.ui.common.background import Background
@@ -73,7 +73,7 @@ class Planner(QObject):
         shop = self._document.settled().shop
         if shop is None:
             return
-        if needed := amendment(shop, self._document.project.locks):
+        if needed := amendment(shop, self._document.project.locks, standing_plan(self._document.project)):
             text = "\n".join([_("What you kept can no longer be poured as printed."), *needed.reasons])
             answer = partial(self._amend, needed, options, automatic)
             offer(self._window, text, _("Agree, and plan"), _("Leave it, and do not plan"), answer)
@@ -125,7 +125,7 @@ class Planner(QObject):
             return
         stale = project.out_of_date or not set(project.locks.must_ship) <= set(self._must_ship)
         shop = self._document.analysis.shop if self._document.up_to_date else None
-        if shop and (project.plan is None or stale) and not amendment(shop, project.locks):
+        if shop and (project.plan is None or stale) and not amendment(shop, project.locks, standing_plan(project)):
             self._start(shop, PREVIEW, automatic=True)
 
     def _finish(self, run: _Run | None) -> None:
@@ -148,7 +148,7 @@ class Planner(QObject):
         locks = now.project.locks
         misses = [len(missed(run.shop, locks, each)) for each in (now.evaluation, run.result.evaluation)]
         extra = run.result.evaluation.cost.total - now.evaluation.cost.total
-        return extra if extra >= _SAME_COST and keeps(plan, locks) and misses[0] <= misses[1] else 0.0
+        return extra if extra >= _SAME_COST and is_kept(run.shop, locks, plan) and misses[0] <= misses[1] else 0.0
 
     def _choose(self, run: _Run, replaced: bool) -> None:
         project = self._document.project

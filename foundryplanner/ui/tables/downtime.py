@@ -61,9 +61,9 @@ class DowntimeForm(QDialog):
     def downtime(self) -> Downtime:
         """The row as typed. Raises InputError if it cannot be."""
         stop = Downtime(self.furnace.currentText(), self.first_day.day, None, self.reason.text().strip())
-        stop = replace(stop, from_time=_typed_time(self.from_time))
+        stop = replace(stop, from_time=typed_time(self.from_time))
         if not self.open_ended.isChecked():
-            stop = replace(stop, to_date=self.last_day.day, to_time=_typed_time(self.to_time))
+            stop = replace(stop, to_date=self.last_day.day, to_time=typed_time(self.to_time))
         if problem := next(calendar_errors(Book(downtime=(stop,)), ()), None):
             raise InputError(problem.message)
         return stop
@@ -80,7 +80,8 @@ class DowntimeForm(QDialog):
         allow_ok(self._buttons, not self.fault.text())
 
 
-def _typed_time(field: QLineEdit) -> dt.time | None:
+def typed_time(field: QLineEdit) -> dt.time | None:
+    """None if it is blank. Raises InputError if it is no time."""
     time = parse_cell(_TIME, field.text())
     if time is None or isinstance(time, dt.time):
         return time

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame
 
 from foundryplanner.i18n import _, day_name
 from foundryplanner.model.plan import Locks, MustShip
+from foundryplanner.model.project import standing_plan
 from foundryplanner.planning.editing.amending import amendment
 from foundryplanner.planning.editing.locking import lapsed, with_must_ship, without_must_ship
 from foundryplanner.planning.views.analysis import Analysis
@@ -47,7 +48,7 @@ class LockBar(QFrame):
     def _question(self, analysis: Analysis) -> tuple[str, Choices]:
         shop = analysis.shop
         locks = analysis.project.locks
-        if shop and (needed := amendment(shop, locks)):
+        if shop and (needed := amendment(shop, locks, standing_plan(analysis.project))):
             text = _("What you kept can no longer be poured as printed.") + " " + needed.reasons[0]
             return text, {_("Review the change…"): self._planner.run}
         if shop and (passed := lapsed(shop, locks)):

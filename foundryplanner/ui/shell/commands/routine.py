@@ -6,17 +6,20 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from foundryplanner.i18n import _, day_name, long_date, number
+from foundryplanner.i18n import _, day_name, long_date, ngettext, number
+from foundryplanner.model.numbering import changed_sheets
 from foundryplanner.model.project import is_quick
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.leftovers import leftovers
 from foundryplanner.planning.dates.promise import accepted
+from foundryplanner.planning.explain.changed_heats import changed_heats
 from foundryplanner.planning.explain.comparing import heats_in_words, moves
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.solver.job import Options
+from foundryplanner.ui.board.day_form import DayForm
 from foundryplanner.ui.closing.bookings import Bookings, tracked_lines
 from foundryplanner.ui.closing.close_form import CloseForm
 from foundryplanner.ui.common.actions import action
@@ -36,7 +39,7 @@ class Routine(QObject):
         self._planner = planner
         self._options = options
         self._window = window
-        self._yesterday: Analysis | None = None  # kept from the close until the new plan arrives
+        self._before: Analysis | None = None  # kept from a close, or from news of the day, until the new plan arrives
         bookings = Bookings(document, window)
         self.actions = [
             action(window, _("Book scrap…"), bookings.scrap),
@@ -53,7 +56,7 @@ class Routine(QObject):
             command.setEnabled(bool(shop and shop.items))
 
     def close_day(self) -> bool:
-        """Whether the day was closed. The next one is planned as thoroughly as this one was."""
+        """Whether the day was closed. The next one is then planned."""
         before = self._document.settled()
         if before.shop is None:
             return False
@@ -66,20 +69,37 @@ class Routine(QObject):
             assert closed is not None
         else:
             closed = close()
+        self._document.amend(replace(before.project, entered=form.actuals()))  # which Undo comes back to
         self._document.edit(_("Close {day}").format(day=day_name(before.shop.calendar.days[0])), closed)
-        self._yesterday = before
+        self._plan_after(before)
+        return True
+
+    def rest_of_day(self) -> None:
+        """Asks what has happened, and plans from there."""
+        before = self._document.settled()
+        if not (before.shop and before.project.plan):
+            return
+        form = DayForm(self._window, before.project, before.shop)
+        if run_dialog(form):
+            self._document.edit(form.windowTitle(), form.project(), out_of_date=True)
+            self._plan_after(before)
+
+    def _plan_after(self, before: Analysis) -> None:
+        """As thoroughly as the plan before was made."""
+        self._before = before
         plan = before.project.plan
         quick = plan is None or is_quick(plan)
         self._planner.run(PREVIEW if quick else replace(self._options(), method="optimise"), automatic=True)
-        return True
 
     def _show_changes(self) -> None:
-        before = self._yesterday
-        self._yesterday = None
+        before = self._before
+        self._before = None
         if not (before and before.evaluation and before.project.plan):
             return
         now = self._document.settled()
-        if now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
+        if now.evaluation and now.project.locks.now and now.project.history is before.project.history:
+            self._show_rest_of_day(before, now)
+        elif now.shop and now.evaluation and now.project.plan and now.project.history[:-1] == before.project.history:
             found = moves(before.expected, now.expected)
             heats = heats_in_words(before.project.plan, now.project.plan, now.shop.calendar.periods[:5])
             text = "\n".join([*_newly_late(before, now), *_spares_left(now), *heats])
@@ -87,12 +107,39 @@ class Routine(QObject):
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
 
+    def _show_rest_of_day(self, before: Analysis, now: Analysis) -> None:
+        shop = now.shop
+        plan = now.project.plan
+        assert shop and plan and before.project.plan
+        today = shop.calendar.periods[0]
+        lines = [
+            *_newly_late(before, now),
+            *(list(changed_heats(shop, before.project.plan, plan, today)) or [_("Today's heats stay as they are.")]),
+            *heats_in_words(before.project.plan, plan, shop.calendar.periods[1:5]),
+        ]
+        sheets = len(changed_sheets(plan, now.project.printed))
+        verb = ngettext("Print the {count} changed sheet…", "Print the {count} changed sheets…", sheets)
+        verb = verb.format(count=sheets) if sheets else ""
+        found = moves(before.expected, now.expected)
+        dialog = MovesDialog(self._window, _("The rest of the day"), "\n".join(lines), shop, found, verb)
+        dialog.buttons.button(QDialogButtonBox.StandardButton.Cancel).setText(_("Do not print"))
+        if sheets:
+            dialog.accepted.connect(self._print_changed, Qt.ConnectionType.QueuedConnection)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _print_changed(self) -> None:
+        from foundryplanner.ui.output.commands import print_changed  # printing takes a while to load
+
+        print_changed(self._window, self._document)
+
     def reopen_day(self) -> None:
-        """Asks first, as all that was done since the close goes too."""
+        """Asks first, as all that was done since the close goes too. The form then opens with what was entered."""
         project = self._document.project
         text = _("Reopen {day}? The tables, the bookings and the plan go back to how they were before it was closed.")
         if confirm(self._window, text.format(day=long_date(project.history[-1].date)), _("Reopen the day")):
             self._document.edit_as_is(_("Reopen the day"), reopen_day(project))
+            self.close_day()
 
     def ready_to_import(self) -> bool:
         """An import replans, and the plan that the shop ran would then be gone before it was booked."""
