@@ -221,3 +221,87 @@ def test_an_erp_layout_is_read_rightly_or_settled_within_three_answers(name):
         options = options.with_answer("columns", answer)
     assert not interpret(source, options, plant).open_questions
     assert sorted(owed(text(rows, "\t"), plant=plant, **vars(options))) == OWED
+
+
+def with_orders(*orders):
+    return replace(PLANT, orders=tuple(OrderLine(order, "LID-8", 1, LINES[0][5]) for order in orders))
+
+
+@pytest.mark.parametrize(
+    ("known", "cells", "meant"),
+    [
+        ("4711", ["4.711", "4.711", "4.720", "998"], "4711 4711 4720 998"),
+        ("4711", [4.711, 4.711, 4.72, 4.8], "4711 4711 4720 4800"),
+        ("9", ["4.711E+03", "4,711E+03", "4.72000E+03", "998"], "4711 4711 4720 998"),
+        ("4.711", [4711, 4711, 4720, 998], "4.711 4.711 4.720 998"),
+        ("004711", [4711, 4711, 4720, "A1"], "004711 004711 004720 A1"),
+        ("9", ["4.711", "4.711", "4.720", "998"], "4.711 4.711 4.720 998"),
+        ("4711", ["04711", "04711", "4711", "0998"], "04711 04711 4711 0998"),
+    ],
+)
+def test_order_numbers_that_a_spreadsheet_rewrote_stay_the_projects(known, cells, meant):
+    assert [each[0] for each in owed(sheet(Order=cells), plant=with_orders(known))] == meant.split()
+
+
+def test_rewritten_order_numbers_are_told_of_and_rounded_ones_are_a_fault():
+    assert "“4.711” is 4711" in warnings(sheet(Order=["4.711"] * 4), plant=with_orders("4711"))
+    assert "rounded this code to 4.71E+03" in faults(sheet(Order=["4.71E+03"] * 4))
+
+
+@pytest.mark.parametrize(
+    "form", ["{0:%d/%m/%Y} - {1:%d/%m/%Y}", "{0} to {1}", "{0:%d} a {1:%d/%m/%Y}", "{0:%d}-{1:%d.%m.%Y}", "{0}–{1}"]
+)
+def test_a_range_in_one_cell_is_due_at_its_end(form):
+    assert owed(text(sheet(Due=list(map(form.format, CELLS["early"], CELLS["due"]))))) == OWED
+
+
+@pytest.mark.parametrize("cell", ["31-02-27", "15/03/2027 or 22/03/2027"])
+def test_what_only_looks_like_a_range_is_a_fault(cell):
+    assert "not a possible date" in faults(text(sheet(Due=[*CELLS["due"][:3], cell])))
+
+
+def test_ordered_is_the_quantity_where_there_is_no_other():
+    assert owed(csv("Order=order | Item=part | Ordered=ordered | Shipped=gone | Due=due"), plant=PLANT) == OWED
+
+
+def test_several_columns_of_deliveries_are_added_up_after_one_answer():
+    rows = csv(f"{ORDERED} | Shipped Jan=0,50,0,0 | Shipped Feb=0,20,,8 | Shipped Mar=-,10,0,10 | Invoiced=0,50,0,8")
+    assert "--column also_delivered=F" in faults(rows, plant=PLANT, columns=("delivered=E",))
+    assert owed(rows, plant=PLANT, columns=("delivered=E", "also_delivered=F")) == OWED
+    assert owed(rows, plant=PLANT, columns=("delivered=E", "also_delivered="))[1][4] == 150
+
+
+@pytest.mark.parametrize(
+    ("columns", "answer", "expected"),
+    [
+        (f"{BARE} | Prateleira=25,300,0,25", "stock=E", [25, 300, 0]),
+        (f"{ORDERED} | Balance=left | Gegoten=10,95,0,25", "already_cast=F", [17, 15, 0]),
+    ],
+)
+def test_stock_and_cast_pieces_are_noticed_by_their_cells(columns, answer, expected):
+    assert f"--column {answer}" in warnings(csv(columns), plant=PLANT)
+    assert stock(csv(columns), plant=PLANT, columns=(answer,)) == expected
+
+
+def test_a_conversion_factor_is_noticed_by_its_cells():
+    rows = csv("Order=order | Item=part | Due=due | Qty=10,12,6,12 | UOM=CTN,CTN,EA,EA | UMREZ=4,10,1,1")
+    assert owed(rows, plant=PLANT) == OWED
+
+
+def test_a_part_master_with_no_alloy_takes_one_for_all_or_those_of_the_orders():
+    master = [row[1:4:2] for row in (HEAD, *LINES[:3])]
+    assert "--one-alloy NAME" in faults(workbook(S=report(BARE), M=master))
+    assert {each[2] for each in owed(workbook(S=report(BARE), M=master), one_alloy="GG25")} == {"GG25"}
+    assert owed(workbook(S=report(f"{BARE} | Alloy=alloy"), M=master)) == OWED
+    assert "M: This sheet was not read" in warnings(workbook(S=report(FLAT), M=master))
+
+
+def test_a_bunch_weight_serves_new_parts_and_known_ones_keep_theirs():
+    rows = csv(f"{BARE} | Bunch weight=90 | Cavities=2", [9, "NEW", 1, dt.date(2027, 3, 19), 14, 2])
+    assert [each[3] for each in owed(rows, plant=PLANT, one_alloy="GG25")] == [*CELLS["kg"], 7]
+
+
+def test_a_command_goes_on_with_plain_items_and_stops_at_codes_that_often_close_a_line():
+    assert "Taken as: Item" in warnings(csv(f"{FLAT} | Stock code=101,102,103,101"))
+    assert "“C”" in faults(csv(f"{FLAT} | Status=O,C"))
+    assert "“90”" in faults(csv(f"{FLAT} | Status=10,90"))

@@ -59,10 +59,10 @@ def test_held_lines_stay_in_the_book(header, mark):
 
 
 def test_a_status_that_is_not_known_is_asked_about_once():
-    rows = with_closed("Status", "O", "Moulding complete")
+    rows = with_closed("Status", "OF", "Moulding complete")
     assert [each.split(": ")[0] for each in faults(rows).splitlines() if "status" in each] == ["S!G2", "S!G6"]
-    assert "--status O=open (still owed) or --status O=closed" in faults(rows)
-    assert owed(rows, statuses=("o=open", "Moulding complete=closed")) == OWED
+    assert "--status OF=open (still owed) or --status OF=closed" in faults(rows)
+    assert owed(rows, statuses=("of=open", "Moulding complete=closed")) == OWED
     assert "Not released" in warnings(with_closed("Status", "Open", "Not released"))
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from foundryplanner.exchange.importing.findings import Question, Spot
+from foundryplanner.exchange.importing.notation.codes import plain
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.layout import Layout
+from foundryplanner.exchange.importing.table.lines import Lines
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.book import Book
@@ -56,11 +58,15 @@ def usual_yield_question(options: ImportOptions) -> Question:
     return Question("yield_percent", text, Spot(), (), answered, optional=True, effect=effect if answered else "")
 
 
-def give_one_alloy(layout: Layout, records: list[Record], options: ImportOptions) -> list[Question]:
-    """Asks for the alloy of the new parts in a list that has their weights and no alloys, and gives it to them."""
-    if "alloy" in layout.fields or not layout.weight:
+def give_one_alloy(
+    layout: Layout, records: list[Record], options: ImportOptions, tables: list[Lines]
+) -> list[Question]:
+    """Asks for the alloy of the new parts that have a weight here and an alloy nowhere, and gives it to them."""
+    if not layout.lacks_alloy:
         return []
-    new = [each for each in records if each.values.get("item") and not layout.known.holds("item", each.values["item"])]
+    alloyed = {plain(line.cells.get("item")) for each in tables for line in each.lines if "alloy" in line.cells}
+    named = (each for each in records if each.values.get("item") and plain(each.values["item"]) not in alloyed)
+    new = [each for each in named if not layout.known.holds("item", each.values["item"])]
     alloy = (options.one_alloy or "").strip()
     for record in new:
         record.values["alloy"] = alloy or None

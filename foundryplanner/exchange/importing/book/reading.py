@@ -10,7 +10,7 @@ from foundryplanner.exchange.importing.book.roles import assign_roles
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot
 from foundryplanner.exchange.importing.formats import Source
 from foundryplanner.exchange.importing.grid import Budget, Cell, cell_text
-from foundryplanner.exchange.importing.notation.codes import Known
+from foundryplanner.exchange.importing.notation.codes import Known, plain
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.layout import Layout
@@ -25,6 +25,7 @@ from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS, Book
 from foundryplanner.model.tables import ROLLING
 
+_WORKED_OUT = {"line_weight", "mould_weight"}
 _SHORT_SHEET = 30  # rows of a sheet that is not read and may be a cover or a legend
 
 
@@ -75,7 +76,7 @@ def interpret(
     plant = plant or Book()
     roles = assign_roles(source.sheets, options, Known.of(plant), budget)
     reading = Reading(roles.layouts, roles.findings, [*filter(None, [source.question]), *roles.questions])
-    whole = _check_columns(reading, plant, advise) and not reading.faults
+    whole = _check_columns(reading, plant, options, advise) and not reading.faults
     listed = (each for each in reading.layouts if each.table is not SETTINGS and not each.elements)
     tables = [find_lines(each, budget) for each in listed if not each.missing]
     for lines in tables:
@@ -112,14 +113,14 @@ def _is_flat(layout: Layout) -> bool:
     return bool(_about_items(layout) & {"alloy", "weight_kg"})
 
 
-def _check_columns(reading: Reading, plant: Book, advise: bool) -> bool:
+def _check_columns(reading: Reading, plant: Book, options: ImportOptions, advise: bool) -> bool:
     """Whether every sheet has the columns that it needs."""
     masters = [layout for layout in reading.layouts if layout.table.name in ("Items", "Products")]
     complete = True
     for index, layout in enumerate(reading.layouts):
         if layout.table is SETTINGS:
             continue
-        layout = reading.layouts[index] = _without_needless(layout, reading, plant)
+        layout = reading.layouts[index] = _without_needless(layout, reading, plant, options)
         missing = layout.missing
         alone = layout.table is ORDERS and not (masters or plant.items or plant.products) and _has_rows(layout)
         if alone and not layout.weight:
@@ -134,14 +135,15 @@ def _check_columns(reading: Reading, plant: Book, advise: bool) -> bool:
     return complete
 
 
-def _without_needless(layout: Layout, reading: Reading, plant: Book) -> Layout:
+def _without_needless(layout: Layout, reading: Reading, plant: Book, options: ImportOptions) -> Layout:
     """Poured weights that are known beat those worked out from a list, and a flask means nothing without Flasks."""
     tables = {each.table.name: each for each in reading.layouts}
     needless = set()
     if layout.table is ORDERS and "weight_kg" in tables.get(ITEMS.name, layout).columns and ITEMS.name in tables:
         needless |= {"net_weight", "yield", "line_weight", "mould_weight"}
-    elif layout.table is ORDERS and plant.items and "alloy" not in layout.fields:
-        needless |= {"line_weight", "mould_weight"} - layout.chosen
+    elif layout.table is ORDERS and plant.items and layout.weight in _WORKED_OUT and layout.lacks_alloy:
+        brings_parts = layout.new_share > (0 if options.one_alloy else 0.5)
+        needless |= set() if brings_parts else _WORKED_OUT - layout.chosen
     if layout.table in (ORDERS, ITEMS) and not (plant.flasks or "Flasks" in tables or layout.canonical):
         needless.add("flask")
     layout = replace(layout, columns={name: at for name, at in layout.columns.items() if name not in needless})
@@ -187,9 +189,11 @@ def _records(
         unit, told, asked = weight_unit(lines, notes, options)
         reader = RecordReader(lines, values, options, unit)
         found = reader.read(reading.findings, budget)
-        said = [*told, *asked, *reader.questions, *unpack(lines.layout, found, options)]
+        said = [*told, *asked, *reader.notes, *reader.questions, *unpack(lines.layout, found, options)]
         said += settle_weights(lines.layout, found, options, plant.part_defaults)
-        said += give_one_alloy(lines.layout, found, options)
+        if lines.layout.lacks_alloy and lines.layout.weight in _WORKED_OUT - lines.layout.chosen:
+            _keep_known_weights(found, lines.layout.known)
+        said += give_one_alloy(lines.layout, found, options, tables)
         reading.findings += [each for each in said if isinstance(each, Finding)]
         reading.questions += [each for each in said if isinstance(each, Question)]
         if lines.layout.table is ORDERS:
@@ -206,6 +210,12 @@ def _records(
             reading.findings.append(Finding(_("There are no order lines."), Spot(lines.layout.sheet.name), True))
     reading.questions += values.questions
     return records
+
+
+def _keep_known_weights(found: list[Record], known: Known) -> None:
+    for record in found:
+        if known.items.get(plain(record.values.get("item"))):
+            record.values.pop("weight_kg", None)
 
 
 def _in_pieces(found: list[Record], lines: Lines, master: list[Record], plant: Book, reading: Reading) -> list[Record]:

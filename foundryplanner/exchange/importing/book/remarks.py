@@ -1,5 +1,6 @@
 """What the user is told and asked about a sheet's columns and about the rows that were passed over."""
 
+import re
 import statistics
 from collections.abc import Iterator
 from itertools import islice
@@ -56,7 +57,7 @@ def _could_hold(layout: Layout, column: int, kind: Kind) -> bool:
 
 def _unread(layout: Layout) -> list[int]:
     """In a list of orders or parts, with those that have cells and no header."""
-    read = {*layout.columns.values(), *layout.spread, *layout.elements}
+    read = {*layout.columns.values(), *layout.spread, *layout.added, *layout.elements}
     read |= {each.column for heading in layout.headings.values() for each in heading.values()} - {*layout.header.texts}
     listed = layout.all_columns if layout.table in (ORDERS, ITEMS) else []
     filled = {at for at in listed if any(layout.sheet.column(at, layout.header.last_row).values())}
@@ -86,8 +87,16 @@ def column_questions(layout: Layout) -> Iterator[Question]:
         if name in layout.columns:
             choices = [(name, each, layout.described(each)) for each in columns]
             text = _("Several columns could hold {column}.").format(column=_(fields_of(layout.table.name)[name].label))
-            yield layout.question(text, name, columns[0], choices)
+            assumed = layout.described(columns[0]) if name == "item" and _is_plainly_the_item(layout) else ""
+            yield layout.question(text, name, columns[0], choices, assumed)
     yield from layout.questions
+
+
+def _is_plainly_the_item(layout: Layout) -> bool:
+    """Whether the column is called just that, and holds codes that cannot be the numbers of lines."""
+    cells = layout.sheet.column(layout.columns["item"], layout.header.last_row, 60).values()
+    coded = all(re.search(r"\d", cell_text(cell)) and not amounts(cell) for cell in cells if cell is not None)
+    return coded and layout.title("item").casefold() == "item"
 
 
 def hidden_rows_question(sheet: str, rows: list[int], answered: bool) -> Question:

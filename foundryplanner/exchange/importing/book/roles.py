@@ -53,6 +53,7 @@ def assign_roles(sheets: tuple[Sheet, ...], options: ImportOptions, known: Known
         elif (not exported or sheet.name in TABLES) and (guess := _guess(sheet, options, known)):
             guesses.append(guess)
     guesses = _without_strays(guesses, roles)
+    guesses = [each for each in guesses if not _is_idle_master(each, [*guesses, *roles.layouts])]
     for table in TABLES.values():
         found = [layout for layout in guesses if layout.table is table]
         if table is ORDERS:
@@ -77,6 +78,16 @@ def _without_strays(guesses: list[Layout], roles: Roles) -> list[Layout]:
     if ORDERS.name not in tables or "Compositions" in tables:
         return guesses
     return [each for each in guesses if each.table.name not in CHARGE_TABLES or (each.canonical and not each.missing)]
+
+
+def _is_idle_master(layout: Layout, layouts: list[Layout]) -> bool:
+    """A sheet of parts and weights with no alloy may be any summary. It is read if the orders need its weights."""
+    if layout.table is not ITEMS or not layout.lacks_alloy:
+        return False
+    if any(each.table is ITEMS and not each.missing and not each.lacks_alloy for each in layouts):
+        return True
+    needed = any(each.table is ORDERS and not each.weight and each.new_share for each in layouts)
+    return not needed and table_named(layout.sheet.name) is not ITEMS
 
 
 def _wanted_sheets(sheets: list[Sheet], options: ImportOptions, roles: Roles) -> set[str]:

@@ -50,6 +50,7 @@ class Evidence:
         self.rivals = dict(layout.rivals)
         self.guessed = set(layout.guessed)
         self.scales: dict[str, float] = {}
+        self.added: list[int] = []
         self.questions: list[Question] = []
         self.asked: set[int] = set()  # the columns that the questions are about
         self.is_balance = False  # the quantity is what is left, so deliveries cannot change it
@@ -85,6 +86,7 @@ class Evidence:
             rivals=rivals,
             guessed=frozenset(self.guessed),
             scales=self.scales,
+            added=tuple(self.added),
             questions=(*layout.questions, *self.questions),
             notes=(*layout.notes, *self.notes),
         )
@@ -94,7 +96,7 @@ class Evidence:
         return None if name in self.layout.chosen else self.columns.get(name)
 
     def unread(self) -> list[int]:
-        taken = {*self.columns.values(), *self.layout.spread}
+        taken = {*self.columns.values(), *self.layout.spread, *self.added}
         return [column for column in sorted(self.cells) if column not in taken and self.cells[column]]
 
     def title(self, column: int) -> str:

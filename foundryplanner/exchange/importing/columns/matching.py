@@ -14,7 +14,7 @@ from foundryplanner.exchange.importing.columns.lookalikes import (
 )
 from foundryplanner.exchange.importing.columns.poured_weight import find_line_total, find_poured_weight
 from foundryplanner.exchange.importing.columns.scales import with_scales
-from foundryplanner.exchange.importing.columns.unread import check_stock, doubt_unread, find_packs
+from foundryplanner.exchange.importing.columns.unread import check_stock, doubt_unread, find_more_deliveries, find_packs
 from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Sheet, cell_text, column_number
 from foundryplanner.exchange.importing.notation.codes import Known
 from foundryplanner.exchange.importing.notation.dates import are_weeks, as_week, full_dates, looks_like_date
@@ -134,6 +134,8 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int], k
                 if not _are_counts(name, rank, header.text(at), sample(at))
             }
             candidates[name] = {at: rank for at, rank in judged.items() if rank is not None}
+        if "ordered" in candidates and not (candidates.get("quantity") or named.keys() & {"quantity", "ordered"}):
+            candidates["quantity"] = candidates.pop("ordered")
         if table is ORDERS and header.rows:
             _recognise(sheet, header, known, candidates)
     columns = {name: column for name, column in named.items() if column}
@@ -279,6 +281,7 @@ def _weighed(layout: Layout, options: ImportOptions) -> Layout:
         check_line_numbers(evidence)
         find_packs(evidence)
         check_stock(evidence)
+        find_more_deliveries(evidence)
         doubt_unread(evidence)
     find_poured_weight(evidence)
     return with_scales(evidence.result(), options)

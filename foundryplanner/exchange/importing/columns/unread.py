@@ -14,7 +14,9 @@ from foundryplanner.exchange.importing.notation.vocabulary import (
 from foundryplanner.i18n import _
 from foundryplanner.words import folded, meanings, words_for
 
-_COUNTING = {"quantity", "pieces", "total", "part", "item", "order", "job", "line"}
+_FEW = 3  # up to which a number may be a revision or a class
+_AMOUNTS = {"quantity", "pieces", "total"}
+_COUNTING = {*_AMOUNTS, "part", "item", "order", "job", "line"}
 _SHIPPED = {"delivered", "gone", "invoiced", "delivery", "closed", "actual"}
 _CAST = {"made", "poured", "part", "net"}
 _PACKED = {"factor", "pack", "each", "mould"}
@@ -50,17 +52,52 @@ def _find_factor(evidence: Evidence) -> None:
     cavities = evidence.unchosen("cavities") if cells else None  # `Pieces per box` may be of a flask or of a carton
     for column in filter(None, (*evidence.unread(), cavities)):
         factors = _pieces(evidence, column)
-        if max(factors.values(), default=0) < 2 or not evidence.concepts(column) & _PACKED:
+        if max(factors.values(), default=0) < 2:
             continue
-        if singles and all((factors.get(row, 1) <= 1) == (row in singles) for row in cells):
+        named = evidence.concepts(column) & _PACKED
+        fitting = singles and all((factors.get(row, 1) <= 1) == (row in singles) for row in cells)
+        if fitting and (named or _is_factor_by_cells(evidence, column, singles)):
             evidence.columns = {name: at for name, at in evidence.columns.items() if at != column} | {"pack": column}
             return
-        if cells or "mould" not in evidence.concepts(column):
+        if named and (cells or "mould" not in named):
             choices = ("pack", column, _("yes: multiply by it")), ("pack", 0, _("no: do not read it"))
             text = _("Is the quantity in boxes or sets, each of the pieces under “{header}”?")
-            whole_packs = all(pieces % (factors.get(row) or 1) == 0 for row, pieces in evidence.counts()[0].items())
+            whole = [pieces % factors[row] == 0 for row, pieces in evidence.counts()[0].items() if factors.get(row)]
+            whole_packs = 2 * sum(whole) >= len(whole)
             evidence.ask(text, column, *choices, assumed=_("no: do not read it") if whole_packs and not cells else "")
             return
+
+
+def _is_factor_by_cells(evidence: Evidence, column: int, singles: set[int]) -> bool:
+    """Under a header that says nothing it takes several lines of each kind, and one factor for a part's box."""
+    factors = evidence.numbers(column)
+    several = min(len(singles), len(factors) - len(singles)) > 1
+    steady = all(factors.get(row) == 1 for row in singles) and not evidence.varies_within(column, "item", "unit")
+    return several and steady and not evidence.concepts(column)
+
+
+def find_more_deliveries(evidence: Evidence) -> None:
+    """`Shipped Feb` may add to `Shipped Jan`. One answer holds for all the columns of that kind."""
+    if not (first := evidence.columns.get("delivered")) or "quantity" not in evidence.columns:
+        return
+    picked = evidence.columns.get("also_delivered")
+    kind = evidence.concepts(picked or first)
+    left = evidence.counts()[1]
+    more = [
+        at
+        for at in evidence.unread()
+        if _like_shipped(evidence, at) and at not in evidence.asked
+        if evidence.concepts(at) == kind or (not picked and "delivered" in evidence.concepts(at))
+        if evidence.numbers(at) != evidence.numbers(first)
+        if any(0 < pieces <= left.get(row, 0) for row, pieces in evidence.numbers(at).items())
+    ]
+    if picked:
+        evidence.added = more
+        for at in more:
+            evidence.tell(_("“{header}” was added to the pieces delivered."), at)
+    elif more and evidence.is_open("also_delivered") and first not in evidence.asked:
+        choices = ("also_delivered", more[0], _("yes: add them up")), ("also_delivered", 0, _("no: do not read it"))
+        evidence.ask(_("Are the pieces under “{header}” further deliveries?"), more[0], *choices)
 
 
 def check_stock(evidence: Evidence) -> None:
@@ -110,9 +147,19 @@ def _pieces(evidence: Evidence, column: int) -> Numbers:
     return numbers if whole and not (names or found.mass_unit or found.concepts & _NO_PIECES) else {}
 
 
-def _like_stock(evidence: Evidence, column: int) -> bool:
-    named = evidence.concepts(column) & {"stock", "free"} and "number" not in evidence.concepts(column)
-    return bool(named and _pieces(evidence, column)) and not _repeats_the_quantity(evidence, column)
+def _like_stock(evidence: Evidence, column: int) -> int:
+    """2 where the header says so, and 1 for one figure on all of a part's lines, and none for some other part."""
+    pieces = _pieces(evidence, column)
+    concepts = evidence.concepts(column)
+    if not pieces or "number" in concepts or _repeats_the_quantity(evidence, column):
+        return 0
+    if concepts & {"stock", "free"}:
+        return 2
+    if concepts - _AMOUNTS or _like_shipped(evidence, column) or evidence.varies_within(column, "item"):
+        return 0
+    parts = evidence.cells.get(evidence.columns.get("item", 0), {})
+    stocked = [parts.get(row) for row, number in pieces.items() if number]
+    return 1 if len(set(stocked)) < len(stocked) < evidence.size and max(pieces.values()) > _FEW else 0
 
 
 def _doubt_stock(evidence: Evidence, column: int) -> None:
@@ -120,11 +167,18 @@ def _doubt_stock(evidence: Evidence, column: int) -> None:
         choice = "already_cast", column, _("already cast for the line")
     else:
         choice = "stock", column, _("finished pieces in stock")
-    evidence.ask(_("What are the pieces under “{header}”?"), column, choice, ("stock", 0, _("something else")))
+    _ask_pieces(evidence, column, choice, likely=_like_stock(evidence, column) == 2)
+
+
+def _ask_pieces(evidence: Evidence, column: int, *choices: tuple[str, int, str], likely: bool) -> None:
+    """Unless the first choice is `likely`, a command goes on without the column."""
+    other = _("something else")
+    text = _("What are the pieces under “{header}”?")
+    evidence.ask(text, column, *choices, (choices[0][0], 0, other), assumed="" if likely else other)
 
 
 def _like_shipped(evidence: Evidence, column: int) -> int:
-    """2 where the header suggests it too, and 1 where only the cells do: a good part of some lines, none of others."""
+    """2 where the header suggests it too, and 1 where only the cells do."""
     ordered = evidence.counts()[0]
     pieces = _pieces(evidence, column)
     fewer = all(0 <= number <= 1.1 * ordered.get(row, number) for row, number in pieces.items())
@@ -139,22 +193,34 @@ def _like_shipped(evidence: Evidence, column: int) -> int:
         return 2 if found.unknown or len(found.concepts) > 1 else 0
     if found.concepts - {"pieces", "total", "open", "make"}:
         return 0
+    return 1 if _is_progress(pieces, ordered) else 0
+
+
+def _is_progress(pieces: Numbers, ordered: Numbers) -> bool:
+    """Whether the pieces are a good part of some lines, and none of others."""
     untouched = any(not pieces.get(row) for row in ordered)
-    return 1 if untouched and any(number > max(3, ordered.get(row, 0) / 10) for row, number in pieces.items()) else 0
+    return untouched and any(number > max(_FEW, ordered.get(row, 0) / 10) for row, number in pieces.items())
 
 
 def doubt_pieces(evidence: Evidence, column: int) -> None:
-    """Asks whether the column's pieces have gone."""
-    choices = ("delivered", column, _("already delivered")), ("quantity", column, _("still owed"))
-    cast = "already_cast", column, _("already cast for the line")
-    text = _("What are the pieces under “{header}”?")
-    evidence.ask(text, column, *choices, cast, ("delivered", 0, _("something else")))
+    """Asks whether the column's pieces have gone. A few on every line are more likely a fact about the part."""
+    choices = [
+        ("delivered", column, _("already delivered")),
+        ("quantity", column, _("still owed")),
+        ("already_cast", column, _("already cast for the line")),
+    ]
+    by_part = not evidence.varies_within(column, "item")
+    if by_part and evidence.is_open("stock"):
+        choices.append(("stock", column, _("finished pieces in stock")))
+    pieces = evidence.numbers(column)
+    few = all(0 < pieces.get(row, 0) <= ordered / 2 for row, ordered in evidence.counts()[0].items())
+    _ask_pieces(evidence, column, *choices, likely=bool(evidence.concepts(column) & _SHIPPED) or not (by_part and few))
 
 
 def _like_cast(evidence: Evidence, column: int) -> bool:
     """It matters only where more were cast than have gone."""
     concepts = evidence.concepts(column)
-    if not concepts & _CAST or not concepts <= _CAST | _COUNTING:
+    if not concepts <= (_CAST | _COUNTING if concepts & _CAST else _AMOUNTS):
         return False
     columns = evidence.columns
     left = evidence.numbers(columns["quantity"])
@@ -162,14 +228,17 @@ def _like_cast(evidence: Evidence, column: int) -> bool:
     gone = evidence.numbers(columns.get("delivered")) or {row: ordered.get(row, 0) - left[row] for row in left}
     cast = _pieces(evidence, column)
     plausible = "made" in concepts or all(pieces <= 2 * ordered.get(row, pieces) for row, pieces in cast.items())
-    if "part" in concepts:  # which may also number or name something, but then every line has one
+    if not concepts & _CAST:
+        asked_before = not evidence.is_balance and "delivered" not in columns  # as pieces that may have shipped
+        plausible &= not asked_before and _is_progress(cast, ordered) and evidence.varies_within(column, "item")
+    elif "part" in concepts:  # which may also number or name something, but then every line has one
         plausible &= any(cast.get(row, 0) in (0, pieces) for row, pieces in ordered.items())
     return plausible and any(pieces > gone.get(row, 0) for row, pieces in cast.items())
 
 
 def _doubt_cast(evidence: Evidence, column: int) -> None:
-    choices = ("already_cast", column, _("already cast for the line")), ("already_cast", 0, _("something else"))
-    evidence.ask(_("What are the pieces under “{header}”?"), column, *choices)
+    choice = "already_cast", column, _("already cast for the line")
+    _ask_pieces(evidence, column, choice, likely=bool(evidence.concepts(column) & _CAST))
 
 
 def _like_a_hold(evidence: Evidence, column: int) -> int:

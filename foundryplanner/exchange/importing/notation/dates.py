@@ -15,7 +15,7 @@ from foundryplanner.exchange.importing.notation.vocabulary import mark_pattern
 from foundryplanner.exchange.importing.options import NEAREST, ImportOptions
 from foundryplanner.i18n import _, language
 from foundryplanner.model.book.cells import month_numbers, parse_date
-from foundryplanner.words import folded
+from foundryplanner.words import folded, words_for
 
 _SERIALS = range(20_000, 110_000)  # 1954 to 2201
 _FRIDAY = 5  # a week's orders are due on its last working day
@@ -103,8 +103,21 @@ def _text(cell: Cell) -> str:
 
 def looks_like_date(cell: Cell) -> bool:
     """Whether the cell, standing where a date should, may be one."""
-    text = _text(cell)
+    text = _text(range_end(cell))
     return bool(isinstance(cell, dt.date) or _serial(cell) or names_a_day(text) or re.match(r"\d+/\d+", text))
+
+
+def range_end(cell: Cell) -> Cell:
+    """The last day of `12/03/2027 - 15/03/2027` or `12 to 15 March`. Any other cell stays as it is."""
+    if not isinstance(cell, str) or len(cell) > 60 or names_a_day(cell):
+        return cell
+    for gap in re.finditer(r"\s+([^\W\d]+|-)\s+|\s*[–—~]\s*|-(?!.*-)", cell):
+        first = cell[: gap.start()]
+        last = cell[gap.end() :]
+        joins = folded(gap[0]) in ("", *words_for("marks", "until"))
+        if joins and names_a_day(last) and (names_a_day(first) or re.fullmatch(r"[0-3]?\d", first)):
+            return last
+    return cell
 
 
 def names_a_day(text: str) -> bool:

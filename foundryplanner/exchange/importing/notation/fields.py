@@ -33,6 +33,7 @@ _ABOUT_ITEMS = (
 _ABOUT_LINES = (
     _mass("line_weight", N_("Weight of the whole line"), 0.001),
     Column("delivered", Kind.INTEGER, N_("Already delivered"), ""),
+    Column("also_delivered", Kind.INTEGER, N_("Further deliveries"), ""),
     Column("cancelled", Kind.INTEGER, N_("Cancelled pieces"), ""),
     Column("already_cast", Kind.INTEGER, N_("Already cast"), ""),
     Column("pack", Kind.INTEGER, N_("Pieces in a box or set"), "", minimum=0, maximum=10**6),

@@ -92,7 +92,12 @@ def is_piece(unit: str) -> bool:
 
 def is_pack(unit: str) -> bool:
     """Whether a unit of measure is several pieces, as `Box` and `CX12` are."""
-    return not words_for("units", "packs").isdisjoint(re.findall("[a-z]+", folded(unit)))
+    return any(word in words_for("units", "packs") or is_set(word) for word in re.findall("[a-z]+", folded(unit)))
+
+
+def is_set(unit: str) -> bool:
+    """Whether a unit of measure is a set, which a shop may also treat as one part."""
+    return folded(unit) in words_for("units", "sets")
 
 
 def is_listed(word: str) -> bool:

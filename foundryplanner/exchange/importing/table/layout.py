@@ -36,6 +36,7 @@ class Layout:
     remembered: bool = False
     headings: dict[int, dict[str, Labelled]] = field(default_factory=dict)  # by row, what holds for the lines below
     spread: dict[int, Cell] = field(default_factory=dict)  # the due date of each column that holds one date's pieces
+    added: tuple[int, ...] = ()  # the columns whose pieces are added to those of `also_delivered`
     scales: dict[str, float] = field(default_factory=dict)  # what a field's bare numbers are multiplied by
     ranked: bool = False  # priority 1 comes first
     questions: tuple[Question, ...] = ()
@@ -68,10 +69,22 @@ class Layout:
         return "order" not in self.fields and (bool(self.spread) or "order" in self.chosen)
 
     @property
+    def lacks_alloy(self) -> bool:
+        """Whether the sheet gives parts a weight and no alloy, which is then asked for."""
+        return bool(self.weight) and "alloy" not in self.fields
+
+    @property
+    def new_share(self) -> float:
+        """The share of its parts that are not known."""
+        codes = set(self.sheet.column(self.columns.get("item", 0), self.header.last_row).values()) - {None}
+        return sum(not self.known.holds("item", code) for code in codes) / max(len(codes), 1)
+
+    @property
     def missing(self) -> list[str]:
         have = self.fields
         have |= {"weight_kg"} if self.weight else set()
         have |= {"quantity"} if "open_kg" in have and self.weight != "line_weight" else set()
+        have |= {"alloy"} if self.lacks_alloy else set()
         have |= {"order"} if self.is_schedule else set()
         return [name for name, column in self.table.columns.items() if column.required and name not in have]
 

@@ -18,7 +18,7 @@ from foundryplanner.exchange.importing.grid import (
     cell_text,
     too_many_lines,
 )
-from foundryplanner.exchange.importing.notation.dates import are_weeks, as_week, looks_like_date
+from foundryplanner.exchange.importing.notation.dates import are_weeks, as_week, looks_like_date, range_end
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS
 from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.notation.vocabulary import is_pack, is_total_label
@@ -30,6 +30,7 @@ from foundryplanner.words import folded, words_for
 _DITTO = {'"', "''", "〃", "”"}
 _NO_PIECES = (None, 0, "0", "-", "–", "—", ".")
 _WITH_UNIT = re.compile(r"(-?\d[\d.,]*) ?([^\W\d].{0,30})")
+_COUNTED = ("quantity", "delivered", "also_delivered")
 _OF_THE_ORDER = ("order", "customer", "due_date", "delivery", "priority")
 
 
@@ -123,12 +124,27 @@ def _rows(layout: Layout) -> list[Line]:
             line.cells["due_date"] = as_week(line.cells["due_date"])
     for line in lines if layout.table is ORDERS else ():
         _take_packs_apart(line)
+        if "due_date" in line.cells:
+            line.cells["due_date"] = range_end(line.cells["due_date"])
+    for line in lines if layout.added else ():
+        _add_up_deliveries(layout, line)
     for line in lines if layout.spread else ():
         whole = layout.sheet.row(line.row)
         pieces = [max(found) for at in layout.spread if (found := amounts(whole.get(at)))]
         if line.cells.get("item") != layout.title("item") and (pieces or len(line.cells) > 1):
             line.cells["quantity"] = sum(pieces)
     return lines
+
+
+def _add_up_deliveries(layout: Layout, line: Line) -> None:
+    """A cell that is no count stands in for the sum, so that its fault is named."""
+    whole = layout.sheet.row(line.row)
+    filled = [at for at in (layout.columns["also_delivered"], *layout.added) if whole.get(at) not in _NO_PIECES]
+    if bad := next((at for at in filled if not amounts(whole[at])), None):
+        line.cells["also_delivered"] = whole[bad]
+        line.taken_from["also_delivered"] = line.row, bad
+    elif filled:
+        line.cells["also_delivered"] = sum(max(amounts(whole[at])) for at in filled)
 
 
 def _take_packs_apart(line: Line) -> None:
@@ -300,7 +316,7 @@ class _Sorter:
 
 def _fill_merged(layout: Layout, rows: list[Line], skipped: dict[int, Skip]) -> None:
     """A cell merged downwards holds for each of its rows; but a quantity would then count twice."""
-    names = {column: name for name, column in layout.columns.items() if name not in ("quantity", "delivered")}
+    names = {column: name for name, column in layout.columns.items() if name not in _COUNTED}
     by_row = {line.row: line for line in rows}
     for top, left, bottom, _right in layout.sheet.merged:
         if left in names and top in by_row and skipped.get(top) not in (Skip.TOTAL, Skip.NOTE):

@@ -24,7 +24,6 @@ from foundryplanner.words import folded, meanings, words_for
 
 _NUMBERS = (Kind.INTEGER, Kind.NUMBER)
 _DASHES = ("-", "–", "—", "--")
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SIDE_SAMPLE = 2000
 Placed = list[tuple[Cell, Spot]]
 
@@ -103,14 +102,6 @@ class Values:
         if column.kind is Kind.TIME and isinstance(cell, float) and 0 < cell < 1:
             return (dt.datetime.min + dt.timedelta(minutes=round(cell * 1440))).time()
         return parse_cell(column, text)
-
-
-def as_typed(name: str, codes: dict[Cell, Any]) -> dict[Cell, Any]:
-    """Codes in plain letters and digits. Order numbers all written as amounts lose `.0` and their grouping."""
-    texts = {cell: code.translate(_FULL_WIDTH) for cell, code in codes.items() if isinstance(code, str)}
-    if name == "order" and all(re.fullmatch(r"\d+[.,]0|\d{1,3}([ ,]\d{3})*([.]0)?", code) for code in texts.values()):
-        texts = {cell: re.sub(r"[.,]0$|[ ,]", "", code) for cell, code in texts.items()}
-    return codes | texts
 
 
 def placed(lines: Lines, name: str) -> Placed:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
 from foundryplanner.exchange.importing.notation.codes import plain
-from foundryplanner.exchange.importing.notation.vocabulary import is_pack, is_piece, mass_units
+from foundryplanner.exchange.importing.notation.vocabulary import is_pack, is_piece, is_set, mass_units
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.values.records import Record
@@ -50,7 +50,7 @@ def _question(layout: Layout, record: Record, answered: bool, has_pieces: bool) 
     """Where no line is in pieces, a word that is not known as a box is likely the ERP's word for a piece."""
     unit = record.values["unit"]
     text = _("The quantity is in “{unit}”. How many pieces is one of those?").format(unit=shortened(unit))
-    assumed = "" if has_pieces or is_pack(unit) else _("one piece")
+    assumed = "" if has_pieces or (is_pack(unit) and not is_set(unit)) else _("one piece")
     spot = record.spot("unit" if "unit" in layout.columns else "quantity")
     return Question("units", text, spot, (), answered, assumed=assumed, others=layout.other_ways("pack"), subject=unit)
 

@@ -21,7 +21,8 @@ from foundryplanner.exchange.importing.notation.vocabulary import (
 )
 from foundryplanner.exchange.importing.options import ImportOptions
 from foundryplanner.exchange.importing.table.lines import Line, Lines, Skip
-from foundryplanner.exchange.importing.values.conversion import Unreadable, Values, as_typed, header_scale, placed
+from foundryplanner.exchange.importing.values.conversion import Unreadable, Values, header_scale, placed
+from foundryplanner.exchange.importing.values.numbered_codes import as_in_project, as_typed
 from foundryplanner.exchange.importing.values.status import Owed
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import SETTINGS
@@ -30,7 +31,7 @@ from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.rules.validation import cell_fault
 from foundryplanner.words import folded
 
-_TAKEN_OFF = ("delivered", "cancelled")
+_TAKEN_OFF = ("delivered", "also_delivered", "cancelled")
 _ENDED = {CLOSED: Skip.CLOSED, CANCELLED: Skip.CANCELLED}
 
 
@@ -106,6 +107,7 @@ class RecordReader:
         self._values: dict[str, dict[Cell, Any]] = {}
         self._faults: dict[str, dict[Cell, str | None]] = {}
         self._scales = {}
+        self.notes: list[Finding] = []
         for name, column in self._columns.items():
             if name in MASSES and layout.table in (ORDERS, ITEMS):
                 self._scales[name] = meaning(layout.title(name)).mass_unit or weight_unit
@@ -113,7 +115,10 @@ class RecordReader:
                 self._scales[name] = layout.scales.get(name) or header_scale(column, layout.title(name))
             found = values.column(column, placed(lines, name), layout.sheet.epoch_1904, self._scales[name])
             if column.kind is Kind.CODE and not layout.canonical:
-                found = as_typed(name, found)
+                found = as_typed(name, found, layout.known)
+            if name == "order" and (respelled := as_in_project(found, layout.known.orders)):
+                self._tell_respelled(found, respelled)
+                found |= respelled
             if name == "priority" and layout.ranked:
                 found |= {
                     cell: multiplier(each) for cell, each in found.items() if isinstance(each, float) and amounts(cell)
@@ -128,6 +133,11 @@ class RecordReader:
         self._aside = ("ordered", *_TAKEN_OFF) if self._owed.is_balance else ("ordered",)  # a fault there is harmless
         self._weight = layout.weight or ""
         self._shifted = _shifted_rows(lines)
+
+    def _tell_respelled(self, before: dict[Cell, Any], after: dict[Cell, str]) -> None:
+        cell, spot = next(each for each in placed(self._lines, "order") if each[0] in after)
+        text = _("The order numbers are read as the project writes them, so “{value}” is {order}.")
+        self.notes.append(Finding(text.format(value=before[cell], order=after[cell]), spot, warning=True))
 
     @property
     def subtracts_deliveries(self) -> bool:
@@ -176,7 +186,7 @@ class RecordReader:
         ):
             delivered = first * gone["delivered"] / 100 if self._in_percent else gone["delivered"]
             values.setdefault("ordered", first)
-            values["quantity"] = max(0, first - round(delivered + gone["cancelled"]))
+            values["quantity"] = max(0, first - round(delivered + gone["also_delivered"] + gone["cancelled"]))
 
     def _dummy_zero(self, line: Line) -> str | None:
         """The field in which a formula that may never have been calculated would close the line."""

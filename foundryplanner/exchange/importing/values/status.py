@@ -96,7 +96,9 @@ class Owed:
 
 
 def _may_be_a_stage(status: str) -> bool:
-    """Words such as `Waiting for pattern`, none of which ends or holds a line. A short code may mean anything."""
+    """Words that end or hold no line, such as `Waiting for pattern`, or a letter or number that seldom does."""
     found = words(status)
+    if status.isdecimal() or (len(status) == 1 and status.isalpha()):
+        return folded(status)[:1] not in words_for("marks", "ending")
     ending = {CLOSED, DELIVERED, CANCELLED, HOLD}
     return any(word.isalpha() and len(word) > 4 for word in found) and ending.isdisjoint(map(status_of, found))
