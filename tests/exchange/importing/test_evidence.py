@@ -305,3 +305,8 @@ def test_a_command_goes_on_with_plain_items_and_stops_at_codes_that_often_close_
     assert "Taken as: Item" in warnings(csv(f"{FLAT} | Stock code=101,102,103,101"))
     assert "“C”" in faults(csv(f"{FLAT} | Status=O,C"))
     assert "“90”" in faults(csv(f"{FLAT} | Status=10,90"))
+
+
+def test_a_coded_status_under_an_unknown_header_is_asked_about():
+    assert "--column status=G" in warnings(csv(f"{FLAT} | Z9=R,H,R,R"))
+    assert "--column status" not in warnings(csv(f"{FLAT} | Z9=A,B,C,A"))

@@ -125,7 +125,7 @@ def _mapped(sheet: Sheet, table: Table, header: Header, named: dict[str, int], k
 
     candidates = _candidates(table, header)
     if table in (ORDERS, ITEMS) and not is_canonical(sheet, table, header):
-        spare_material = len(candidates.get("alloy", ())) > 1 or not candidates.keys() & set(_WEIGHTS)
+        spare_material = len(candidates.get("alloy", ())) > 1
         for name, ranks in candidates.items():
             filled = {at: rank for at, rank in ranks.items() if cells(at)} or ranks
             judged = {

@@ -1,5 +1,7 @@
 """Columns that no header explains, and that would change what is to be poured if they are what they look like."""
 
+from collections import Counter
+
 from foundryplanner.exchange.importing.columns.evidence import Evidence, Numbers
 from foundryplanner.exchange.importing.grid import cell_text
 from foundryplanner.exchange.importing.notation.dates import full_dates
@@ -122,7 +124,7 @@ def _repeats_the_quantity(evidence: Evidence, column: int) -> bool:
 
 
 def doubt_unread(evidence: Evidence) -> None:
-    """Asks about the likeliest column for each of stock, pieces cast, pieces shipped and a hold."""
+    """Asks about the likeliest column for each of stock, pieces cast, pieces shipped, a hold and a status."""
     if "quantity" not in evidence.columns:
         return
     for name, likeness, doubt in (
@@ -130,6 +132,7 @@ def doubt_unread(evidence: Evidence) -> None:
         ("delivered", _like_shipped, doubt_pieces),
         ("already_cast", _like_cast, _doubt_cast),
         ("hold", _like_a_hold, _doubt_hold),
+        ("status", _like_a_status, _doubt_status),
     ):
         rivals = {at for columns in evidence.rivals.values() if len(columns) > 1 for at in columns}
         columns = [at for at in evidence.unread() if at not in evidence.asked and at not in rivals]
@@ -260,3 +263,18 @@ def _doubt_hold(evidence: Evidence, column: int) -> None:
         choices.append(("release_date", column, _("not to be poured before that date")))
     assumed = _("still to be planned") if _like_a_hold(evidence, column) == 1 else ""
     evidence.ask(_("Some lines are marked under “{header}”. What are those lines?"), column, *choices, assumed=assumed)
+
+
+def _like_a_status(evidence: Evidence, column: int) -> bool:
+    """Two letters under a header that says nothing, of which the rarer often ends or holds a line."""
+    letters = Counter(folded(cell_text(cell)) for cell in evidence.cells[column].values())
+    coded = all(len(each) == 1 and each.isalpha() and each not in meanings("answers") for each in letters)
+    if len(letters) != 2 or not coded or evidence.concepts(column):
+        return False
+    return letters.most_common()[-1][0] in words_for("marks", "ending")
+
+
+def _doubt_status(evidence: Evidence, column: int) -> None:
+    no = _("no: do not read it")
+    choices = ("status", column, _("yes: it is the status")), ("status", 0, no)
+    evidence.ask(_("Does “{header}” say which lines are closed or on hold?"), column, *choices, assumed=no)
