@@ -8,7 +8,7 @@ from foundryplanner.i18n import N_, _
 from foundryplanner.model.plan import Locks
 from foundryplanner.model.rules.limits import Limit
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.shop_limits import heat_limits_of, limits_of
 
 
 class Feature(enum.Enum):
@@ -32,7 +32,7 @@ class Feature(enum.Enum):
     PART_SHIPMENTS = N_("a cost for shipping in part")
     QUANTITIES = N_("order lines of several pieces")
     LOCKS = N_("the planner's locks")
-    MOST_MOULDS = N_("a limit on the moulds of one heat")
+    HEAT_LIMITS = N_("a limit on the moulds of one heat")
 
 
 # What every method for whole shops honours. A new feature is refused by each method that does not list it.
@@ -107,7 +107,7 @@ def features_of(shop: Shop, locks: Locks) -> Iterator[Feature]:
         Feature.PART_SHIPMENTS: shop.settings.part_shipment_cost,
         Feature.QUANTITIES: any(line.quantity > 1 for each in planned for line in each.lines),
         Feature.LOCKS: locks,
-        Feature.MOST_MOULDS: any(row.most_moulds for row in book.furnaces),
+        Feature.HEAT_LIMITS: heat_limits_of(shop),
     }
     return (feature for feature in Feature if present[feature])
 

@@ -16,7 +16,7 @@ from typing import Any
 from foundryplanner.i18n import N_, set_language
 from foundryplanner.model.book import Book
 from foundryplanner.model.plan import Locks, Plan
-from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.limits import HeatLimit, Limit
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.backends.program import highs_loads
@@ -42,7 +42,7 @@ class Assignment:
 
     target: str  # "module:function"
     book: Book
-    extra_limits: tuple[Limit, ...]
+    extra_limits: tuple[Limit | HeatLimit, ...]
     options: Options
     locks: Locks
     steadiness: Steadiness | None

@@ -32,7 +32,7 @@ from tests.ui.driving import LEFT, PATIENCE, cells, click, open_project, press, 
 def solving(qtbot, window):
     click(window.welcome.sample)
     settle(qtbot, window)
-    window.menus.advanced.options = replace(window.menus.advanced.options, seconds=600)
+    window.menus.advanced.options = replace(window.menus.advanced.options, seconds=60)
     with qtbot.waitSignal(window.planner.background.progressed, timeout=PATIENCE):
         press(window, "F9")
     return window

@@ -10,6 +10,7 @@ from foundryplanner.model.evaluation import Cost, Evaluation, HeatFacts, Outcome
 from foundryplanner.model.evaluation.accepting import accepted_faults
 from foundryplanner.model.evaluation.pour_rules import Poured, broken_by_pours, operation_minutes, surplus
 from foundryplanner.model.plan import Assembly, Heat, Plan, Shipment
+from foundryplanner.model.rules.limits import HeatLimit
 from foundryplanner.model.rules.shop import TOLERANCE, Delivery, DeliveryKey, Shop
 
 
@@ -134,18 +135,25 @@ class _Audit:
             rule = Rule.CAPACITY if kg > furnace.capacity_kg + TOLERANCE else Rule.SETUP_LOSS
             text = _("{kg} kg is over the capacity of {limit} kg")
             self._heat_fault(heat, rule, text, kg=number(kg), limit=number(capacity))
-        if furnace.most_moulds is not None:
-            items = self.shop.items
-            moulds = sum(pour.quantity / items[pour.item].cavities for pour in heat.pours if pour.item in items)
-            if moulds > furnace.most_moulds + TOLERANCE:
-                text = _("it pours {moulds} moulds, and one heat can pour only {limit}")
-                self._heat_fault(heat, Rule.MOST_MOULDS, text, moulds=number(moulds), limit=number(furnace.most_moulds))
+        self._check_moulds(heat)
         if heat.pours and kg < furnace.min_charge_kg - TOLERANCE:
             text = _("{kg} kg is under the minimum charge of {limit} kg")
             self._heat_fault(heat, Rule.MIN_CHARGE, text, kg=number(kg), limit=number(furnace.min_charge_kg))
         if not heat.pours and not self.shop.alloys[heat.alloy].wash:
             text = _("it pours nothing, and {alloy} is not a wash alloy")
             self._heat_fault(heat, Rule.MIN_CHARGE, text, alloy=heat.alloy)
+
+    def _check_moulds(self, heat: Heat) -> None:
+        items = self.shop.items
+        moulds = [(pour.item, pour.quantity / items[pour.item].cavities) for pour in heat.pours if pour.item in items]
+        total = sum(count for _item, count in moulds)
+        most = self.shop.furnaces[heat.furnace].most_moulds
+        if most is not None and total > most + TOLERANCE:
+            text = _("it pours {moulds} moulds, and one heat can pour only {limit}")
+            self._heat_fault(heat, Rule.MOST_MOULDS, text, moulds=number(total), limit=number(most))
+        for limit in (limit for limit in self.shop.extra_limits if isinstance(limit, HeatLimit)):
+            if sum(limit.takes(item) * count for item, count in moulds) > limit.ceiling(heat.furnace) + TOLERANCE:
+                self._heat_fault(heat, Rule.LIMIT, _("it is over the limit on {name}"), name=limit.name)
 
     def _pour(self, heat: Heat, period: int) -> None:
         shop = self.shop

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Rule, Violation
 from foundryplanner.model.plan import State
-from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Item, Routing
 
@@ -226,7 +226,7 @@ def surplus(code: str, made: int, most: int) -> Violation:
 
 
 def _check_extra_limits(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
-    workload = Workload(shop.extra_limits)
+    workload = Workload(limit for limit in shop.extra_limits if isinstance(limit, Limit))
     for code, pieces, period, _state in pours if shop.extra_limits else ():
         workload.add(code, period, pieces / shop.items[code].cavities)
     for limit, period in workload.overfull():

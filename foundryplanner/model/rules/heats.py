@@ -5,13 +5,14 @@ The annealing has a compiled twin of each, `room` and `in_time`. The evaluator c
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from operator import itemgetter
 
 from foundryplanner.model.plan import Locks, Now
-from foundryplanner.model.rules.limits import Workload
+from foundryplanner.model.rules.limits import HeatLimit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
+from foundryplanner.model.rules.shop_limits import heat_limits_of
 from foundryplanner.model.tables import Furnace
 
 Taken = Sequence[tuple[float, Furnace]]  # the heats of a supply's period, in time order: the start and the furnace
@@ -26,33 +27,56 @@ class HeatLoad:
     period: int
     workload: Workload
     capacity_kg: float  # after any setup loss
-    kg: float = 0.0
-    moulds: int = 0
+    kg: float = field(default=0.0, init=False)
+    free: dict[HeatLimit, float] = field(init=False)  # what is left of each ceiling that its furnace has
 
-    def room(self, mould_kg: float) -> int:
-        """How many more moulds of that weight the heat itself can take."""
-        moulds = math.floor((self.capacity_kg - self.kg + TOLERANCE / 2) / mould_kg)
-        if self.furnace.most_moulds is not None:
-            moulds = min(moulds, self.furnace.most_moulds - self.moulds)
-        return max(0, moulds)
+    def __post_init__(self) -> None:
+        name = self.furnace.furnace
+        self.free = {limit: limit.ceiling(name) for limit in heat_limits_of(self.shop) if name in limit.ceilings}
+
+    def room(self, item: str) -> int:
+        """How many more moulds of the item the heat itself can take."""
+        moulds = (self.capacity_kg - self.kg + TOLERANCE / 2) / self.shop.mould_kg(item)
+        for limit, free in self.free.items():
+            moulds = min(moulds, limit.room(item, free))
+        return max(0, math.floor(moulds))
+
+    def full_limit(self, item: str) -> HeatLimit | None:
+        """The limit on one heat that leaves no room for a mould of the item, if there is one."""
+        return next((limit for limit, free in self.free.items() if not limit.room(item, free)), None)
 
     def fitting(self, item: str, most: int) -> int:
         """How many of so many moulds of the item both the heat and the shop's limits have room for."""
-        moulds = min(most, self.room(self.shop.mould_kg(item)))
+        moulds = min(most, self.room(item))
         if moulds <= 0:
             return 0
         return max(0, int(min(moulds, self.workload.room(item, self.period)[0])))
 
     def pour(self, item: str, moulds: int) -> None:
         """Adds moulds to the heat and to the workload. A negative number takes them out."""
-        self.kg += moulds * self.shop.mould_kg(item)
-        self.moulds += moulds
+        self.hold(item, moulds)
         self.workload.add(item, self.period, moulds)
+
+    def hold(self, item: str, moulds: float) -> None:
+        """Adds moulds that the workload has counted already."""
+        self.kg += moulds * self.shop.mould_kg(item)
+        for limit in self.free:
+            self.free[limit] -= moulds * limit.takes(item)
 
     @property
     def is_undercharged(self) -> bool:
         """Whether it pours less than its furnace's minimum charge."""
         return self.kg < self.furnace.min_charge_kg - TOLERANCE / 2
+
+
+def smallest_moulds(shop: Shop, items: Iterable[str]) -> list[str]:
+    """So few of these items that a heat with room for none of them has room for none of the others."""
+    limits = heat_limits_of(shop)
+    found: list[str] = []
+    for item in sorted(items, key=shop.mould_kg):
+        if not any(all(limit.takes(lighter) <= limit.takes(item) for limit in limits) for lighter in found):
+            found.append(item)
+    return found
 
 
 def free_after(shop: Shop, start: float, furnace: Furnace, following: Furnace, heats: int = 1) -> float:

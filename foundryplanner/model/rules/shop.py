@@ -8,7 +8,7 @@ from functools import cached_property
 
 from foundryplanner.model.book import Book
 from foundryplanner.model.rules.calendar import Calendar
-from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.limits import HeatLimit, Limit
 from foundryplanner.model.tables import COMPLETE, ROLLING, Changeover, FinishingLot, Furnace, OrderLine
 
 DeliveryKey = tuple[str, dt.date]  # order, due date
@@ -52,7 +52,7 @@ def is_rolling(book: Book) -> bool:
 class Shop:
     """The book must have passed `validate` without errors. A *code* is an item's or a product's."""
 
-    def __init__(self, book: Book, extra_limits: tuple[Limit, ...] = ()) -> None:
+    def __init__(self, book: Book, extra_limits: tuple[Limit | HeatLimit, ...] = ()) -> None:
         """`extra_limits` are ceilings on pours that no table describes. Plans honour them like the shop's own."""
         self.book = book
         self.extra_limits = extra_limits

@@ -7,15 +7,30 @@ from dataclasses import replace
 from functools import lru_cache
 
 from foundryplanner.i18n import N_
-from foundryplanner.model.rules.limits import Limit, Waiting
+from foundryplanner.model.rules.limits import HeatLimit, Limit, Waiting
 from foundryplanner.model.rules.shop import Shop
 
 
 @lru_cache(maxsize=8)
 def limits_of(shop: Shop) -> tuple[Limit, ...]:
-    """Every ceiling on the shop's pours."""
+    """Every ceiling on the pours of a period."""
     rules = (_operations, _flasks, _moulds, _release_dates)
-    return (*(limit for rule in rules for limit in rule(shop) if limit.usage), *shop.extra_limits)
+    extra = (limit for limit in shop.extra_limits if isinstance(limit, Limit))
+    return (*(limit for rule in rules for limit in rule(shop) if limit.usage), *extra)
+
+
+@lru_cache(maxsize=8)
+def heat_limits_of(shop: Shop) -> tuple[HeatLimit, ...]:
+    """Every ceiling on the pours of one heat, besides the capacity of its furnace."""
+    rules = (_most_moulds,)
+    extra = (limit for limit in shop.extra_limits if isinstance(limit, HeatLimit))
+    return (*(limit for rule in rules for limit in rule(shop) if limit.ceilings), *extra)
+
+
+def _most_moulds(shop: Shop) -> Iterator[HeatLimit]:
+    ceilings = {name: row.most_moulds for name, row in shop.furnaces.items() if row.most_moulds}
+    full = N_("Each pours as many moulds as one heat can.")
+    yield HeatLimit("moulds", full, dict.fromkeys(shop.items, 1.0), ceilings)
 
 
 def _operations(shop: Shop) -> Iterator[Limit]:

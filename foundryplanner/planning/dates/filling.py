@@ -13,7 +13,7 @@ from itertools import chain
 from operator import itemgetter
 
 from foundryplanner.model.plan import Heat, Locks, Pour, pieces_poured
-from foundryplanner.model.rules.heats import HeatLoad, first_open_minute, free_start
+from foundryplanner.model.rules.heats import HeatLoad, first_open_minute, free_start, smallest_moulds
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -126,11 +126,11 @@ class Floor:
         self._locks = locks
         self._accepted: dict[_FloorHeat, Heat] = {}  # they stay just as they are written
         self._queue: dict[str, list[QueueEntry]] = defaultdict(list)  # by alloy
-        self._lightest: dict[str, float] = defaultdict(lambda: math.inf)  # mould of each alloy
         for entry in queue:
-            alloy = shop.items[entry.item].alloy
-            self._queue[alloy].append(entry)
-            self._lightest[alloy] = min(self._lightest[alloy], self._shop.mould_kg(entry.item))
+            self._queue[shop.items[entry.item].alloy].append(entry)
+        self._smallest = {
+            alloy: smallest_moulds(shop, (entry.item for entry in entries)) for alloy, entries in self._queue.items()
+        }
         self._melts: list[_FloorHeat] = []  # in the order in which they were opened
         self._on_furnace: dict[str, list[_FloorHeat]] = defaultdict(list)  # in time order, like the next two
         self._taken: dict[tuple[str, int], list[tuple[float, Furnace]]] = defaultdict(list)  # by supply and period
@@ -211,7 +211,7 @@ class Floor:
                 break
             free = [self._next_free(furnace, period) for furnace in furnaces]
             opening = min(free, default=shop.horizon)
-            melt = self._next_with_room(alloy, kg, period, opening)
+            melt = self._next_with_room(entry.item, period, opening)
             soonest = melt.period if melt else opening
             if soonest > period and (soonest >= shop.horizon or self._workload.is_limited(entry.item)):
                 period = soonest
@@ -243,13 +243,14 @@ class Floor:
         moulds = sum(melt.fitting(entry.item, entry.moulds) for melt in day)
         return moulds < entry.moulds and moulds * self._shop.mould_kg(entry.item) < _CRUMB * day[0].capacity_kg
 
-    def _next_with_room(self, alloy: str, kg: float, first: int, last: int) -> _FloorHeat | None:
+    def _next_with_room(self, item: str, first: int, last: int) -> _FloorHeat | None:
+        alloy = self._shop.items[item].alloy
         melts = self._with_room[alloy]
         index = bisect_left(melts, (first, -math.inf), key=_when)
         while index < len(melts) and (melt := melts[index]).period <= last:
-            if melt.room(kg):
+            if melt.room(item):
                 return melt
-            if not melt.room(self._lightest[alloy]):
+            if not any(map(melt.room, self._smallest.get(alloy, (item,)))):
                 del melts[index]
             else:
                 index += 1
@@ -337,8 +338,8 @@ class Floor:
         if not self._may_run(melt):
             return False
         self._insert(melt)
-        # Where moulds are counted, light ones alone may use up the count before they make the minimum charge.
-        firsts = (entry.moulds, 1) if furnace.most_moulds and furnace.min_charge_kg else (entry.moulds,)
+        # Light moulds alone may use up a limit on the heat before they make the minimum charge.
+        firsts = (entry.moulds, 1) if melt.free and furnace.min_charge_kg else (entry.moulds,)
         if not any(self._charge(melt, entry, first, borrowing) for first in firsts):
             self._remove(melt)
             return False
@@ -355,7 +356,7 @@ class Floor:
         lasts = {entry: entry.last}
         self._take(*steps[0])
         queue = self._queue[melt.alloy]
-        if melt.furnace.most_moulds and melt.is_undercharged:
+        if melt.free and melt.is_undercharged:
             queue = sorted(queue, key=lambda each: -self._shop.mould_kg(each.item))
         waiting = ((None, each) for each in queue if each.moulds)
         lenders = (each for each in reversed(self._melts) if each.alloy == melt.alloy) if borrowing else ()

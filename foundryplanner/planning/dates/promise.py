@@ -19,7 +19,7 @@ from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan
 from foundryplanner.model.project import Project, standing_plan
-from foundryplanner.model.rules.limits import Limit
+from foundryplanner.model.rules.limits import HeatLimit, Limit
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import checked_shop, validate
 from foundryplanner.model.tables import FIRM, Item, OrderLine
@@ -105,7 +105,7 @@ def promise(
     enquiry: Enquiry,
     seconds: float = SECONDS,
     stop: threading.Event | None = None,
-    extra_limits: tuple[Limit, ...] = (),
+    extra_limits: tuple[Limit | HeatLimit, ...] = (),
 ) -> Quote:
     """Raises InputError, with the reason, if the order gets no date."""
     deadline = time.monotonic() + seconds

@@ -108,7 +108,7 @@ class Editor:
             load = load_of(self.shop, facts, workload_of(self.shop, without))
             wanted = math.ceil(pieces / row.cavities)
             # Where the limits allow none, some are tried all the same, so that the evaluator says what forbids them.
-            moulds = load.fitting(item, wanted) or min(wanted, load.room(self.shop.mould_kg(item))) or 1
+            moulds = load.fitting(item, wanted) or min(wanted, load.room(item)) or 1
             pieces = moulds * row.cavities
         new = [_with_pieces(target, item, pieces)] if target else []
         if source and ((rest := _with_pieces(source, item, -pieces)).pours or self._is_wash(source)):

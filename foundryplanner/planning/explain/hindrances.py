@@ -171,7 +171,7 @@ class Hindrances:
 
     def _can_melt(self, code: str, period: int) -> bool:
         item = self._shop.items[code]
-        has_room = any(load.room(self._shop.mould_kg(code)) for load in self._loads[item.alloy, period])
+        has_room = any(load.room(code) for load in self._loads[item.alloy, period])
         return has_room or any(self._has_time(furnace, period) for furnace in self._furnaces(code))
 
     def _has_time(self, furnace: Furnace, period: int) -> bool:
@@ -196,9 +196,9 @@ class Hindrances:
             room = sum(facts.capacity_kg for facts in in_time) - kg
             text = _("the heats of {alloy} up to {day} pour {kg} kg and leave {room} kg of room.")
             sentences.append(text.format(alloy=alloy, day=day, kg=number(kg, 0), room=number(room, 0)))
-            loads = [load for period in range(last + 1) for load in self._loads[alloy, period]]
-            if all(load.moulds == load.furnace.most_moulds for load in loads):
-                sentences.append(_("Each pours as many moulds as one heat can."))
+            full = {load.full_limit(code) for period in range(last + 1) for load in self._loads[alloy, period]}
+            if len(full) == 1 and (limit := full.pop()):
+                sentences.append(_(limit.full))
             return sentences + self._coming_first(delivery, alloy, last)
         if heats:
             text = _("{alloy} has no heat before {day}.")

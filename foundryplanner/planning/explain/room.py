@@ -13,10 +13,11 @@ from foundryplanner.model.rules.shop_limits import limits_of
 def load_of(shop: Shop, facts: HeatFacts, workload: Workload) -> HeatLoad:
     """A heat of an evaluated plan, to ask what more it could take."""
     furnace = shop.furnaces[facts.heat.furnace]
-    moulds = sum(
-        pour.quantity // shop.items[pour.item].cavities for pour in facts.heat.pours if pour.item in shop.items
-    )
-    return HeatLoad(shop, furnace, facts.period, workload, facts.capacity_kg, facts.kg, moulds)
+    load = HeatLoad(shop, furnace, facts.period, workload, facts.capacity_kg)
+    for pour in facts.heat.pours:
+        if pour.item in shop.items:
+            load.hold(pour.item, pour.quantity / shop.items[pour.item].cavities)
+    return load
 
 
 def workload_of(shop: Shop, heats: Iterable[Heat], limits: Iterable[Limit] | None = None) -> Workload:

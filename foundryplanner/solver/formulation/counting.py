@@ -14,6 +14,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from foundryplanner.model.plan import Plan
+from foundryplanner.model.rules.limits import HeatLimit
 from foundryplanner.model.rules.shop import TOLERANCE
 from foundryplanner.solver.backends.matrix import Vector
 from foundryplanner.solver.backends.program import Program, Sum
@@ -65,8 +66,8 @@ class Counting:
         for alloy in task.items_of:
             self._limit_kg(alloy, detail)
             self._limit_heavy_moulds(alloy)
-            if task.counts_moulds:
-                self._limit_count_of_moulds(alloy)
+            for limit in task.heat_limits:
+                self._keep_to_heat_limit(alloy, limit)
             if detail is not Detail.ROUGH:
                 self._limit_measure(alloy, float, float)  # implied, but the solvers round it into their best cuts
         draws = sum(map(len, self.draws.values()))
@@ -108,14 +109,14 @@ class Counting:
         heats = self.heats(alloy, period, lambda capacity: -min(most, (capacity + TOLERANCE) // kg))
         self.program.at_most([(made, 1), *heats], 0)
 
-    def _limit_count_of_moulds(self, alloy: str) -> None:
-        """A period pours no more moulds than its heats can. Without `most_moulds`, a heat is full of the lightest."""
-        lightest = min(self.task.mould_kg[code] for code in self.task.items_of[alloy])
+    def _keep_to_heat_limit(self, alloy: str, limit: HeatLimit) -> None:
+        """A period takes no more than its heats may. Without a ceiling, a heat is full of what takes most by the kg."""
+        most_by_kg = max(limit.takes(code) / self.task.mould_kg[code] for code in self.task.items_of[alloy])
         for period in range(self._shop.horizon):
-            terms: Sum = [(pool.made[period], 1) for pool in self._pools[alloy]]
+            terms: Sum = [(pool.made[period], limit.takes(pool.code)) for pool in self._pools[alloy]]
             for run in self.runs[alloy, period]:
                 furnace = self._shop.furnaces[run[1]]
-                most = min(furnace.most_moulds or math.inf, (furnace.capacity_kg + TOLERANCE) // lightest)
+                most = min(limit.ceiling(furnace.furnace), (furnace.capacity_kg + TOLERANCE) * most_by_kg)
                 terms.append((self.melting.heats[run][alloy], -most))
             self.program.at_most(terms, 0)
 

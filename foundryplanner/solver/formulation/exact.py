@@ -45,7 +45,7 @@ class Exact(Counting):
             heat = self._new_heat(alloy)
             self._keep_to_capacity(heat, furnace, alloy)
             self._keep_to_minimum_charge(heat, furnace)
-            self._keep_to_most_moulds(heat, furnace)
+            self._keep_to_heat_limits(heat, furnace)
             self._change_only_if_melted(heat)
             if heats:
                 self._use_in_order(heats[-1], heat)
@@ -78,9 +78,11 @@ class Exact(Counting):
         self.program.at_least([*self._kg(heat), (heat.pours, -furnace.min_charge_kg)], 0)
         self.program.at_least([*self._count(heat), (heat.pours, -1)], 0)
 
-    def _keep_to_most_moulds(self, heat: _HeatVariables, furnace: Furnace) -> None:
-        if furnace.most_moulds:
-            self.program.at_most([*self._count(heat), (heat.pours, -furnace.most_moulds)], 0)
+    def _keep_to_heat_limits(self, heat: _HeatVariables, furnace: Furnace) -> None:
+        for limit in self.task.heat_limits:
+            if furnace.furnace in limit.ceilings:
+                taken = [(variable, limit.takes(code)) for code, variable in heat.moulds.items()]
+                self.program.at_most([*taken, (heat.pours, -limit.ceiling(furnace.furnace))], 0)
 
     def _change_only_if_melted(self, heat: _HeatVariables) -> None:
         self.program.at_most([(heat.changed, 1), (heat.melted, -1)], 0)

@@ -57,13 +57,13 @@ class _Rows:
         for period in waiting.counted:
             for offset, amount in waiting.usage.items():
                 after = min(last, period - offset)
-                taken[period] += [(counts[after], amount), (one, -amount * before.get(after, 0))]
+                taken[period] += [(counts[after], amount), (one, -amount * float(before[after]))]
         if waiting.held_until is not None and waiting.on_hand:
             counts = self._moulds_waiting(code, waiting, math.inf)
             before = waiting.unpoured(locked)
             for period in waiting.counted[waiting.held_until + 1 :]:
                 after = min(last, period - waiting.held_until - 1)
-                held[period] += [(counts[after], 1), (one, -before.get(after, 0))]
+                held[period] += [(counts[after], 1), (one, -float(before[after]))]
 
     def _moulds_waiting(self, code: str, waiting: Waiting, rate: float) -> list[int]:
         """After each period, where the pattern has that rate."""

@@ -35,14 +35,17 @@ class Claims:
             program.cost[self.met[claim][-1]] -= backlog.day_cost(code)
 
     def _add(self, claim: Claim, row: int) -> None:
-        program, backlog = self._program, self._backlog
+        program = self._program
+        backlog = self._backlog
         program.constant += float(backlog.lacking[row].sum()) * claim.size
         costs = (backlog.holding[row] - backlog.lacking[row]).tolist()
-        made = met = self.made[claim] = [program.variable(cost, claim.size, claim.size == 1) for cost in costs]
+        made = [program.variable(cost, claim.size, integer=claim.size == 1) for cost in costs]
+        met = made
         if claim.size > 1:
             met = [program.binary() for _ in self._evenings]
             for batches, whole in zip(made, met, strict=True):
                 program.at_most([(whole, claim.size), (batches, -1)], 0)
+        self.made[claim] = made
         self.met[claim] = met
         for earlier, later in pairwise(made):
             program.at_most([(earlier, 1), (later, -1)], 0)
@@ -57,7 +60,8 @@ class Claims:
 
     def _charge_peak(self, rows: list[int]) -> None:
         """A group pays the most that any of its claims would."""
-        program, backlog = self._program, self._backlog
+        program = self._program
+        backlog = self._backlog
         for evening in self._evenings:
             charges = [
                 (peak, self._relief(row, evening)) for row in rows if (peak := float(backlog.peak[row, evening]))
@@ -75,5 +79,6 @@ class Claims:
 
     def _relief(self, row: int, evening: int) -> Sum:
         """The share of a claim's peak charge that is not paid."""
-        claim, step = self._backlog.claims[row], self._backlog.step
+        claim = self._backlog.claims[row]
+        step = self._backlog.step
         return [(self.met[claim][evening], step), (self.made[claim][evening], (1 - step) / max(1, claim.size))]

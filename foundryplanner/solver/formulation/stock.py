@@ -30,6 +30,8 @@ class Pool:
 
 
 class Stock:
+    """Adds the variables and rows of every pool and lot to the program."""
+
     def __init__(self, program: Program, task: Task, pooled: bool) -> None:
         self._program = program
         self._task = task
@@ -57,7 +59,8 @@ class Stock:
         self._price_targets()
 
     def _pools(self) -> list[Pool]:
-        shop, task = self._shop, self._task
+        shop = self._shop
+        task = self._task
         parts = {item for items in shop.parts.values() for item in items}
         partial = {code for lot in task.lots if not lot.delivery.whole for code in lot.contents}
         single = parts | {*shop.on_hand, *task.locked_moulds, *(target.item for target in task.targets)}
@@ -69,7 +72,7 @@ class Stock:
         pools: dict[object, Pool] = {code: Pool({code: 1}, False) for code in shop.products}
         for code, item in shop.items.items():
             plain = code in task.moulds and code not in single and item.cavities == 1 and not item.scrap_percent
-            if self._pooled and plain and not (shop.rolling or task.counts_moulds):
+            if self._pooled and plain and not (shop.rolling or task.heat_limits):
                 rates = [round(rate / item.weight_kg, 6) for rate in stock_rates(shop, code)]
                 key = item.alloy, shop.finishing_periods(code), *rates
                 pools.setdefault(key, Pool({}, True)).units[code] = item.weight_kg
@@ -102,7 +105,9 @@ class Stock:
         return ships
 
     def _pour(self, pool: Pool, into_stock: bool) -> None:
-        program, shop, code = self._program, self._shop, pool.code
+        program = self._program
+        shop = self._shop
+        code = pool.code
         most = sum(self._task.moulds.get(each, 0) * units for each, units in pool.units.items())
         if most:
             pool.made = [program.variable(upper=most, integer=not pool.by_kg) for _ in range(shop.horizon)]
@@ -115,21 +120,29 @@ class Stock:
 
     def _take_off_scrap(self, pool: Pool) -> None:
         """Good pieces so far are the yield of all that is poured so far, rounded. Only the exact model rounds."""
-        program, shop, code = self._program, self._shop, pool.code
-        item, delay = shop.items[code], shop.finishing_periods(code)
+        program = self._program
+        shop = self._shop
+        code = pool.code
+        item = shop.items[code]
+        delay = shop.finishing_periods(code)
         share = 1 - item.scrap_percent / 100
+        least = -1 if code in self._task.locked_moulds else 0
+        rounding = 0.5 if shop.rolling else 0.0  # to the nearest piece, or down
+        margin = 0.0 if shop.rolling else 1e-5  # so that a whole piece is not left over
         remainder: Sum = []
         for period, made in enumerate(pool.made[: max(0, shop.horizon - delay)]):
-            good = program.variable(integer=not self._pooled, lower=-(code in self._task.locked_moulds))
+            good = program.variable(integer=not self._pooled, lower=least)
             pool.moves[period + delay].append((good, 1))
             remainder += [(made, share * item.cavities), (good, -1.0)]
             locked = self._task.locked_pieces(code, period)
-            fraction = share * locked + 0.5 * shop.rolling - shop.good_pieces(code, locked)
+            fraction = share * locked + rounding - shop.good_pieces(code, locked)
             program.at_least(remainder, -fraction - 1e-9)
-            program.at_most(remainder, 1 - fraction - 1e-5 * (not shop.rolling))
+            program.at_most(remainder, 1 - fraction - margin)
 
     def _assemble(self, pool: Pool) -> None:
-        program, shop, code = self._program, self._shop, pool.code
+        program = self._program
+        shop = self._shop
+        code = pool.code
         product = shop.products[code]
         for period in range(shop.horizon):
             most = min(shop.need[code], shop.assembly_capacity(period))
@@ -143,17 +156,20 @@ class Stock:
         program.at_most([(units, 1) for units in pool.made], shop.need[code])
 
     def _balance(self, pool: Pool) -> None:
-        program, shop, code = self._program, self._shop, pool.code
+        program = self._program
+        shop = self._shop
+        code = pool.code
         # The cheapest rates in the pool, so that no plan is priced above its cost.
         holding = min(stock_rates(shop, each)[0] / units for each, units in pool.units.items())
         carry = max(stock_rates(shop, each)[1] / units for each, units in pool.units.items())
         arrivals = defaultdict(int, shop.on_hand.get(code, {}))
         for period in self._task.locked_moulds.get(code, ()):
-            before, after = (shop.good_pieces(code, self._task.locked_pieces(code, t)) for t in (period - 1, period))
+            before = shop.good_pieces(code, self._task.locked_pieces(code, period - 1))
+            after = shop.good_pieces(code, self._task.locked_pieces(code, period))
             arrivals[period + shop.finishing_periods(code)] += after - before
         yesterday: Sum = []
         for period in range(shop.horizon):
-            level = program.variable(holding - carry * (period == shop.horizon - 1))
+            level = program.variable(holding - carry if period == shop.horizon - 1 else holding)
             program.equal([*yesterday, *pool.moves[period], (level, -1)], -arrivals[period])
             yesterday = [(level, 1)]
             pool.levels.append(level)
@@ -166,7 +182,8 @@ class Stock:
 
     def _price_part_shipments(self, lots: list[Lot], cost: float) -> None:
         """A delivery pays for each period in which it ships, and gets that back once if it is completed."""
-        program, ships = self._program, self.ships
+        program = self._program
+        ships = self.ships
         shipping = {period: program.binary(cost) for period in ships[lots[0]]}
         completed = program.binary(-cost)
         program.at_most([(completed, 1), *((each, -1) for each in shipping.values())], 0)

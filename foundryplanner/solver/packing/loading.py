@@ -30,7 +30,7 @@ class Packed:
 def pack(task: Task, outline: Outline, rounds: int, rng: random.Random, like: Plan | None = None) -> Packed:
     """`rounds` is how hard to try at packing an alloy. `like` is a plan whose packing may serve again."""
     # Under `rolling` the outline's pours count, and not its shipments. The packer's knapsacks know only weight.
-    if task.shop.rolling or task.counts_moulds:
+    if task.shop.rolling or task.heat_limits:
         return Packed(construct(task, outline), {})
     slots = slots_of(task, outline.sequences)
     losses = None

@@ -43,7 +43,9 @@ def lots_of(shop: Shop, locks: Locks) -> list[Lot]:
             units = 1 if delivery.whole else lines[0].quantity
             contents = {line.item: line.quantity // units for line in lines}
             rate = sum(line.late_cost for line in lines) / units
-            saving = [rate * factor + penalty * (t <= by < horizon) for t, factor in enumerate(factors[delivery.due])]
+            saving = [rate * factor for factor in factors[delivery.due]]
+            for period in range(by + 1) if by < horizon else ():
+                saving[period] += penalty
             lots.append(_lot(shop, delivery, contents, units, saving))
     return lots
 
@@ -71,10 +73,11 @@ def _lot(shop: Shop, delivery: Delivery, contents: dict[str, int], units: int, s
 
 def _late_factors(shop: Shop) -> dict[int, list[float]]:
     """For each due period, what a unit of late cost adds up to from each period until the horizon ends."""
-    return {
-        due: [*reversed([*accumulate(shop.late_factor(due, t) for t in reversed(range(shop.horizon)))]), 0.0]
-        for due in {delivery.due for delivery in shop.deliveries.values()}
-    }
+    found = {}
+    for due in {delivery.due for delivery in shop.deliveries.values()}:
+        from_the_end = accumulate(shop.late_factor(due, period) for period in reversed(range(shop.horizon)))
+        found[due] = [*reversed(list(from_the_end)), 0.0]
+    return found
 
 
 def must_ship_penalty(shop: Shop) -> float:
@@ -83,7 +86,9 @@ def must_ship_penalty(shop: Shop) -> float:
     lateness = sum(line.late_cost * factors[each.due][0] for each in shop.deliveries.values() for line in each.lines)
     stock = sum((shop.carry_value(c) + shop.holding_cost(c) * shop.horizon) * n for c, n in shop.need.items())
     making = sum(p.setup_cost * shop.horizon + p.unit_cost * shop.need[code] for code, p in shop.products.items())
-    change = max([a.setup_cost for a in shop.book.alloys] + [abs(c.cost or 0) for c in shop.book.changeovers] + [0])
+    setups = [row.setup_cost for row in shop.book.alloys]
+    changeovers = [abs(row.cost or 0) for row in shop.book.changeovers]
+    change = max([0, *setups, *changeovers])
     melting = sum(
         (furnace.heat_cost + change) * shop.calendar.minutes(furnace.supply, period) / furnace.heat_minutes
         for furnace in shop.furnaces.values()
@@ -91,5 +96,6 @@ def must_ship_penalty(shop: Shop) -> float:
     )
     backlog = backlog_of(shop).price({})[1] if shop.rolling else 0.0
     shipping = shop.settings.part_shipment_cost * shop.horizon * len(shop.deliveries)
-    patterns = shop.horizon * sum(map(backlog_of(shop).day_cost if shop.rolling else shop.pattern_cost, shop.items))
+    day_cost = backlog_of(shop).day_cost if shop.rolling else shop.pattern_cost
+    patterns = shop.horizon * sum(map(day_cost, shop.items))
     return 1 + lateness + stock + making + melting + shipping + backlog + patterns

@@ -30,6 +30,8 @@ CHANGE_COSTS = ChangeCosts()
 
 @dataclass(frozen=True)
 class Steadiness:
+    """What a new plan must keep of the standing one, and what it pays for changing the rest."""
+
     locks: Locks  # the planner's, and the days that stay as they are
     targets: tuple[Target, ...] = ()  # the standing plan's moulds of each item on each day
     heats: tuple[tuple[Heat, float], ...] = ()  # its heats, each with the cost of changing it
@@ -39,9 +41,12 @@ class Steadiness:
         """A heat that only starts at another time counts as half changed."""
         same = {_sorted(heat) for heat in plan.heats}
         retimed = {replace(heat, start_minute=0) for heat in same}
-        changed = sum(
-            cost * ((h not in same) + (replace(h, start_minute=0) not in retimed)) / 2 for h, cost in self.heats
-        )
+        changed = 0.0
+        for heat, cost in self.heats:
+            if replace(heat, start_minute=0) not in retimed:
+                changed += cost
+            elif heat not in same:
+                changed += cost / 2
         return changed + shortfall_cost(shop, self.targets, plan)
 
 
@@ -55,10 +60,11 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
     """None where there is nothing to keep to. `previous` may be for other days, and need not be valid."""
     if previous is None or shop.settings.firmness == FREE:
         return None
-    costs, unit = CHANGE_COSTS, shop.late_cost_of_a_kg
+    costs = CHANGE_COSTS
+    unit = shop.late_cost_of_a_kg
     standing = [_sorted(heat) for heat in _known(shop, previous)]
     # On a new morning, the moulders have not yet begun on that day's list.
-    overnight = int(any(heat.date < shop.calendar.days[0] for heat in previous.heats))
+    overnight = 1 if any(heat.date < shop.calendar.days[0] for heat in previous.heats) else 0
     targets = []
     for (code, period), moulds in moulds_by_period(shop, standing).items():
         item = shop.items[code]
@@ -66,14 +72,17 @@ def steadiness(shop: Shop, locks: Locks, previous: Plan | None) -> Steadiness | 
         firmness = costs.decay ** max(0, period - moulded)
         cost = costs.dropped_kg * firmness * unit * item.weight_kg * item.cavities
         targets.append(Target(code, period, period, moulds, cost))
-    heats = tuple(
-        (heat, costs.changed_heat * unit * shop.furnaces[heat.furnace].capacity_kg * weight)
-        for heat in standing
-        for weight in [costs.decay ** shop.calendar.period_of[heat.date] if heat.pours else 0.0]  # a wash may go
-    )
+    heats = tuple((heat, _cost_of_changing(shop, heat)) for heat in standing)
     if shop.settings.firmness == FIRM or previous.book_digest == digest(shop.book):
         locks = _with_near_days(shop, locks, previous)
     return Steadiness(locks, tuple(targets), heats, frozenset(previous.shipments)) if heats or locks.days else None
+
+
+def _cost_of_changing(shop: Shop, heat: Heat) -> float:
+    if not heat.pours:  # a wash may go
+        return 0.0
+    firmness = CHANGE_COSTS.decay ** shop.calendar.period_of[heat.date]
+    return CHANGE_COSTS.changed_heat * shop.late_cost_of_a_kg * shop.furnaces[heat.furnace].capacity_kg * firmness
 
 
 def _sorted(heat: Heat) -> Heat:

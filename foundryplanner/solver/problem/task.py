@@ -12,7 +12,7 @@ from foundryplanner.model.rules.calendar import Stretch
 from foundryplanner.model.rules.heats import first_open_minute, free_after
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
-from foundryplanner.model.rules.shop_limits import limits_of
+from foundryplanner.model.rules.shop_limits import heat_limits_of, limits_of
 from foundryplanner.model.tables import Furnace
 from foundryplanner.solver.problem.lots import Lot, lots_of
 from foundryplanner.solver.problem.steadiness import Steadiness
@@ -42,6 +42,8 @@ Sequences = dict[Run, list[str]]  # the alloy of each heat, in order
 
 
 class Task:
+    """One shop with its locks and its standing plan. Nothing in it changes during a search."""
+
     def __init__(self, shop: Shop, locks: Locks, steadiness: Steadiness | None = None) -> None:
         self.shop = shop
         self.locks = steadiness.locks if steadiness else locks
@@ -49,6 +51,7 @@ class Task:
         self.standing_heats = steadiness.heats if steadiness else ()
         self.targets = [*promised_pours(shop, locks), *(steadiness.targets if steadiness else ())]
         self.limits = limits_of(shop)
+        self.heat_limits = heat_limits_of(shop)  # with any, planning by the kg is not enough
         self.backlog = backlog_of(shop) if shop.rolling else None
         self.all_lots = lots_of(shop, locks)
         self.lots = [lot for lot in self.all_lots if lot.priced]
@@ -62,11 +65,8 @@ class Task:
         self.items_of: dict[str, list[str]] = {}  # alloy → those items
         for code, item in shop.items.items():
             count = (shop.most_pieces(code) - self.locked_pieces(code)) // item.cavities
-            if (
-                count > 0
-                and self._can_help(code)
-                and any(self.fits(code, furnace) for furnace in shop.furnaces.values())
-            ):
+            can_be_poured = any(self.fits(code, furnace) for furnace in shop.furnaces.values())
+            if count > 0 and can_be_poured and self._can_help(code):
                 self.moulds[code] = count
                 self.items_of.setdefault(item.alloy, []).append(code)
         self.alloys_of = {name: self._alloys(furnace) for name, furnace in shop.furnaces.items()}
@@ -88,10 +88,12 @@ class Task:
         """For each period in which the item is poured."""
         return self.backlog.day_cost(item) if self.backlog else self.shop.pattern_cost(item)
 
-    def locked_pieces(self, item: str, through: float = float("inf")) -> int:
+    def locked_pieces(self, item: str, through: float = math.inf) -> int:
         """Poured in locked heats, up to that period."""
-        by_period = self.locked_moulds.get(item)
-        return sum(n for t, n in by_period.items() if t <= through) * self.shop.items[item].cavities if by_period else 0
+        if item not in self.locked_moulds:
+            return 0
+        moulds = sum(count for period, count in self.locked_moulds[item].items() if period <= through)
+        return moulds * self.shop.items[item].cavities
 
     @cached_property
     def moulds_allowed(self) -> dict[str, list[int]]:
@@ -100,11 +102,11 @@ class Task:
         so_far = self.locked_workload([limit for limit in self.limits if limit.cumulative])
         found: dict[str, list[int]] = {}
         for code in filter(in_a_period.is_limited, self.moulds):
-            most, found[code] = 0, []
+            found[code] = []
+            most = 0
             for period in range(self.shop.horizon):
-                most = int(
-                    min(most + in_a_period.room(code, period)[0], so_far.room(code, period)[0], self.moulds[code])
-                )
+                with_this_period = most + in_a_period.room(code, period)[0]
+                most = int(min(with_this_period, so_far.room(code, period)[0], self.moulds[code]))
                 found[code].append(most)
         return found
 
@@ -117,6 +119,9 @@ class Task:
         return workload
 
     def fits(self, item: str, furnace: Furnace) -> bool:
+        """Whether a heat of the furnace can pour one mould of the item."""
+        if not all(limit.room(item, limit.ceiling(furnace.furnace)) for limit in self.heat_limits):
+            return False
         allowed = self.shop.may_melt(furnace, self.shop.items[item].alloy)
         return allowed and self.mould_kg[item] <= furnace.capacity_kg + TOLERANCE
 
@@ -149,11 +154,6 @@ class Task:
         return bool(self.shop.changeovers) or any(a.setup_cost or a.setup_loss_kg for a in self.shop.alloys.values())
 
     @property
-    def counts_moulds(self) -> bool:
-        """Whether some furnace limits the moulds of a heat, so that planning by the kg is not enough."""
-        return any(furnace.most_moulds for furnace in self.shop.furnaces.values())
-
-    @property
     def has_savings(self) -> bool:
         """Whether some change of alloy earns money, so that a model which leaves changes out is no relaxation."""
         return any((row.cost or 0) < 0 for row in self.shop.book.changeovers)
@@ -169,6 +169,7 @@ class Task:
         return [(window, furnace.furnace) for window in self.windows for furnace in window.furnaces]
 
     def most_heats(self, run: Run) -> int:
+        """That the run has time for, and that could be of use."""
         window, name = run
         if window.locked:
             return 1
@@ -208,15 +209,16 @@ class Task:
     def _alloys(self, furnace: Furnace) -> list[str]:
         shop = self.shop
         leads_somewhere = bool(shop.changeovers or self.locks.heats)
-        return [
-            name
-            for name, alloy in shop.alloys.items()
-            if shop.may_melt(furnace, name)
-            and ((alloy.wash and leads_somewhere) or any(self.fits(j, furnace) for j in self.items_of.get(name, ())))
-        ]
+        found = []
+        for name, alloy in shop.alloys.items():
+            washes = alloy.wash and leads_somewhere and shop.may_melt(furnace, name)
+            if washes or any(self.fits(code, furnace) for code in self.items_of.get(name, ())):
+                found.append(name)
+        return found
 
     def _windows(self, supply: str, period: int) -> list[Window]:
-        shop, date = self.shop, self.shop.calendar.periods[period]
+        shop = self.shop
+        date = self.shop.calendar.periods[period]
         opens = first_open_minute(shop, self.locks, supply, period)
         stretches = _BEFORE_HOURS, *shop.calendar.stretches(supply, period)
         locked: dict[Stretch, list[Heat]] = defaultdict(list)
@@ -236,7 +238,7 @@ class Task:
                 after = heat.furnace if heat else ""
                 able = [f for f in shop.furnaces.values() if f.furnace in stretch.furnaces]
                 able = [f for f in able if f.heat_minutes <= end - start + TOLERANCE]
-                able.sort(key=lambda f: -1 if f.furnace == before else f.furnace == after)
+                able.sort(key=lambda f: _turn(f, before, after))
                 if able:
                     windows.append(Window(period, supply, start, end - start, tuple(able), None, before, after))
                 if heat:
@@ -245,6 +247,13 @@ class Task:
                     start = heat.start_minute + furnace.heat_minutes
                     before = heat.furnace
         return _joined(windows)
+
+
+def _turn(furnace: Furnace, before: str, after: str) -> int:
+    """In a window, the furnace of the locked heat before it goes first and that of the one after it last."""
+    if furnace.furnace == before:
+        return 0
+    return 2 if furnace.furnace == after else 1
 
 
 def _without_waiting(limit: Limit) -> Limit:

@@ -13,7 +13,7 @@ PUBLISHED: tuple[Method, ...] = (
         N_("Shop practice"),
         N_("Earliest due date first, on the largest furnace."),
         f"{__name__}.practice:practice",
-        GENERAL | {_F.MOST_MOULDS},
+        GENERAL | {_F.HEAT_LIMITS},
     ),
     Method(
         "m4p",

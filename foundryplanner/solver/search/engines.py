@@ -174,7 +174,7 @@ def _has_no_plan(bench: Workbench) -> bool:
 def _suits_lagrangian(bench: Workbench) -> bool:
     """It knows only lots and kg, and one size of heat."""
     task = bench.task
-    if task.backlog or task.steady or task.limits or task.shop.products or task.has_savings or task.counts_moulds:
+    if task.backlog or task.steady or task.limits or task.shop.products or task.has_savings or task.heat_limits:
         return False
     sizes = {furnace.capacity_kg for furnace in task.shop.furnaces.values()}
     return not bench.leads and len(sizes) == 1 and bool(task.moulds and task.lots) and bench.is_large and kernels.load()

@@ -19,7 +19,7 @@ ANNEALING = N_("simulated annealing")
 
 def suits_annealing(task: Task) -> bool:
     """Elsewhere the counting model is nearly exact and its solvers are quick, so loading the annealing does not pay."""
-    beyond_kg = task.order_matters or task.limits or task.counts_moulds
+    beyond_kg = task.order_matters or task.limits or task.heat_limits
     return bool(task.moulds) and bool(task.backlog or task.targets or task.steady or beyond_kg)
 
 

@@ -233,6 +233,7 @@ class Annealer:
         for code, count in load[1].items():
             item = self._encoding.items[code]
             state.load[index, item - first] = count
+            state.heat_taken[index] += count * state.heat_usage[item]
             state.so_far[item, period:] += count
 
     def _queue(self, state: State, wishes: Wishes) -> None:

@@ -12,6 +12,7 @@ POURED, ALLOY_SET, EXCHANGED, REQUEUED, PLACE_PRICED, GROUP_PRICED = range(6)
 REPRICE = 1
 REFILL = 2
 KG_TOLERANCE = 5e-7  # as in `HeatLoad`
+_LIMIT_TOLERANCE = 1e-7  # as in `HeatLimit`
 
 
 @compiled
@@ -86,21 +87,35 @@ def free_kg(state: State, index: int) -> float:
 
 
 @compiled
-def room(state: State, index: int, mould_kg: float, other_kg: float, other_moulds: int) -> int:
-    """The compiled twin of `HeatLoad.room`: how many more moulds of that weight the heat can take.
-
-    Room is first set aside for `other_moulds`, which weigh `other_kg` together. A negative answer is the number of
-    moulds that must leave.
-    """
-    place = state.places[index]
-    by_weight = math.floor((free_kg(state, index) - other_kg) / mould_kg)
-    return int(min(by_weight, place.most_moulds - place.moulds - other_moulds))
+def _free_under(state: State, index: int, limit: int) -> float:
+    """What a heat can still take under one of the limits on a heat."""
+    ceiling = state.heat_ceilings[state.places[index].furnace, limit]
+    return float(ceiling - state.heat_taken[index, limit] + _LIMIT_TOLERANCE)
 
 
 @compiled
-def lacks_room(state: State, index: int, kg: float, moulds: int) -> bool:
-    """Whether the heat would be overloaded with so many more moulds, which weigh `kg` together."""
-    return room(state, index, 1.0, kg, moulds) < 0
+def room(state: State, index: int, item: int, other: int, other_moulds: int) -> int:
+    """The compiled twin of `HeatLoad.room`: how many more moulds of the item the heat can take.
+
+    Room is first set aside for so many moulds of the item `other`. A negative answer is the number that must leave.
+    """
+    moulds = (free_kg(state, index) - other_moulds * state.items[other].kg) / state.items[item].kg
+    for limit in range(state.heat_usage.shape[1]):
+        if state.heat_usage[item, limit]:
+            free = _free_under(state, index, limit) - other_moulds * state.heat_usage[other, limit]
+            moulds = min(moulds, free / state.heat_usage[item, limit])
+    return math.floor(moulds)
+
+
+@compiled
+def lacks_room(state: State, index: int, item: int, moulds: int) -> bool:
+    """Whether the heat would be overloaded with so many more moulds of the item. With none, the item is not read."""
+    for limit in range(state.heat_usage.shape[1]):
+        taken = moulds * state.heat_usage[item, limit] if moulds else 0.0
+        if taken > _free_under(state, index, limit):
+            return True
+    kg = moulds * state.items[item].kg if moulds else 0.0
+    return bool(kg > free_kg(state, index))
 
 
 @compiled
@@ -164,6 +179,8 @@ def _put(state: State, index: int, item: int, moulds: int) -> float:
     state.load[index, item - state.alloys[row.alloy].item_first] += moulds
     place.moulds += moulds
     place.kg = place.kg + moulds * row.kg if place.moulds else 0.0
+    for limit in range(state.heat_usage.shape[1]):
+        state.heat_taken[index, limit] += moulds * state.heat_usage[item, limit]
     place.signature += moulds * row.key
     totals = state.totals[0]
     overfull = totals.overfull
@@ -220,6 +237,9 @@ def _exchange(state: State, first: int, second: int) -> None:
     one.signature, other.signature = signatures
     one.kg, other.kg = other.kg, one.kg
     one.moulds, other.moulds = other.moulds, one.moulds
+    taken = state.heat_taken
+    for limit in range(taken.shape[1]):
+        taken[first, limit], taken[second, limit] = taken[second, limit], taken[first, limit]
     width = 0
     for each in (alloy, another):
         width = max(width, state.alloys[each].item_end - state.alloys[each].item_first)
@@ -235,6 +255,8 @@ def exchange(state: State, first: int, second: int) -> None:
     _exchange(state, first, second)
     for index in (first, second):
         resized = state.places[first].capacity != state.places[second].capacity
+        if state.heat_usage.shape[1]:
+            resized = state.places[first].furnace != state.places[second].furnace
         loses = state.alloys[state.places[index].alloy].setup_loss > 0
         _touch_with_next(state, index, REFILL if resized or loses else REPRICE)
 
@@ -296,7 +318,7 @@ def _place_cost(state: State, index: int) -> float:
     if alloy == IDLE:
         return float(cost)
     change = state.changeover[place.furnace, alloy_before(state, index), alloy]
-    broken = change == math.inf or lacks_room(state, index, 0.0, 0)
+    broken = change == math.inf or lacks_room(state, index, -1, 0)
     if not place.locked:
         broken = broken or not state.allowed[place.furnace, alloy]
     if not place.locked and state.totals[0].stage != CHOOSING:

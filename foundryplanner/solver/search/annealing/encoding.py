@@ -15,11 +15,10 @@ from foundryplanner.solver.problem.lots import Lot, must_ship_penalty, stock_rat
 from foundryplanner.solver.problem.task import Run, Task
 from foundryplanner.solver.search.annealing import state as layout
 from foundryplanner.solver.search.annealing.curves import curves_of
-from foundryplanner.solver.search.annealing.limit_records import limit_records
+from foundryplanner.solver.search.annealing.limit_records import heat_limit_tables, likely_kg, limit_records
 from foundryplanner.solver.search.annealing.state import IDLE, Records, State
 
 _NEEDLESS = 1e-4  # of the scale, for each heat and a tenth of it for each change of alloy, so that ties go to fewer
-_UNLIMITED = 1 << 50  # moulds in a heat
 BACKLOG = "backlog"  # the two kinds of queue
 SHIPPING = "shipping"
 
@@ -61,7 +60,7 @@ class Encoding:
         """What the search does not change is shared between states."""
         blank: dict[str, Any] = self._blank._asdict()
         changing = ("totals", "places", "runs", "claims", "groups", "load", "so_far", "pieces", "order")
-        changing_limits = ("cells", "streams")
+        changing_limits = ("cells", "streams", "heat_taken")
         return State(**blank | {name: blank[name].copy() for name in changing + changing_limits})
 
     def curves(self, blank: State) -> State:
@@ -119,10 +118,11 @@ class Encoding:
         keys = {(code, BACKLOG if task.backlog else SHIPPING) for code in self.items} | {c.queue for c in self._claims}
         queue_keys = sorted(keys, key=lambda key: (self.items.get(key[0], -1), key))
         alloys = self._alloy_records()
-        (places, runs) = self._melting()
+        places, runs = self._melting()
         items, targets = self._item_records(queue_keys)
         queues, claims, order = self._queue_records(queue_keys)
         use_first, uses, cells = limit_records(task, self.items)
+        heat_usage, heat_ceilings = heat_limit_tables(task, self.items)
         groups = np.zeros(len(self._steps), layout.GROUP)
         groups["step"] = self._steps
         groups["first"] = np.searchsorted(claims["group"], np.arange(len(groups)))
@@ -157,6 +157,10 @@ class Encoding:
             order=order,
             changeover=self._changeovers(),
             allowed=np.array([[k in task.alloys_of[f] for k in shop.alloys] for f in shop.furnaces], bool, ndmin=2),
+            heat_usage=heat_usage,
+            heat_ceilings=heat_ceilings,
+            heat_taken=np.zeros((len(places), len(task.heat_limits))),
+            likely_kg=likely_kg(task),
             supply=supply,
             charges=charges,
             use_first=use_first,
@@ -222,7 +226,6 @@ class Encoding:
             heat = window.locked
             record["period"] = window.period
             record["capacity"] = furnace.capacity_kg
-            record["most_moulds"] = furnace.most_moulds or _UNLIMITED
             record["least"] = furnace.min_charge_kg - TOLERANCE / 2
             record["heat_cost"] = furnace.heat_cost + self._needless
             record["first_alloy"] = self.alloys.get(furnace.last_alloy, IDLE)

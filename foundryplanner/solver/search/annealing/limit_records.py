@@ -1,5 +1,6 @@
 """The shop's limits as the annealing's cells, and the uses that each item's moulds make of them."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -9,9 +10,9 @@ from foundryplanner.model.rules.limits import Limit
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search.annealing.state import CELL, ON_HAND, POURING, STREAMS, USE, WAITING, Records
 
-_Use = tuple[
-    int, int, int, float, float
-]  # a stream and its period; the period of the cell, the amount, and what is held
+# A stream and its period; the period of the cell, the amount, and what is held.
+_Use = tuple[int, int, int, float, float]
+Table = NDArray[np.float64]
 
 
 def limit_records(task: Task, items: Mapping[str, int]) -> tuple[NDArray[np.int64], Records, Records]:
@@ -36,6 +37,30 @@ def limit_records(task: Task, items: Mapping[str, int]) -> tuple[NDArray[np.int6
         cell["base"] = limit.ceiling(period) - never_poured - not_yet
     first = np.cumsum([0, *map(len, uses)], dtype=np.int64)
     return first, np.array([use for each in uses for use in each], USE), cells
+
+
+def heat_limit_tables(task: Task, items: Mapping[str, int]) -> tuple[Table, Table]:
+    """The state's `heat_usage` and `heat_ceilings`."""
+    usage = np.zeros((len(items), len(task.heat_limits)))
+    ceilings = np.zeros((len(task.shop.furnaces), len(task.heat_limits)))
+    for column, limit in enumerate(task.heat_limits):
+        usage[:, column] = [limit.takes(code) for code in items]
+        ceilings[:, column] = [limit.ceiling(name) for name in task.shop.furnaces]
+    return usage, ceilings
+
+
+def likely_kg(task: Task) -> Table:
+    """By furnace and alloy: the kg at which a heat meets a limit, if it pours the alloy's moulds in their usual mix."""
+    shop = task.shop
+    found = np.full((len(shop.furnaces), len(shop.alloys)), math.inf)
+    for column, alloy in enumerate(shop.alloys):
+        codes = task.items_of.get(alloy, ())
+        kg = sum(task.moulds[code] * task.mould_kg[code] for code in codes)
+        for limit in task.heat_limits:
+            if taken := sum(task.moulds[code] * limit.takes(code) for code in codes):
+                sizes = [limit.ceiling(name) * kg / taken for name in shop.furnaces]
+                found[:, column] = np.minimum(found[:, column], sizes)
+    return found
 
 
 def _uses(limit: Limit, code: str, horizon: int) -> Iterator[_Use]:

@@ -48,7 +48,8 @@ def metal_cost(state: State) -> float:
         if place.alloy != IDLE:
             if not place.locked:
                 loss = 0.0 if before == place.alloy else state.alloys[place.alloy].setup_loss
-                records[place.alloy, place.period].capacity += (place.capacity - loss) * _PACKED
+                kg = min(place.capacity - loss, state.likely_kg[place.furnace, place.alloy])
+                records[place.alloy, place.period].capacity += kg * _PACKED
             before = place.alloy
     cost = 0.0
     for alloy in range(len(records) - 1):

@@ -72,12 +72,13 @@ def make_room(state: State, index: int, kept: int, moulds: int) -> None:
 
     With -1 for the item and no moulds, that is until the heat is no longer overloaded.
     """
-    kg = moulds * state.items[kept].kg if moulds else 0.0
-    while lacks_room(state, index, kg, moulds):
+    while lacks_room(state, index, kept, moulds):
         item = random_pour(state, index, kept)
         if item < 0:
             break
-        excess = -room(state, index, state.items[item].kg, kg, moulds)
+        excess = max(
+            1, -room(state, index, item, max(0, kept), moulds)
+        )  # it may take nothing of the limit that is full
         pour(state, index, item, -min(poured(state, index, item), excess))
 
 
@@ -92,7 +93,7 @@ def empty(state: State, index: int) -> None:
 @compiled
 def fitting(state: State, index: int, item: int, most: int) -> int:
     """As many of `most` moulds as the heat has room for."""
-    return max(0, min(most, room(state, index, state.items[item].kg, 0.0, 0)))
+    return max(0, min(most, room(state, index, item, item, 0)))
 
 
 @compiled
@@ -174,19 +175,27 @@ def _pattern_share(state: State, item: int, period: int, moulds: int, later: int
 
 
 @compiled
+def _size(state: State, index: int, item: int) -> float:
+    """The kg of the heat that a mould takes up. A light one may take a larger share of a limit on the heat."""
+    place = state.places[index]
+    size = state.items[item].kg
+    for limit in range(state.heat_usage.shape[1]):
+        if state.heat_usage[item, limit]:
+            size = max(size, place.capacity * state.heat_usage[item, limit] / state.heat_ceilings[place.furnace, limit])
+    return float(size)
+
+
+@compiled
 def _score(state: State, index: int, item: int, taking: bool, whole: bool) -> float:
     """The worth of a kg of the item in the heat, with noise."""
     period = state.places[index].period
-    kg = state.items[item].kg
     later = state.so_far[item, state.so_far.shape[1] - 1] - state.so_far[item, period] if taking else 0
-    space = room(state, index, kg, 0.0, 0)
+    space = room(state, index, item, item, 0)
     if space <= 0 or unpoured(state, item) + later <= 0:
         return 0.0
     batch = next_batch(state, item, period)
     worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, space), later)
-    place = state.places[index]
-    size = max(kg, place.capacity / place.most_moulds)  # a light mould still takes one of the heat's count
-    score = worth / size * (1 + _NOISE * np.random.random())
+    score = worth / _size(state, index, item) * (1 + _NOISE * np.random.random())
     return float(score * _PART_CLAIM if whole and score > 0 and batch > space else score)
 
 
@@ -196,7 +205,7 @@ def fill(state: State, index: int, sample: int, taking: bool) -> None:
     place = state.places[index]
     alloy = state.alloys[place.alloy]
     period = place.period
-    if alloy.lightest == math.inf or lacks_room(state, index, alloy.lightest, 1):
+    if alloy.lightest > free_kg(state, index):
         return
     first = alloy.item_first
     end = alloy.item_end
@@ -250,7 +259,7 @@ def _rehome(state: State, source: int, item: int, moulds: int) -> None:
             place = state.places[index]
             if place.alloy == row.alloy and place.capacity - place.kg >= row.kg and index != source:
                 distance = abs(place.period - period - 0.1) + 2 * np.random.random()
-                if distance < least and not place.locked and not lacks_room(state, index, row.kg, 1):
+                if distance < least and not place.locked and not lacks_room(state, index, item, 1):
                     nearest = index
                     least = distance
         if nearest < 0:

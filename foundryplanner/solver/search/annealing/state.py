@@ -24,7 +24,6 @@ def _record(**fields: Any) -> np.dtype[Any]:
 PLACE = _record(
     **dict.fromkeys(("alloy", "moulds", "period", "furnace", "run", "row_first", "row_end", "locked"), _INT),
     **dict.fromkeys(("kg", "capacity", "least", "heat_cost", "cost", "change_cost"), _FLOAT),
-    most_moulds=_INT,
     first_alloy=_INT,  # of its furnace, before the plan
     signature=_INT,  # of its alloy and pours
     standing=_INT,  # the signature of the standing plan's heat
@@ -113,6 +112,10 @@ class State(NamedTuple):
     order: NDArray[np.int64]  # the claims of each queue
     changeover: NDArray[np.float64]  # furnace, alloy before (IDLE last), alloy after → cost; infinite if forbidden
     allowed: NDArray[np.bool_]  # furnace, alloy
+    heat_usage: NDArray[np.float64]  # item, limit on one heat → what a mould takes
+    heat_ceilings: NDArray[np.float64]  # furnace, such a limit → what a heat may take
+    heat_taken: NDArray[np.float64]  # place, such a limit → what its moulds take
+    likely_kg: NDArray[np.float64]  # furnace, alloy → what those limits let a heat pour of the alloy's usual moulds
     supply: NDArray[np.float64]  # queue, period → the pieces on hand by then, and the cost of each that is there
     charges: NDArray[np.float64]  # claim, period → its group's peak charge, the charge for a piece, and a piece's worth
     use_first: NDArray[np.int64]  # (item · 3 + stream) · horizon + period → the first of a mould's uses
@@ -135,6 +138,7 @@ def blank_state() -> State:
             np.zeros(0, _INT),
             np.zeros((0, 0, 0)),
             np.zeros((0, 0), np.bool_),
+            *(np.zeros((0, 0)) for _ in range(4)),
             *(np.zeros((0, 0, 0)) for _ in range(2)),
             np.zeros(0, _INT),
             np.zeros(0, USE),
