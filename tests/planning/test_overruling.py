@@ -11,7 +11,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, State
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
-from foundryplanner.model.tables import Downtime, Flask, Item, MouldsOnHand, Operation, Routing, Supply
+from foundryplanner.model.tables import Alloy, Downtime, Flask, Item, MouldsOnHand, Operation, Routing, Supply
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.editing.amending import amendment
 from foundryplanner.planning.editing.locking import with_locks
@@ -113,6 +113,15 @@ def test_a_drop_on_a_full_day_sends_another_heat_to_the_next():
         (day(1), CAPS.pours),
     ]
     assert "To make room, Mon 1 Mar, F1, heat of CF8M goes to Tue 2 Mar" in str(trial)
+
+
+def test_a_full_heat_gives_up_a_mould_where_a_drop_brings_it_a_change_of_alloy():
+    book = small_book(alloys=[Alloy("GG25"), Alloy("CF8M", setup_loss_kg=15.0)])
+    full = heat(0, 60, "CF8M", CAP=1, RING=4)
+    editor = analyse(project_of(book, [heat(0, 0, "CF8M", CAP=2), full])).editor
+    trial = editor.move(full, day(0), "F1", 0)
+    assert trial.heat == heat(0, 0, "CF8M", RING=4) and "gives up 1 × CAP" in str(trial)
+    assert not editor.change(full, replace(full, start_minute=-1)).is_possible
 
 
 def test_a_drop_after_the_last_heat_offers_overtime_or_room():

@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from foundryplanner.i18n import _, day_name
-from foundryplanner.model.evaluation import Evaluation, Violation
+from foundryplanner.model.evaluation import Evaluation, Rule, Violation
 from foundryplanner.model.evaluation.accepting import excesses
 from foundryplanner.model.evaluation.evaluator import evaluate, heat_name
 from foundryplanner.model.pegging import Pegging
 from foundryplanner.model.plan import Heat, Locks, Plan, Pour, State
 from foundryplanner.model.rules.heats import HeatLoad
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
-from foundryplanner.planning.editing.refitting import within_limits
+from foundryplanner.planning.editing.refitting import within_capacity, within_limits
 from foundryplanner.planning.editing.timing import lane_of, timed
 from foundryplanner.planning.explain.comparing import cost_in_words
 from foundryplanner.planning.explain.room import load_of, workload_of
@@ -68,6 +68,7 @@ class _Draft:
     plan: Plan
     evaluation: Evaluation
     faults: Sequence[Violation]
+    besides: str = ""  # what has had to give way
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Editor:
         """
         length = self.shop.furnaces[furnace].heat_minutes
         moved = replace(heat, date=date, furnace=furnace, start_minute=minute - length / 2, number=0)
-        trial = self._tried([heat], [moved])
+        trial = self._tried([heat], [moved], as_typed=False)
         if trial.plan or self._locked([heat], [moved]):
             return trial
         with_room = next((each for each in self._making_way(heat, moved, minute) if each.plan), None)
@@ -154,24 +155,35 @@ class Editor:
                 yield self._giving_way([heat, other], [moved, place], text)
 
     def _giving_way(self, old: list[Heat], new: list[Heat], besides: str) -> Trial:
-        return replace(self._concluded(self._drafted(old, new)), besides=besides)
+        return self._concluded(self._drafted(old, new, as_typed=False), besides)
 
-    def _tried(self, old: list[Heat], new: list[Heat]) -> Trial:
+    def _tried(self, old: list[Heat], new: list[Heat], as_typed: bool = True) -> Trial:
         if refusal := self._locked(old, new):
             return Trial(refusal=refusal)
-        draft = self._drafted(old, new)
+        draft = self._drafted(old, new, as_typed)
         trial = self._concluded(draft)
         if not draft.faults or not all(fault.soft for fault in draft.faults):
             return trial
         return replace(trial, anyway=self._overruling(draft), with_room=self._cutting(draft))
 
-    def _drafted(self, old: list[Heat], new: list[Heat]) -> _Draft:
-        """An overruled heat that is changed is judged afresh."""
+    def _drafted(self, old: list[Heat], new: list[Heat], as_typed: bool) -> _Draft:
+        """An overruled heat that is changed is judged afresh. Pours that are `as_typed` are never cut."""
         new = [replace(heat, state=State.PLANNED) for heat in new]
         touched = {lane_of(self.shop, heat) for heat in (*old, *new)}
         heats = [heat for heat in self.plan.heats if heat not in old] + new
         times = timed(self.shop, self.locks, (heat for heat in heats if lane_of(self.shop, heat) in touched))
-        return self._judged([times.get(heat, heat) for heat in heats], [times.get(heat, heat) for heat in new])
+        draft = self._judged([times.get(heat, heat) for heat in heats], [times.get(heat, heat) for heat in new])
+        return self._lightened(draft, (*self.locks.heats, *(draft.own if as_typed else ())))
+
+    def _lightened(self, draft: _Draft, staying: Collection[Heat]) -> _Draft:
+        """A full heat that now follows another alloy gives up what the change takes from its capacity."""
+        overfull = {fault.heat for fault in draft.faults if fault.rule is Rule.SETUP_LOSS}.difference(staying)
+        cuts = {each.heat: within_capacity(self.shop, each) for each in draft.evaluation.heats if each.heat in overfull}
+        lighter = {old: new for old, (new, _reason) in cuts.items()}
+        if not lighter or not all(heat.pours for heat in lighter.values()):
+            return draft
+        heats, own = ([lighter.get(heat, heat) for heat in each] for each in (draft.heats, draft.own))
+        return replace(self._judged(heats, own), besides=" ".join(reason for _heat, reason in cuts.values()))
 
     def _judged(self, heats: Sequence[Heat], own: Sequence[Heat]) -> _Draft:
         """That a limit was overruled for one heat does not allow others to exceed it further."""
@@ -189,7 +201,7 @@ class Editor:
                     faults.append(fault)
         return _Draft(heats, own, plan, evaluation, sorted(faults, key=lambda fault: fault.soft))
 
-    def _concluded(self, draft: _Draft) -> Trial:
+    def _concluded(self, draft: _Draft, *besides: str) -> Trial:
         if refusal := draft.faults[0].message if draft.faults else self._missed(draft.evaluation):
             return Trial(refusal=refusal)
         locked = tuple(heat for heat in draft.plan.heats if heat.is_accepted or heat in self.locks.heats)
@@ -202,6 +214,7 @@ class Editor:
             valid=draft.evaluation.valid,
             heat=draft.own[0] if draft.own else None,
             locks=self.locks if is_same else locks,
+            besides=" ".join(filter(None, (*besides, draft.besides))),
         )
 
     def _overruling(self, draft: _Draft) -> Trial | None:
@@ -218,16 +231,19 @@ class Editor:
             return replace(heat, state=State.OVERRULED) if heat in marked else heat
 
         own = [mark(heat) for heat in (*draft.own, *marked)]
-        trial = self._concluded(self._judged([mark(heat) for heat in draft.heats], own))
-        return replace(trial, besides=_("The heat is locked, and marked as overruled.")) if trial.plan else None
+        overruled = self._judged([mark(heat) for heat in draft.heats], own)
+        trial = self._concluded(overruled, _("The heat is locked, and marked as overruled."), draft.besides)
+        return trial if trial.plan else None
 
     def _cutting(self, draft: _Draft) -> Trial | None:
         """The free heats give up the moulds that a shared limit no longer has room for."""
         staying = [*draft.own, *(heat for heat in draft.heats if heat in self.locks.heats)]
         for first in ((), staying) if all(fault.limit for fault in draft.faults) else ():
             heats, reasons = within_limits(self.shop, draft.heats, first)
-            if set(staying) <= set(heats) and (trial := self._concluded(self._judged(heats, draft.own))).plan:
-                return replace(trial, besides=" ".join(reasons))
+            if set(staying) <= set(heats):
+                trial = self._concluded(self._judged(heats, draft.own), *reasons, draft.besides)
+                if trial.plan:
+                    return trial
         return None
 
     def _locked(self, old: list[Heat], new: list[Heat]) -> str:

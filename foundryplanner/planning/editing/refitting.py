@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from foundryplanner.i18n import _, number
+from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluation.evaluator import heat_name
-from foundryplanner.model.plan import Heat, Pour, State
+from foundryplanner.model.plan import Heat, Pour, State, pieces_poured
 from foundryplanner.model.rules.limits import Workload
-from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
 
 
@@ -24,6 +25,21 @@ def within_limits(shop: Shop, heats: Iterable[Heat], first: Collection[Heat] = (
     Facts are never cut, nor are overruled heats for a limit. The heats that go `first` are served before the others.
     """
     return _trimmed(shop, heats, Workload(limits_of(shop)), first)
+
+
+def within_capacity(shop: Shop, facts: HeatFacts) -> tuple[Heat, str]:
+    """The heat less as little as makes it fit after a change of alloy, and a sentence that says what it lost."""
+    heat = facts.heat
+    left = pieces_poured([heat])
+    over = facts.kg - facts.capacity_kg
+    while over > TOLERANCE and (codes := sorted((code for code in +left if code in shop.items), key=shop.mould_kg)):
+        code = next((code for code in codes if shop.mould_kg(code) >= over - TOLERANCE), codes[-1])
+        left[code] -= shop.items[code].cavities
+        over -= shop.mould_kg(code)
+    pieces = ", ".join(f"{number(count)} × {code}" for code, count in (pieces_poured([heat]) - left).items())
+    text = _("{heat} gives up {pieces}, as its change of alloy takes room.")
+    lighter = replace(heat, pours=tuple(Pour(*pour) for pour in (+left).items()))
+    return lighter, text.format(heat=heat_name(heat), pieces=pieces)
 
 
 def _trimmed(
