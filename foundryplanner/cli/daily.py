@@ -172,7 +172,7 @@ def _roll_on(args: argparse.Namespace, as_workbook: bool, lock: ProjectLock) -> 
     warn([violation.message for violation in evaluation.violations])
     actuals = args.actuals and read_actuals(args.actuals, shop.calendar.days_in(0), as_planned(shop, plan))
     if project.plan is None or (project.plan.heats, project.plan.shipments) != (plan.heats, plan.shipments):
-        project = revised(project, replace(project, plan=plan, printed=()))  # its sheets have its own numbers
+        project = replace(revised(project, replace(project, plan=plan)), plan=plan)  # its heats keep their numbers
     project = replace(project, locks=with_accepted(project.locks, plan))
     if actuals:
         _question(shop, project, actuals)

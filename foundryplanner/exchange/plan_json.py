@@ -61,8 +61,8 @@ def save_plan(
 
 
 def _written(heat: Heat) -> dict[str, Any]:
-    """Its state and its number are written only where they say something."""
-    usual = {"state": State.PLANNED, "number": 0}
+    """Its last three fields are written only where they say something."""
+    usual = {"state": State.PLANNED, "number": 0, "was_overruled": False}
     return {name: value for name, value in asdict(heat).items() if name not in usual or value != usual[name]}
 
 
@@ -145,6 +145,9 @@ class _Fields:
             self._refuse("state", _("is not one of: {names}.").format(names=", ".join(State)))
             return State.PLANNED
 
+    def is_true(self, name: str) -> bool:
+        return self._values.get(name) is True
+
     def heat_number(self) -> int:
         value = self._values.get("number") or 0
         if type(value) is int and value >= 0:
@@ -163,4 +166,4 @@ class _Fields:
 def _heat(row: _Fields) -> Heat:
     pours = tuple(Pour(pour.code("item"), pour.quantity()) for pour in row.rows("pours"))
     place = row.date("date"), row.code("furnace"), row.number("start_minute")
-    return Heat(*place, row.code("alloy"), pours, row.state(), row.heat_number())
+    return Heat(*place, row.code("alloy"), pours, row.state(), row.heat_number(), row.is_true("was_overruled"))

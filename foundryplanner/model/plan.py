@@ -48,11 +48,23 @@ class Heat:
     pours: tuple[Pour, ...] = ()
     state: State = State.PLANNED
     number: int = field(default=0, compare=False)  # 0 until its furnace's sheet for the day has been printed
+    was_overruled: bool = False  # before it began, so that the limit stays lifted
 
     @property
     def is_accepted(self) -> bool:
         """Whether it is overruled or a fact."""
         return self.state is not State.PLANNED
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether it may break soft limits."""
+        return self.state is State.OVERRULED or self.was_overruled
+
+    def in_state(self, state: State) -> "Heat":
+        """As it goes through its day, or back to PLANNED, a heat that is overruled stays so."""
+        if state is State.PLANNED:
+            return replace(self, state=State.OVERRULED if self.is_overruled else state, was_overruled=False)
+        return replace(self, state=state, was_overruled=self.is_overruled)
 
     @property
     def is_fact(self) -> bool:
@@ -125,7 +137,7 @@ class Locks:
 def accepted_only_if_locked(plan: Plan, locks: Locks) -> Plan:
     """A heat that has lost its lock is an ordinary one again. If there is none, the plan is the same object."""
     let_go = [heat for heat in plan.heats if heat.is_accepted and heat not in locks.heats]
-    heats = (replace(heat, state=State.PLANNED) if heat in let_go else heat for heat in plan.heats)
+    heats = (replace(heat, state=State.PLANNED, was_overruled=False) if heat in let_go else heat for heat in plan.heats)
     return replace(plan, heats=tuple(heats), lower_bound=None) if let_go else plan
 
 

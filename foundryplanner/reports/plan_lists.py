@@ -34,6 +34,7 @@ def summary(report: Report) -> Listing:
         *((f"{_('Deliveries')}: {_(timeliness)}", counts[timeliness]) for timeliness in counted),
         (_("Days late"), sum(each.days_late for each in report.expected.values())),
         *((_("Broken rule"), violation.message) for violation in evaluation.violations),
+        *((_("Accepted as it is"), violation.message) for violation in evaluation.accepted),
     ]
     return Listing(_("Summary"), (Field(_("Figure")), Field(_("Value"))), rows)
 

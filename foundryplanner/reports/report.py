@@ -99,7 +99,7 @@ class Report:
         planned = heat.facts.heat
         if planned.state is State.LOST:
             return [_("LOST: nothing was poured, and its moulds wait for another heat.")]
-        if planned.state is State.OVERRULED:
+        if planned.is_overruled:
             return [_("OVERRULED by the planner"), *overruled_limits(self.shop, self.evaluation, planned)]
         return []
 

@@ -14,7 +14,7 @@ from foundryplanner.i18n import N_, _, day_name
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Locks, Plan, State, accepted_only_if_locked, gap
+from foundryplanner.model.plan import Locks, Plan, accepted_only_if_locked, gap
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.washes import without_idle_washes
 from foundryplanner.solver import pool, worker
@@ -112,7 +112,7 @@ def solve(
 
 def _bounds_hold(shop: Shop, given: Locks, kept: Locks) -> bool:
     """The engines' bounds know nothing of rules that the shop has waived, nor of plans without a heat added here."""
-    if any(heat.state is State.OVERRULED or heat not in given.heats for heat in kept.heats):
+    if any(heat.is_overruled or heat not in given.heats for heat in kept.heats):
         return False
     return not (kept.heats and evaluate(shop, Plan(kept.heats)).accepted)
 

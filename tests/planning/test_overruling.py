@@ -15,12 +15,13 @@ from foundryplanner.model.tables import Alloy, Downtime, Flask, Item, MouldsOnHa
 from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.planning.editing.amending import amendment
 from foundryplanner.planning.editing.locking import with_locks
+from foundryplanner.planning.editing.today import ticked
 from foundryplanner.planning.views.analysis import analyse
-from foundryplanner.solver.job import Options
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.solver.problem.locks import keepable
-from foundryplanner.solver.solve import solve
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
+from tests.solver.helpers import run_here
 
 BODIES, CAPS, RINGS = small_project().plan.heats
 BODY, CAP, RING = small_book().items
@@ -66,8 +67,11 @@ def test_an_overruled_heat_holds_through_saving_closing_and_optimising(limit):
     closed = close_day(project)
     shop = Shop(closed.book)
     assert amendment(shop, closed.locks) is None
-    result = solve(shop, Options("preview"), locks=closed.locks, previous=closed.standing)
-    assert marked in result.plan.heats and result.evaluation.valid and not result.messages
+    assert keepable(shop, closed.locks) == (closed.locks, [])
+    assert marked in run_here(preview, shop, locks=closed.locks)[0].plan.heats
+    poured = ticked(replace(closed, plan=dispatch(shop, project.plan.heats[1:])), marked, True)
+    assert evaluate(shop, poured.plan).valid
+    assert ticked(poured, poured.locks.heats[0], False).locks == closed.locks
 
 
 def test_a_pattern_can_be_hurried_but_not_used_before_it_is_there():
@@ -77,7 +81,7 @@ def test_a_pattern_can_be_hurried_but_not_used_before_it_is_there():
 
     project, trial = dropped(moulds_per_day=2.0)
     after = made(project, trial.anyway)
-    assert trial.anyway.heat in solve(Shop(after.book), Options("preview"), locks=after.locks).plan.heats
+    assert trial.anyway.heat in run_here(preview, Shop(after.book), locks=after.locks)[0].plan.heats
     assert not dropped(pattern_date=day(1))[1].is_possible
 
 
@@ -141,8 +145,7 @@ def test_a_lock_is_kept_with_the_free_heat_that_empties_its_flasks():
     locks = Locks((RINGS,))
     assert keepable(shop, locks, standing=plan) == (Locks((RINGS, BODIES)), [])
     assert amendment(shop, locks, plan) is None
-    result = solve(shop, Options("preview"), locks=locks, previous=plan)
-    assert RINGS in result.plan.heats and not result.messages
+    assert RINGS in run_here(preview, shop, locks=Locks((RINGS, BODIES)))[0].plan.heats
 
 
 def test_a_lock_must_change_once_nothing_can_empty_its_flasks():

@@ -20,9 +20,10 @@ from foundryplanner.planning.editing.locking import with_locks
 from foundryplanner.planning.editing.today import News, as_of, likely_states, ticked
 from foundryplanner.planning.explain.changed_heats import changed_heats
 from foundryplanner.planning.views.analysis import analyse
-from foundryplanner.solver.job import Options
-from foundryplanner.solver.solve import solve
+from foundryplanner.solver.problem.locks import keepable, with_moulds_that_exist
+from foundryplanner.solver.search.preview import preview
 from tests.books import day, heat, small_book, small_project
+from tests.solver.helpers import run_here
 
 BODIES, CAPS, RINGS = small_project().plan.heats
 LONG_DAY = {"supplies": [Supply("S1", 300.0)]}
@@ -35,9 +36,9 @@ def at(hour, minute=0):
 def replanned(project, moment, news=None):
     shop = Shop(project.book)
     told = as_of(project, shop, moment, news)
-    result = solve(shop, Options("preview"), locks=told.locks, previous=told.standing)
-    assert result.evaluation.valid and not result.messages
-    return revised(told, replace(told, plan=result.plan))
+    assert keepable(shop, told.locks)[1] == []
+    best = run_here(preview, with_moulds_that_exist(shop, told.locks), locks=told.locks, previous=told.standing)[0]
+    return revised(told, replace(told, plan=replace(best.plan, method="preview")))
 
 
 def today(project):
@@ -93,8 +94,8 @@ def test_a_poured_heat_is_a_fact_even_if_its_order_is_cancelled_and_its_furnace_
     (poured,) = with_locks(project, Locks()).locks.heats
     assert "has begun" in analyse(project).editor.change(poured, None).refusal
     book = replace(project.book, orders=project.book.orders[1:3], downtime=(Downtime("F1", day(0), day(0)),))
-    result = solve(Shop(book), Options("preview"), locks=project.locks)
-    assert poured in result.plan.heats and not result.messages
+    assert keepable(Shop(book), project.locks) == (project.locks, [])
+    assert poured in run_here(preview, Shop(book), locks=project.locks)[0].plan.heats
     assert not evaluate(Shop(book), Plan((poured, heat(1, 0, "GG25", BODY=1)))).valid
 
 

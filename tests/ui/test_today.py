@@ -1,5 +1,7 @@
 """Overruling, a breakdown and the close, as they are worked in the window."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QMessageBox
@@ -40,7 +42,7 @@ def test_a_drop_after_the_shift_is_done_anyway_and_marked(qtbot, small):
 def test_a_breakdown_is_planned_round_and_only_the_changed_sheets_are_printed(qtbot, window, monkeypatch):
     furnaces = [Furnace("F1", 100.0, 60.0, "S1"), Furnace("F2", 100.0, 60.0, "S2")]
     project = small_project(furnaces=furnaces, supplies=[Supply("S1", 120.0), Supply("S2", 180.0)])
-    open_project(qtbot, window, project)
+    open_project(qtbot, window, replace(project, plan=replace(project.plan, method="preview")))
     pages = []
 
     def report(form):

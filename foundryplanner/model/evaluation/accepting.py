@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from foundryplanner.model.evaluation import Evaluation, Rule, Violation
 from foundryplanner.model.evaluation.pour_rules import Poured, broken_by_pours, operation_minutes
-from foundryplanner.model.plan import Heat, State
+from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 
 Excesses = dict[tuple[Rule, tuple[str, int]], float]
@@ -17,12 +17,12 @@ def accepted_faults(shop: Shop, pours: Sequence[Poured], faults: Sequence[Violat
     also be exceeded where it would hold without the overruled heats.
     """
     found = [fault for fault in faults if fault.heat and _is_excused(fault, fault.heat)]
-    accepted = [pour for pour in pours if pour.state is not State.PLANNED]
+    accepted = [pour for pour in pours if pour.heat and pour.heat.is_accepted]
     if not accepted or not any(fault.limit for fault in faults):
         return found
     alone = _excesses_of(shop, accepted)
-    not_overruled = _excesses_of(shop, [pour for pour in pours if pour.state is not State.OVERRULED])
-    facts = _excesses_of(shop, [pour for pour in accepted if pour.state is not State.OVERRULED])
+    not_overruled = _excesses_of(shop, [pour for pour in pours if not (pour.heat and pour.heat.is_overruled)])
+    facts = _excesses_of(shop, [pour for pour in accepted if pour.heat and pour.heat.is_fact])
     for fault in faults:
         if fault.limit is None:
             continue
@@ -39,7 +39,7 @@ def accepted_faults(shop: Shop, pours: Sequence[Poured], faults: Sequence[Violat
 def _is_excused(fault: Violation, heat: Heat) -> bool:
     if heat.is_fact:
         return fault.rule not in (Rule.UNKNOWN, Rule.QUANTITY)
-    return fault.soft and heat.state is State.OVERRULED
+    return fault.soft and heat.is_overruled
 
 
 def _excesses_of(shop: Shop, pours: Sequence[Poured]) -> Excesses:
@@ -57,7 +57,7 @@ def excesses(faults: Iterable[Violation]) -> Excesses:
 
 def overruled_limits(shop: Shop, evaluation: Evaluation, heat: Heat) -> list[str]:
     """What an overruled heat breaks: its own faults, and those of the ceilings that its items count against."""
-    if heat.state is not State.OVERRULED:
+    if not heat.is_overruled:
         return []
     names = {limit.name for limit in shop.extra_limits}
     for item in (shop.items[pour.item] for pour in heat.pours if pour.item in shop.items):

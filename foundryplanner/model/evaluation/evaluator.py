@@ -171,7 +171,7 @@ class _Audit:
             self._made[code] += pour.quantity
             ready = period + shop.finishing_periods(code)
             self._stock_moves[code][ready] += shop.good_pieces(code, self._made[code]) - good_before
-            self.pours.append(Poured(code, pour.quantity, period, heat.state))
+            self.pours.append(Poured(code, pour.quantity, period, heat))
             self.batches[code, period] += pour.quantity / item.cavities
 
     def assemble(self, assemblies: tuple[Assembly, ...]) -> None:

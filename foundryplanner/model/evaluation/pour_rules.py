@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from foundryplanner.i18n import _, day_name, number
 from foundryplanner.model.evaluation import Rule, Violation
-from foundryplanner.model.plan import State
+from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.limits import Limit, Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.tables import Item, Routing
@@ -20,7 +20,7 @@ class Poured(NamedTuple):
     item: str
     pieces: int
     period: int
-    state: State = State.PLANNED  # of its heat
+    heat: Heat | None = None
 
 
 def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Iterator[Violation]:
@@ -53,7 +53,7 @@ def _minutes(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> 
         routings[step.item, step.offset_days < 0].append(step)
     minutes: dict[tuple[str, int], float] = defaultdict(float)
     for before_pour, lots in ((False, pours), (True, moulded)) if routings else ():
-        for item, pieces, period, _state in lots:
+        for item, pieces, period, _heat in lots:
             for step in routings[item, before_pour]:
                 if (when := period + shop.calendar.periods_within(step.offset_days)) >= 0:
                     minutes[step.operation, when] += step.minutes * pieces
@@ -65,7 +65,7 @@ def _new_and_on_hand(shop: Shop, pours: Sequence[Poured]) -> tuple[list[Poured],
     left = Counter({code: moulds * shop.items[code].cavities for code, moulds in _on_hand(shop).items()})
     new = []
     on_hand = []
-    for code, pieces, period, _state in pours:
+    for code, pieces, period, _heat in pours:
         if old := min(left[code], pieces):
             left[code] -= old
             on_hand.append(Poured(code, old, period))
@@ -130,13 +130,13 @@ def _flasks_held(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured])
     """From when `moulded` has them made, until their pours have cooled."""
     held: Counter[tuple[str, int]] = Counter()
     waiting: Counter[tuple[str, int]] = Counter()  # what each period adds to the moulds that are made and not poured
-    for code, pieces, period, _state in pours:
+    for code, pieces, period, _heat in pours:
         if (item := shop.items[code]).flask:
             moulds = math.ceil(pieces / item.cavities)
             waiting[item.flask, period - item.moulding_days] -= moulds
             for days in range(-item.moulding_days, item.cooling_days + 1):
                 held[item.flask, period + shop.calendar.periods_within(days)] += moulds
-    for code, pieces, period, _state in moulded:
+    for code, pieces, period, _heat in moulded:
         if (item := shop.items[code]).flask:
             waiting[item.flask, period - item.moulding_days] += math.ceil(pieces / item.cavities)
     for (flask, first), moulds in waiting.items():
@@ -151,7 +151,7 @@ def _held_by_moulds_on_hand(shop: Shop, poured: Sequence[Poured], flask: str, pe
     emptied = (pour for pour in poured if pour.period + shop.items[pour.item].cooling_days < period)
     return held - sum(
         pieces / shop.items[code].cavities
-        for code, pieces, _period, _state in emptied
+        for code, pieces, _period, _heat in emptied
         if shop.items[code].flask == flask
     )
 
@@ -175,7 +175,7 @@ def _running_totals(pours: Sequence[Poured]) -> dict[tuple[str, int], int]:
     """The pieces poured so far, for each item and period in which it is poured."""
     made: Counter[str] = Counter()
     totals = {}
-    for item, pieces, period, _state in pours:
+    for item, pieces, period, _heat in pours:
         made[item] += pieces
         totals[item, period] = made[item]
     return totals
@@ -227,7 +227,7 @@ def surplus(code: str, made: int, most: int) -> Violation:
 
 def _check_extra_limits(shop: Shop, pours: Sequence[Poured]) -> Iterator[Violation]:
     workload = Workload(limit for limit in shop.extra_limits if isinstance(limit, Limit))
-    for code, pieces, period, _state in pours if shop.extra_limits else ():
+    for code, pieces, period, _heat in pours if shop.extra_limits else ():
         workload.add(code, period, pieces / shop.items[code].cavities)
     for limit, period in workload.overfull():
         text = _("{day}: {name} is over its limit")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from foundryplanner.i18n import _, number
 from foundryplanner.model.evaluation import HeatFacts
 from foundryplanner.model.evaluation.evaluator import heat_name
-from foundryplanner.model.plan import Heat, Pour, State, pieces_poured
+from foundryplanner.model.plan import Heat, Pour, pieces_poured
 from foundryplanner.model.rules.limits import Workload
 from foundryplanner.model.rules.shop import TOLERANCE, Shop
 from foundryplanner.model.rules.shop_limits import limits_of
@@ -66,7 +66,7 @@ def _trimmed(
                 reasons.append(text.format(heat=heat_name(heat), **facts))
             if pieces:
                 needed[pour.item] -= pieces
-                if heat.state is not State.OVERRULED or heat in first:
+                if not heat.is_overruled or heat in first:
                     workload.add(pour.item, period, pieces / cavities)
                 pours.append(Pour(pour.item, pieces))
         if pours or not heat.pours:

@@ -77,9 +77,9 @@ def ticked(project: Project, heat: Heat, poured: bool) -> Project:
     """Ticks a heat off as poured, or takes the tick back. The plan is otherwise the same, and is the standing one."""
     assert project.plan
     number = next(each.number for each in with_numbers(project.plan.heats) if each == heat)
-    new = replace(heat, state=State.POURED if poured else State.PLANNED, number=number)
+    new = replace(heat.in_state(State.POURED if poured else State.PLANNED), number=number)
     locks = project.locks
-    stays_locked = poured or heat.date in locks.days or locks.now is not None
+    stays_locked = new.is_accepted or heat.date in locks.days or locks.now is not None
     locked = [each for each in locks.heats if each != heat]
     if stays_locked:
         locked.append(new)
@@ -128,9 +128,7 @@ def as_of(project: Project, shop: Shop, moment: dt.datetime, news: Mapping[Heat,
 
 
 def _waiting(heat: Heat, minutes_late: float) -> Heat:
-    if heat.is_fact or minutes_late:
-        return replace(heat, state=State.PLANNED, start_minute=heat.start_minute + minutes_late)
-    return heat
+    return replace(heat.in_state(State.PLANNED), start_minute=heat.start_minute + minutes_late)
 
 
 def _facts(shop: Shop, told: Mapping[Heat, News]) -> dict[Heat, Heat]:
@@ -145,7 +143,7 @@ def _facts(shop: Shop, told: Mapping[Heat, News]) -> dict[Heat, Heat]:
         if before := last.get(furnace.supply):
             start = max(start, free_after(shop, before.start_minute, shop.furnaces[before.furnace], furnace))
         pours = () if news.state is State.LOST else heat.pours
-        found[heat] = last[furnace.supply] = replace(heat, start_minute=start, pours=pours, state=news.state)
+        found[heat] = last[furnace.supply] = replace(heat.in_state(news.state), start_minute=start, pours=pours)
     return found
 
 
@@ -155,7 +153,7 @@ def _still_possible(shop: Shop, locks: Locks, waiting: Iterable[Heat]) -> list[H
     for heat in waiting:
         placed = [each for each in (*locks.heats, *found) if lane_of(shop, each) == lane_of(shop, heat)]
         moved = timed(shop, replace(locks, heats=tuple(placed)), [*placed, heat], sooner=False)[heat]
-        if moved != heat:
+        if moved != heat:  # the planner has not agreed to more overtime
             moved = replace(moved, state=State.PLANNED)
         faults = evaluate(shop, Plan((*placed, moved))).violations
         if not any(fault.heat == moved and fault.rule in (Rule.TIME, Rule.DOWNTIME) for fault in faults):

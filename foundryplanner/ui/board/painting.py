@@ -90,7 +90,7 @@ class GanttPainter:
         text = _("now {time}").format(time=f"{moment:%H:%M}")
         width = painter.fontMetrics().horizontalAdvance(text) + 8
         flag = QRectF(x, AXIS_HEIGHT - self._line_height - 1, width, self._line_height + 1)
-        painter.setPen(QPen(self._palette.text().color(), 2))
+        painter.setPen(QPen(self._palette.text().color(), 2, Qt.PenStyle.DashLine))
         painter.drawLine(QLineF(x, flag.top(), x, self._area.bottom()))
         painter.fillRect(flag, self._palette.text())
         painter.setPen(self._palette.base().color())

@@ -118,7 +118,7 @@ class Menus:
         self.preview = command(_("Quick plan"), planner.run, "F5", "preview")
         self.optimise = command(_("Optimise"), lambda: planner.run(self.advanced.options), "F9", "optimise")
         self.stop = command(_("Stop"), planner.background.stop, "Shift+F9", "stop")
-        self.rest_of_day = command(_("Rest of the day…"), routine.rest_of_day, "F6", "clock")
+        self.rest_of_day = command(_("Rest of the day…"), routine.rest_of_day, "F6", "replan")
         self.close_day = command(_("Close the day…"), routine.close_day, "F7", "close-day")
         self.reopen_day = command(_("Undo the last close…"), routine.reopen_day)
         self.promise = command(_("Promise a date…"), routine.promise, "F8", "promise")
