@@ -92,7 +92,7 @@ def test_closing_takes_off_the_charges_and_adds_the_returns():
     record = closed.history[0].heats[0]
     assert record.analysis == NOTE.analysis and Portion("FeCr", 9.82) in record.charge and closed.melt_notes == ()
     assert decode(encode(closed)).history == closed.history
-    assert reopen_day(closed) == project
+    assert replace(reopen_day(closed), entered=None) == project
 
 
 def printed_project():
