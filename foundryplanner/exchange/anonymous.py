@@ -12,7 +12,7 @@ from foundryplanner.model.project import Project
 
 _CUSTOMER = "customer"
 # These keys hold the program's own words, which a customer's name may happen to match.
-_OWN_WORDS = {"format", "table", "method", "engine"} | {
+_OWN_WORDS = {"format", "table", "method", "engine", "state"} | {
     column.name for table in TABLES.values() for column in table.columns.values() if column.kind is Kind.CHOICE
 }
 
