@@ -1,31 +1,25 @@
-"""A shop that is planned afresh each morning, with new orders and random scrap, and a rule to compare with."""
+"""A shop that is planned afresh each morning, and what it gets from a month of those plans."""
 
 import datetime as dt
 import math
 import random
-from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
+from benchmarks.market import Market, Sales
+from benchmarks.rule import spreadsheet_rule
 from foundryplanner.model import tables as t
 from foundryplanner.model.book import Book
-from foundryplanner.model.cost.claims import claims_of
 from foundryplanner.model.evaluation.evaluator import evaluate
-from foundryplanner.model.plan import Heat, Plan, Pour, pieces_poured
-from foundryplanner.model.rules.shop import Shop
+from foundryplanner.model.plan import Heat, Plan, pieces_poured
+from foundryplanner.model.rules.shop import Delivery, Shop
+from foundryplanner.planning.closing.moulding import moulds_of_first_day
+from foundryplanner.planning.dates.forecast import forecast
 
 Planner = Callable[[Shop, Plan | None], Plan]  # from this morning's shop and yesterday's plan
 _SETTLING_DAYS = 30  # under the rule, before the month that is measured
-_NOTICE_DAYS = 10  # the most slack that a new order has
-_RULE_LOOKS_AHEAD = 3  # days
-
-
-@dataclass(frozen=True)
-class Market:
-    finishing_days: float = 10  # the mean; an item has from half of that to half as much again
-    load: float = 0.85  # kg ordered, as a share of what the furnaces can pour
-    scrap_percent: float = 4
-    seed: int = 1
+_OF_THE_PLANNER = ("moulded_kg", "dropped_kg", "listed_moulds", "unmade_moulds")  # not counted while work is worked off
 
 
 @dataclass
@@ -33,152 +27,186 @@ class Outcome:
     lateness: float = 0.0
     holding: float = 0.0
     melting: float = 0.0
+    patterns: float = 0.0  # this and the next only in a rough month
+    remelted: float = 0.0
     shipped: int = 0  # orders
     on_time: int = 0
     worst_days: int = 0
     moulded_kg: float = 0.0  # that each plan had for the next day
     dropped_kg: float = 0.0  # of those, not poured on that day
+    listed_moulds: int = 0
+    unmade_moulds: int = 0  # of those, for want of minutes, a pattern or a flask
+    chances: list[tuple[float, bool]] = field(default_factory=list)  # told of a new order, and whether it was on time
 
     @property
     def cost(self) -> float:
-        return self.lateness + self.holding + self.melting
+        return self.lateness + self.holding + self.melting + self.patterns + self.remelted
 
 
-def spreadsheet_rule(shop: Shop, _previous: Plan | None = None) -> Plan:
-    """Lists what is lacking by its pour-by day. While the top line is near, a heat takes its alloy and fills down."""
-    claims = sorted(claims_of(shop), key=lambda claim: claim.by)
-    left = {claim: claim.size for claim in claims}
-    heats = []
-    for furnace, count in _daily_heats(shop):
-        before = furnace.last_alloy
-        for number in range(count):
-            for top in (claim for claim in claims if left[claim] and claim.by <= _RULE_LOOKS_AHEAD):
-                alloy, pieces = shop.items[top.code].alloy, Counter[str]()
-                room = shop.heat_capacity(furnace, before, alloy)
-                if shop.weight(top.code) * shop.items[top.code].cavities > room:
-                    continue
-                for claim in (claim for claim in claims if shop.items[claim.code].alloy == alloy):
-                    item = shop.items[claim.code]
-                    moulds = min(left[claim], int(room / (item.weight_kg * item.cavities)))
-                    left[claim] -= moulds
-                    pieces[item.item] += moulds * item.cavities
-                    room -= moulds * item.cavities * item.weight_kg
-                pours = tuple(Pour(*pour) for pour in (+pieces).items())
-                heats.append(Heat(shop.calendar.days[0], furnace.furnace, number * furnace.heat_minutes, alloy, pours))
-                before = alloy
-                break
-    return Plan(tuple(heats))
+@dataclass(frozen=True)
+class _Lot:
+    """Pieces in finishing, with what the planner does not know of them."""
 
-
-def _daily_heats(shop: Shop) -> list[tuple[t.Furnace, int]]:
-    """Each supply's largest furnace, and the heats that it has time for."""
-    largest = {f.supply: f for f in sorted(shop.book.furnaces, key=lambda furnace: furnace.capacity_kg)}
-    return [(f, int(shop.supplies[supply].minutes_per_day // f.heat_minutes)) for supply, f in largest.items()]
+    known: t.FinishingLot
+    good: int
+    ready: dt.date
 
 
 class Foundry:
-    """Takes the furnaces, alloys and castings of a book, and draws new orders from that book's own."""
+    """The true state of the shop. Each morning's book holds only what its planner could know."""
 
     def __init__(self, book: Book, market: Market) -> None:
         self._market = market
-        self._rng = random.Random(market.seed)
-        self._kinds: dict[str, Counter[str]] = defaultdict(Counter)
-        for line in book.orders:
-            self._kinds[line.order][line.item] += line.quantity
-        items = tuple(
-            t.Item(
-                item.item,
-                item.alloy,
-                item.weight_kg,
-                holding_cost=item.holding_cost,
-                finishing_days=round(market.finishing_days * self._rng.uniform(0.5, 1.5)),
-                cavities=item.cavities,
-                scrap_percent=market.scrap_percent,
-            )
-            for item in book.items
-        )
-        settings = replace(book.settings, objective=t.ROLLING, ship_early=False, count_moulds=False)
-        self.book = Book(settings, (), items, book.alloys, book.furnaces, book.supplies, changeovers=book.changeovers)
-        self._day_kg = market.load * sum(f.capacity_kg * count for f, count in _daily_heats(Shop(self.book)))
-        self._unsold_kg = 0.0
-        self._orders = 0
+        self._troubles = market.troubles
+        self._sales = Sales(book, market)
+        self.book = self._sales.empty_book
+        self._lots: list[_Lot] = []
         self._poured: Counter[str] = Counter()
+        self._cooling: Counter[str] = Counter()  # flasks that yesterday's pours still hold
+        self._told: dict[str, float | None] = {}
         self._plan: Plan | None = None
         self.outcome = Outcome()
 
     def run(self, planner: Planner, days: int) -> None:
         for _ in range(days):
-            self._take_orders()
+            self.book = self._sales.with_new_orders(self.book)
             self._work(planner)
 
     def work_off(self) -> None:
         """By the rule and without new orders, so that work which was put off is paid for."""
         self._plan = None
+        planned = {name: getattr(self.outcome, name) for name in _OF_THE_PLANNER}
         while self.book.orders:
             self._work(spreadsheet_rule)
+        self.outcome = replace(self.outcome, **planned)
 
-    def _take_orders(self) -> None:
-        shop, lines = Shop(self.book), list(self.book.orders)
-        self._unsold_kg += self._day_kg
-        while self._unsold_kg > 0:
-            pieces = self._rng.choice(list(self._kinds.values()))
-            kg = sum(shop.weight(code) * count for code, count in pieces.items())
-            lead = max(shop.items[code].finishing_days for code in pieces) + int(kg / self._day_kg)
-            due = shop.calendar.after(shop.calendar.days[0], lead + self._rng.randint(1, _NOTICE_DAYS))
-            self._unsold_kg -= kg
-            self._orders += 1
-            lines += [t.OrderLine(str(self._orders), code, count, due) for code, count in pieces.items()]
-        self.book = replace(self.book, orders=tuple(lines))
+    def _draw(self, *what: object) -> random.Random:
+        """The same fate under every planner."""
+        return random.Random("/".join(map(str, (self._market.seed, *what))))
 
     def _work(self, planner: Planner) -> None:
         shop = Shop(self.book)
-        today, plan = shop.calendar.days[0], planner(shop, self._plan)
-        heats = sorted((heat for heat in plan.heats if heat.date == today), key=lambda heat: heat.start_minute)
+        today = shop.calendar.days[0]
+        plan = planner(shop, self._plan)
+        moulds = Counter(shop.moulds_on_hand) + self._mould(shop, self._listed(shop, plan, planner))
+        heats = [heat for heat in plan.heats if heat.date == today and not self._breaks_down(heat)]
+        poured = pieces_poured(heats)
         moulded = pieces_poured(heat for heat in (self._plan or Plan()).heats if heat.date == today)
-        self.outcome.moulded_kg += sum(shop.weight(code) * count for code, count in moulded.items())
-        self.outcome.dropped_kg += sum(shop.weight(c) * count for c, count in (moulded - pieces_poured(heats)).items())
+        self.outcome.moulded_kg += _kg(shop, moulded.items())
+        self.outcome.dropped_kg += _kg(shop, (moulded - poured).items())
+        self._melt(shop, heats)
+        moulds.subtract({code: pieces // shop.items[code].cavities for code, pieces in poured.items()})
+        stock = Counter({item.item: item.stock for item in self.book.items})
+        for lot in self._lots:
+            if lot.ready <= today:
+                stock[lot.known.item] += lot.good
+        self._lots = [lot for lot in self._lots if lot.ready > today]
+        deliveries = sorted(shop.deliveries.values(), key=lambda each: each.due)
+        shipped = {each.order for each in deliveries if self._ship(shop, each, stock)}
+        self.outcome.holding += sum(count * shop.holding_cost(code) for code, count in stock.items())
+        self._plan = plan
+        self.book = self._next_book(shop, heats, stock, moulds, shipped)
+
+    def _listed(self, shop: Shop, plan: Plan, planner: Planner) -> Counter[str]:
+        """The moulds that are to be made today. The chances that are told of new orders are noted with them."""
+        if not self._troubles:
+            return Counter()
+        if planner is spreadsheet_rule:
+            self._told |= {order: None for order, _ in shop.deliveries if order not in self._told}
+            pieces = pieces_poured(plan.heats)
+            return Counter({code: n // shop.items[code].cavities for code, n in pieces.items()}) - Counter(
+                shop.moulds_on_hand
+            )
+        expected = forecast(shop, plan)
+        for (order, _), each in expected.deliveries.items():
+            self._told.setdefault(order, each.sureness.chance if each.sureness else 0.0)
+        return moulds_of_first_day(shop, expected.outlook)
+
+    def _mould(self, shop: Shop, listed: Counter[str]) -> Counter[str]:
+        """As much of the list as there are minutes, patterns and flasks for."""
+        minutes = sum(row.minutes_per_day for row in self.book.operations)
+        flasks = Counter({row.flask: row.count for row in self.book.flasks}) - self._cooling
+        for code, count in shop.moulds_on_hand.items():
+            flasks[shop.items[code].flask] -= count
+        made: Counter[str] = Counter()
+        for code, count in listed.items():
+            item = shop.items[code]
+            each = sum(shop.routings[code].values()) * item.cavities
+            made[code] = max(
+                0, int(min(count, minutes / each + 1e-6, flasks[item.flask], item.moulds_per_day or count))
+            )
+            minutes -= made[code] * each
+            flasks[item.flask] -= made[code]
+        self.outcome.listed_moulds += listed.total()
+        self.outcome.unmade_moulds += listed.total() - made.total()
+        return made
+
+    def _breaks_down(self, heat: Heat) -> bool:
+        return bool(self._troubles and self._draw(heat.furnace, heat.date).random() < self._troubles.lost_days)
+
+    def _melt(self, shop: Shop, heats: list[Heat]) -> None:
         evaluation = evaluate(shop, Plan(tuple(heats)))
         assert evaluation.valid, evaluation.violations
         self.outcome.melting += evaluation.cost.heats + evaluation.cost.changeover
-        lots = [*self.book.finishing, *(self._cast(shop, *pour) for pour in pieces_poured(heats).items())]
-        stock = Counter({item.item: item.stock for item in self.book.items})
-        for lot in lots:
-            stock[lot.item] += lot.quantity * (lot.ready_date <= today)
-        shipped = self._ship(shop, stock)
-        self.outcome.holding += sum(count * shop.holding_cost(code) for code, count in stock.items())
-        last_alloy = {heat.furnace: heat.alloy for heat in heats}
-        self._plan = plan
-        self.book = replace(
-            self.book,
-            settings=replace(self.book.settings, start_date=shop.calendar.after(today)),
-            orders=tuple(line for line in self.book.orders if line.order not in shipped),
-            items=tuple(replace(item, stock=stock[item.item]) for item in self.book.items),
-            furnaces=tuple(replace(f, last_alloy=last_alloy.get(f.furnace, f.last_alloy)) for f in self.book.furnaces),
-            finishing=tuple(lot for lot in lots if lot.quantity and lot.ready_date > today),
+        self.outcome.patterns += evaluation.cost.patterns if self._troubles else 0
+        self._cooling.clear()
+        for code, pieces in pieces_poured(heats).items():
+            item = shop.items[code]
+            self._cooling[item.flask] += item.cooling_days * pieces // item.cavities
+            self._cast(shop, item, pieces)
+
+    def _cast(self, shop: Shop, item: t.Item, pieces: int) -> None:
+        numbers = range(self._poured[item.item], self._poured[item.item] + pieces)
+        self._poured[item.item] += pieces
+        fates = [self._draw(item.item, number).uniform(0, 100) for number in numbers]
+        found_at_once = item.scrap_percent * (1 - self.book.settings.late_scrap_percent / 100)
+        delay = self._draw(item.item).choice(self._troubles.delays) if self._troubles else 0
+        planned, ready = (shop.calendar.after(shop.calendar.days[0], item.finishing_days + days) for days in (0, delay))
+        if kept := sum(fate >= found_at_once for fate in fates):
+            good = sum(fate >= item.scrap_percent for fate in fates)
+            self._lots.append(_Lot(t.FinishingLot(item.item, kept, planned), good, ready))
+
+    def _ship(self, shop: Shop, delivery: Delivery, stock: Counter[str]) -> bool:
+        outcome = self.outcome
+        if delivery.due > 0:
+            return False
+        if any(stock[line.item] < line.quantity for line in delivery.lines):
+            outcome.lateness += shop.late_factor(delivery.due, 0) * math.fsum(line.late_cost for line in delivery.lines)
+            return False
+        stock.subtract({line.item: line.quantity for line in delivery.lines})
+        outcome.shipped += 1
+        outcome.on_time += delivery.due == 0
+        outcome.worst_days = max(outcome.worst_days, -delivery.due)
+        if (chance := self._told.get(delivery.order)) is not None:
+            outcome.chances.append((chance, delivery.due == 0))
+        for line in delivery.lines if self._troubles else ():
+            spares = stock.pop(line.item) + sum(lot.known.quantity for lot in self._lots if lot.known.item == line.item)
+            outcome.remelted += spares * shop.piece_cost(line.item)
+        return True
+
+    def _next_book(
+        self, shop: Shop, heats: list[Heat], stock: Counter[str], moulds: Counter[str], shipped: set[str]
+    ) -> Book:
+        book = self.book
+        tomorrow = shop.calendar.after(shop.calendar.days[0])
+        orders = tuple(line for line in book.orders if line.order not in shipped)
+        codes = {line.item for line in orders} if self._troubles else set(shop.items)
+        self._lots = [lot for lot in self._lots if lot.known.item in codes]
+        last_alloy = {heat.furnace: heat.alloy for heat in sorted(heats, key=lambda heat: heat.start_minute)}
+        return replace(
+            book,
+            settings=replace(book.settings, start_date=tomorrow),
+            orders=orders,
+            items=tuple(replace(item, stock=stock[item.item]) for item in book.items if item.item in codes),
+            routings=tuple(step for step in book.routings if step.item in codes),
+            furnaces=tuple(replace(f, last_alloy=last_alloy.get(f.furnace, f.last_alloy)) for f in book.furnaces),
+            finishing=tuple(replace(lot.known, ready_date=max(lot.known.ready_date, tomorrow)) for lot in self._lots),
+            moulds_on_hand=tuple(t.MouldsOnHand(code, count) for code, count in (+moulds).items() if code in codes),
         )
 
-    def _cast(self, shop: Shop, code: str, pieces: int) -> t.FinishingLot:
-        """The nth piece of an item has the same fate under every planner."""
-        numbers = range(self._poured[code], self._poured[code] + pieces)
-        self._poured[code] += pieces
-        fates = (random.Random(f"{self._market.seed}/{code}/{number}").uniform(0, 100) for number in numbers)
-        ready: dt.date = shop.calendar.after(shop.calendar.days[0], shop.items[code].finishing_days)
-        return t.FinishingLot(code, sum(fate >= self._market.scrap_percent for fate in fates), ready)
 
-    def _ship(self, shop: Shop, stock: Counter[str]) -> set[str]:
-        shipped = set()
-        for delivery in sorted(shop.deliveries.values(), key=lambda each: each.due):
-            pieces = Counter({line.item: line.quantity for line in delivery.lines})
-            if delivery.due <= 0 and pieces <= +stock:
-                stock.subtract(pieces)
-                shipped.add(delivery.order)
-                self.outcome.shipped += 1
-                self.outcome.on_time += delivery.due == 0
-                self.outcome.worst_days = max(self.outcome.worst_days, -delivery.due)
-            else:
-                late_cost = math.fsum(line.late_cost for line in delivery.lines)
-                self.outcome.lateness += shop.late_factor(delivery.due, 0) * late_cost
-        return shipped
+def _kg(shop: Shop, pieces: Iterable[tuple[str, int]]) -> float:
+    return sum(shop.weight(code) * count for code, count in pieces if code in shop.items)
 
 
 def month(book: Book, market: Market, planner: Planner, days: int = 20) -> Outcome:

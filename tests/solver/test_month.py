@@ -1,6 +1,10 @@
 """A short month, on plans whose effort is counted."""
 
-from benchmarks.simulation import Market, month, spreadsheet_rule
+from dataclasses import replace
+
+from benchmarks.market import Market, Troubles
+from benchmarks.rule import spreadsheet_rule
+from benchmarks.simulation import month
 from foundryplanner.sample import sample_book
 from foundryplanner.solver.search.preview import preview
 from tests.books import MONDAY
@@ -9,6 +13,16 @@ from tests.solver.helpers import run_here
 
 def anneal(shop, previous):
     return run_here(preview, shop, seconds=600, worker=0, previous=previous)[0].plan
+
+
+def test_six_rough_days_cost_less_than_under_the_rule_and_their_moulding_lists_can_be_carried_out():
+    book = sample_book(MONDAY)
+    book = replace(book, furnaces=book.furnaces[1:], shifts=())
+    market = Market(finishing_days=4, load=0.7, seed=11, troubles=Troubles())
+    rule, planned = (month(book, market, planner, days=6) for planner in (spreadsheet_rule, anneal))
+    assert planned.cost < rule.cost
+    assert planned.on_time > rule.on_time
+    assert planned.unmade_moulds <= 0.005 * planned.listed_moulds > 1
 
 
 def test_ten_days_cost_less_than_under_the_rule_with_orders_on_time_and_tomorrow_kept():
