@@ -96,6 +96,7 @@ def sample_book(today: dt.date | None = None) -> Book:
             cavities=int(row["cavities"]),
             scrap_percent=float(row["scrap_percent"]),
             moulding_days=1,
+            moulds_per_day=float(row["moulds_per_day"]) if row["moulds_per_day"] else None,
             flask=row["flask"],
             cooling_days=int(row["cooling_days"]),
             gates_share_percent=_GATES_PERCENT,
@@ -103,7 +104,14 @@ def sample_book(today: dt.date | None = None) -> Book:
         for row in _rows("items.csv")
     )
     settings = Settings(
-        start, horizon_days=5, ship_early=True, objective=ROLLING, foundry_name="Riverbend Steel Castings"
+        start,
+        horizon_days=5,
+        ship_early=True,
+        objective=ROLLING,
+        foundry_name="Riverbend Steel Castings",
+        late_scrap_percent=75.0,
+        finishing_spread_days=1.0,
+        pattern_cost=20.0,
     )
     finishing = tuple(
         FinishingLot(row["item"], int(row["quantity"]), calendar.after(start, int(row["ready_day"])))
