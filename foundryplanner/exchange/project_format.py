@@ -101,13 +101,13 @@ def decode(data: bytes) -> Project:
         if header.version > VERSION:
             raise NewerFormatError(header.version)
         project = _project(msgspec.json.decode(data, type=_File).project)
-        return _from_version_1(project) if header.version == 1 else project
+        return _without_old_bounds(project) if header.version < 3 else project
     except (msgspec.DecodeError, ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
         raise DamagedError(str(error)) from error
 
 
-def _from_version_1(project: Project) -> Project:
-    """Its bounds were proved under the horizon objective, and say nothing about a book that is now rolling."""
+def _without_old_bounds(project: Project) -> Project:
+    """Those of a rolling book were proved for an earlier cost, and say nothing about today's."""
 
     def kept(plan: Plan | None, book: Book) -> Plan | None:
         return replace(plan, lower_bound=None) if plan and is_rolling(book) else plan
@@ -117,7 +117,7 @@ def _from_version_1(project: Project) -> Project:
         project,
         plan=kept(project.plan, project.book),
         scenarios=tuple(scenarios),
-        before_close=project.before_close and _from_version_1(project.before_close),
+        before_close=project.before_close and _without_old_bounds(project.before_close),
     )
 
 
