@@ -6,6 +6,7 @@ import pytest
 
 from foundryplanner.model import tables as t
 from foundryplanner.model.cost import backlog
+from foundryplanner.model.cost.chances import chance_of_delay
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Assembly, Plan
 from foundryplanner.model.rules.shop import Shop
@@ -36,6 +37,31 @@ def cost(monkeypatch):
         return evaluate(Shop(book), Plan(heats, assemblies)).cost
 
     return priced
+
+
+def test_the_example_in_the_manual():
+    book = small_book(
+        objective=t.ROLLING,
+        pattern_cost=20,
+        items=[t.Item("V", "GG25", 40.0, finishing_days=5)],
+        orders=[t.OrderLine("1", "V", 10, day(7))],
+        furnaces=[t.Furnace("F1", 1000.0, 60.0, "S1", heat_cost=100)],
+    )
+    plans = [{0: 10}, {1: 10}, {0: 6, 1: 4}]
+    heats = [tuple(heat(when, 0, "GG25", V=pieces) for when, pieces in plan.items()) for plan in plans]
+    costs = [evaluate(Shop(book), Plan(each)).cost for each in heats]
+    assert [(c.heats, c.patterns, round(c.carry), round(c.total)) for c in costs] == [
+        (100, 20, 0, 120),
+        (100, 20, 1048, 1168),
+        (200, 40, 818, 1058),
+    ]
+
+
+def test_the_spread_of_finishing_is_charged_before_the_pour_by_day(cost):
+    later = [replace(line, due_date=day(9)) for line in ORDER]  # to be poured by Wednesday
+    assert cost(orders=later).carry == 0
+    days_late = sum(chance_of_delay(days, 1) * weight for days, weight in enumerate([1, 2, 2, 2, 2]))
+    assert cost(orders=later, finishing_spread_days=1).carry == pytest.approx(100 * days_late, rel=0.02)
 
 
 def test_what_is_not_poured_pays_the_whole_orders_late_cost_each_evening(cost):

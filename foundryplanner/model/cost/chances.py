@@ -40,10 +40,13 @@ def chance_of_shortage(pieces: int, needed: int, scrap: float) -> float:
 def chance_of_delay(days: float, spread: float) -> float:
     """That a lot leaves finishing more than so many whole days after its date.
 
-    Lots are late by more than they are ever early, so this is a Gumbel distribution with that standard deviation.
+    Lots are late by more than they are ever early. So the delays are those of a Gumbel distribution with that
+    standard deviation, and a lot is early half as often as it is late.
     """
     if spread <= 0:
         return float(days < 0)
+    if days < 0:
+        return 1 - chance_of_delay(-days - 1, spread) / 2
     scale = spread * math.sqrt(6) / math.pi
-    distance = max(-30.0, (days + 0.5) / scale + _EULER)
+    distance = (days + 0.5) / scale + _EULER
     return -math.expm1(-math.exp(-distance))

@@ -1,6 +1,6 @@
 """The spares that pay: a spare is weighed against the wait of the whole order for a second trip through finishing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from foundryplanner.model.cost.chances import chance_of_shortage, knock_out_scrap, late_scrap
 from foundryplanner.model.rules.shop import Shop
@@ -8,6 +8,7 @@ from foundryplanner.model.rules.shop import Shop
 _MARGIN_DAYS = 4  # by which a line is usually poured before its pour-by day
 _LATE_ORDER = 1.0  # late days of a full heat: for being late at all, since a customer counts orders and not kg
 _LONE_SPARES = 10  # times the pattern cost, for pouring spares when the rest of the line has been poured
+_POURED_FIRST = 0.7  # the share of a long run that is in finishing before its last day
 _SECOND_TRIP_DAYS = 2  # from finding the scrap until the moulders can start again
 
 
@@ -52,7 +53,8 @@ def spares_that_pay(shop: Shop, line: Exposure) -> Spares:
     cost = 0.0 if line.moulds else _LONE_SPARES * shop.pattern_cost(line.item)
     best = Spares(risk=unprotected)
     short = unprotected
-    for moulds in range(1, shop.most_pieces(line.item) // item.cavities - line.moulds + 1):
+    allowed = shop.most_pieces(line.item) // item.cavities - line.moulds
+    for moulds in range(1, allowed + 1):
         if line.settled or loss * unprotected - cost <= best.saving:
             break
         left_over = item.cavities * (1 - item.scrap_percent / 100) * (1 - short)
@@ -60,7 +62,9 @@ def spares_that_pay(shop: Shop, line: Exposure) -> Spares:
         short = shortage(moulds)
         if (saving := loss * (unprotected - short) - cost) > best.saving:
             best = Spares(moulds, unprotected - short, saving, short)
-    return best
+    # The ceiling on spares counts a lot in finishing as all good, so a long run loses spares once part of it is poured.
+    lost = round(_POURED_FIRST * line.moulds * scrap)
+    return replace(best, risk=shortage(min(best.moulds, allowed - lost)))
 
 
 def second_trip_periods(shop: Shop, item: str) -> int:

@@ -23,12 +23,13 @@ from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.planning.dates.outlook import Outlook
 
 SAFE = 0.9  # the chance of a date that is offered as safe
-AT_RISK_BELOW = 0.8
+AT_RISK_BELOW = 0.75
 
-# What the book does not say. A pour that is `wait` days off, in a shop that is `load` full until then, slips by
-# LATER_WORK × load × wait days on average, with a standard deviation of REPLANNING × load × √wait.
-LATER_WORK = 0.15
-REPLANNING = 0.6
+# What the book does not say, fitted on simulated rough months. A pour that is two or more days off may be planned
+# again. In a shop that is `load` full it then loses LATER_WORK × load of its slack on average, to more urgent work,
+# with a standard deviation of REPLANNING × load × the root of the further days that it has to wait.
+LATER_WORK = 0.6
+REPLANNING = 0.9
 FULLEST = 1.2  # the most that the load counts for
 LOST_HEAT = 0.03  # the chance that a furnace loses a day without warning
 REMAKING_DAYS = 1  # from finding scrap until the moulders can start again
@@ -180,7 +181,9 @@ class Chances:
         furnace_days = {(batch.heat.furnace, batch.heat.date) for batch in critical if batch.heat}
         lost = (1 - (1 - LOST_HEAT) ** len(furnace_days)) / days
         slips: dict[int, float] = defaultdict(float)
-        for slip, chance in _rounded(LATER_WORK * load * wait, REPLANNING * load * math.sqrt(wait / days)):
+        open_for = max(0.0, wait - 1 / days)
+        given_up = LATER_WORK * load * (pour_by - wait) if open_for else 0.0
+        for slip, chance in _rounded(given_up, REPLANNING * load * math.sqrt(open_for / days)):
             slips[slip] += chance * (1 - lost)
             slips[slip + 1] += chance * lost
         return slips
