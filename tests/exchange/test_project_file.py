@@ -122,8 +122,18 @@ def test_a_version_1_book_with_finishing_days_keeps_its_plans_and_loses_their_bo
     assert shop.rolling and evaluate(shop, project.plan).valid
 
 
-@pytest.mark.parametrize("name", ["version-1.fplan", "version-1-finishing.fplan"])
-def test_the_last_close_of_version_1_can_be_undone_and_made_again(name):
+def test_a_rolling_book_of_version_2_opens_whole_but_for_its_bounds():
+    stored = json.loads((HERE / "version-2.fplan").read_bytes())["project"]
+    for part in (stored, stored["before_close"]):
+        assert part["plan"]["lower_bound"] > 0
+        part["plan"]["lower_bound"] = None
+    project = load_project(HERE / "version-2.fplan").project
+    assert holds(json.loads(encode(project))["project"], stored)
+    assert evaluate(checked_shop(project.book), project.plan).valid
+
+
+@pytest.mark.parametrize("name", ["version-1.fplan", "version-1-finishing.fplan", "version-2.fplan"])
+def test_the_last_close_of_a_released_file_can_be_undone_and_made_again(name):
     project = load_project(HERE / name).project
     reopened = reopen_day(decode(encode(project)))
     assert reopened.history == project.history[:-1] and reopened.book.settings.start_date == project.history[-1].date
