@@ -27,6 +27,8 @@ class Claims:
                 self.made[claim] = self.met[claim] = self.met[queues[claim.code][-1]]
         for code, queue in queues.items():
             self._serve_in_order(stock, code, queue)
+            for claim in queue if code in stock.items else ():
+                self._hold_to_its_days(stock, claim)
         for _, rows in groupby(range(len(backlog.claims)), key=lambda row: backlog.claims[row].group):
             self._charge_peak(list(rows))
         program.constant -= backlog.first_days
@@ -57,6 +59,30 @@ class Claims:
             program.equal([*free, *((self.made[claim][evening], -1) for claim in queue)], -locked)
             for claim, following in pairwise(queue):
                 program.at_most([(self.made[following][evening], 1), (self.met[claim][evening], -following.size)], 0)
+
+    def _hold_to_its_days(self, stock: Stock, claim: Claim) -> None:
+        """Rows that every plan keeps, and that a relaxation would evade by parts of a day or of a claim.
+
+        A claim gains moulds only on a day on which its item is poured, and is not met before its moulds can exist.
+        """
+        program = self._program
+        made = self.made[claim]
+        is_priced = True  # so far each day has a variable for its pattern
+        completing: Sum = []  # the days so far on which it could be completed
+        for evening in self._evenings:
+            most = min(claim.size, max(0, stock.most_poured(claim.code, evening) - claim.end + claim.size))
+            program.upper[made[evening]] = most
+            if most < claim.size:
+                program.upper[self.met[claim][evening]] = 0
+            pattern = stock.patterns.get((claim.code, evening))
+            is_priced = is_priced and pattern is not None
+            if pattern is None or not is_priced:
+                continue
+            earlier = [(made[evening - 1], -1.0)] if evening else []
+            program.at_most([(made[evening], 1), *earlier, (pattern, -most)], 0)
+            if most == claim.size > 1:
+                completing.append((pattern, -1))
+                program.at_most([(self.met[claim][evening], 1), *completing], 0)
 
     def _charge_peak(self, rows: list[int]) -> None:
         """A group pays the most that any of its claims would."""

@@ -37,6 +37,7 @@ class Stock:
         self._task = task
         self._shop = task.shop
         self._pooled = pooled
+        self.items = task.shop.items
         self.patterns: dict[tuple[str, int], int] = {}  # by item and period: whether it is poured, where that costs
         self.pools = self._pools()
         self.pool_of = {code: pool for pool in self.pools for code in pool.units}
@@ -86,13 +87,31 @@ class Stock:
         locked = self._task.locked_moulds.get(code, Counter())
         return [(each, 1.0) for each in made[first : last + 1]], sum(n for t, n in locked.items() if first <= t <= last)
 
+    def most_poured(self, item: str, period: int) -> int:
+        """The moulds that could be poured by then if the item had the shop to itself, the locked ones included."""
+        task = self._task
+        if period < 0:
+            return 0
+        free = task.moulds_allowed[item][period] if item in task.moulds_allowed else task.moulds.get(item, 0)
+        return free + task.locked_pieces(item, period) // self._shop.items[item].cavities
+
+    def _most_shipped(self, lot: Lot, period: int) -> int:
+        """Whole units. Without this, a relaxation ships nearly all of a delivery that lacks one piece."""
+        shop = self._shop
+        most = lot.units
+        for code in (code for code in lot.contents if code in shop.items):
+            on_hand = sum(pieces for ready, pieces in shop.on_hand.get(code, {}).items() if ready <= period)
+            poured = self.most_poured(code, period - shop.finishing_periods(code)) * shop.items[code].cavities
+            most = min(most, (on_hand + shop.good_pieces(code, poured)) // lot.contents[code])
+        return most
+
     def _ship(self, lot: Lot) -> dict[int, int]:
         program = self._program
         program.constant += lot.saving[0] * lot.units
         # The pieces of a partial line are whole once the pours are, so they need no branching of their own.
         whole = lot.units == 1 or any(code in self._shop.products for code in lot.contents)
         ships = {
-            t: program.variable(lot.saving[t + 1] - lot.saving[t], lot.units, whole)
+            t: program.variable(lot.saving[t + 1] - lot.saving[t], self._most_shipped(lot, t), whole)
             for t in range(lot.first, self._shop.horizon)
         }
         for earlier, later in pairwise(ships.values()):
