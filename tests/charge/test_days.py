@@ -196,6 +196,13 @@ def test_the_purchase_list_covers_the_order_book_and_says_when_to_order():
     assert found.heats == charges(replace(project, book=shop.book)).heats
 
 
+def test_nothing_is_bought_now_for_an_order_that_no_plan_will_pour_for_months():
+    project = charged_project()
+    shop = Shop(replace(project.book, orders=(*project.book.orders, OrderLine("9", "RING", 20, day(140)))))
+    found = heats.charges_of(shop, evaluate(shop, project.plan).heats, forecast(shop, project.plan).outlook)
+    assert day(110) < next(each.runs_out for each in found.needs if each.material == "FeCr") < day(135)
+
+
 def test_a_material_that_cannot_arrive_in_time_is_named():
     project = charged_project()
     found = charges(replace(project, book=with_material(project.book, "FeCr", stock_kg=20.0, lead_days=5)))

@@ -171,3 +171,26 @@ def test_every_heat_has_a_charge_although_the_weeks_programme_fails(monkeypatch)
     monkeypatch.setattr(recipes.Recipes, "_accept", lambda *_arguments: False)
     found = charges(shop(steel=300.0), heat("steel"), heat("grey", on=1))
     assert [0.18 < melted(found[0])["C"] < 0.26, 3 < melted(found[1])["C"] < 3.4] == [True, True]
+
+
+@pytest.mark.parametrize("gunmetal", [Material("LG2", 2.0), Material("LG2", 2.0, 90.0, returns_of="bronze")])
+def test_an_iron_gets_its_copper_from_gunmetal_only_as_a_last_resort_and_with_a_warning(gunmetal):
+    book = shop(coppery=0.0)
+    contents = [Composition("LG2", *each) for each in {"Cu": 88, "Sn": 4, "Zn": 4, "Pb": 4}.items()]
+    book = replace(
+        with_material(book, "coppery", alloys=("grey",)),
+        compositions=(*book.compositions, *contents),
+        specifications=(*book.specifications, Specification("ductile", "Cu", 0.5, 0.8)),
+    )
+    book = replace(book, materials=(*book.materials, gunmetal))
+    assert "LG2 brings elements" in charges(book, heat("ductile"))[0].notes[0]
+    materials = (*book.materials, Material("copper", 9.0))
+    book = replace(book, materials=materials, compositions=(*book.compositions, Composition("copper", "Cu", 99.9)))
+    (charge,) = charges(book, heat("ductile"))
+    assert "LG2" not in weights(charge) and not charge.notes
+
+
+@pytest.mark.parametrize("alloy", GRADES)
+def test_even_a_very_small_heat_has_no_crumb_of_a_bulk_material(alloy):
+    small, _full = charges(shop(**{"steel returns": 300.0}), heat(alloy, 7.0), heat(alloy))
+    assert all(kg >= 5 for name, kg in weights(small).items() if name in BULK) and not small.notes

@@ -10,9 +10,10 @@ from foundryplanner.model.book.chemistry import Content, Portion
 from foundryplanner.model.tables import Composition, Furnace, Material, Specification
 from foundryplanner.planning.charge import blend, recipes, week
 from foundryplanner.planning.charge.balance import ChargeError, Melt, checked
+from foundryplanner.planning.charge.blend import backend
 from foundryplanner.planning.charge.cheapest import answer, cheapest, corrected
 from foundryplanner.planning.charge.heats import holds_kg
-from foundryplanner.planning.charge.process import SolverProcess
+from foundryplanner.planning.charge.process import SolverProcess, apart
 from foundryplanner.planning.charge.week import Booked, Week
 from tests.books import day, small_book
 from tests.charge.books import TABLES, assert_sound, random_tables, weights, with_material
@@ -156,6 +157,17 @@ def test_a_full_heat_has_room_to_trim_and_is_told_what_the_stock_lacks():
 def test_the_mass_balance_refuses_a_wrong_charge(steel, chrome, name):
     with pytest.raises(ChargeError, match=f"on {name}"):
         checked(BOOK, Melt("CF8M", 100), [Portion("steel", steel), Portion("FeCr", chrome)], {"FeCr": 30})
+
+
+def aborting_in_highs():
+    if backend() == "highs":
+        os._exit(1)
+    return together(BOOK, [Booked(day(0), Melt("CF8M", 100.0))])
+
+
+def test_the_other_solver_takes_over_from_one_that_aborts():
+    (charge,) = apart(aborting_in_highs)
+    assert_sound(BOOK, "CF8M", 100, weights(charge), spare=0.01)
 
 
 def test_a_solver_that_prints_or_ends_harms_nothing(capfd):

@@ -113,7 +113,15 @@ def test_what_is_not_analysed_is_not_taken_as_zero(tmp_path):
     assert "no analysis of bought" in answer(book, Melt("GG", 100), False)
     assert "no analysis of bought" in validate(book, need_plant=False)[0].message
     book = read(tmp_path, Materials=YARD, Specifications=[[*GRADE[0], "Lead"], [*GRADE[1], 0.002]])
-    assert "No material lists Pb" in answer(book, Melt("GG", 100), False)
+    assert "No material lists Pb" in answer(book, Melt("GG", 100), False).notes[0]
+
+
+@pytest.mark.parametrize(("name", "others"), [("Pure iron", YARD[1:]), ("Ferro", YARD[1:]), ("bought", YARD[2:])])
+@pytest.mark.parametrize("rounded", [False, True])
+def test_what_may_well_be_the_pure_base_metal_is_charged_with_a_warning(tmp_path, name, others, rounded):
+    book = read(tmp_path, Materials=[YARD[0], *others, [name, 0.1]], Specifications=GRADE)
+    charge = answer(book, Melt("GG", 100), rounded)
+    assert weights(charge)[name] > 20 and f"{name}, which is taken as pure Fe" in charge.notes[0]
 
 
 @pytest.mark.parametrize("table", ["Materials", "Compositions", "Specifications", "Alloys"])

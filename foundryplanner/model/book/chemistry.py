@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from foundryplanner.i18n import _, language, number
@@ -87,15 +88,13 @@ class ElementHeader(NamedTuple):
 
 def specification(book: Book, alloy: str) -> list[Specification]:
     """The alloy's rows, with each element as its symbol and each recovery in percent."""
-    return [
-        replace(
-            row,
-            element=limited_symbol(row.element, row.min_percent, row.max_percent),
-            recovery_percent=in_percent(row.recovery_percent),
-        )
-        for row in book.specifications
-        if row.alloy == alloy
-    ]
+    return [_as_meant(row) for row in book.specifications if row.alloy == alloy]
+
+
+@lru_cache(maxsize=4096)
+def _as_meant(row: Specification) -> Specification:
+    element = limited_symbol(row.element, row.min_percent, row.max_percent)
+    return replace(row, element=element, recovery_percent=in_percent(row.recovery_percent))
 
 
 def analyses(book: Book) -> dict[str, dict[str, float]]:

@@ -37,8 +37,8 @@ def charge_warnings(book: Book) -> Iterator[Problem]:
 
 
 def no_analysis(materials: Iterable[str]) -> str:
-    """Why these materials are not charged."""
-    text = _("There is no analysis of {materials}, so no charge can use it. Type one under Compositions.")
+    """Why no charge should rest on these materials."""
+    text = _("There is no analysis of {materials}. Type one under Compositions, such as “bal” under Fe for pure iron.")
     return text.format(materials=", ".join(materials))
 
 

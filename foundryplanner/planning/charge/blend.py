@@ -16,6 +16,7 @@ from foundryplanner.solver.backends.program import Relaxation, highs_loads
 
 TRACE = 1e-9  # kg; less is the solver's noise
 _ROOM_TO_ROUND = 0.005  # of each limit
+_highs_has_failed = False
 
 
 class Bound(enum.Enum):
@@ -74,6 +75,7 @@ class Yard:
         for row in (row for own in self.specifications.values() for row in own if row.min_percent):
             self.most_wanted[row.element] = max(row.min_percent, self.most_wanted.get(row.element, 0.0))
         self._gives: dict[tuple[str, str], Vector] = {}
+        self._spans: dict[tuple[str, str], tuple[float, float]] = {}
 
     def gives(self, alloy: str, element: str) -> Vector:
         """The element's percentage in the liquid metal from each material, less what this alloy's bath loses."""
@@ -120,9 +122,9 @@ class Yard:
         rules = []
         for window in windows:
             gives = self.gives(melt.alloy, window.element)
-            percents = gives.tolist()
-            lowest = min(percents, default=0.0)
-            highest = max(percents, default=0.0)
+            if (key := (melt.alloy, window.element)) not in self._spans:
+                self._spans[key] = (min(gives.tolist(), default=0.0), max(gives.tolist(), default=0.0))
+            lowest, highest = self._spans[key]
             has = reading.get(window.element, 0.0)
             for bound, sign, limit in ((Bound.MINIMUM, 1, window.least), (Bound.MAXIMUM, -1, window.most)):
                 least = sign * held * (limit - has)
@@ -160,7 +162,13 @@ def sparse(table: Vector, least: Vector, first: int = 0) -> Rows:
 
 def backend() -> Backend:
     """The solver that the charges use."""
-    return "highs" if highs_loads() else "cbc"
+    return "highs" if highs_loads() and not _highs_has_failed else "cbc"
+
+
+def give_up_highs() -> None:
+    """For the rest of this process, the charges use the other solver."""
+    global _highs_has_failed
+    _highs_has_failed = True
 
 
 def linear(cost: Vector, rows: Rows, most: Vector) -> Relaxation:

@@ -7,12 +7,12 @@ import numpy as np
 
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
-from foundryplanner.model.book.chemistry import portions_text, unanalysed, unlisted
-from foundryplanner.model.rules.charge_checks import no_analysis, not_listed
+from foundryplanner.model.book.chemistry import portions_text
+from foundryplanner.model.rules.charge_checks import no_analysis
 from foundryplanner.planning.charge.balance import Charge, Melt, balanced, checked, percentages
 from foundryplanner.planning.charge.blend import TRACE, Rule, Window, Yard, hold, keeping
 from foundryplanner.planning.charge.conflicts import explain
-from foundryplanner.planning.charge.fitting import weighed, with_margin_notes, with_notes
+from foundryplanner.planning.charge.fitting import weighed, with_doubts, with_margin_notes, with_notes
 from foundryplanner.planning.charge.grades import RESIDUAL, Grade, grade_of, outside, within_reach
 from foundryplanner.planning.charge.stock import lacking_text, stock_of
 from foundryplanner.planning.charge.weighing import Weighing
@@ -46,16 +46,25 @@ def cheapest(book: Book, melt: Melt, rounded: bool = False) -> Charge | str:
     if (kg := keeping(rules, yard.price, np.minimum(grade.allowed, stock))) is None:
         return explain(yard, melt, grade, stock)
     if rounded and (charge := _weighable(yard, melt, grade, stock, kg)):
-        return charge
+        return with_doubts(charge, yard, melt.alloy, grade)
+    if unknown := _needless_unknowns(yard, rules, grade, stock, kg):
+        return no_analysis(unknown)
     stated = {row.element for row in yard.specifications[melt.alloy]}
     residuals = [Window(each.element, most=RESIDUAL) for each in grade.limits if each.element not in stated]
-    return with_margin_notes(checked(book, melt, yard.portions(kg), stock_of(book)), residuals)
+    charge = with_margin_notes(checked(book, melt, yard.portions(kg), stock_of(book)), residuals)
+    return with_doubts(charge, yard, melt.alloy, replace(grade, sensible=grade.allowed))
+
+
+def _needless_unknowns(yard: Yard, rules: list[Rule], grade: Grade, stock: Vector, kg: Vector) -> list[str]:
+    """The materials without an analysis that are in these kg only because they pass for pure metal."""
+    doubtful = np.array([not own for own in yard.analyses]) & (grade.sensible < grade.allowed)
+    most = np.minimum(np.where(doubtful, grade.sensible, grade.allowed), stock)
+    used = yard.portions(kg - most)
+    return [each.material for each in used] if used and keeping(rules, yard.price, most) is not None else []
 
 
 def answer(book: Book, melt: Melt, rounded: bool) -> Charge | str:
     """For the command, which gives a charge only if it can go into the furnace just as it is printed."""
-    if doubt := _doubt(book, melt):
-        return doubt
     if melt.bath is None or isinstance(cheapest(book, replace(melt, capacity_kg=None)), str):
         return cheapest(book, melt, rounded)
     found = corrected(book, melt, rounded)
@@ -66,23 +75,6 @@ def answer(book: Book, melt: Melt, rounded: bool) -> Charge | str:
     text = _("The additions exceed the furnace's capacity of {limit} kg: tap off {kg} kg, and then add {materials}.")
     materials = portions_text(found.additions.portions)
     return text.format(limit=number(melt.capacity_kg or 0), kg=number(found.tap_off_kg), materials=materials)
-
-
-def _doubt(book: Book, melt: Melt) -> str:
-    """Why the cheapest charge would rest on an analysis that nobody has given, or nothing if it would not."""
-    yard = Yard(book)
-    if not book.materials or melt.alloy not in yard.specifications:
-        return ""
-    if unknown := unanalysed(book):
-        grade = grade_of(yard, melt)
-        usable = [row.material in unknown and melt.alloy in (row.alloys or (melt.alloy,)) for row in book.materials]
-        most = np.minimum(np.where(usable, math.inf, grade.allowed), yard.vector(stock_of(book)))
-        kg = keeping(yard.rules(melt, grade.limits), yard.price, most)
-        if kg is not None and (used := [each.material for each in yard.portions(kg) if each.material in unknown]):
-            return no_analysis(used)
-    capped = {row.element for row in yard.specifications[melt.alloy] if not row.min_percent}
-    elements = [each for each in unlisted(book, melt.alloy) if each in capped and melt.bath is None]
-    return not_listed(elements) if elements else ""
 
 
 def corrected(book: Book, melt: Melt, rounded: bool = True) -> Correction | str:

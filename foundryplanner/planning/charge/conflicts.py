@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from foundryplanner.i18n import _
-from foundryplanner.model.book.chemistry import figure_text, unanalysed
-from foundryplanner.model.rules.charge_checks import no_analysis
+from foundryplanner.model.book.chemistry import figure_text
 from foundryplanner.planning.charge.balance import Melt
 from foundryplanner.planning.charge.blend import Bound, Rule, Yard, keeping
 from foundryplanner.planning.charge.grades import Grade
@@ -20,12 +19,9 @@ _MOST_REMEDIES = 5  # for one conflict
 
 def explain(yard: Yard, melt: Melt, grade: Grade, stock: Vector | None = None) -> str:
     """For a melt that no charge gives, however large the furnace. Each conflict has its lines."""
-    unknown = unanalysed(yard.book)
-    barred = [rule for rule in yard.bound_rules(Bound.BARRED, grade.allowed) if rule.name not in unknown]
+    barred = yard.bound_rules(Bound.BARRED, grade.allowed)
     stock_rules = [] if stock is None else yard.bound_rules(Bound.STOCK, stock)
     rules = yard.rules(replace(melt, capacity_kg=None), grade.limits) + barred + stock_rules
-    if unknown and keeping(rules, yard.price) is not None:
-        return no_analysis(unknown)
     nothing = np.zeros(len(yard.names))
     conflicts: list[list[Rule]] = []
     rest = sorted(rules, key=lambda rule: rule.bound.value)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from foundryplanner.i18n import _, number
-from foundryplanner.model.book.chemistry import content_text
+from foundryplanner.model.book.chemistry import content_text, unanalysed
+from foundryplanner.model.book.elements import CE
+from foundryplanner.model.rules.charge_checks import not_listed
 from foundryplanner.planning.charge.balance import SPARE, Charge, Heel, Melt, checked, mixed, percentages
 from foundryplanner.planning.charge.blend import (
     TRACE,
@@ -23,6 +25,7 @@ from foundryplanner.planning.charge.blend import (
 )
 from foundryplanner.planning.charge.grades import Grade, attainable, outside, within_reach
 from foundryplanner.planning.charge.recipes import Brief
+from foundryplanner.planning.charge.stock import added_up
 from foundryplanner.planning.charge.weighing import Weighing
 from foundryplanner.solver.backends.matrix import Vector
 
@@ -86,6 +89,23 @@ def with_margin_notes(charge: Charge, ideal: Sequence[Window]) -> Charge:
     missed = outside(ideal, percent)
     text = _("These materials cannot give the usual margin or aim for {contents}. Check the bath before tapping.")
     return with_notes(charge, text.format(contents=_named(missed, percent)) if missed else "")
+
+
+def with_doubts(charge: Charge, yard: Yard, alloy: str, ideal: Grade) -> Charge:
+    """Names the figures that nobody has given, and the materials that are taken only as a last resort."""
+    kg = yard.vector(added_up(charge.portions), 0.0)
+    unknown = [name for name in unanalysed(yard.book) if kg[yard.names.index(name)]]
+    unfit = [name for name in np.array(yard.names)[kg > ideal.sensible + TRACE] if name not in unknown]
+    limited = (row.element for row in yard.specifications.get(alloy, ()))
+    unchecked = [each for each in limited if each not in (CE, *yard.elements)]
+    pure = _("There is no analysis of {materials}, which is taken as pure {element}. Check the bath before tapping.")
+    alien = _("Nothing else makes the grade, but {materials} brings elements that this alloy does not ask for.")
+    return with_notes(
+        charge,
+        pure.format(materials=", ".join(unknown), element=ideal.base) if unknown else "",
+        alien.format(materials=", ".join(unfit)) if unfit else "",
+        not_listed(unchecked) if unchecked else "",
+    )
 
 
 def _named(windows: Sequence[Window], percent: dict[str, float]) -> str:

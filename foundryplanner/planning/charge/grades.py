@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from foundryplanner.model.book.chemistry import unanalysed
-from foundryplanner.model.book.elements import CE
-from foundryplanner.model.tables import Specification
+from foundryplanner.model.book.elements import CE, symbol
+from foundryplanner.model.tables import Material, Specification
 from foundryplanner.planning.charge.balance import Melt
 from foundryplanner.planning.charge.blend import (
     Bound,
@@ -22,6 +21,7 @@ from foundryplanner.planning.charge.blend import (
     sparse,
 )
 from foundryplanner.solver.backends.matrix import Mask, Vector
+from foundryplanner.words import folded
 
 RESIDUAL = 0.5 - 1e-6  # percent; an element that the alloy does not name stays under 0.5
 _TENTH = 0.1001  # of the range, or of a lone maximum: the least margin
@@ -31,7 +31,9 @@ _AIM_TOLERANCE = 0.025  # of the range, to either side of a planner's aim
 _IN_ALL_IRON = ("C", "Si", "Mn", "P", "S", "Fe")  # so these are no tramp elements
 _NODULARISERS = ("Mg", "Ce", "La")
 _TRACE_ADDITIONS = (*_NODULARISERS, "B", "Bi", "Ca", "N", "Na", "Sb", "Sr", "Te", "Ti", "Zr")
+_LOW_MELTING = ("Pb", "Zn", "Sn", "Bi", "Sb", "As", "Cd")  # hundredths of a percent spoil an iron or a steel
 _TREATMENT = 20  # times the most of an element that any alloy wants
+_PURE = ("pure", "puro", "armco", "electrolytic", "eletrolitico", "primary", "primario", "ingot", "lingote", "de")
 _CLEAN = 3.0  # times the strictest maximum of an element is the most that a wash holds
 _FERROALLOY = 42.0  # percent of one element, other than the base metal
 
@@ -46,7 +48,7 @@ class Grade:
     safe: tuple[Window, ...]  # far enough inside for the analyses to be off, wherever the planner aims
     aims: tuple[Window, ...]  # the safe windows, but the planner's aim where there is one
     allowed: Vector  # the most kg of each material: none, or any
-    sensible: Vector  # the same, without what is rich in an element that the alloy does not want
+    sensible: Vector  # the same, without what a melter would take only as a last resort
     bulk: Mask  # scrap, returns and ingot, as against additions
 
 
@@ -67,8 +69,14 @@ def grade_of(yard: Yard, melt: Melt, base: str = "") -> Grade:
     aimed = {row.element: _at_aim(row, yard) for row in rows if row.aim_percent is not None}
     inside = [_inside(each, 0.0) for each in (*stated, *residuals, *tramps)]
     safe = [_inside(each, _ANALYSIS_ERROR) for each in (*stated, *residuals, *tramps)]
-    filler = np.array([_is_filler(own, base, wanted, limits) for own in yard.analyses])
-    filler &= [not (row.min_kg or row.alloys or row.returns_of == melt.alloy) for row in yard.book.materials]
+    sensible = allowed.copy()
+    for at, (row, own) in enumerate(zip(yard.book.materials, yard.analyses, strict=True)):
+        is_meant = row.min_kg or row.alloys or row.returns_of == melt.alloy
+        if not own and row.yield_percent and not _is_pure(row, base):  # a heat takes only what it must of it
+            step = row.step_kg or 1.0
+            sensible[at] = min(allowed[at], math.ceil(row.min_kg / step) * step)
+        elif own and not is_meant and (_is_filler(own, base, wanted, limits) or _is_alien(row, own, base, wanted)):
+            sensible[at] = 0.0
     return Grade(
         base,
         limits,
@@ -76,7 +84,7 @@ def grade_of(yard: Yard, melt: Melt, base: str = "") -> Grade:
         safe=tuple(_spanning(each, aimed.get(each.element, each)) for each in safe),
         aims=tuple(aimed.get(each.element, each) for each in safe),
         allowed=allowed,
-        sensible=np.where(filler, 0.0, allowed),
+        sensible=sensible,
         bulk=np.array([not _is_addition(yard, own, base) for own in yard.analyses]),
     )
 
@@ -166,8 +174,7 @@ def _wanted(rows: Iterable[Specification]) -> dict[str, float]:
 
 
 def _allowed(yard: Yard, alloy: str, wanted: dict[str, float]) -> Vector:
-    """Of a material without an analysis, a heat takes only what it must."""
-    unknown = unanalysed(yard.book)
+    """A treatment alloy belongs only where its element is wanted, unless the planner says where."""
     most = []
     for row, analysis in zip(yard.book.materials, yard.analyses, strict=True):
         treats = _treats(yard, analysis)
@@ -175,9 +182,7 @@ def _allowed(yard: Yard, alloy: str, wanted: dict[str, float]) -> Vector:
             belongs = alloy in row.alloys
         else:
             belongs = bool(row.min_kg or not treats or treats & wanted.keys() or row.returns_of == alloy)
-        step = row.step_kg or 1.0
-        must = math.ceil(row.min_kg / step) * step if row.material in unknown else math.inf
-        most.append(must if belongs else 0.0)
+        most.append(math.inf if belongs else 0.0)
     return np.array(most)
 
 
@@ -220,6 +225,17 @@ def _is_filler(analysis: dict[str, float], base: str, wanted: dict[str, float], 
         return False
     carried = (each for each in wanted if each not in _IN_ALL_IRON)  # as nickel carries magnesium
     return not any(analysis.get(each, 0.0) > _TREATMENT * wanted[each] for each in carried)
+
+
+def _is_alien(material: Material, analysis: dict[str, float], base: str, wanted: dict[str, float]) -> bool:
+    """Whether it is of another family of alloys, as gunmetal is to an iron that asks for copper."""
+    spoils = any(analysis.get(each, 0.0) > RESIDUAL for each in _LOW_MELTING if each not in wanted)
+    return _main_element(analysis) != base and (spoils or bool(material.returns_of))
+
+
+def _is_pure(material: Material, base: str) -> bool:
+    """Whether its name says that it is the base metal and nothing else, as `Pure iron` or `Aluminium` does."""
+    return [symbol(word) for word in folded(material.material).split() if word not in _PURE] == [base]
 
 
 def _is_addition(yard: Yard, analysis: dict[str, float], base: str) -> bool:

@@ -1,7 +1,7 @@
 """The charges of a plan's heats, and the purchase list that follows from them."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -27,6 +27,7 @@ from foundryplanner.planning.dates.outlook import Outlook
 
 HeatKey = tuple[dt.date, str, int]  # date, furnace, number
 _FREEBOARD = 1.05  # what a furnace holds, as a share of what it pours
+_LONGEST_WAIT = 260  # working days
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,10 +82,11 @@ def charges_of(shop: Shop, heats: Iterable[HeatFacts], ahead: Outlook | None = N
     booked = tuple(_booked(shop, [*charged, *beyond]))
     start = shop.calendar.days[0]
     arrivals = {row.material: shop.calendar.after(start, row.lead_days) for row in book.materials if row.lead_days}
-    week = Week(booked[: len(charged)], booked[len(charged) :], tuple(arrivals.items()))
+    later = _postponed(shop, ahead, beyond, booked[len(charged) :]) if ahead else ()
+    week = Week(booked[: len(charged)], later, tuple(arrivals.items()))
     answer = solved(book, week, here)
     taken = [result.portions if isinstance(result, Charge) else () for result in answer.charges]
-    moved = zip(booked, [*taken, *answer.later], strict=False)
+    moved = zip((*week.heats, *later), [*taken, *answer.later], strict=False)
     lines = needs(book, (Movement(heat.date, own, heat.returned) for heat, own in moved))
     found = {}
     left = {heat.date: {line.material: line.left[heat.date] for line in lines if line.left} for heat in week.heats}
@@ -100,6 +102,24 @@ def charges_of(shop: Shop, heats: Iterable[HeatFacts], ahead: Outlook | None = N
         else:
             found[key_of(facts)] = HeatCharge(facts, None, result, after)
     return Charges(dict(reversed(found.items())), [_with_order_date(shop, line) for line in lines], start)
+
+
+def _postponed(shop: Shop, ahead: Outlook, heats: Sequence[HeatFacts], booked: Sequence[Booked]) -> tuple[Booked, ...]:
+    """The outlook pours as soon as it can, but no plan pours an order before that comes into its view.
+
+    A heat waits no longer than any after it, so that they keep their order and still fit the furnaces.
+    """
+    calendar = shop.calendar
+    in_view = shop.settings.horizon_days + shop.settings.lookahead_days
+    wait = _LONGEST_WAIT
+    found = []
+    for facts, heat in zip(reversed(heats), reversed(booked), strict=True):
+        for share in ahead.pegging.shares[facts.heat]:
+            if share.delivery:
+                pour_by = calendar.day_number(share.delivery.key[1]) - shop.items[share.item].finishing_days
+                wait = min(wait, pour_by - in_view - calendar.day_number(heat.date))
+        found.append(replace(heat, date=calendar.after(heat.date, wait)) if wait > 0 else heat)
+    return tuple(reversed(found))
 
 
 def _too_late(short: Mapping[str, float], arrivals: Mapping[str, dt.date], date: dt.date) -> Iterator[str]:

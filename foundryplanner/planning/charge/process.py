@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from foundryplanner.i18n import _
 from foundryplanner.planning.charge.balance import ChargeError
+from foundryplanner.planning.charge.blend import give_up_highs
 from foundryplanner.solver.pool import Worker, WorkerEndedError
 
 _T = TypeVar("_T")
@@ -21,17 +22,18 @@ class SolverProcess:
         self._in_use = threading.Lock()
 
     def call(self, work: Callable[..., _T], *arguments: Any) -> _T:
-        """Waits for the result. Raises ChargeError if the process ends, and starts another for the next call."""
-        stopped = ChargeError(_("The solver stopped before it had found the charge."))
+        """Waits for the result. If the process ends, a new one tries with the other solver before ChargeError."""
+        attempts = (partial(work, *arguments), partial(_with_other_solver, work, *arguments))
         with self._in_use:
-            if self._worker is None:
-                raise stopped
-            try:
-                return cast(_T, self._worker.call(partial(work, *arguments)))
-            except WorkerEndedError as error:
-                self._worker.end()
-                self._worker = Worker()
-                raise stopped from error
+            for attempt in attempts:
+                if self._worker is None:
+                    break
+                try:
+                    return cast(_T, self._worker.call(attempt))
+                except WorkerEndedError:
+                    self._worker.end()
+                    self._worker = Worker()
+        raise ChargeError(_("The solver stopped before it had found the charge."))
 
     def close(self) -> None:
         """Waits for a running call, and ends the process."""
@@ -39,6 +41,11 @@ class SolverProcess:
             if self._worker:
                 self._worker.end()
             self._worker = None
+
+
+def _with_other_solver(work: Callable[..., _T], *arguments: Any) -> _T:
+    give_up_highs()
+    return work(*arguments)
 
 
 def apart(work: Callable[..., _T], *arguments: Any) -> _T:

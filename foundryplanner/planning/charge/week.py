@@ -13,12 +13,10 @@ import numpy as np
 from foundryplanner.i18n import _, number
 from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import Content, Portion, usual_content
-from foundryplanner.model.book.elements import CE
-from foundryplanner.model.rules.charge_checks import not_listed
 from foundryplanner.planning.charge.balance import Charge, ChargeError, Heel, Melt
 from foundryplanner.planning.charge.blend import Yard, keeping
 from foundryplanner.planning.charge.conflicts import explain
-from foundryplanner.planning.charge.fitting import fitted, on_heel, with_margin_notes, with_notes
+from foundryplanner.planning.charge.fitting import fitted, on_heel, with_doubts, with_margin_notes, with_notes
 from foundryplanner.planning.charge.grades import Grade, grade_of, within_reach
 from foundryplanner.planning.charge.recipes import Brief, Day, Recipes
 from foundryplanner.planning.charge.stock import added_up, stock_of
@@ -165,6 +163,7 @@ class _MeltShop:
         yard = self._yard
         melt = heat.melt
         brief = self._briefs[melt.alloy]
+        ideal = self._ideals[melt.alloy]
         arrived = self._arrived(heat.date)
         planned = to_buy & ~yard.is_returns
         sources = (planned & arrived, arrived, ~yard.is_returns, np.ones_like(arrived))
@@ -181,11 +180,8 @@ class _MeltShop:
         if heel:
             charge = on_heel(charge, heel, () if heat.is_wash else brief.grade.limits)
         if not heat.is_wash:
-            unchecked = [
-                row.element for row in yard.specifications[melt.alloy] if row.element not in (CE, *yard.elements)
-            ]
-            charge = with_margin_notes(charge, self._ideals[melt.alloy].inside)
-            charge = with_notes(charge, not_listed(unchecked) if unchecked else "")
+            charge = with_margin_notes(charge, ideal.inside)
+        charge = with_doubts(charge, yard, melt.alloy, ideal)
         charge = with_notes(charge, self._why_dear(brief, charge, kg))
         self._last[heat.furnace, melt.alloy] = charge.with_heel or charge.chemistry
         self._stock = self._stock - kg

@@ -66,7 +66,7 @@ class Weighing:
         whole = min(1.0, 10.0 ** math.floor(math.log10(self.melt.kg) - 2))
         coarse = np.where(self.bulk | (self.exact >= _LARGE_ADDITION_KG), whole, whole / 10)
         fine = np.where(self.bulk | (self.exact >= _SMALL_ADDITION_KG * whole), coarse, whole / 100)
-        least = LEAST_BULK_KG if self.melt.kg >= 2 * LEAST_BULK_KG else 0.0
+        least = LEAST_BULK_KG if self.melt.kg > LEAST_BULK_KG else 0.0
         least_in_need = min(LEAST_BULK_KG, self.melt.kg / 20)
         return tuple(
             _Scales(np.maximum(np.where(stated > 0, stated, steps), _GRAM), np.where(self.bulk, kg, 0.0))

@@ -127,7 +127,8 @@ def _worked_out(analysis: Analysis) -> tuple[Analysis, Charges]:
 
 def _summary(charges: Charges) -> str:
     cost = sum(heat.charge.cost for heat in charges.heats.values() if heat.charge)
-    parts = [_("The plan's charges cost {cost}.").format(cost=number(cost, 0))]
+    total = _("The plan's charges cost {cost}.").format(cost=number(cost, 0))
+    parts = [total if charges.heats else _("No heats are planned.")]
     if count := sum(heat.charge is None for heat in charges.heats.values()):
         parts.append(
             ngettext("{count} heat has no charge.", "{count} heats have no charge.", count).format(count=count)
