@@ -103,9 +103,63 @@ def test_a_price_list_is_no_order_list(tmp_path):
     assert book.materials == (Material("steel", 0.4, 900, lead_days=3),) and not book.orders
 
 
-def test_a_unit_in_a_column_of_its_own_is_not_passed_over(tmp_path):
-    with pytest.raises(InputError, match=r"Materials!C2: .*“t”"):
-        read(tmp_path, Materials=[["Material", "Price", "Per", "C"], ["steel", 400, "t", 0.2]])
+def pasted(rows, table):
+    return with_grid(Book(), [["" if cell is None else str(cell) for cell in row] for row in rows], TABLES[table])
+
+
+@pytest.mark.parametrize(
+    ("header", "tonne", "kg"), [("Per", "t", "kg"), ("Unit", "R$/t", "R$/kg"), ("Price unit", "t", None)]
+)
+def test_a_price_may_have_its_unit_in_a_column_of_its_own(tmp_path, header, tonne, kg):
+    rows = [["Material", "Stock", "Price", header, "C"], ["steel", 900, 400, tonne, 0.2], ["coke", 50, 2, kg, 90]]
+    for book in (read(tmp_path, Materials=rows), pasted(rows, "Materials")):
+        assert book.materials == (Material("steel", 0.4, 900), Material("coke", 2, 50))
+
+
+@pytest.mark.parametrize(("header", "unit"), [("Unit", "t"), ("Per", "100 kg")])
+def test_a_unit_that_is_not_plainly_the_prices_is_not_passed_over(tmp_path, header, unit):
+    rows = [["Material", "Stock", header, "Price", "C"], ["steel", 9, unit, 400, 0.2]]
+    with pytest.raises(InputError, match=rf"Materials!C2: .*“{unit}”"):
+        read(tmp_path, Materials=rows)
+    with pytest.raises(InputError, match=f"“{unit}”"):
+        pasted(rows, "Materials")
+
+
+def test_a_content_may_have_its_unit_in_a_column_of_its_own(tmp_path):
+    contents = [["Material", "Element", "Percent", "Unit"], ["steel", "C", 0.2, "%"], ["steel", "Pb", 150, "ppm"]]
+    limits = [["Alloy", "Element", "Min", "Max", "Unit"], ["A", "C", 0.1, 0.3, "%"], ["A", "B", 10, 300, "ppm"]]
+    book = read(tmp_path, Materials=[["Material", "Price"], ["steel", 1]], Compositions=contents, Specifications=limits)
+    assert analyses(book) == {"steel": {"C": 0.2, "Pb": 0.015}}
+    assert book.specifications == (Specification("A", "C", 0.1, 0.3), Specification("A", "B", 0.001, 0.03))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Element", "GG"], ["C", "3-3.6"], ["Si", "2.5 max"]],
+        [["Our grades"], ["Element", "Unit", "GG"], ["Carbon", "%", "3-3.6"], ["Silicon", "ppm", 25000]],
+        [[None, "GG min", "GG max"], ["C", 3, 3.6], ["Si", None, 2.5]],
+        [["Element", "GG"], [None, "Min", "Max"], ["C", 3, 3.6], ["Si", None, 2.5]],
+    ],
+)
+def test_the_elements_of_a_specification_may_run_down_the_side(tmp_path, rows):
+    for book in (read(tmp_path, Specifications=rows), pasted(rows, "Specifications")):
+        assert book.specifications == (Specification("GG", "C", 3, 3.6), Specification("GG", "Si", 0, 2.5))
+
+
+def test_the_elements_of_the_materials_may_run_down_the_side(tmp_path):
+    turned = [list(line) for line in zip(*YARD, ["Nickel", 15, 0, 0, 0], strict=True)]
+    upright = read(tmp_path, Materials=[*YARD, ["Nickel", 15, 0, 0, 0]])
+    for book in (read(tmp_path, Materials=turned), read(tmp_path, Sheet1=turned), pasted(turned, "Materials")):
+        assert book.materials == upright.materials and analyses(book) == analyses(upright)
+    turned[3][1] = "some"
+    with pytest.raises(InputError, match="Materials!B4"):
+        read(tmp_path, Materials=turned)
+
+
+def test_a_pasted_yield_goes_in_as_a_percentage():
+    book = pasted([["Material", "Price", "Yield", "C"], ["steel", 1, 0.97, 0.2]], "Materials")
+    assert book.materials[0].yield_percent == 97
 
 
 def test_what_is_not_analysed_is_not_taken_as_zero(tmp_path):

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from foundryplanner.exchange.importing.findings import Finding
 from foundryplanner.exchange.importing.grid import cell_text
 from foundryplanner.exchange.importing.options import ImportOptions, SheetChoice
 from foundryplanner.exchange.importing.pasting import Block, pasted_sheet, read_cells
 from foundryplanner.exchange.importing.table.layout import Layout
-from foundryplanner.exchange.importing.values.element_grids import grid_layouts, grid_records
+from foundryplanner.exchange.importing.values.element_grids import grid_layouts, grid_records, in_the_file
+from foundryplanner.exchange.importing.values.unit_columns import unit_faults, with_units
 from foundryplanner.i18n import _
 from foundryplanner.model.book import TABLES, Book
-from foundryplanner.model.book.chemistry import blank_row
+from foundryplanner.model.book.chemistry import blank_row, in_percent
 from foundryplanner.model.book.elements import element_key
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.columns import Table
@@ -35,12 +35,13 @@ def with_grid(book: Book, block: Block, table: Table) -> Book | None:
     key = grid.table.key[0]
     if grid.missing:
         raise InputError(_("The grid has no column “{column}”.").format(column=_(grid.table.columns[key].label)))
-    findings: list[Finding] = []
+    layouts = list(map(with_units, layouts))
+    findings = [fault for layout in layouts for fault in unit_faults(layout)]
     records = grid_records(grid, findings)
     if findings:
-        raise InputError([each.problem() for each in findings])
+        raise InputError([in_the_file(each, layouts).problem() for each in findings])
     if len(layouts) > 1:
-        book = _with_masters(book, block, layouts[0])
+        book = _with_masters(book, layouts[0])
     return _with_elements(book, grid, [record.values for record in records])
 
 
@@ -59,17 +60,22 @@ def _codes(grid: Layout) -> set[str]:
     return {cell_text(cell).casefold() for cell in cells}
 
 
-def _with_masters(book: Book, block: Block, layout: Layout) -> Book:
-    """The prices, stocks and so on. A blank cell leaves what the book has."""
+def _with_masters(book: Book, layout: Layout) -> Book:
+    """The prices, stocks and so on. A blank cell leaves what the book has, and a yield of 0.97 goes in as 97."""
     table = layout.table
     key = table.key[0]
-    lines = block[layout.header.last_row :]
-    headers = [layout.header.text(at + 1) for at in range(max(map(len, block)))]
+    sheet = layout.sheet
+    columns = range(1, int(sheet.grid.columns[-1]) + 1)
+    below = (sheet.row(int(row)) for row in sheet.grid.index if row > layout.header.last_row)
+    lines = [[cell_text(cells.get(at)) for at in columns] for cells in below]
+    headers = [layout.header.text(at) for at in columns]
     places = {(row, at - 1): table.columns[name] for row in range(len(lines)) for name, at in layout.columns.items()}
     values = read_cells(lines, places, headers, ImportOptions(), book.settings.start_date).values
     rows = list(book.rows(table))
     for line in range(len(lines)):
         cells = {name: value for name, at in layout.columns.items() if (value := values[line, at - 1]) is not None}
+        if isinstance(share := cells.get("yield_percent"), float):
+            cells["yield_percent"] = round(in_percent(share), 6)
         if code := str(cells.pop(key, "")):
             codes = [str(getattr(row, key)).casefold() for row in rows]
             if code.casefold() in codes:

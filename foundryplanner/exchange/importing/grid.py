@@ -58,6 +58,7 @@ class Sheet:
     epoch_1904: bool
     delimited: bool  # from text, where a stray separator shifts the rest of its row
     doubtful_zeros: frozenset[tuple[int, int]] = frozenset()  # formulas that may never have been calculated
+    turned: bool = False  # its rows are the file's columns
 
     def row(self, row: int) -> dict[int, Cell]:
         """The filled cells of a row, by column."""

@@ -73,13 +73,15 @@ def with_notes(charge: Charge, *notes: str) -> Charge:
     return replace(charge, notes=(*charge.notes, *filter(None, notes)))
 
 
-def on_heel(charge: Charge, heel: Heel, limits: Sequence[Window]) -> Charge:
+def on_heel(charge: Charge, heel: Heel, limits: Sequence[Window], after_wash: bool) -> Charge:
     """With the chemistry that the heel gives it, and a warning if that is out of the limits."""
     chemistry = mixed(charge, heel)
     charge = replace(charge, heel=heel, with_heel=chemistry)
     if not (spoiled := _named(outside(limits, percentages(chemistry)), percentages(chemistry))):
         return charge
     text = _("Empty the furnace fully, or wash it first: {kg} kg of {alloy} left in it would give {contents}.")
+    if after_wash:
+        text = _("Empty the furnace fully: {kg} kg of {alloy} left in it would give {contents}.")
     return with_notes(charge, text.format(kg=number(heel.kg, 0), alloy=heel.alloy, contents=spoiled))
 
 

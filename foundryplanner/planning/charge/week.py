@@ -178,7 +178,8 @@ class _MeltShop:
             return str(error)
         kg = yard.vector(added_up(charge.portions), 0.0)
         if heel:
-            charge = on_heel(charge, heel, () if heat.is_wash else brief.grade.limits)
+            limits = () if heat.is_wash else brief.grade.limits
+            charge = on_heel(charge, heel, limits, after_wash=heel.alloy not in yard.specifications)
         if not heat.is_wash:
             charge = with_margin_notes(charge, ideal.inside)
         charge = with_doubts(charge, yard, melt.alloy, ideal)

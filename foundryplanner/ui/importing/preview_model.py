@@ -34,7 +34,8 @@ class PreviewModel(QAbstractTableModel):
         self._cells = sheet.grid.to_numpy()
         self._rows: list[int] = sheet.grid.index.tolist()
         self._columns = list(map(int, sheet.grid.columns))
-        self._layout = layout = reading.layout_of(sheet.name)
+        layout = reading.layout_of(sheet.name)
+        self._layout = layout = None if layout and layout.sheet.turned else layout  # its columns are rows here
         self._skipped = reading.skipped.get(sheet.name, {})
         named = layout.columns.items() if layout else ()
         self._fields = {at: _(fields_of(layout.table.name)[name].label) for name, at in named if layout}

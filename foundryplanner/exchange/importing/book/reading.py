@@ -17,9 +17,10 @@ from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.table.lines import Lines, Skip, find_lines
 from foundryplanner.exchange.importing.values.alloys import join_spellings, with_spellings
 from foundryplanner.exchange.importing.values.conversion import Values
-from foundryplanner.exchange.importing.values.element_grids import grid_records, unit_faults
+from foundryplanner.exchange.importing.values.element_grids import grid_records, in_the_file
 from foundryplanner.exchange.importing.values.pieces import stock_of_cast_pieces, unpack
 from foundryplanner.exchange.importing.values.records import Record, RecordReader, setting_cells, settings_record
+from foundryplanner.exchange.importing.values.unit_columns import unit_faults, with_units
 from foundryplanner.exchange.importing.values.weights import count_pieces, settle_weights, weight_unit
 from foundryplanner.i18n import _
 from foundryplanner.model.book import SETTINGS, Book
@@ -75,7 +76,8 @@ def interpret(
     budget = Budget(stop or threading.Event())
     plant = plant or Book()
     roles = assign_roles(source.sheets, options, Known.of(plant), budget)
-    reading = Reading(roles.layouts, roles.findings, [*filter(None, [source.question]), *roles.questions])
+    layouts = list(map(with_units, roles.layouts))
+    reading = Reading(layouts, roles.findings, [*filter(None, [source.question]), *roles.questions])
     whole = _check_columns(reading, plant, options, advise) and not reading.faults
     listed = (each for each in reading.layouts if each.table is not SETTINGS and not each.elements)
     tables = [find_lines(each, budget) for each in listed if not each.missing]
@@ -98,7 +100,7 @@ def interpret(
     if whole and not reading.faults and not reading.open_questions:
         reading.book = book
     order = {sheet.name: index for index, sheet in enumerate(source.sheets)}
-    findings = {(each.spot, each.message): each for each in reading.findings}.values()
+    findings = {(each.spot, each.message): in_the_file(each, layouts) for each in reading.findings}.values()
     reading.findings = sorted(findings, key=lambda each: (order.get(each.spot.sheet, -1), *each.spot[1:]))
     return reading
 

@@ -19,6 +19,7 @@ from foundryplanner.exchange.importing.table.lines import Lines
 from foundryplanner.exchange.importing.table.shapes import OVERDUE
 from foundryplanner.i18n import _, short_date
 from foundryplanner.model.book.cells import parse_cell
+from foundryplanner.model.book.chemistry import PPM
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.words import folded, meanings, words_for
 
@@ -138,6 +139,10 @@ def _is_minutes(column: Column) -> bool:
 def _units(column: Column) -> dict[str, float]:
     if column.unit == "kg":
         return mass_units()
+    if column.name == "price":  # for each tonne, say
+        return {unit: 1 / kg for unit, kg in mass_units().items()} | {"$": 1}
+    if column.unit == "%":
+        return {"%": 1, "ppm": PPM}
     if _is_minutes(column):
         return _scales(("minutes", 1), ("hours", 60))
     if column.unit == "days":

@@ -1,7 +1,7 @@
 """The grids that metallurgists keep: a row for each material or alloy, and a column for each element."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,13 @@ from foundryplanner.exchange.importing.columns.matching import find_layout
 from foundryplanner.exchange.importing.findings import Finding, Spot, shortened
 from foundryplanner.exchange.importing.grid import Cell, Sheet, Shown, cell_text
 from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fits, table_named
-from foundryplanner.exchange.importing.notation.vocabulary import mass_units, meaning
+from foundryplanner.exchange.importing.notation.vocabulary import meaning
 from foundryplanner.exchange.importing.options import ImportOptions, SheetChoice
 from foundryplanner.exchange.importing.table.headers import Header
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.values.records import Record
 from foundryplanner.i18n import _
-from foundryplanner.model.book import CHARGE_TABLES, TABLES
+from foundryplanner.model.book import TABLES
 from foundryplanner.model.book.chemistry import (
     PPM,
     balance_of,
@@ -28,11 +28,11 @@ from foundryplanner.model.book.chemistry import (
 )
 from foundryplanner.model.book.elements import CE
 from foundryplanner.model.columns import Table
-from foundryplanner.words import folded
 
 _TOP_ROWS = 20
 _GRID_OF = {"Materials": "Compositions", "Alloys": "Specifications"}
 _MASTER_OF = {grid: master for master, grid in _GRID_OF.items()}
+_CHARGED = (*_GRID_OF, *_MASTER_OF)
 _UNITS = ("%", "ppm", "(%)", "(ppm)")
 _Elements = dict[int, tuple[str, str]]
 
@@ -45,9 +45,10 @@ def grid_layouts(sheet: Sheet, options: ImportOptions, least_elements: int = 3) 
     choice = options.choices.get(sheet.name)
     named = TABLES.get(choice.table) if choice else table_named(sheet.name)
     name = named.name if named else ""
-    told = name in _GRID_OF or name in _MASTER_OF
+    told = name in _CHARGED
     if not told and (choice or name or sheet.hidden):
         return []
+    sheet = _upright(sheet, 1 if told else least_elements)
     prices = [] if told else _price_list(sheet, options)
     if not (found := _header(sheet, 1 if told or prices else least_elements)):
         return prices
@@ -71,6 +72,38 @@ def grid_layouts(sheet: Sheet, options: ImportOptions, least_elements: int = 3) 
     own = {column: texts for column, texts in header.texts.items() if column in elements or column == columns[key]}
     master = Layout(sheet, master.table, Header(header.rows, others), columns)
     return [master, replace(grid, header=Header(header.rows, own))]
+
+
+def _upright(sheet: Sheet, least_elements: int) -> Sheet:
+    """A grid that has its elements down the side, and its materials or alloys along the top, is turned."""
+    rows = [int(row) for row in sheet.grid.index[: 5 * _TOP_ROWS]]
+    top = next((row for row in rows if len(sheet.row(row)) > 1), None)
+    if top is None or len(sheet.grid.index) > len(rows):
+        return sheet
+    first = int(sheet.grid.columns[0])
+    lines = [sheet.row(row) for row in rows if row > top and element_header(cell_text(sheet.row(row).get(first)))]
+    if len(lines) < least_elements:
+        return sheet
+    names = {at: cell_text(cell) for at, cell in sheet.row(top).items() if at != first}
+    fields = {at: {fit.field for each in _CHARGED for fit in fits(each, name)} for at, name in names.items()}
+    codes = [at for at, name in names.items() if not fields[at] and not element_header(name)]
+    has_figures = any(parse_range(_text(line.get(at))) for line in lines for at in codes)
+    under = (cell_text(cell) for at, cell in sheet.row(top + 1).items() if at != first)
+    is_upright = any("price" in own for own in fields.values()) or any(map(element_header, under))
+    if is_upright or not has_figures or 2 * len(codes) < len(names):
+        return sheet
+    grid = sheet.grid.loc[top:].dropna(axis="columns", how="all").T.copy()
+    if _lists_elements([cell_text(sheet.row(top).get(first))]):  # the corner is now the header of the codes
+        grid.loc[first, top] = None
+    return replace(sheet, grid=grid, hidden_rows=frozenset(), merged=(), delimited=False, turned=True)
+
+
+def in_the_file(finding: Finding, layouts: Iterable[Layout]) -> Finding:
+    """With the cell that the planner sees, where the finding is on a sheet that was turned."""
+    spot = finding.spot
+    if not any(each.sheet.turned and each.sheet.name == spot.sheet for each in layouts):
+        return finding
+    return replace(finding, spot=Spot(spot.sheet, spot.column, spot.row), lines=())
 
 
 def _price_list(sheet: Sheet, options: ImportOptions) -> list[Layout]:
@@ -208,23 +241,8 @@ def grid_records(layout: Layout, findings: list[Finding]) -> list[Record]:
     return list(records.values())
 
 
-def unit_faults(layout: Layout) -> Iterator[Finding]:
-    """A unit in a column that is not read would make the figures beside it wrong without a word."""
-    if layout.table.name not in CHARGE_TABLES:
-        return
-    for column in layout.header.texts.keys() - layout.columns.values() - layout.elements.keys():
-        for row, cell in layout.sheet.column(column, layout.header.last_row, 2000).items():
-            unit = folded(cell_text(cell)).rpartition(" ")[2] if len(cell_text(cell)) < 12 else ""
-            if unit == "ppm" or ("price" in layout.columns and mass_units().get(unit, 1) != 1):
-                text = _(
-                    "A price is per kg and a content in percent, unless its header says otherwise. Convert “{unit}”."
-                )
-                yield Finding(text.format(unit=cell_text(cell)), Spot(layout.sheet.name, row, column))
-                break
-
-
 def _text(cell: Cell) -> str:
-    if isinstance(cell, Shown):
+    if isinstance(cell, Shown) and "ppm" not in cell.text:
         return f"{100 * cell.value:.12g}%" if cell.text.endswith("%") else f"{cell.value:.12g}"
     return cell_text(cell)
 
