@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class AnnealingParameters:
     """Temperatures are shares of the *scale*: a usual changeover, half a heat's cost, and a little of its late cost.
 
+    Under the rolling objective the scale is at least the usual charge for a day of an item's run.
     Efforts are moves for each unit of the problem's size, which counts its places for heats and its items.
     """
 
@@ -23,10 +24,12 @@ class AnnealingParameters:
     sharp_from: float = 0.6  # the share of the run after which it is 1
     reach: float = 1.0  # in scales: a move of heats that misses by less gets a descent among its pours
     descent: int = 10  # the moves of such a descent
+    draws: int = 1  # at most, from which a move takes the item that is best to put in or take out
+    sample: int = 48  # the items that the repair considers for a heat, after a move of heats
     # How often each neighbourhood is drawn, in this order. Of pours: insert, exchange, remove, advance a group,
-    # defer a group, reload. Of heats: change an alloy, swap, shift. Of campaigns, in the first stage alone: lengthen,
-    # trade whole, trade by weight.
-    shares: tuple[float, ...] = (3, 2, 0.7, 2, 1, 0.5, 2.5, 2.5, 2.5, 3, 2.5, 4)
+    # defer a group, reload, move a run. Of heats: change an alloy, swap, shift. Of campaigns, in the first stage
+    # alone: lengthen, trade whole, trade by weight.
+    shares: tuple[float, ...] = (3, 2, 0.7, 2, 1, 0.5, 0, 2.5, 2.5, 2.5, 3, 2.5, 4)
     sweep_effort: int = 2  # at one temperature
     choosing_effort: int = 360  # of the first stage, whose moves take a quarter as long
     settling_effort: int = 100  # of the pours alone, or the second stage would undo good heats to mend poor loads
@@ -40,6 +43,26 @@ class AnnealingParameters:
     rests: int = 6  # the turns that it then leaves to reheating
 
 
+# A backlog charges so much for each day of a run that pours must be as hot as heats. The first stage sees neither those
+# charges nor the flasks and the moulders' minutes, so it gets less of the effort.
+_FOR_A_BACKLOG = AnnealingParameters(
+    settling=0.5,
+    mild=0.5,
+    warm=0.5,
+    cold=0.06,
+    pours=1.0,
+    blunt=0.25,
+    reach=0.0,
+    draws=6,
+    sample=16,
+    shares=(2, 2, 0.5, 2, 0.5, 0.3, 2, 4, 1, 0.15, 4, 2, 3),
+    choosing_effort=150,
+    settling_effort=20,
+    loading_effort=90,
+    reheating_effort=270,
+)
+
+
 @dataclass(frozen=True)
 class RoundingParameters:
     """The preview's effort is counted in linear solves, so that a book and a seed always give the same plan."""
@@ -51,7 +74,7 @@ class RoundingParameters:
     packing_rounds: int = 4
     few_lots: int = 300  # lots times periods, up to which a dive is tried too
     many_lots: int = 800  # from which annealing would take seconds and gain little, unless the book is rolling
-    rolling_claims: int = 5000  # claims times periods, beyond which a rolling preview leaves it to the annealing
+    rolling_claims: int = 5000  # claims times periods, beyond which a rolling preview's relaxation is slow
     cutting_share: float = 0.4  # of its time, where the clock sets the effort
     rounding_share: float = 0.45  # likewise
     thorough_share: float = 0.45  # of the time that is left, for a thorough run on a large book
@@ -109,6 +132,7 @@ class Parameters:
 
     without: frozenset[str] = frozenset()  # the names of the engines that `optimise` leaves out, for an ablation
     annealing: AnnealingParameters = AnnealingParameters()
+    rolling_annealing: AnnealingParameters = _FOR_A_BACKLOG
     rounding: RoundingParameters = RoundingParameters()
     improvement: ImprovementParameters = ImprovementParameters()
     volume: VolumeParameters = VolumeParameters()
@@ -118,6 +142,9 @@ class Parameters:
     longest_turn: float = 3.0  # seconds
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
     fruitless_turns: int = 3  # for each engine, after which a search that cannot close its gap ends
+    slight_gain: float = 0.003  # of the cost: turns that gain no more together have stalled
+    stalled_turns: int = 2  # a search that cannot close its gap also ends after so many of those,
+    stalled_share: float = 0.2  # once they have taken this share of its time
     opening: float = 0.05  # of the time, for a stage in which the second worker helps with the plan
     longest_opening: float = 1.0  # seconds, for such a stage
     opening_stages: int = 9  # at most, before it turns to the bound

@@ -59,6 +59,12 @@ class Workbench:
         return Task(self.job.shop, self.job.locks) if self.task.steady else self.task
 
     @cached_property
+    def keeps_a_gap(self) -> bool:
+        """Whether no bound is going to meet the plan, so that the search must end when it stops gaining."""
+        task = self.task
+        return (task.steady or (task.backlog is not None and not task.shop.products)) and not self.free_task.is_small
+
+    @cached_property
     def uses_model(self) -> bool:
         """Whether this worker improves plans on the counting model. Ask it only once there is a first plan.
 
@@ -137,10 +143,7 @@ def _is_small(bench: Workbench) -> bool:
 
 
 def _gains_nothing_by_branching(bench: Workbench) -> bool:
-    task = bench.task
-    if bench.leads or bench.free_task.is_small:
-        return False
-    return task.steady or (task.backlog is not None and not task.shop.products)
+    return not bench.leads and bench.keeps_a_gap
 
 
 def _has_too_many_pairs(bench: Workbench) -> bool:
@@ -153,6 +156,14 @@ def _has_too_many_pairs(bench: Workbench) -> bool:
 
 def _can_anneal(bench: Workbench) -> bool:
     return bench.annealing is not None
+
+
+def _anneals_backlog(bench: Workbench) -> bool:
+    return _can_anneal(bench) and bench.task.backlog is not None
+
+
+def _anneals_horizon(bench: Workbench) -> bool:
+    return _can_anneal(bench) and bench.task.backlog is None
 
 
 def _is_weak_for_residual(bench: Workbench) -> bool:
@@ -293,9 +304,11 @@ TURNS = (
     Engine("tree", _suits_tree, lambda bench: bench.improver.branch(bench.tree), 1.0),
     Engine("fix-and-optimise", _suits_sweeps, lambda bench: bench.improver.sweep(), 1.0),
     Engine("fix-and-optimise", _suits_sweeps, _step, 1.0),
-    Engine(ANNEALING, _can_anneal, _anneal(LocalSearch.reheat), 0.2),
-    Engine(ANNEALING, _can_anneal, _anneal(LocalSearch.restart), 0.55),
-    Engine(ANNEALING, _can_anneal, _anneal(LocalSearch.perturb), 0.25),
+    Engine(ANNEALING, _anneals_backlog, _anneal(LocalSearch.reheat), 0.8),
+    Engine(ANNEALING, _anneals_backlog, _anneal(LocalSearch.perturb), 0.2),
+    Engine(ANNEALING, _anneals_horizon, _anneal(LocalSearch.reheat), 0.2),
+    Engine(ANNEALING, _anneals_horizon, _anneal(LocalSearch.restart), 0.55),
+    Engine(ANNEALING, _anneals_horizon, _anneal(LocalSearch.perturb), 0.25),
     Engine("fix-and-optimise", _annealing_is_stronger, _step, 0.15),
     Engine("fix-and-optimise", _has_second_solver, lambda bench: bench.improver.improve(bench.job.backend), 0.5),
 )

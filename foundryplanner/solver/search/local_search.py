@@ -7,6 +7,7 @@ from foundryplanner.i18n import N_
 from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Plan
 from foundryplanner.solver.job import Job
+from foundryplanner.solver.parameters import AnnealingParameters
 from foundryplanner.solver.problem.task import Task
 from foundryplanner.solver.search import kernels
 
@@ -31,6 +32,10 @@ def changes_decide(job: Job, task: Task, plan: Plan | None) -> bool:
     return cost.changeover > job.parameters.dear_changes * abs(cost.total)
 
 
+def _tuning(job: Job, task: Task) -> AnnealingParameters:
+    return job.parameters.rolling_annealing if task.backlog else job.parameters.annealing
+
+
 class LocalSearch:
     """Each public method is one run of the annealing, which offers its plan to the job."""
 
@@ -38,7 +43,7 @@ class LocalSearch:
         self._job = job
         self._task = task
         self._annealer = annealer
-        self._tuning = job.parameters.annealing
+        self._tuning = _tuning(job, task)
         self._rests = 0  # so many fresh runs give way to reheating
 
     @classmethod
@@ -48,9 +53,8 @@ class LocalSearch:
             return None
         from foundryplanner.solver.search.annealing.annealer import Annealer
 
-        return cls(
-            job, task, Annealer(task, job.parameters.annealing, random.Random(job.options.seed * 2 + job.worker))
-        )
+        rng = random.Random(job.options.seed * 2 + job.worker)
+        return cls(job, task, Annealer(task, _tuning(job, task), rng))
 
     def restart(self) -> None:
         """Chooses heats afresh, or from those of the standing plan, and then loads them. Runs differ widely."""

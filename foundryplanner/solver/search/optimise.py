@@ -41,13 +41,13 @@ def _help_with_plan(bench: Workbench) -> None:
 def _take_turns(bench: Workbench, keep: float) -> None:
     """Shares the time, but for the seconds to `keep`, among the engines; those that succeed get more.
 
-    A counted search shares out turns instead. One that keeps to a standing plan has no bound to meet, and ends after
-    some turns in a row that find nothing.
+    A counted search shares out turns instead. One that has no bound to meet ends once it stops gaining.
     """
     job = bench.job
     spent: dict[Engine, float] = {}
     turns = 0
     fruitless = 0
+    stall = _Stall(job) if bench.keeps_a_gap and not job.counted else None
     while job.seconds_left() > keep or not turns:
         # They are asked at each turn, as the annealing may be compiled meanwhile.
         least = min(spent.values(), default=0.0)
@@ -65,5 +65,33 @@ def _take_turns(bench: Workbench, keep: float) -> None:
         spent[engine] += effort / engine.share
         turns += 1
         is_exhausted = bench.task.steady and fruitless >= job.parameters.fruitless_turns * len(spent)
-        if turns == job.options.iterations or is_exhausted:
+        if turns == job.options.iterations or is_exhausted or (stall and bench.annealing and stall.ends_the_search()):
             return
+
+
+class _Stall:
+    """The turns since the best plan of either worker last gained more than a little."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._cost = self._best_cost()
+        self._since = time.monotonic()
+        self._turns = 0
+
+    def ends_the_search(self) -> bool:
+        """Call it after each turn. The more time the search was given, the longer it waits for a gain."""
+        parameters = self._job.parameters
+        cost = self._best_cost()
+        self._turns += 1
+        if cost == math.inf or self._cost - cost > parameters.slight_gain * abs(cost):
+            self._cost = cost
+            self._since = time.monotonic()
+            self._turns = 0
+        has_waited = time.monotonic() - self._since > parameters.stalled_share * self._job.options.seconds
+        return has_waited and self._turns >= parameters.stalled_turns
+
+    def _best_cost(self) -> float:
+        """With that of changing the standing plan."""
+        job = self._job
+        best = job.best()
+        return job.best_cost() + (job.steadiness.cost(job.shop, best) if job.steadiness and best else 0.0)

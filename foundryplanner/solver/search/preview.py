@@ -1,4 +1,4 @@
-"""The quick plan: one worker anneals, and the other runs the residual heuristic. Their effort is counted, not timed."""
+"""The quick plan: one worker anneals, and the other does too or runs the residual heuristic. The effort is counted."""
 
 import math
 import random
@@ -27,6 +27,8 @@ def preview(job: Job) -> None:
             annealing.restart()
         elif _is_long_backlog(job, task):
             relax_and_fix(job, task)
+    elif annealing := _second_annealing(job, task):
+        annealing.restart()
     elif not _is_long_backlog(job, task):
         plan = relax_and_fix(job, task)
         if changes_decide(job, task, plan) and (annealing := LocalSearch.of(job, task)):
@@ -35,6 +37,13 @@ def preview(job: Job) -> None:
             _dive(job, task)
         if job.best() is None:
             offer_any(job, task)
+
+
+def _second_annealing(job: Job, task: Task) -> LocalSearch | None:
+    """On a backlog a second run is quicker than the residual heuristic and better, but only that plans assembly."""
+    if task.backlog is None or task.shop.products or task.is_small or not suits_annealing(task):
+        return None
+    return LocalSearch.of(job, task)
 
 
 def _is_long_backlog(job: Job, task: Task) -> bool:

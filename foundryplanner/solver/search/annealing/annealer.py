@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -153,6 +154,8 @@ class Annealer:
 
     def _sweep(self, state: State, moves: int, temperature: float, moving_heats: bool = True) -> float:
         parameters = self._parameters
+        state.totals["draws"] = parameters.draws
+        state.totals["sample"] = parameters.sample
         seed = self._rng.getrandbits(31)
         reach = parameters.reach * self.scale
         shares = self._shares if moving_heats else self._shares.clip(max=self._shares[CHANGE_ALLOY - 1])
@@ -290,4 +293,6 @@ def _scale(task: Task, parameters: AnnealingParameters) -> float:
     changes = [abs(shop.changeover_cost(*each)) for each in product(shop.furnaces, shop.alloys, shop.alloys)]
     furnaces = shop.furnaces.values()
     heats = [f.heat_cost / 2 + parameters.late_share * f.capacity_kg * shop.late_cost_of_a_kg for f in furnaces]
-    return sum(changes) / max(1, len(changes)) + min(heats, default=1.0)
+    of_melting = sum(changes) / max(1, len(changes)) + min(heats, default=1.0)
+    days = [task.day_cost(code) for code in task.moulds] if task.backlog else []
+    return max(of_melting, statistics.median(days or [0.0]))

@@ -11,7 +11,7 @@ from foundryplanner.solver.search.annealing.editing import below, exchange, in_t
 from foundryplanner.solver.search.annealing.state import State
 from foundryplanner.solver.search.compiling import compiled
 
-LENGTHEN, TRADE_CAMPAIGNS, TRADE_METAL = range(9, 12)  # after those of heats
+LENGTHEN, TRADE_CAMPAIGNS, TRADE_METAL = range(10, 13)  # after those of heats
 _USUAL_DISTANCE = 6  # places between two campaigns of which one gives the other a heat
 _LOOKS = 10  # at most, for a place of another furnace that is near in time
 

@@ -99,7 +99,7 @@ def room(state: State, index: int, item: int, other: int, other_moulds: int) -> 
 
     Room is first set aside for so many moulds of the item `other`. A negative answer is the number that must leave.
     """
-    moulds = (free_kg(state, index) - other_moulds * state.items[other].kg) / state.items[item].kg
+    moulds: float = (free_kg(state, index) - other_moulds * state.items[other].kg) / state.items[item].kg
     for limit in range(state.heat_usage.shape[1]):
         if state.heat_usage[item, limit]:
             free = _free_under(state, index, limit) - other_moulds * state.heat_usage[other, limit]

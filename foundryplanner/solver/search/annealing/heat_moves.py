@@ -14,7 +14,6 @@ from foundryplanner.solver.search.annealing.editing import (
 from foundryplanner.solver.search.annealing.limits import within_limits
 from foundryplanner.solver.search.annealing.repair import (
     ALL,
-    SAMPLE,
     empty,
     fill,
     make_charge,
@@ -24,7 +23,7 @@ from foundryplanner.solver.search.annealing.repair import (
 from foundryplanner.solver.search.annealing.state import IDLE, LOADED, State
 from foundryplanner.solver.search.compiling import compiled
 
-CHANGE_ALLOY, SWAP_HEATS, SHIFT_HEATS = range(6, 9)  # after those of pours
+CHANGE_ALLOY, SWAP_HEATS, SHIFT_HEATS = range(7, 10)  # after those of pours
 
 
 @compiled
@@ -154,5 +153,5 @@ def move_heats(state: State, kind: int, index: int) -> bool:
     for at in range(state.totals[0].touched_places if moved else 0):
         moved = moved and in_time(state, state.touched[at])
     if moved and state.totals[0].stage == LOADED:
-        repair(state, 0, 4 * SAMPLE, True)
+        repair(state, 0, state.totals[0].sample, True)
     return moved

@@ -21,8 +21,11 @@ def limit_records(task: Task, items: Mapping[str, int]) -> tuple[NDArray[np.int6
     numbers: dict[tuple[Limit, int], int] = {}
     uses: list[list[tuple[int, float, float, bool]]] = [[] for _ in range(len(items) * len(STREAMS) * horizon)]
     for limit in task.limits:
+        most = _most_taken(task, limit)
         for code in (code for code in limit.usage if code in items):
             for stream, when, period, amount, held in _uses(limit, code, horizon):
+                if most < math.inf and most <= limit.ceiling(period):  # no plan fills it, and counting is slow
+                    continue
                 cell = numbers.setdefault((limit, period), len(numbers))
                 key = (items[code] * len(STREAMS) + stream) * horizon + when
                 uses[key].append((cell, amount, held, code not in limit.waiting))
@@ -37,6 +40,17 @@ def limit_records(task: Task, items: Mapping[str, int]) -> tuple[NDArray[np.int6
         cell["base"] = limit.ceiling(period) - never_poured - not_yet
     first = np.cumsum([0, *map(len, uses)], dtype=np.int64)
     return first, np.array([use for each in uses for use in each], USE), cells
+
+
+def _most_taken(task: Task, limit: Limit) -> float:
+    """No plan takes more of the limit in one period. That is not worked out where moulds wait."""
+    if limit.waiting:
+        return math.inf
+    most = 0.0
+    for code, amounts in limit.usage.items():
+        locked = task.locked_moulds[code].total() if code in task.locked_moulds else 0
+        most += (task.moulds.get(code, 0) + locked) * sum(map(abs, amounts.values()))
+    return most
 
 
 def heat_limit_tables(task: Task, items: Mapping[str, int]) -> tuple[Table, Table]:

@@ -14,9 +14,8 @@ def _key(state: State, item: int, stream: int, period: int) -> int:
 
 
 @compiled
-def _is_overfull(state: State, index: int) -> bool:
-    cell = state.cells[index]
-    return bool(cell.slack < min(0.0, cell.unheld) - 5 * _ROUNDING)
+def _is_overfull(slack: float, unheld: float) -> bool:
+    return slack < -5 * _ROUNDING and slack < unheld - 5 * _ROUNDING
 
 
 @compiled
@@ -27,14 +26,19 @@ def _count(state: State, item: int, stream: int, period: int, moulds: int) -> No
         return
     state.streams[item, stream, period] = moulds
     key = _key(state, item, stream, period)
+    uses = state.uses
+    cells = state.cells
+    overfull = 0
     for index in range(state.use_first[key], state.use_first[key + 1]):
-        use = state.uses[index]
-        if _is_overfull(state, use.cell):
-            state.totals[0].overfull -= 1
-        state.cells[use.cell].slack -= more * use.amount
-        state.cells[use.cell].unheld -= more * use.held
-        if _is_overfull(state, use.cell):
-            state.totals[0].overfull += 1
+        use = uses[index]
+        cell = cells[use.cell]
+        if _is_overfull(cell.slack, cell.unheld):
+            overfull -= 1
+        cell.slack -= more * use.amount
+        cell.unheld -= more * use.held
+        if _is_overfull(cell.slack, cell.unheld):
+            overfull += 1
+    state.totals[0].overfull += overfull
 
 
 @compiled
@@ -48,8 +52,11 @@ def _count_waiting(state: State, item: int) -> None:
     gathered = 0.0
     for period in range(horizon - 1, -1, -1):
         on_hand = max(0, row.on_hand - poured)
-        _count(state, item, ON_HAND, period, on_hand)
-        _count(state, item, WAITING, period, max(on_hand, math.ceil(gathered - _ROUNDING)))
+        waiting = max(on_hand, math.ceil(gathered - _ROUNDING))
+        if on_hand != state.streams[item, ON_HAND, period]:  # asked here, as the call costs more than the question
+            _count(state, item, ON_HAND, period, on_hand)
+        if waiting != state.streams[item, WAITING, period]:
+            _count(state, item, WAITING, period, waiting)
         poured -= state.streams[item, POURING, period]
         gathered = max(0.0, gathered + state.streams[item, POURING, period] - row.rate)
 
@@ -69,7 +76,7 @@ def count_all_uses(state: State) -> None:
     for index in range(len(state.cells)):
         state.cells[index].slack = state.cells[index].ceiling
         state.cells[index].unheld = state.cells[index].base
-        if _is_overfull(state, index):
+        if _is_overfull(state.cells[index].slack, state.cells[index].unheld):
             state.totals[0].overfull += 1
     for item in range(len(state.items)):
         earlier = 0

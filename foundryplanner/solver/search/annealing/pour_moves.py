@@ -10,6 +10,7 @@ from foundryplanner.solver.search.annealing.editing import (
     pour,
     requeue,
 )
+from foundryplanner.solver.search.annealing.limits import within_limits
 from foundryplanner.solver.search.annealing.repair import (
     ALL,
     SAMPLE,
@@ -24,26 +25,30 @@ from foundryplanner.solver.search.annealing.repair import (
     random_heat,
     random_pour,
     repair,
+    unpoured,
+    wanted_item,
 )
 from foundryplanner.solver.search.annealing.state import POURING, State
 from foundryplanner.solver.search.compiling import compiled
 
-INSERT, EXCHANGE_POURS, REMOVE, ADVANCE_GROUP, DEFER_GROUP, RELOAD = range(6)
+INSERT, EXCHANGE_POURS, REMOVE, ADVANCE_GROUP, DEFER_GROUP, RELOAD, MOVE_RUN = range(7)
+_UNBROKEN = 0.8  # the chance that a move takes all the moulds, of an item with a pattern cost
+_HEATS_OF_A_RUN = 4  # at most, in one move
 
 
 @compiled
-def _some_of(moulds: int) -> int:
-    return moulds if np.random.random() < 0.5 else 1 + below(moulds)
+def _some_of(state: State, item: int, moulds: int) -> int:
+    whole = _UNBROKEN if state.items[item].pattern_cost else 0.5
+    return moulds if np.random.random() < whole else 1 + below(moulds)
 
 
 @compiled
 def _insert(state: State, index: int) -> None:
     """Puts the next claim of an item into the heat, in place of other moulds."""
     place = state.places[index]
-    alloy = state.alloys[place.alloy]
-    item = alloy.item_first + below(alloy.item_end - alloy.item_first)
+    item = wanted_item(state, index)
     kg = state.items[item].kg
-    moulds = _some_of(next_batch(state, item, place.period))
+    moulds = _some_of(state, item, next_batch(state, item, place.period))
     if state.items[item].pattern_cost and np.random.random() < 0.4:
         moulds = state.items[item].wanted - state.streams[item, POURING, place.period]  # its whole run
     moulds = min(moulds, int(place.capacity / kg), state.items[item].useful - poured(state, index, item))
@@ -60,7 +65,7 @@ def _exchange_pours(state: State, index: int) -> None:
     other = random_heat(state, state.places[index].alloy, 0, ALL, -1, index)
     if item < 0 or other < 0:
         return
-    moulds = _some_of(poured(state, index, item))
+    moulds = _some_of(state, item, poured(state, index, item))
     pour(state, index, item, -moulds)
     since = state.totals[0].entries
     make_room(state, other, item, moulds)
@@ -78,7 +83,7 @@ def _remove(state: State, index: int) -> None:
     for _ in range(1 + below(3)):
         item = random_pour(state, index, -1)
         if item >= 0:
-            pour(state, index, item, -_some_of(poured(state, index, item)))
+            pour(state, index, item, -_some_of(state, item, poured(state, index, item)))
     if state.places[index].moulds and np.random.random() < 0.2:
         state.places[index].touched = REPRICE  # so that the repair does not put them back
 
@@ -95,6 +100,38 @@ def _reload(state: State, index: int) -> None:
     fill(state, index, ALL, True)
     if other >= 0:
         fill(state, other, ALL, False)
+
+
+@compiled
+def _move_run(state: State, index: int) -> None:
+    """Brings all of an item's moulds to the heat's period, into as many of its heats as they need."""
+    place = state.places[index]
+    item = wanted_item(state, index)
+    if below(2):  # one that is poured already, in this heat or another
+        item = random_pour(state, random_heat(state, place.alloy, 0, ALL, -1, -1), -1)
+    if item < 0 or not state.items[item].pattern_cost:
+        return
+    moulds = 0
+    for source in range(len(state.places)):
+        other = state.places[source]
+        if other.alloy == place.alloy and other.period != place.period and not other.locked:
+            moulds += poured(state, source, item)
+            pour(state, source, item, -poured(state, source, item))
+    if not moulds or below(2):
+        lacking = state.items[item].wanted - state.so_far[item, state.so_far.shape[1] - 1]
+        moulds = max(moulds, min(lacking, unpoured(state, item)))
+    moulds = within_limits(state, item, place.period, moulds)
+    for _ in range(_HEATS_OF_A_RUN):
+        beside = random_heat(state, place.alloy, place.period, place.period, -1, index)
+        if beside >= 0 and below(2):
+            moulds -= add(state, beside, item, moulds)
+        if moulds <= 0:
+            return
+        make_room(state, index, item, moulds)
+        moulds -= add(state, index, item, moulds)
+        if beside < 0:
+            return
+        index = beside
 
 
 @compiled
@@ -158,6 +195,8 @@ def move_pours(state: State, kind: int, index: int) -> None:
         _exchange_pours(state, index)
     elif kind == REMOVE:
         _remove(state, index)
+    elif kind == MOVE_RUN:
+        _move_run(state, index)
     elif kind == RELOAD:
         _reload(state, index)
     else:

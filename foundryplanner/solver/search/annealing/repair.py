@@ -23,6 +23,8 @@ SAMPLE = 12  # items that a quick repair considers for a heat
 ALL = 1 << 30  # as a sample, or as a last period
 _NOISE = 0.4  # the share by which a mould's worth may be misjudged, so that repairs differ
 _SPARES = 2  # moulds that are taken to follow a batch, where they would complete the item
+_WHOLE_POUR = 0.7  # the chance that an item with a pattern cost leaves a heat altogether to make room
+_FURTHER_DAY = 3  # periods: how much farther a heat seems on a day for which the pattern would be set up
 _PART_CLAIM = 0.3  # what a claim that does not fit whole is taken to be worth, every other time
 
 
@@ -67,18 +69,53 @@ def random_heat(state: State, alloy: int, first: int, last: int, item: int, othe
 
 
 @compiled
+def _cheap_pour(state: State, index: int, other_than: int) -> int:
+    """Of a few items of the heat, the one whose moulds save least by the kg; or -1."""
+    period = state.places[index].period
+    found = random_pour(state, index, other_than)
+    draws = below(state.totals[0].draws) if found >= 0 else 0
+    least = _worth(state, found, period, 1) / state.items[found].kg if draws else 0.0
+    for _ in range(draws):
+        item = random_pour(state, index, other_than)
+        worth = _worth(state, item, period, 1) / state.items[item].kg
+        if worth < least:
+            found = item
+            least = worth
+    return found
+
+
+@compiled
+def wanted_item(state: State, index: int) -> int:
+    """Of a few items of the heat's alloy, the one of which another mould in it would save most by the kg."""
+    period = state.places[index].period
+    alloy = state.alloys[state.places[index].alloy]
+    found = alloy.item_first + below(alloy.item_end - alloy.item_first)
+    most = 0.0
+    for _ in range(below(2 * state.totals[0].draws - 1)):
+        item = alloy.item_first + below(alloy.item_end - alloy.item_first)
+        if state.so_far[item, period] < state.items[item].useful:
+            worth = _worth(state, item, period, 0) / state.items[item].kg
+            if worth > most:
+                found = item
+                most = worth
+    return int(found)
+
+
+@compiled
 def make_room(state: State, index: int, kept: int, moulds: int) -> None:
-    """Takes other items out of the heat at random, until it has room for so many more moulds of the item `kept`.
+    """Takes other items out of the heat, until it has room for so many more moulds of the item `kept`.
 
     With -1 for the item and no moulds, that is until the heat is no longer overloaded.
     """
     while lacks_room(state, index, kept, moulds):
-        item = random_pour(state, index, kept)
+        item = _cheap_pour(state, index, kept)
         if item < 0:
             break
         excess = max(
             1, -room(state, index, item, max(0, kept), moulds)
         )  # it may take nothing of the limit that is full
+        if state.items[item].pattern_cost and np.random.random() < _WHOLE_POUR:
+            excess = ALL  # rather than break its run
         pour(state, index, item, -min(poured(state, index, item), excess))
 
 
@@ -138,20 +175,20 @@ def next_batch(state: State, item: int, period: int) -> int:
 
 
 @compiled
-def _worth(state: State, index: int, period: int) -> float:
-    """About what one more mould of the item saves, if it is poured in that period."""
+def _worth(state: State, index: int, period: int, fewer: int) -> float:
+    """About what one more mould of the item saves in that period, if it had so many `fewer` there than it has."""
     item = state.items[index]
     worth = 0.0
     for number in range(item.target_first, item.target_end):
         target = state.targets[number]
-        if target.first <= period <= target.last and shortfall(state, index, number) > 0:
+        if target.first <= period <= target.last and shortfall(state, index, number) + fewer > 0:
             worth += target.cost
     for number in range(item.queue_first, item.queue_end):
         queue = state.queues[number]
         position = queue.first
         piece = 0.0
         for evening in range(period + queue.delay, state.so_far.shape[1]):
-            pieces = state.pieces[number, evening]
+            pieces = state.pieces[number, evening] - fewer * queue.cavities
             while position < queue.end:
                 claim = state.order[position]
                 if state.claims[claim].before + state.claims[claim].need > pieces:
@@ -194,7 +231,7 @@ def _score(state: State, index: int, item: int, taking: bool, whole: bool) -> fl
     if space <= 0 or unpoured(state, item) + later <= 0:
         return 0.0
     batch = next_batch(state, item, period)
-    worth = _worth(state, item, period) - _pattern_share(state, item, period, min(batch, space), later)
+    worth = _worth(state, item, period, 0) - _pattern_share(state, item, period, min(batch, space), later)
     score = worth / _size(state, index, item) * (1 + _NOISE * np.random.random())
     return float(score * _PART_CLAIM if whole and score > 0 and batch > space else score)
 
@@ -249,16 +286,20 @@ def make_charge(state: State, index: int) -> None:
 @compiled
 def _rehome(state: State, source: int, item: int, moulds: int) -> None:
     """Offers moulds that left a heat to the other heats that have room, the nearest in time first."""
-    period = state.places[source].period
+    places = state.places
+    period = places[source].period
     row = state.items[item]
     for _ in range(3):
         moulds = min(moulds, unpoured(state, item))
         nearest = -1
         least = math.inf
-        for index in range(len(state.places) if moulds > 0 else 0):
-            place = state.places[index]
+        for index in range(len(places) if moulds > 0 else 0):
+            place = places[index]
             if place.alloy == row.alloy and place.capacity - place.kg >= row.kg and index != source:
                 distance = abs(place.period - period - 0.1) + 2 * np.random.random()
+                if row.pattern_cost and not state.streams[item, POURING, place.period]:
+                    is_split = place.capacity - place.kg < moulds * row.kg
+                    distance += math.inf if is_split else _FURTHER_DAY
                 if distance < least and not place.locked and not lacks_room(state, index, item, 1):
                     nearest = index
                     least = distance

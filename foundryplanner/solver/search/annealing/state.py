@@ -88,6 +88,8 @@ TOTALS = _record(
     **dict.fromkeys(("entries", "touched_places", "touched_groups"), _INT),
     stage=_INT,
     overfull=_INT,  # cells
+    draws=_INT,  # at most, from which a move takes the best item to put in, or the least loss to take out
+    sample=_INT,  # the items that the repair considers for a heat, after a move of heats
     cost=_FLOAT,
     barred=_FLOAT,  # the cost of a broken rule
     sharpness=_FLOAT,  # below 1, a group that nearly has its pieces pays less, which gives the search a slope
