@@ -1,5 +1,6 @@
 """The `foundryplanner` command. Each solver process imports this module again, so it loads nothing at the top."""
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -12,9 +13,11 @@ def main() -> int:
         if getattr(sys, name) is None:  # a windowed program on Windows has neither
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     multiprocessing.freeze_support()
-    from foundryplanner.solver import pool
+    from foundryplanner.solver import pool, worker
 
-    if sys.argv[1:2] in (["plan"], ["promise"]):
+    solves = sys.argv[1:2] in (["plan"], ["promise"])
+    if solves:
+        gc.set_threshold(worker.RARE_COLLECTIONS)
         with suppress(OSError):  # the solve will meet it again, and report it
             pool.warm_up(keep=False)  # the workers load while this process does, and reads the book
     try:
@@ -23,6 +26,8 @@ def main() -> int:
         return run(sys.argv[1:])
     finally:
         pool.cool_down()
+        if solves:
+            gc.freeze()  # or Python would search all that was loaded for garbage as it exits
 
 
 if __name__ == "__main__":

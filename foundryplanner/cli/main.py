@@ -1,6 +1,7 @@
 """Chooses between the commands and the window, and turns every failure into a message and an exit status."""
 
 import argparse
+import importlib
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from foundryplanner.model.book.problems import InputError
 
 BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 DEBUG_VARIABLE = "FOUNDRYPLANNER_DEBUG"
+_COMMAND_MODULES = ("plans", "books", "daily", "charge", "prepare", "self_test")
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -51,13 +53,14 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     if not arguments:  # the window opens sooner without the commands' modules
         return window.parser(parser.usage).parse_args(arguments)
-    from foundryplanner.cli import books, charge, daily, plans, prepare, self_test
 
     parser.add_argument("--version", action="version", version=f"FoundryPlanner {__version__}")
     window.add_sample_argument(parser)
     commands = parser.add_subparsers(prog="foundryplanner", metavar="COMMAND", title=_("commands"))
-    for module in (plans, books, daily, charge, prepare, self_test):
-        module.add_commands(commands)
+    for name in _COMMAND_MODULES:
+        importlib.import_module(f"foundryplanner.cli.{name}").add_commands(commands)
+        if arguments[0] in commands.choices:  # it starts sooner without the modules of the others
+            break
     if arguments and arguments[0] in (*commands.choices, "-h", "--help", "--version"):
         return parser.parse_args(spelled_out(arguments))
     return window.parser(parser.usage).parse_args(arguments)

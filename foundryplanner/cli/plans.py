@@ -28,7 +28,6 @@ from foundryplanner.planning.dates.forecast import Forecast, Timeliness, forecas
 from foundryplanner.planning.editing.locking import in_force, with_accepted
 from foundryplanner.planning.editing.today import as_of
 from foundryplanner.planning.explain.changed_heats import changed_heats
-from foundryplanner.reports.excel import write_export
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.search import kernels
@@ -98,13 +97,15 @@ def plan_project(
         project = as_of(replace(project, plan=previous), shop, moment)
         previous = project.plan
     result = _solve(shop, options, in_force(shop, project.locks), previous)
-    ahead = forecast(shop, result.plan, project.locks)
-    warn([*result.messages, *_accepted(result.evaluation), *ahead.broken_promises()])
     plan = public_plan(numbered_as(result.plan, project.printed), project.locks)
+    ahead = forecast(shop, plan, project.locks)
+    warn([*result.messages, *_accepted(result.evaluation), *ahead.broken_promises()])
     if outputs.json:
         save_with_dates(outputs.json, shop, plan, ahead, charges_json(shop, plan))
     if outputs.xlsx:
-        write_export(outputs.xlsx, shop, plan, locks=project.locks)
+        from foundryplanner.reports.excel import write_export
+
+        write_export(outputs.xlsx, shop, plan, locks=project.locks, ahead=ahead)
     if outputs.pdf:
         from foundryplanner.reports.pdf import write_pdf
 

@@ -16,6 +16,7 @@ from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import ROLLING
 from foundryplanner.planning.book.usage import uses_column
+from foundryplanner.planning.dates.forecast import Forecast
 from foundryplanner.reports import plan_lists, shop_lists
 from foundryplanner.reports.charge_lists import charge_list, purchase_list
 from foundryplanner.reports.listing import Field, Listing, Row
@@ -26,9 +27,11 @@ _ALLOY_TINTS = ("BBD7F0", "FFD8A8", "C3E6C0", "F5C2C2", "D9CCEE", "FFF0A8", "BFE
 _WRITTEN_IF_CHANGED = ("firmness", "longest_wait_days")  # settings that say nothing about most books
 
 
-def write_export(path: Path, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None) -> None:
+def write_export(
+    path: Path, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None, ahead: Forecast | None = None
+) -> None:
     """The plan, the shop's lists and then the input tables, so that the file opens again as the same book."""
-    report = Report(shop, plan, revision, locks)
+    report = Report(shop, plan, revision, locks, ahead)
     workbook = _new_workbook()
     for cell in add_sheet(workbook, plan_lists.summary(report))["B"]:
         cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)

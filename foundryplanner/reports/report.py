@@ -13,7 +13,7 @@ from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Locks, Plan, State
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import charges_of
-from foundryplanner.planning.dates.forecast import forecast
+from foundryplanner.planning.dates.forecast import Forecast, forecast
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,11 +61,14 @@ class TimedHeat:
 class Report:
     """The plan may break rules, or be older than the book; `warning` then says so."""
 
-    def __init__(self, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None) -> None:
+    def __init__(
+        self, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None, ahead: Forecast | None = None
+    ) -> None:
+        """`ahead` is the plan's forecast, if the caller has it already."""
         self.shop = shop
         self.plan = plan
         self.revision = revision
-        self.forecast = forecast(shop, plan, locks or Locks())
+        self.forecast = ahead or forecast(shop, plan, locks or Locks())
         self.expected = self.forecast.deliveries
         self.evaluation = evaluate(shop, plan)
         self.warning = "" if self.evaluation.valid else _("This plan breaks a rule. Check it before pouring.")

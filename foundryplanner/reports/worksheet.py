@@ -7,12 +7,15 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
+from openpyxl.compat.strings import safe_string
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
@@ -25,6 +28,7 @@ _WIDEST = 70  # characters; longer text wraps
 _LINE_POINTS = 15
 _TALLEST_POINTS = 409  # Excel allows no taller row
 _LONGEST_CODE = 255  # Excel shows a longer text cell as ####
+_NO_ROWS = b"<sheetData></sheetData>"
 # What XML cannot hold, and an underscore that would otherwise be read as the start of such an escape.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -119,9 +123,47 @@ class _MemoryWriter(ExcelWriter):
 
     def write_worksheet(self, ws: Any) -> None:
         text = io.BytesIO()
-        writer: Any = WorksheetWriter(ws, text)
+        writer: Any = _RowsApart(ws, text)
         writer.write()
         ws._drawing = SpreadsheetDrawing()
         ws._rels = writer._rels
-        self._archive.writestr(ws.path[1:], text.getvalue())
+        self._archive.writestr(ws.path[1:], text.getvalue().replace(_NO_ROWS, writer.sheet_data, 1))
         self.manifest.append(ws)
+
+
+class _RowsApart(WorksheetWriter):
+    """Leaves `_NO_ROWS` where `sheet_data` belongs. openpyxl is slow, as it makes an element of each cell."""
+
+    sheet_data = _NO_ROWS
+    ws: Any
+    xf: Any
+
+    def write_rows(self) -> None:
+        rows: list[tuple[int, list[Any]]] = list(self.rows())
+        if not all(_is_plain(cell) for _number, cells in rows for cell in cells):
+            super().write_rows()
+            return
+        parts = []
+        for number, cells in rows:
+            height = "".join(f' {name}="{value}"' for name, value in self.ws.row_dimensions.get(number, ()))
+            parts += [f'<row r="{number}"{height}>', *map(_cell_xml, cells), "</row>"]
+        self.sheet_data = f"<sheetData>{''.join(parts)}</sheetData>".encode(errors="xmlcharrefreplace")
+        with self.xf.send(True).element("sheetData"):
+            pass
+        self.xf.send(None)
+
+
+def _is_plain(cell: Any) -> bool:
+    """Whether it holds just a number, a date or text."""
+    return cell.data_type in ("n", "d", "s") and not cell.comment and not cell.hyperlink
+
+
+def _cell_xml(cell: Any) -> str:
+    start = f'<c r="{cell.coordinate}" s="{cell.style_id}"' if cell.has_style else f'<c r="{cell.coordinate}"'
+    value = cell.value
+    if value is None or value == "":
+        return f"{start}/>" if cell.has_style else ""
+    if cell.data_type == "s":
+        return f'{start} t="inlineStr"><is><t xml:space="preserve">{escape(value)}</t></is></c>'
+    number = to_excel(value) if cell.data_type == "d" else value  # type: ignore[no-untyped-call]
+    return f'{start} t="n"><v>{safe_string(number)}</v></c>'

@@ -11,7 +11,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from foundryplanner.i18n import _, language
-from foundryplanner.solver import worker
+from foundryplanner.solver import messages, worker
 
 _SIZE = 2
 _SENDER_SECONDS = 5.0  # it ends at once, as a write to a dead worker fails; this only rules out a hang
@@ -61,11 +61,11 @@ class Worker:
         with suppress(EOFError, OSError):
             if self._connection.poll():
                 kind, value = self._connection.recv()
-                if kind == worker.READY:
+                if kind == messages.READY:
                     self._sender.start()
                 return kind, value
         self._process.join(0.2)
-        return worker.FAILED, _("its process ended with status {status}").format(status=self._process.exitcode)
+        return messages.FAILED, _("its process ended with status {status}").format(status=self._process.exitcode)
 
     def call(self, work: Callable[[], Any]) -> Any:
         """Runs the function there, and returns or raises as it does. Raises WorkerEndedError if the process ends."""
@@ -73,11 +73,11 @@ class Worker:
         while True:
             wait(self.handles)
             kind, value = self.receive()
-            if kind == worker.RETURNED:
+            if kind == messages.RETURNED:
                 return value
-            if kind == worker.RAISED:
+            if kind == messages.RAISED:
                 raise value
-            if kind == worker.FAILED:
+            if kind == messages.FAILED:
                 raise WorkerEndedError(value)
 
     def end(self) -> None:
@@ -104,7 +104,7 @@ def warm_up(keep: bool = True) -> None:
     global _keeping
     with _guard:
         _keeping = _SIZE if keep else 0
-        _idle.extend(Worker(keep or number == 0) for number in range(len(_idle), _SIZE))
+        _idle.extend(Worker(True) for _ in range(len(_idle), _SIZE))
 
 
 def cool_down() -> None:

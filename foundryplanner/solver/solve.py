@@ -17,7 +17,8 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan, accepted_only_if_locked, gap
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.rules.washes import without_idle_washes
-from foundryplanner.solver import pool, worker
+from foundryplanner.solver import messages, pool
+from foundryplanner.solver.assignment import Assignment
 from foundryplanner.solver.backends.matrix import Backend
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS, Method
@@ -135,7 +136,7 @@ class _Race:
         self._replaced: set[int] = set()
         self._gap = options.gap
         self._digest = digest(shop.book)
-        self.assignments: dict[pool.Worker, worker.Assignment] = {}
+        self.assignments: dict[pool.Worker, Assignment] = {}
 
     def begin(self, start: Plan | None) -> None:
         options = self._options
@@ -146,7 +147,7 @@ class _Race:
             self._take_if_valid(start)
         for number in range(self._method.workers):
             backend: Backend = ("highs" if number else "cbc") if options.solver == "both" else options.solver
-            assignment = worker.Assignment(
+            assignment = Assignment(
                 self._method.target,
                 shop.book,
                 shop.extra_limits,
@@ -162,7 +163,7 @@ class _Race:
         if Task(shop, self._locks).is_small:
             self._gap = 0.0
 
-    def _assign(self, assignment: worker.Assignment) -> None:
+    def _assign(self, assignment: Assignment) -> None:
         assigned = pool.acquire()
         assigned.busy = True
         self.assignments[assigned] = assignment
@@ -186,17 +187,17 @@ class _Race:
     def _hear(self, sender: pool.Worker, kind: str, value: Any) -> bool:
         """Whether it is a better plan or bound."""
         match kind:
-            case worker.PLAN:
+            case messages.PLAN:
                 return self._take_plan(sender, value)
-            case worker.BOUND:
+            case messages.BOUND:
                 return self._take_bound(*value)
-            case worker.REJECTED:
+            case messages.REJECTED:
                 self._reject_plan(value)
-            case worker.NOTICE:
+            case messages.NOTICE:
                 self._messages.append(_(value))
-            case worker.DONE:
+            case messages.DONE:
                 sender.busy = False
-            case worker.FAILED:
+            case messages.FAILED:
                 self._replace(sender, value)
         return False
 

@@ -14,7 +14,7 @@ from foundryplanner.model import tables as t
 from foundryplanner.model.book.problems import InputError
 from foundryplanner.model.plan import Heat, Locks, MustShip, Plan, Pour, gap
 from foundryplanner.model.rules.validation import checked_shop
-from foundryplanner.solver import pool, worker
+from foundryplanner.solver import messages, pool
 from foundryplanner.solver import solve as solving
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
@@ -211,6 +211,6 @@ def test_an_ended_worker_leaves_no_thread_however_late_that_gets_its_turn(monkey
     threads = set(threading.enumerate())
     started = pool.Worker()
     wait(started.handles)
-    assert started.receive()[0] == worker.READY
+    assert started.receive()[0] == messages.READY
     started.end()
     assert set(threading.enumerate()) <= threads

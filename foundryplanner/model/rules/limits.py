@@ -177,7 +177,7 @@ class Workload:
                 _add_up(self._taken[limit], {period + offset: n for offset, n in limit.usage[item].items()}, moulds)
 
     def _reload(self, limit: Limit, item: str) -> None:
-        old = self._loads.get((limit, item), (0.0, 0.0))
+        old: tuple[Series | float, ...] = self._loads.get((limit, item), (0.0, 0.0))
         new = self._loads[limit, item] = limit.load(item, self._poured[item])
         for totals, before, after in zip(self._totals[limit], old, new, strict=True):
             totals[: len(after)] += after - before

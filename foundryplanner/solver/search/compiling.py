@@ -14,6 +14,7 @@ import numba
 from numba.core import cgutils, event, serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -34,7 +35,7 @@ class _Cache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Whatever cannot be loaded is a miss, and is compiled again."""
-        context.refresh()
+        rtsys.initialize(context)  # `context.refresh` would also import all that only compiling needs
         for code in machine_code.kept(self._name(signature, context.codegen())):
             with suppress(Exception):
                 return CompileResult._rebuild(context, *pickle.loads(code))
