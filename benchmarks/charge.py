@@ -67,28 +67,38 @@ def _timed(work: Callable[[], object]) -> tuple[float, float]:
     return time.process_time() - cpu, time.perf_counter() - wall
 
 
+def _cpu_after(book: Book, own: Week) -> float:
+    together(book, own)
+    return time.process_time()
+
+
+def _timed_apart(book: Book, own: Week) -> tuple[float, float]:
+    """The processor time is all that the new process has used."""
+    wall = time.perf_counter()
+    return apart(_cpu_after, book, own), time.perf_counter() - wall
+
+
 def main() -> None:
     weeks = [week(seed) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 5)]
     singles = [(book, heat.melt) for book, own in weeks for heat in own.heats[:10]]
     cheapest(*singles[0])  # loads the solver
-    cases: dict[str, list[Callable[[], object]]] = {
-        "One charge, exact": [partial(cheapest, *each) for each in singles],
-        "One charge, weighable": [partial(cheapest, *each, True) for each in singles],
-        "A week, weighable": [partial(together, *each) for each in weeks],
+    timings = {
+        "One charge, exact": [_timed(partial(cheapest, *each)) for each in singles],
+        "One charge, weighable": [_timed(partial(cheapest, *each, True)) for each in singles],
+        "A week, weighable": [_timed(partial(together, *each)) for each in weeks],
+        "A week, with the start of its process": [_timed_apart(*each) for each in weeks],
     }
     print("| | Median CPU s | Most CPU s | Most wall s |\n|---|--:|--:|--:|")
-    for name, works in cases.items():
-        cpu, wall = zip(*map(_timed, works), strict=True)
+    for name, own in timings.items():
+        cpu, wall = zip(*own, strict=True)
         print(f"| {name} | {statistics.median(cpu):.3f} | {max(cpu):.3f} | {max(wall):.3f} |")
-    print(f"| A week, with the start of its process | | | {_timed(partial(apart, together, *weeks[0]))[1]:.3f} |")
-    pairs = [(cheapest(*each), cheapest(*each, True)) for each in singles]
-    extra = [b.cost / a.cost - 1 for a, b in pairs if isinstance(a, Charge) and isinstance(b, Charge)]
-    print(f"\nMargins and rounding cost {statistics.mean(extra):.2%} more on average, and {max(extra):.2%} at most.")
     sample = sample_book()
-    melts = [Melt(row.alloy, 500.0) for row in sample.alloys]
-    pairs = [(cheapest(sample, melt), cheapest(sample, melt, True)) for melt in melts]
-    extra = [b.cost / a.cost - 1 for a, b in pairs if isinstance(a, Charge) and isinstance(b, Charge)]
-    print(f"On the sample's alloys they cost {statistics.mean(extra):.2%} more, and {max(extra):.2%} at most.")
+    of_sample = [(sample, Melt(row.alloy, 500.0)) for row in sample.alloys]
+    print("\n| Margins and rounding cost more | On average | At most |\n|---|--:|--:|")
+    for name, melts in (("The sample's alloys", of_sample), ("The seeded books'", singles)):
+        pairs = [(cheapest(*each), cheapest(*each, True)) for each in melts]
+        extra = [b.cost / a.cost - 1 for a, b in pairs if isinstance(a, Charge) and isinstance(b, Charge)]
+        print(f"| {name} | {statistics.mean(extra):.1%} | {max(extra):.1%} |")
 
 
 if __name__ == "__main__":
