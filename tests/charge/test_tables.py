@@ -157,6 +157,12 @@ def test_the_elements_of_the_materials_may_run_down_the_side(tmp_path):
         read(tmp_path, Materials=turned)
 
 
+def test_a_column_of_fractions_is_one_warning(tmp_path):
+    book = read(tmp_path, Materials=[[*YARD[0], "Yield"], *([*row, 0.97] for row in YARD[1:])])
+    (warning,) = validate(book, need_plant=False)
+    assert "97%. So is every figure" in warning.message
+
+
 def test_a_pasted_yield_goes_in_as_a_percentage():
     book = pasted([["Material", "Price", "Yield", "C"], ["steel", 1, 0.97, 0.2]], "Materials")
     assert book.materials[0].yield_percent == 97

@@ -21,11 +21,8 @@ def charge_warnings(book: Book) -> Iterator[Problem]:
             yield Problem(text.format(material=row.material, total=number(total)), "Materials", index, "material", True)
         if row.material in unknown:
             yield Problem(no_analysis([row.material]), "Materials", index, "material", True)
-        if 0 < row.yield_percent <= 1:
-            yield Problem(_fraction(row.yield_percent), "Materials", index, "yield_percent", True)
-    for index, limit in enumerate(book.specifications):
-        if 0 < limit.recovery_percent <= 1:
-            yield Problem(_fraction(limit.recovery_percent), "Specifications", index, "recovery_percent", True)
+    yield from _fractions([row.yield_percent for row in book.materials], "Materials", "yield_percent")
+    yield from _fractions([row.recovery_percent for row in book.specifications], "Specifications", "recovery_percent")
     names = [row.element for row in book.compositions] + [row.element for row in book.specifications]
     for name in dict.fromkeys(name for name in names if symbol(name) not in SYMBOLS):
         yield Problem(
@@ -48,7 +45,11 @@ def not_listed(elements: Iterable[str]) -> str:
     return text.format(elements=", ".join(elements))
 
 
-def _fraction(share: float) -> str:
-    return _("{value} is taken as a fraction, that is {percent}%.").format(
-        value=number(share), percent=number(100 * share)
-    )
+def _fractions(shares: list[float], table: str, column: str) -> Iterator[Problem]:
+    """One warning for a whole column, at the first figure that is a fraction."""
+    rows = [index for index, share in enumerate(shares) if 0 < share <= 1]
+    if rows:
+        text = _("{value} is taken as a fraction, that is {percent}%.")
+        text = text.format(value=number(shares[rows[0]]), percent=number(100 * shares[rows[0]]))
+        others = " " + _("So is every figure up to 1 in this column.") if rows[1:] else ""
+        yield Problem(text + others, table, rows[0], column, True)

@@ -173,7 +173,8 @@ def give_up_highs() -> None:
 
 def linear(cost: Vector, rows: Rows, most: Vector) -> Relaxation:
     """The programme over values from 0 to `most`, loaded."""
-    return Relaxation(Matrix(0.0, cost, np.zeros(len(cost)), most, np.zeros(len(cost), np.bool_), rows), backend())
+    matrix = Matrix(0.0, cost, np.zeros(len(cost)), most, np.zeros(len(cost), np.bool_), rows)
+    return Relaxation(matrix, backend(), presolve=False)
 
 
 def seldom_binding(rules: Sequence[Rule]) -> Mask:

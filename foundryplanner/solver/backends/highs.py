@@ -55,12 +55,14 @@ def _ints(values: Any) -> Any:
 class Highs:
     """A program that stays loaded, so that each linear solve starts from the last basis."""
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, presolve: bool = True) -> None:
         self._highs = highslib.Highs_create()
         self._size = len(matrix.cost)
         rows = matrix.rows
         weakref.finalize(self, highslib.Highs_destroy, self._highs)
         self._set(output_flag=False, threads=1)
+        if not presolve:
+            highslib.Highs_setStringOptionValue(self._highs, b"presolve", b"off")
         highslib.Highs_passMip(
             self._highs,
             *(self._size, len(rows), len(rows.value), _ROW_WISE, _MINIMISE, matrix.constant),

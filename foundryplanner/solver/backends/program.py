@@ -97,7 +97,7 @@ def highs_loads() -> bool:
     return True
 
 
-def _load(matrix: Matrix, backend: Backend) -> _Solver:
+def _load(matrix: Matrix, backend: Backend, presolve: bool = True) -> _Solver:
     """Each library takes a while to open, so only the one that is used is imported."""
     if backend == "cbc":
         from foundryplanner.solver.backends.cbc import Cbc
@@ -105,7 +105,7 @@ def _load(matrix: Matrix, backend: Backend) -> _Solver:
         return Cbc(matrix)
     from foundryplanner.solver.backends.highs import Highs
 
-    return Highs(matrix)
+    return Highs(matrix, presolve)
 
 
 def solve(matrix: Matrix, backend: Backend, search: Search, fixed: Vector | None = None) -> Answer:
@@ -140,11 +140,12 @@ def solve(matrix: Matrix, backend: Backend, search: Search, fixed: Vector | None
 class Relaxation:
     """A program without its integrality, kept loaded, so that each solve starts from the last basis."""
 
-    def __init__(self, matrix: Matrix, backend: Backend) -> None:
+    def __init__(self, matrix: Matrix, backend: Backend, presolve: bool = True) -> None:
+        """For a small, dense program HiGHS's presolve takes longer than it saves."""
         part = matrix.part(np.full(len(matrix.cost), np.nan))
         self._feasible = part is not None
         self._matrix = part or matrix
-        self._solver = _load(self._matrix.relaxed(), backend)
+        self._solver = _load(self._matrix.relaxed(), backend, presolve)
         self.cuts = Program().rows()
         self.sound = True  # until a solve fails, after which an infinite cost proves nothing
 
