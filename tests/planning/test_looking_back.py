@@ -54,7 +54,7 @@ def test_the_chances_of_the_first_day_are_set_against_what_happened():
     project = decode(encode(closed(project, 1)))
     whole, risky, sure = track_record(project, Shop(project.book))
     assert (whole.deliveries, whole.told, whole.on_time) == (2, pytest.approx(sum(given) / 2, abs=1e-4), 0.5)
-    assert [(band.least, band.most, band.on_time) for band in (risky, sure)] == [(0.5, 0.8, 0), (0.95, 1, 1)]
+    assert [(band.least, band.most, band.on_time) for band in (risky, sure)] == [(0.5, 0.75, 0), (0.95, 1, 1)]
 
 
 def test_spares_are_followed_until_their_order_ships_and_then_stay_in_stock_or_are_remelted():
