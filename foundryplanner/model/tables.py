@@ -12,6 +12,7 @@ ROLLING, HORIZON = N_("rolling"), N_("horizon")
 FREE, STEADY, FIRM = N_("free"), N_("steady"), N_("firm")
 WEEKDAYS = (N_("Mon"), N_("Tue"), N_("Wed"), N_("Thu"), N_("Fri"), N_("Sat"), N_("Sun"))
 _KG, _MINUTES, _DAYS = N_("kg"), N_("min"), N_("days")
+_POINTS = N_("points")  # of cost: a kg that ships one day late costs one, unless its line has a late cost
 _GRAM, _MOST_KG = 0.001, 1e6
 _YEAR = 260  # working days
 
@@ -96,9 +97,13 @@ class Settings:
     part_shipment_cost: float = column(
         Kind.NUMBER,
         N_("Cost of shipping in part"),
-        N_("For each day on which a partial delivery ships and is still not complete."),
+        N_(
+            "For each day on which a partial delivery ships and is still not complete. "
+            "For example, 50 points weigh as much as 50 kg that ship a day late."
+        ),
         0.0,
         specialist=True,
+        unit=_POINTS,
     )
     late_scrap_percent: float = column(
         Kind.NUMBER,
@@ -119,9 +124,13 @@ class Settings:
     pattern_cost: float | None = column(
         Kind.NUMBER,
         N_("Pattern cost"),
-        N_("For each day on which an item is poured, since its pattern must be set up. It keeps a run together."),
+        N_(
+            "For each day on which an item is poured, since its pattern must be set up. It keeps a run together. "
+            "For example, 5 points weigh as much as 5 kg that ship a day late."
+        ),
         None,
         blank=N_("0.5% of a full heat's late day in a rolling plan, and otherwise none"),
+        unit=_POINTS,
     )
     heel_percent: float = column(
         Kind.NUMBER,
@@ -131,6 +140,14 @@ class Settings:
         unit="%",
         maximum=50,
         specialist=True,
+    )
+    moulds_per_day: int | None = column(
+        Kind.INTEGER,
+        N_("Moulds a day"),
+        N_("The most moulds that the whole shop makes in a working day, of all items together."),
+        None,
+        blank=N_("unlimited"),
+        minimum=1,
     )
 
 
@@ -159,9 +176,10 @@ class OrderLine:
     late_cost: float | None = column(
         Kind.NUMBER,
         N_("Late cost"),
-        N_("What the first late day of the whole line costs."),
+        N_("What the first late day of the whole line costs. Left blank, a line of 40 kg costs 40 points."),
         None,
         blank=N_("the line's kg, or a product's quantity"),
+        unit=_POINTS,
     )
     priority: float = column(Kind.NUMBER, N_("Priority"), N_("Multiplies the late cost."), 1.0, maximum=1e6)
     hold: bool = column(
@@ -208,14 +226,23 @@ class Item:
     description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
     stock: int = column(Kind.INTEGER, N_("Stock"), N_("Finished pieces on hand when the plan starts."), 0)
     holding_cost: float | None = column(
-        Kind.NUMBER, N_("Holding cost"), N_("For each piece in stock each evening."), None, blank=N_("weight / 10")
+        Kind.NUMBER,
+        N_("Holding cost"),
+        N_("For each piece in stock each evening. For example, 2 points weigh as much as 2 kg that ship a day late."),
+        None,
+        blank=N_("weight / 10"),
+        unit=_POINTS,
     )
     carry_value: float | None = column(
         Kind.NUMBER,
         N_("Value of making early"),
-        N_("Credit for each piece in stock on the last evening, so that spare capacity starts later orders."),
+        N_(
+            "Credit for each piece in stock on the last evening, so that spare capacity starts later orders. "
+            "For example, 20 points weigh as much as 20 kg that ship a day late."
+        ),
         None,
         blank=N_("the weight"),
+        unit=_POINTS,
     )
     finishing_days: int = column(
         Kind.INTEGER,
@@ -286,18 +313,26 @@ class Item:
     piece_cost: float | None = column(
         Kind.NUMBER,
         N_("Cost of a spare"),
-        N_("What a piece costs that nobody takes."),
+        N_(
+            "What a piece costs that nobody takes. "
+            "For example, 200 points weigh as much as 200 kg that ship a day late."
+        ),
         None,
         blank=N_("10 × the weight"),
         specialist=True,
+        unit=_POINTS,
     )
     pattern_cost: float | None = column(
         Kind.NUMBER,
         N_("Pattern cost"),
-        N_("For each day on which this item is poured."),
+        N_(
+            "For each day on which this item is poured. "
+            "For example, 5 points weigh as much as 5 kg that ship a day late."
+        ),
         None,
         blank=N_("as in Settings"),
         specialist=True,
+        unit=_POINTS,
     )
 
 
@@ -305,7 +340,16 @@ class Item:
 class Alloy:
     alloy: str = column(Kind.CODE, N_("Alloy"), N_("The alloy's code or grade."))
     description: str = column(Kind.TEXT, N_("Description"), N_("What it is called in the shop."), "")
-    setup_cost: float = column(Kind.NUMBER, N_("Setup cost"), N_("For changing a furnace to this alloy."), 0.0)
+    setup_cost: float = column(
+        Kind.NUMBER,
+        N_("Setup cost"),
+        N_(
+            "For changing a furnace to this alloy. "
+            "For example, 200 points weigh as much as 200 kg that ship a day late."
+        ),
+        0.0,
+        unit=_POINTS,
+    )
     setup_loss_kg: float = column(
         Kind.NUMBER,
         N_("Setup loss"),
@@ -336,7 +380,13 @@ class Furnace:
         N_("Its power source. Furnaces on one source run one at a time."),
         refers_to=("Supplies",),
     )
-    heat_cost: float = column(Kind.NUMBER, N_("Heat cost"), N_("For each heat, full or not."), 0.0)
+    heat_cost: float = column(
+        Kind.NUMBER,
+        N_("Heat cost"),
+        N_("For each heat, full or not. For example, 100 points weigh as much as 100 kg that ship a day late."),
+        0.0,
+        unit=_POINTS,
+    )
     min_charge_kg: float = column(
         Kind.NUMBER, N_("Minimum charge"), N_("The least that one heat pours."), 0.0, unit=_KG
     )
@@ -407,10 +457,14 @@ class Changeover:
     cost: float | None = column(
         Kind.NUMBER,
         N_("Cost"),
-        N_("What this pair costs. A negative cost is a saving."),
+        N_(
+            "What this pair costs. A negative cost is a saving. "
+            "For example, 200 points weigh as much as 200 kg that ship a day late."
+        ),
         None,
         minimum=None,
         blank=N_("the new alloy's setup cost"),
+        unit=_POINTS,
     )
     forbidden: bool = column(Kind.YES_NO, N_("Forbidden"), N_("Whether this pair may not occur."), False)
     furnace: str = column(
@@ -456,11 +510,38 @@ class Routing:
 @dataclass(frozen=True, slots=True)
 class Product:
     product: str = column(Kind.CODE, N_("Product"), N_("The code of something assembled from parts."))
-    setup_cost: float = column(Kind.NUMBER, N_("Setup cost"), N_("For each day on which it is assembled."), 0.0)
-    unit_cost: float = column(Kind.NUMBER, N_("Unit cost"), N_("For each unit assembled."), 0.0)
-    holding_cost: float = column(Kind.NUMBER, N_("Holding cost"), N_("For each unit in stock each evening."), 0.0)
+    setup_cost: float = column(
+        Kind.NUMBER,
+        N_("Setup cost"),
+        N_(
+            "For each day on which it is assembled. For example, 50 points weigh as much as 50 kg that ship a day late."
+        ),
+        0.0,
+        unit=_POINTS,
+    )
+    unit_cost: float = column(
+        Kind.NUMBER,
+        N_("Unit cost"),
+        N_("For each unit assembled. For example, 2 points weigh as much as 2 kg that ship a day late."),
+        0.0,
+        unit=_POINTS,
+    )
+    holding_cost: float = column(
+        Kind.NUMBER,
+        N_("Holding cost"),
+        N_("For each unit in stock each evening. For example, 2 points weigh as much as 2 kg that ship a day late."),
+        0.0,
+        unit=_POINTS,
+    )
     carry_value: float = column(
-        Kind.NUMBER, N_("Value of making early"), N_("Credit for each unit in stock on the last evening."), 0.0
+        Kind.NUMBER,
+        N_("Value of making early"),
+        N_(
+            "Credit for each unit in stock on the last evening. "
+            "For example, 20 points weigh as much as 20 kg that ship a day late."
+        ),
+        0.0,
+        unit=_POINTS,
     )
     stock: int = column(Kind.INTEGER, N_("Stock"), N_("Units on hand when the plan starts."), 0)
 
@@ -563,6 +644,9 @@ class PartDefault:
         unit="%",
         minimum=1,
         maximum=100,
+    )
+    scrap_percent: float | None = column(
+        Kind.NUMBER, N_("Scrap"), N_("As under Items."), None, blank=N_("no default"), unit="%", maximum=99
     )
 
 

@@ -154,7 +154,8 @@ def test_the_limits_and_the_evaluator_agree(seed):
             Heat(shop.calendar.periods[period], "F0", 0, item.alloy, (Pour(item.item, moulds * item.cavities),))
         ] * bool(moulds)
     rules = {violation.rule for violation in evaluate(shop, Plan(tuple(heats))).violations}
-    assert bool(rules & {Rule.OPERATION, Rule.FLASK, Rule.MOULD, Rule.RELEASE}) == any(workload.overfull())
+    on_pours = {Rule.OPERATION, Rule.FLASK, Rule.MOULD, Rule.MOULDING, Rule.RELEASE}
+    assert bool(rules & on_pours) == any(workload.overfull())
 
 
 @pytest.mark.parametrize(

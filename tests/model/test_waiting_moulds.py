@@ -90,3 +90,15 @@ def test_the_room_for_an_item_is_just_what_the_evaluator_allows(seed):
             assert not broken(shop, *pours, (code, when, room))
             pours.append((code, when, rng.randint(1, room)))
             workload.add(*pours[-1])
+
+
+def test_the_moulds_of_a_day_count_for_all_items_on_the_day_on_which_they_are_made():
+    def limited(**changes):
+        book = moulding_shop(**changes).book
+        return checked_shop(replace(book, settings=replace(book.settings, moulds_per_day=5)))
+
+    assert broken(limited(), ("X", 1, 2), ("Y", 1, 3)) == set()
+    assert broken(limited(), ("X", 1, 3), ("Y", 1, 3)) == {Rule.MOULDING}
+    assert broken(limited(on_hand={"X": 3}), ("X", 1, 3), ("Y", 1, 5)) == set()
+    assert broken(limited(moulds_per_day=2), ("X", 2, 4), ("Y", 1, 3)) == set()
+    assert broken(limited(moulds_per_day=2), ("X", 2, 4), ("Y", 1, 4)) == {Rule.MOULDING}

@@ -210,6 +210,9 @@ def mixed_shop(seed, size=6, objective=None, most_moulds=True):
         routings=tuple(replace(step, offset_days=maybe(rng.randint(-1, 3), 0, 0.6)) for step in book.routings),
     )
     mixed = _with_the_papers_rules(mixed, random.Random(f"papers {seed}"))
+    moulding = random.Random(f"moulding {seed}")
+    a_day = _maybe(moulding, moulding.randint(2, 8), None)
+    mixed = replace(mixed, settings=replace(mixed.settings, moulds_per_day=a_day))
     if most_moulds:
         mixed = _with_most_moulds(mixed, random.Random(f"moulds {seed}"))
     return checked_shop(_with_spares_and_patterns(mixed, random.Random(f"risk {seed}")))

@@ -6,7 +6,7 @@ from typing import Any
 
 from foundryplanner.model.tables import PartDefault
 
-ITEM_COLUMNS = ("finishing_days", "moulding_days", "cooling_days", "flask")
+ITEM_COLUMNS = ("finishing_days", "moulding_days", "cooling_days", "flask", "scrap_percent")
 
 
 def defaults_for(rows: Iterable[PartDefault], alloy: str, weight_kg: float) -> dict[str, Any]:

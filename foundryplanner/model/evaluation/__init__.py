@@ -29,6 +29,7 @@ class Rule(enum.Enum):
     RELEASE = enum.auto()  # poured for a line that is not yet released
     LIMIT = enum.auto()  # one of the shop's extra limits
     MOST_MOULDS = enum.auto()  # more moulds than one heat can pour
+    MOULDING = enum.auto()  # more moulds than the shop makes in a day
 
 
 @dataclass(frozen=True, slots=True)

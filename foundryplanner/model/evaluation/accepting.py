@@ -59,7 +59,7 @@ def overruled_limits(shop: Shop, evaluation: Evaluation, heat: Heat) -> list[str
     """What an overruled heat breaks: its own faults, and those of the ceilings that its items count against."""
     if not heat.is_overruled:
         return []
-    names = {limit.name for limit in shop.extra_limits}
+    names = {"moulds_per_day", *(limit.name for limit in shop.extra_limits)}
     for item in (shop.items[pour.item] for pour in heat.pours if pour.item in shop.items):
         operations = shop.routings.get(item.item, {})
         names |= {item.item, item.flask, *operations, *(shop.operations[name].stage for name in operations)}

@@ -32,6 +32,7 @@ def broken_by_pours(shop: Shop, pours: Sequence[Poured], minutes: Load) -> Itera
     loads = [minutes] if at_once == minutes else [minutes, at_once]
     faults = (fault for load in loads for fault in _check_operations(shop, load, earlier_minutes))
     yield from {fault.message: fault for fault in faults}.values()
+    yield from _check_moulding(shop, pours, new)
     yield from _check_flasks(shop, _flasks_held(shop, new, _as_moulded(shop, new)), earlier, on_hand)
     yield from _check_moulds(shop, pours)
     yield from _check_release_dates(shop, pours)
@@ -124,6 +125,29 @@ def _check_operations(shop: Shop, minutes: Load, earlier: Load) -> Iterator[Viol
                 text = _("{day}: {operation} is {minutes} min over its capacity")
                 message = text.format(day=_day(shop, period), operation=name, minutes=number(over))
                 yield Violation(Rule.OPERATION, message, soft=True, limit=(name, period), excess=over)
+
+
+def _check_moulding(shop: Shop, pours: Sequence[Poured], new: Sequence[Poured]) -> Iterator[Violation]:
+    """The moulds must fit the days on which they are gathered, and a day's new moulds must also fit one day."""
+    if not (most := shop.settings.moulds_per_day):
+        return
+    made = _moulds_made(shop, pours, new) | _moulds_made(shop, pours, _as_moulded(shop, new))
+    for period, moulds in sorted(made.items()):
+        if period >= 0 and moulds > (room := most * shop.calendar.length(period)):
+            text = _("{day}: {moulds} moulds are to be made, and the shop makes {most}")
+            message = text.format(day=_day(shop, period), moulds=number(moulds), most=number(room))
+            yield Violation(Rule.MOULDING, message, soft=True, limit=("moulds_per_day", period), excess=moulds - room)
+
+
+def _moulds_made(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> Counter[int]:
+    """By period. An item without moulding days counts on the day of its pour, and any other by `moulded`."""
+    same_day = (pour for pour in pours if not shop.items[pour.item].moulding_days)
+    sooner = (pour for pour in moulded if shop.items[pour.item].moulding_days)
+    made: Counter[int] = Counter()
+    for code, pieces, period, _heat in (*same_day, *sooner):
+        item = shop.items[code]
+        made[period + shop.calendar.periods_within(-item.moulding_days)] += math.ceil(pieces / item.cavities)
+    return made
 
 
 def _flasks_held(shop: Shop, pours: Sequence[Poured], moulded: Sequence[Poured]) -> Counter[tuple[str, int]]:

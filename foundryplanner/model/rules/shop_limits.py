@@ -14,7 +14,7 @@ from foundryplanner.model.rules.shop import Shop
 @lru_cache(maxsize=8)
 def limits_of(shop: Shop) -> tuple[Limit, ...]:
     """Every ceiling on the pours of a period."""
-    rules = (_operations, _flasks, _moulds, _release_dates)
+    rules = (_operations, _moulding, _flasks, _moulds, _release_dates)
     extra = (limit for limit in shop.extra_limits if isinstance(limit, Limit))
     return (*(limit for rule in rules for limit in rule(shop) if limit.usage), *extra)
 
@@ -48,6 +48,15 @@ def _operations(shop: Shop) -> Iterator[Limit]:
                 by_day[step.offset_days] += step.minutes * shop.items[step.item].cavities
         full = N_("{name} is full up to {day}, with no time for one more mould.")
         yield from _with_moulds_made_ahead(shop, _daily(shop, name, N_("{name}, minutes"), full, usage, minutes, False))
+
+
+def _moulding(shop: Shop) -> Iterator[Limit]:
+    """The moulds that the whole shop makes in a day. Lots in finishing need none any more."""
+    if most := shop.settings.moulds_per_day:
+        usage = {code: {-item.moulding_days: 1.0} for code, item in shop.items.items()}
+        full = N_("the moulders are fully booked up to {day}, with {capacity} moulds a day.")
+        limit = _daily(shop, "moulds_per_day", N_("Moulds a day"), full, usage, most, True)
+        yield from _with_moulds_made_ahead(shop, replace(limit, committed={}))
 
 
 def _with_moulds_made_ahead(shop: Shop, limit: Limit) -> Iterator[Limit]:

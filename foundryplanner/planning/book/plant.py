@@ -1,14 +1,37 @@
 """The usual changes to a plant: another furnace, longer shifts, an extra day, a breakdown."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
+from foundryplanner.i18n import LANGUAGES, N_, _, translations
 from foundryplanner.model.book import SETTINGS, Book
 from foundryplanner.model.rules.calendar import DAY_MINUTES, Calendar, shift_minutes, shift_span
-from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Shift
+from foundryplanner.model.tables import WEEKDAYS, CalendarDay, Downtime, Furnace, Shift, Supply
 from foundryplanner.planning.book.working_time import without_holidays
+
+USUAL_MINUTES = 480.0  # of melting in a day, until the shop has given its hours
+_GUESSED = N_("Assumed furnace")
+_GUESSED_STEP_KG = 500
+_GUESSED_HEAT_MINUTES = 60.0
+
+
+def with_guessed_furnace(book: Book) -> Book:
+    """One furnace that can pour the heaviest mould, for a shop that has not described its own."""
+    heaviest = max((item.weight_kg * item.cavities for item in book.items), default=1.0)
+    capacity = float(_GUESSED_STEP_KG * math.ceil(heaviest / _GUESSED_STEP_KG))
+    supplies = book.supplies or (Supply(_(_GUESSED), USUAL_MINUTES),)
+    furnace = Furnace(_(_GUESSED), capacity, _GUESSED_HEAT_MINUTES, supplies[0].supply)
+    return replace(book, furnaces=(furnace,), supplies=supplies)
+
+
+def is_guessed(furnace: Furnace) -> bool:
+    """Whether it is still as `with_guessed_furnace` made it, in whichever language."""
+    names = {_GUESSED, *(translations(code).get(_GUESSED) for code in LANGUAGES if code != "en")}
+    is_round = furnace.heat_minutes == _GUESSED_HEAT_MINUTES and furnace.capacity_kg % _GUESSED_STEP_KG == 0
+    return is_round and furnace.furnace in names
 
 
 def with_second_furnace(book: Book, like: str, own_supply: bool) -> Book:

@@ -1,6 +1,6 @@
 """Changeovers suggested by the chemistry: where what is left of one alloy would spoil the next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count, permutations
 
@@ -9,6 +9,7 @@ from foundryplanner.model.book import Book
 from foundryplanner.model.book.chemistry import analyses, content_text, range_text, specification, usual_content
 from foundryplanner.model.book.elements import CE, carbon_equivalent
 from foundryplanner.model.tables import Alloy, Changeover, Specification
+from foundryplanner.planning.book.families import family_of, spoils
 
 _RESIDUAL = 0.5  # percent
 _BASE_METAL = 50.0
@@ -41,7 +42,7 @@ def suggest(book: Book) -> list[Suggestion]:
     washes = [row.alloy for row in book.alloys if row.wash]
     found = []
     for (before, after), reason in spoiled.items():
-        if book.furnaces and not any(not row.alloys or {before, after} <= set(row.alloys) for row in book.furnaces):
+        if not _share_a_furnace(book, before, after):
             continue
         first = _("First wash after {alloy}").format(alloy=before)
         others = [name for name in washes if name not in (before, after, first) and (name, after) not in barred]
@@ -57,6 +58,48 @@ def suggest(book: Book) -> list[Suggestion]:
             has_rule = (before, after) in rules.keys() - forbidden
             found.append(Suggestion(before, after, reason, needed, has_rule))
     return found
+
+
+def doubtful_pairs(book: Book) -> list[tuple[str, str]]:
+    """The pairs without a rule in which the first is likely to spoil the second, and that share a furnace.
+
+    The chemistry decides where both have a specification, and otherwise the families that their names tell of.
+    """
+    specified = {row.alloy for row in book.specifications}
+    families = {row.alloy: family_of(row) for row in book.alloys if not row.wash}
+    by_chemistry = {(each.from_alloy, each.to_alloy) for each in suggest(book)} if specified else set()
+    ruled = {(row.from_alloy, row.to_alloy) for row in book.changeovers}
+    found = []
+    for pair in permutations(families, 2):
+        before, after = pair
+        is_doubtful = pair in by_chemistry if specified.issuperset(pair) else spoils(families[before], families[after])
+        if is_doubtful and pair not in ruled and _share_a_furnace(book, before, after):
+            found.append(pair)
+    return found
+
+
+def with_forbidden(book: Book, pairs: Collection[tuple[str, str]]) -> Book:
+    """These pairs, and no others, are forbidden for all furnaces. A wash leads round each that is new.
+
+    A doubtful pair that is left out gets a row that allows it, so that it is not asked about again.
+    """
+    rows = [
+        row if row.furnace or (row.from_alloy, row.to_alloy) in pairs else replace(row, forbidden=False)
+        for row in book.changeovers
+    ]
+    rows += [Changeover(*pair) for pair in doubtful_pairs(book) if pair not in pairs]
+    forbidden = {(row.from_alloy, row.to_alloy) for row in rows if row.forbidden and not row.furnace}
+    washes = [row.alloy for row in book.alloys if row.wash]
+    new = []
+    for before, after in (pair for pair in pairs if pair not in forbidden):
+        usable = (name for name in washes if (before, name) not in pairs and (name, after) not in pairs)
+        needed = () if before in washes or after in washes else (next(usable, _new_wash(book)),)
+        new.append(Suggestion(before, after, "", needed, False))
+    return accepted(replace(book, changeovers=tuple(rows)), new)
+
+
+def _share_a_furnace(book: Book, before: str, after: str) -> bool:
+    return not book.furnaces or any(not row.alloys or {before, after} <= set(row.alloys) for row in book.furnaces)
 
 
 def accepted(book: Book, suggestions: Iterable[Suggestion]) -> Book:

@@ -43,6 +43,8 @@ class _Pouring:
 
 def moulded_items(book: Book) -> set[str]:
     """The items about whose moulds the book says anything."""
+    if book.settings.moulds_per_day:
+        return {item.item for item in book.items}
     return {row.item for row in book.moulds_on_hand} | {
         item.item
         for item in book.items

@@ -145,6 +145,8 @@ def _units(column: Column) -> dict[str, float]:
         return {"%": 1, "ppm": PPM}
     if _is_minutes(column):
         return _scales(("minutes", 1), ("hours", 60))
+    if column.unit == "points":  # a shop may state all its costs in money
+        return {"$": 1}
     if column.unit == "days":
         return _scales(("days", 1), ("weeks", 5))
     return _scales(("pieces", 1)) if column.kind is Kind.INTEGER else {column.unit or "$": 1}
