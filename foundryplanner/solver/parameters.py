@@ -143,8 +143,7 @@ class Parameters:
     reward: float = 0.4  # what a turn's time counts for if it finds a better plan
     fruitless_turns: int = 3  # for each engine, after which a search that cannot close its gap ends
     slight_gain: float = 0.003  # of the cost: turns that gain no more together have stalled
-    stalled_turns: int = 2  # a search that cannot close its gap also ends after so many of those,
-    stalled_share: float = 0.2  # once they have taken this share of its time
+    stalled_share: float = 0.2  # of its time: a search that cannot close its gap also ends after a stall so long
     opening: float = 0.05  # of the time, for a stage in which the second worker helps with the plan
     longest_opening: float = 1.0  # seconds, for such a stage
     opening_stages: int = 9  # at most, before it turns to the bound

@@ -39,12 +39,12 @@ def test_one_move_gathers_a_run_into_two_heats_of_a_day():
 
 
 @pytest.mark.parametrize("standing", [False, True])
-def test_a_rolling_search_ends_after_two_turns_that_gain_nothing(standing):
+def test_a_rolling_search_ends_after_a_turn_that_gains_nothing(standing):
     items = [t.Item(f"I{n}", "GG25", 1.0) for n in range(120)]
     orders = [t.OrderLine(item.item, item.item, 1, day(1)) for item in items]
     shop = Shop(small_book(items=items, orders=orders, objective=t.ROLLING))
     previous = Plan((heat(0, 0, "GG25", I0=1),)) if standing else None
     with patch.object(Annealer, "run", autospec=True, side_effect=Annealer.run) as runs:
         best, _bounds = run_here(optimise, shop, seconds=20, previous=previous, stalled_share=0)
-    assert runs.call_count == 1 + 2  # the first finds the best plan
+    assert runs.call_count == 2  # the first finds the best plan
     assert sum(pieces_poured(best.plan.heats).values()) == 120

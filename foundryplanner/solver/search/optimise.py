@@ -70,25 +70,22 @@ def _take_turns(bench: Workbench, keep: float) -> None:
 
 
 class _Stall:
-    """The turns since the best plan of either worker last gained more than a little."""
+    """The time since the best plan of either worker last gained more than a little."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
         self._cost = self._best_cost()
-        self._since = time.monotonic()
-        self._turns = 0
+        self._since = job.deadline - job.options.seconds
 
     def ends_the_search(self) -> bool:
         """Call it after each turn. The more time the search was given, the longer it waits for a gain."""
         parameters = self._job.parameters
         cost = self._best_cost()
-        self._turns += 1
         if cost == math.inf or self._cost - cost > parameters.slight_gain * abs(cost):
             self._cost = cost
             self._since = time.monotonic()
-            self._turns = 0
-        has_waited = time.monotonic() - self._since > parameters.stalled_share * self._job.options.seconds
-        return has_waited and self._turns >= parameters.stalled_turns
+            return False
+        return time.monotonic() - self._since > parameters.stalled_share * self._job.options.seconds
 
     def _best_cost(self) -> float:
         """With that of changing the standing plan."""
