@@ -81,7 +81,7 @@ def stalls(book: Path) -> dict[str, list[float]]:
     steps: dict[str, tuple[object, Callable[[int], object], float]] = {
         "Zoom the Gantt": (workspace.board, lambda n: gantt.zoom(2) if n % 2 else gantt.fit(), 0.3),
         "Scroll the Gantt": (workspace.board, lambda n: gantt.horizontalScrollBar().setValue(200 * n), 0.3),
-        "Select an order": (workspace.board, workspace.board.deliveries.selectRow, 0.3),
+        "Select an order": (workspace.orders, workspace.orders.deliveries.selectRow, 0.3),
         "Scroll the deliveries": (
             workspace.orders,
             lambda n: workspace.orders.deliveries.verticalScrollBar().setValue(99 * n),

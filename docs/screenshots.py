@@ -69,7 +69,6 @@ class Tour:
         self.window.menus.optimise.trigger()
         self.shoot("plan")
         pages = {
-            "deliveries": self.workspace.orders,
             "overview": self.workspace.overview,
             "charge": self.workspace.charge,
             "moulding": self.workspace.moulding,
@@ -77,9 +76,9 @@ class Tour:
         for name, page in pages.items():
             self.workspace.tabs.setCurrentWidget(page)
             self.shoot(name)
-        self.workspace.tabs.setCurrentWidget(self.workspace.tracking)
-        self.workspace.tracking.search.setText("24110")
-        self.shoot("tracking")
+        self.workspace.tabs.setCurrentWidget(self.workspace.orders)
+        self.workspace.orders.deliveries.selectRow(0)
+        self.shoot("deliveries")
 
     def importing(self) -> None:
         book, path = self.document.project.book, self.scratch / "ERP.csv"

@@ -16,6 +16,8 @@ from PySide6.QtWidgets import (
     QProgressDialog,
 )
 
+from foundryplanner.i18n import _
+
 PATIENCE = 90_000
 LEFT = Qt.MouseButton.LeftButton
 
@@ -81,6 +83,30 @@ def cells(view, *columns):
     model = view.model()
     rows = [tuple(model.index(row, column).data() for column in columns) for row in range(model.rowCount())]
     return [row[0] for row in rows] if len(columns) == 1 else rows
+
+
+def go_to(window, page):
+    """Clicks its place, and then its own button if the place has several pages."""
+    places = window.workspace.tabs
+    for index in range(places.tabs.count()):
+        if places.currentWidget() is not page and not places.buttons[page].isVisible():
+            click(places.tabs, places.tabs.tabRect(index).center())
+    if places.buttons[page].isVisible():
+        click(places.buttons[page])
+    assert places.currentWidget() is page
+    return page
+
+
+def listed(window, *headers):
+    """These columns of the Orders page."""
+    view = go_to(window, window.workspace.orders).deliveries
+    names = [view.model().headerData(n, Qt.Orientation.Horizontal) for n in range(view.model().columnCount())]
+    return cells(view, *(names.index(_(header)) for header in headers))
+
+
+def attention(window):
+    """What the top line says."""
+    return [each.text() for each in window.workspace.headline.chips.values() if not each.isHidden()]
 
 
 def heat_point(gantt, index, across=0.5):

@@ -13,9 +13,12 @@ from foundryplanner.ui.common.widgets import DateField
 from tests.books import day, heat, small_book
 from tests.ui.driving import (
     answering,
+    attention,
     cells,
     click,
     click_cell,
+    go_to,
+    listed,
     open_project,
     press,
     press_ok,
@@ -38,28 +41,30 @@ def crowded(weeks=2):
 @pytest.fixture
 def deliveries(qtbot, window):
     open_project(qtbot, window, crowded())
-    return window.workspace.board.deliveries
+    return go_to(window, window.workspace.orders).deliveries
 
 
 def figures(window):
     headline = window.workspace.headline
-    return [each.text() for each in (headline.on_time, headline.late, headline.days_late, headline.fill)]
+    late = next((text.split()[0] for text in attention(window) if "late" in text), "0")
+    return [headline.on_time.text(), late, headline.days_late.text(), headline.fill.text()]
 
 
 def test_an_order_that_will_be_late_is_late_in_the_headline_and_the_list(window, deliveries):
     assert figures(window) == ["1 / 2", "1", "1", "50%"]
-    assert cells(deliveries, 0, 3, 4, 5) == [
+    assert listed(window, "Order", "Status", "Expected", "Days late") == [
         ("small", "late", "16 Mar 2027", "1"),
         ("big", "on time", "15 Mar 2027", ""),
     ]
     click_cell(deliveries, 0)
-    assert "These orders come first: big" in deliveries.reason.text()
+    assert "These orders come first: big" in listed(window, "Reason")[0]
 
 
 def test_the_cost_is_a_detail_that_explains_itself(window, deliveries):
     def read(dialog):
         texts = [each.text() for each in dialog.findChildren(QLabel)]
         assert "score" in texts[0] and {"Lateness", "Total cost"} <= set(texts)
+        assert any(text.startswith("Revision") and "Optimise" in text for text in texts)
         dialog.reject()
 
     with answering(read):
@@ -87,7 +92,7 @@ def test_the_remedies_are_compared_and_one_is_adopted_in_one_step(qtbot, window,
     before = window.document.project
     click_cell(deliveries, 0)
     with answering(choose_overtime):
-        click(deliveries.buttons[0])
+        click(window.workspace.orders.commands.buttons[0])
     settle(qtbot, window)
     assert figures(window)[:3] == ["2 / 2", "0", "0"]
     press(window, "Ctrl+Z")
@@ -96,14 +101,14 @@ def test_the_remedies_are_compared_and_one_is_adopted_in_one_step(qtbot, window,
 
 def test_a_held_order_stays_listed_and_out_of_the_late_count(qtbot, window, deliveries):
     click_cell(deliveries, 0)
-    trigger(deliveries.menu, "Put on hold")
+    trigger(window.workspace.orders.commands.menu, "Put on hold")
     settle(qtbot, window)
-    assert cells(deliveries, 0, 3) == [("small", "on hold"), ("big", "on time")]
+    assert listed(window, "Order", "Status") == [("small", "on hold"), ("big", "on time")]
     assert figures(window)[:3] == ["1 / 1", "0", "0"]
-    assert not deliveries.hold.isVisible()
-    trigger(deliveries.menu, "Release from hold")
+    assert not window.workspace.orders.commands.hold.isVisible()
+    trigger(window.workspace.orders.commands.menu, "Release from hold")
     settle(qtbot, window)
-    assert cells(deliveries, 0, 3)[0] == ("small", "late")
+    assert listed(window, "Order", "Status")[0] == ("small", "late")
 
 
 def test_a_release_date_is_set_from_the_orders_menu(qtbot, window, deliveries):
@@ -114,10 +119,10 @@ def test_a_release_date_is_set_from_the_orders_menu(qtbot, window, deliveries):
 
     click_cell(deliveries, 0)
     with answering(two_days_on):
-        trigger(deliveries.menu, "Pour nothing before…")
+        trigger(window.workspace.orders.commands.menu, "Pour nothing before…")
     settle(qtbot, window)
-    assert cells(deliveries, 0, 4)[0] == ("small", "17 Mar 2027")
-    assert "not released yet, so it can be poured from Wed 3 Mar" in deliveries.reason.text()
+    assert listed(window, "Order", "Expected")[0] == ("small", "17 Mar 2027")
+    assert "not released yet, so it can be poured from Wed 3 Mar" in listed(window, "Reason")[0]
 
 
 def test_a_new_part_is_promised_with_the_usual_finishing_and_bound_to_its_date(qtbot, window):
@@ -141,11 +146,11 @@ def test_a_new_part_is_promised_with_the_usual_finishing_and_bound_to_its_date(q
         press(window, "F8")
     settle(qtbot, window)
     assert window.document.project.book.items[-1] == Item("LID", "CF8M", 4.5, finishing_days=15, cooling_days=1)
-    assert cells(window.workspace.board.deliveries, 0, 3, 4)[-1] == ("NEW-1 ★", "on time", "23 Mar 2027")
+    assert listed(window, "Order", "Status", "Expected")[-1] == ("NEW-1 ★", "on time", "23 Mar 2027")
 
 
 def test_a_refusal_clears_when_it_no_longer_applies(qtbot, window, deliveries):
-    board = window.workspace.board
+    board = go_to(window, window.workspace.board)
     for keys in ("L", "Del"):
         press(board.gantt, keys)
         settle(qtbot, window)

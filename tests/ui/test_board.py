@@ -12,9 +12,11 @@ from tests.ui.driving import (
     answering,
     cells,
     click,
+    click_button,
     click_cell,
     dragging,
     heat_point,
+    listed,
     open_project,
     press,
     press_ok,
@@ -37,11 +39,16 @@ def first_row(view):
     return view.visualRect(view.model().index(0, 0)).center()
 
 
-def test_a_heat_lists_its_orders_and_an_order_picks_out_its_heats(board):
+def test_a_heat_lists_its_orders_and_an_order_picks_out_its_heats(small, board):
     click(board.gantt.viewport(), heat_point(board.gantt, 2))
     assert cells(board.pours, 0, 1) == [("4712", "RING")]
-    click_cell(board.deliveries, cells(board.deliveries, 0).index("4711"))
+    orders = small.workspace.orders
+    click_cell(orders.deliveries, listed(small, "Order").index("4711"))
+    click_button(orders, "Show on the plan")
+    assert board.isVisible() and board.marked.text().startswith("The heats of order 4711")
     assert [board.gantt.order in bar.deliveries for bar in board.gantt.timeline.bars] == [True, True, False]
+    click(board.marked)
+    assert board.gantt.order is None
 
 
 def test_dragging_a_heat_tells_the_cost_and_the_drop_can_be_undone(qtbot, small, board):
@@ -116,9 +123,9 @@ def test_the_preview_plans_around_a_locked_day(qtbot, small, board):
 
 
 def test_a_must_ship_date_is_set_from_the_list(small, board):
-    click_cell(board.deliveries, cells(board.deliveries, 0).index("4712"))
+    click_cell(small.workspace.orders.deliveries, listed(small, "Order").index("4712"))
     with answering(press_ok):
-        trigger(board.deliveries.menu, "Must ship by…")
+        trigger(small.workspace.orders.commands.menu, "Must ship by…")
     assert small.document.project.locks.must_ship == (MustShip("4712", day(1), day(1)),)
 
 
@@ -147,8 +154,8 @@ def test_zoom_pan_and_fit(board):
     assert gantt.frame().scale == fitted.scale
 
 
-def test_the_second_view_runs_from_the_first_pour(small):
+def test_the_timeline_runs_from_the_first_pour(small):
     press(small, "Ctrl+2")
     page = small.workspace.orders
-    assert cells(page.deliveries, 0, 3, 4)[0] == ("4713", "late", "1 Mar 2027")
-    assert page.spans.first_pour["4712", day(1)] == 1
+    assert listed(small, "Order", "Status", "Expected")[0] == ("4713", "late", "1 Mar 2027")
+    assert page.deliveries.spans.first_pour["4712", day(1)] == 1

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QApplication, QDateEdit, QDialogButtonBox, QTableV
 from foundryplanner.model.tables import CalendarDay, Downtime, Holiday, Shift
 from foundryplanner.ui.board.gantt import describe
 from tests.books import day, small_book, small_project
-from tests.ui.driving import LEFT, answering, click, heat_point, open_project, press, press_ok, settle
+from tests.ui.driving import LEFT, answering, click, heat_point, listed, open_project, press, press_ok, settle
 
 
 @pytest.fixture
 def page(small):
-    press(small, "Ctrl+4")
+    press(small, "Ctrl+5")
     small.workspace.tables.show_table("Calendar")
     return small.workspace.tables.calendar
 
@@ -201,7 +201,7 @@ def test_a_heat_after_midnight_gives_its_date(qtbot, window):
     assert " · Tue 2 Mar 00:00 · " in describe(second)
 
 
-def test_an_order_due_after_the_plan_shows_as_late_on_the_gantt_and_in_the_overview(qtbot, window):
+def test_an_order_due_after_the_plan_shows_as_late_on_the_gantt_and_on_the_orders_page(qtbot, window):
     plain = small_book()
     orders = [*plain.orders[:2], replace(plain.orders[2], due_date=day(4)), plain.orders[3]]
     items = [*plain.items[:2], replace(plain.items[2], finishing_days=6)]
@@ -212,5 +212,5 @@ def test_an_order_due_after_the_plan_shows_as_late_on_the_gantt_and_in_the_overv
     assert f"4712: 10 Mar 2027, 3 days late. {reason}" in tooltip_at(gantt, heat_point(gantt, 2))
     press(window, "Ctrl+3")
     overview = window.workspace.overview
-    assert overview.late.rows.shown[0].cells == ("4712", "Borg", day(4), day(9), 3, (0, "0%"), reason)
     assert "F1, melting time" in overview.titles[0]
+    assert listed(window, "Order", "Days late", "Chance", "Reason")[0] == ("4712", "3", "0%", reason)

@@ -14,6 +14,7 @@ from tests.ui.driving import (
     cells,
     click,
     click_cell,
+    go_to,
     open_project,
     press,
     press_ok,
@@ -28,9 +29,9 @@ def show(tabs, page):
 
 def test_a_shop_without_materials_sees_none_of_it(small):
     workspace = small.workspace
-    show(workspace.tabs, workspace.tables)
+    go_to(small, workspace.tables)
     workspace.tables.show_table("Changeovers")
-    assert workspace.tabs.indexOf(workspace.charge) == -1
+    assert not workspace.tabs.offers(workspace.charge)
     assert not workspace.charge.isVisible() and not workspace.tables.suggest.isVisible()
 
 
@@ -47,7 +48,7 @@ def test_a_printed_charge_outlasts_undo_and_is_marked_when_it_would_now_differ(q
     press(window, "Ctrl+Z")
     settle(qtbot, window)
     page = window.workspace.charge
-    show(window.workspace.tabs, page)
+    go_to(window, page)
     qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
     notes = cells(page.heats, 6)
     assert notes[0] == "" and any("The printed sheet has another charge" in note for note in notes[1:])
@@ -57,7 +58,7 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
     open_project(qtbot, window, charged_project())
     workspace = window.workspace
     page = workspace.charge
-    show(workspace.tabs, page)
+    go_to(window, page)
     qtbot.waitUntil(page.correct.isEnabled, timeout=PATIENCE)
     click_cell(page.heats, 1)
     assert cells(page.materials, 0, 1) == [("steel", "20.7"), ("FeCr", "9.32")]
@@ -77,14 +78,14 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
     project = window.document.project
     assert project.melt_notes[0].additions == (Portion("FeCr", 1.42),) and not project.out_of_date
     open_project(qtbot, window, close_day(project))
-    show(workspace.tabs, workspace.history)
+    go_to(window, workspace.history)
     assert ("CAP", "Cr 18.2") in cells(workspace.history.trace, 3, 9)
 
     def late_result(dialog):
         QTest.keyClicks(dialog.findChild(QLineEdit), "3.5")
         press_ok(dialog)
 
-    show(workspace.tabs, page)
+    go_to(window, page)
     show(page.tabs, page.closed)
     click_cell(page.closed.heats, 0)
     with answering(late_result):
@@ -97,7 +98,7 @@ def test_a_reading_is_corrected_and_its_analysis_follows_the_shipment(qtbot, win
 def test_the_grids_are_typed_and_pasted_and_suggest_changeovers(qtbot, window):
     open_project(qtbot, window, charged_project())
     tables = window.workspace.tables
-    show(window.workspace.tabs, tables)
+    go_to(window, tables)
     testers = [QAbstractItemModelTester(grid.model()) for grid in (tables.specifications, tables.compositions)]
     tables.show_table("Specifications")
     assert cells(tables.specifications, 0, 1) == [("≤ 0.2", "3–3.4"), ("18–21", "≤ 0.08")]

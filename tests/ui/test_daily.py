@@ -20,7 +20,6 @@ from tests.ui.driving import (
     choosing,
     click,
     click_button,
-    click_cell,
     press,
     press_ok,
     settle,
@@ -39,7 +38,7 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
         form.keep.setValue(1)
         press_ok(form)
 
-    click_cell(small.workspace.board.deliveries, 0)
+    small.workspace.board.mark_order(("4711", day(0)))
     with answering(fill_in):
         press(small, "F7")
     settle(qtbot, small)
@@ -49,7 +48,7 @@ def test_a_day_is_closed_with_scrap_then_traced_then_reopened(qtbot, small, user
     assert cells(changes.moves, 0, 2) == [("4711", "later")] and "Tue 2 Mar: no change." in changes.text.text()
     assert changes.text.text().startswith("Now expected late: 4711.")
     press_ok(changes)
-    press(small, "Ctrl+6")
+    press(small, "Ctrl+4")
     QTest.keyClicks(small.workspace.history.search, "cole")
     assert cells(small.workspace.history.trace, 3, 8) == [("BODY", "M-17")]
     assert cells(small.workspace.history.weeks, 7) == ["16.7%"]

@@ -49,7 +49,7 @@ def test_the_language_changes_at_once_and_the_work_goes_on(qtbot, window, tmp_pa
     window.document.edit_as_is("", edited := small_project(foundry_name="Edited"))
     press(window, "Ctrl+2")
     switch(qtbot, window, "pt_BR")
-    assert window.workspace.tabs.currentIndex() == 1 and window.workspace.tabs.tabText(1) == "Entregas"
+    assert window.workspace.tabs.title == "Pedidos"
     assert window.document.project is edited and window.isWindowModified()
     press(window, "Ctrl+Z")
     assert window.document.project == small_project() and not window.isWindowModified()
@@ -68,9 +68,9 @@ def test_nothing_of_the_old_language_is_left(qtbot, small):
 
 def test_every_page_works_after_the_language_has_changed_twice(qtbot, small):
     def visit_pages():
-        for index in range(small.workspace.tabs.count()):
+        for index in range(5):
             press(small, f"Ctrl+{index + 1}")
-            assert small.workspace.tabs.currentIndex() == index
+            assert small.workspace.tabs.tabs.currentIndex() == index
 
     for code in ("pt_BR", "en"):
         visit_pages()
@@ -90,8 +90,8 @@ def test_f1_opens_the_guide_at_each_pages_own_heading(qtbot, small, code):
         press(small, "F1")
         text = small.findChild(Guide).text
         block = text.textCursor().block()
-        assert block.blockFormat().headingLevel() > 1, f"{guide_path().name} lacks “## {tabs.tabText(index)}”"
-        assert block.text().startswith(tabs.tabText(index))
+        assert block.blockFormat().headingLevel() > 1, f"{guide_path().name} lacks “## {tabs.title}”"
+        assert block.text().startswith(tabs.title)
         assert text.viewport().rect().contains(text.cursorRect().center())
 
 

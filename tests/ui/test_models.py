@@ -37,7 +37,7 @@ def test_every_model_keeps_qts_contract(qtbot, qtlog, small, user, tmp_path):
         wizard.reject()
 
     for page in range(small.workspace.tabs.count()):
-        press(small, f"Ctrl+{page + 1}")
+        small.workspace.tabs.setCurrentIndex(page)
     try_models(small)
     (tmp_path / "orders.csv").write_text("Order,Item,Quantity,Due date\n4711,BODY,5,2027-03-23\n4790,CAP,2,2027-03-24")
     user.names = ["orders.csv"]

@@ -8,7 +8,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.tables import Item, Material, OrderLine
 from foundryplanner.ui.shell.help.guide import Guide
 from tests.books import day, small_book
-from tests.ui.driving import PATIENCE, cells, open_project, press
+from tests.ui.driving import PATIENCE, cells, go_to, open_project, press
 
 
 def moulding_project():
@@ -21,7 +21,7 @@ def moulding_project():
 def test_the_moulds_of_every_day_are_listed_with_their_heats(qtbot, window):
     open_project(qtbot, window, moulding_project())
     page = window.workspace.moulding
-    press(window, "Ctrl+8")
+    go_to(window, window.workspace.moulding)
     qtbot.waitUntil(lambda: page.moulds.rows.total == 3, timeout=PATIENCE)
     friday, monday, tuesday, wednesday = (i18n.short_date(day(n)) for n in (-3, 0, 1, 2))
     assert cells(page.moulds, 0, 3, 5, 6, 8, 11) == [
@@ -40,10 +40,10 @@ def test_pages_come_and_go_with_their_tables_and_keep_their_order(qtbot, small):
     def last_pages(book):
         small.document.edit("", replace(small.document.project, book=book))
         tabs = small.workspace.tabs
-        return [tabs.tabText(index) for index in range(7, tabs.count())]
+        return [button.text() for button in tabs.buttons.values() if button.isVisible()][1:]
 
     moulded = moulding_project().book
     assert last_pages(moulded) == ["Moulding"]
-    assert last_pages(replace(moulded, materials=(Material("steel", 1.0),))) == ["Charge", "Moulding"]
+    assert last_pages(replace(moulded, materials=(Material("steel", 1.0),))) == ["Moulding", "Charge"]
     assert last_pages(small_book()) == []
     assert not small.workspace.moulding.isVisible()

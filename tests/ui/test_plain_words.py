@@ -14,7 +14,7 @@ from foundryplanner.model.tables import Item, OrderLine
 from foundryplanner.planning.dates.forecast import Expectation
 from tests.books import day, small_book
 from tests.test_translations import source_texts  # noqa: F401 (a fixture)
-from tests.ui.driving import cells, open_project, press
+from tests.ui.driving import listed, open_project
 
 JARGON = re.compile(r"\b(carry|supplies|unmet|preview|prévia|pré-visualiza\w+|não atendid[ao]s?|suprimentos)\b", re.I)
 STORED_NAMES = {
@@ -47,6 +47,7 @@ def on_screen(window):
     for view in window.findChildren(QTableView):
         if view.isVisible():
             yield from texts_of(view.model())
+    yield from (item.text(0) for item in window.workspace.tables.names.tables.values())
     for names in window.findChildren(QListWidget):
         yield from (names.item(n).text() for n in range(names.count()))
 
@@ -61,7 +62,7 @@ def test_no_page_shows_a_stored_name_and_an_order_without_a_date_has_one_word(qt
     workspace = window.workspace
     seen = set()
     for page in range(workspace.tabs.count()):
-        press(window, f"Ctrl+{page + 1}")
+        workspace.tabs.setCurrentIndex(page)
         seen.update(on_screen(window))
     workspace.tabs.setCurrentWidget(workspace.tables)
     workspace.tables.more.setChecked(True)
@@ -71,9 +72,7 @@ def test_no_page_shows_a_stored_name_and_an_order_without_a_date_has_one_word(qt
     assert [text for text in seen if JARGON.search(str(text))] == []
     never = Expectation(None, late=True)
     assert {
-        dict(cells(workspace.board.deliveries, 0, 3))["heavy"],
-        dict(cells(workspace.overview.late, 0, 3))["heavy"],
-        dict(cells(workspace.tracking.lines, 0, 5))["heavy"],
+        dict(listed(window, "Order", "Status"))["heavy"],
         i18n._(never.timeliness),
         never.date_in_words(),
     } == {i18n._("cannot be made")}

@@ -9,25 +9,26 @@ from foundryplanner.ui.importing.furnace import FurnacePage
 from tests.books import day, small_book, small_project
 from tests.planning.test_looking_back import closed, two_orders
 from tests.planning.test_promise import risky_project
-from tests.ui.driving import answering, cells, click, click_cell, open_project, press, press_ok, settle
+from tests.ui.driving import answering, cells, click, click_cell, listed, open_project, press, press_ok, settle
 
 
 def test_an_order_at_risk_says_what_threatens_it_and_can_be_given_spares(qtbot, window):
     open_project(qtbot, window, two_orders())
-    deliveries = window.workspace.board.deliveries
-    assert cells(deliveries, 0, 3, 6) == [("B", "at risk", "73%"), ("A", "on time", "99%")]
+    page = window.workspace.orders
+    deliveries = page.deliveries
+    assert listed(window, "Order", "Status", "Chance") == [("B", "at risk", "73%"), ("A", "on time", "99%")]
     assert [bar.at_risk for bar in window.workspace.board.gantt.timeline.bars] == [True]
     click_cell(deliveries, 1)
-    assert deliveries.reason.text() == "Spares: 2 × PIN."
+    assert "Spares: 2 × PIN." in page.pieces.remark.text()
     click_cell(deliveries, 0)
-    assert deliveries.reason.text() == "Scrap may leave PEG short, with no time to make it again."
+    assert listed(window, "Reason")[0] == "Scrap may leave PEG short, with no time to make it again."
 
     def set_three(form):
         form.findChild(QSpinBox).setValue(3)
         press_ok(form)
 
     with answering(set_three):
-        deliveries.set_spares.trigger()
+        page.commands.set_spares.trigger()
     assert [line.spares for line in window.document.project.book.orders] == [None, 3]
 
 

@@ -11,6 +11,7 @@ from tests.ui.driving import (
     cells,
     choosing,
     click,
+    go_to,
     open_project,
     press,
     press_ok,
@@ -22,7 +23,7 @@ from tests.ui.test_advice import crowded
 
 def new_scenario(qtbot, window):
     open_project(qtbot, window, crowded(weeks=0))
-    press(window, "Ctrl+5")
+    go_to(window, window.workspace.scenarios)
     page = window.workspace.scenarios
     with answering(press_ok):
         click(page.new)
@@ -64,7 +65,7 @@ def test_a_scenario_is_planned_by_another_method(qtbot, window):
 
 def test_the_sweep_charts_each_share(qtbot, small, monkeypatch):
     monkeypatch.setattr(scenarios, "SWEEP", (0.5, 1.0))
-    press(small, "Ctrl+5")
+    go_to(small, small.workspace.scenarios)
 
     def watch(dialog):
         qtbot.waitUntil(lambda: [point.share for point in dialog.points] == [0.5, 1.0], timeout=PATIENCE)

@@ -45,7 +45,7 @@ def test_runs_start_from_the_optimised_plan_and_not_from_an_unused_quick_one(qtb
     open_project(qtbot, window, Project(small_book()))
     run(qtbot, window, "F9")
     optimised = window.document.project.plan
-    assert window.workspace.headline.origin.text() == "Revision 2 · Optimise (Annealing)"
+    assert window.workspace.headline.origin == "Revision 2 · Optimise (Annealing)"
     run(qtbot, window, "F5")
     run(qtbot, window, "F9")
     assert [previous for _method, previous, _locks in solves] == [None, None, optimised, optimised]
@@ -53,7 +53,7 @@ def test_runs_start_from_the_optimised_plan_and_not_from_an_unused_quick_one(qtb
 
 def test_a_printed_quick_plan_stands_through_edits_and_undo(qtbot, window, solves):
     open_project(qtbot, window, Project(small_book()))
-    press(window, "Ctrl+4")
+    press(window, "Ctrl+5")
     type_in(window.workspace.tables.grid, 0, 2, "5")
     settle(qtbot, window)
     printed = window.document.project.plan

@@ -18,7 +18,7 @@ from tests.ui.driving import cells, click, click_cell, open_project, press, sett
 
 @pytest.fixture
 def page(small):
-    press(small, "Ctrl+4")
+    press(small, "Ctrl+5")
     return small.workspace.tables
 
 
@@ -187,7 +187,7 @@ def test_ctrl_d_fills_down_in_one_step(small, page):
 def in_sight(page):
     """The tables in the list, and the columns of the one on show."""
     hidden = page.grid.isRowHidden if page.sheet.table.name == "Settings" else page.grid.isColumnHidden
-    tables = {name for index, name in enumerate(TABLES) if not page.names.isRowHidden(index)}
+    tables = {name for name, item in page.names.tables.items() if not item.isHidden()}
     return tables | {column.name for index, column in enumerate(page.sheet.columns) if not hidden(index)}
 
 
@@ -214,7 +214,7 @@ def test_specialist_settings_and_tables_take_what_is_typed(page):
 def test_what_a_book_uses_is_in_sight(qtbot, small, page):
     orders = [replace(line, hold=line.order == "4712") for line in small_book().orders]
     open_project(qtbot, small, Project(small_book(orders=orders, flasks=[Flask("large", 2)])))
-    press(small, "Ctrl+4")
+    press(small, "Ctrl+5")
     assert in_sight(page) & {"hold", "release_date", "Flasks", "Shifts"} == {"hold", "Flasks"}
     page.show_table("Items")
     assert "flask" in in_sight(page)

@@ -21,7 +21,7 @@ from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, write_pdf
 from foundryplanner.ui.closing.bookings import tracked_lines
 from tests.planning.shops import limited_shop, plan_by_queue
-from tests.ui.driving import cells, open_project
+from tests.ui.driving import attention, cells, go_to, listed, open_project
 
 
 def rough_project(seed):
@@ -69,14 +69,15 @@ def test_screen_paper_excel_and_json_agree(qtbot, window, tmp_path, seed):
     written = json.loads((tmp_path / "plan.json").read_text())
     excel = sheets(tmp_path / "plan.xlsx")
     paper = " ".join(word for page in PdfReader(tmp_path / "plan.pdf").pages for word in page.extract_text().split())
-    check_deliveries(window.workspace, written, excel, paper)
-    check_counts(window.workspace.headline, project.book, written, excel)
+    check_deliveries(window, written, excel, paper)
+    check_counts(window, project.book, written, excel)
     check_pours(window, written, excel, paper)
     check_weights(window.document.analysis, excel, paper)
 
 
-def check_deliveries(workspace, written, excel, paper):
-    screen = {row[:2]: row[2:] for row in cells(workspace.board.deliveries, 0, 2, 3, 4, 5, 6, 7, 8)}
+def check_deliveries(window, written, excel, paper):
+    columns = ("Order", "Due date", "Status", "Expected", "Days late", "Chance", "Ready on", "Slack")
+    screen = {row[:2]: row[2:] for row in listed(window, *columns)}
     rows = {(row["Order"], row["Due date"]): row for row in excel["Deliveries"] if row["Status"] != "on hold"}
     assert rows.keys() == {(each["order"], date_of(each["due_date"])) for each in written["deliveries"]}
     for each in written["deliveries"]:
@@ -98,18 +99,21 @@ def check_deliveries(workspace, written, excel, paper):
             row["Slack"],
         ]
         assert screen[order, shown(due)] == tuple(map(shown, told))
-        listed = " ".join(filter(None, map(shown, (order, due, *told[:3]))))
-        assert (listed in paper) == (row["Status"] != "on time")
+        line = " ".join(filter(None, map(shown, (order, due, *told[:3]))))
+        assert (line in paper) == (row["Status"] != "on time")
 
 
-def check_counts(headline, book, written, excel):
+def check_counts(window, book, written, excel):
     deliveries = written["deliveries"]
     late = sum(each["late"] for each in deliveries)
     at_risk = sum(each["at_risk"] for each in deliveries)
     on_time = len(deliveries) - late - at_risk
     days_late = sum(each["days_late"] for each in deliveries)
-    figures = [label.text() for label in (headline.on_time, headline.at_risk, headline.late, headline.days_late)]
-    assert figures == [f"{on_time} / {totals_of(book).deliveries}", str(at_risk), str(late), str(days_late)]
+    headline = window.workspace.headline
+    assert headline.on_time.text() == f"{on_time} / {totals_of(book).deliveries}"
+    assert headline.days_late.text() == str(days_late)
+    for words, count in ((" late deliver", late), (" at risk", at_risk)):
+        assert sum(int(text.split()[0]) for text in attention(window) if words in text) == count
     summary = {row["Figure"]: row["Value"] for row in excel["Summary"]}
     counts = [summary[f"Deliveries: {word}"] for word in ("on time", "at risk", "late", "cannot be made")]
     assert (*counts[:2], sum(counts[2:]), summary["Days late"]) == (on_time, at_risk, late, days_late)
@@ -117,9 +121,9 @@ def check_counts(headline, book, written, excel):
 
 
 def check_pours(window, written, excel, paper):
-    """The Gantt's pours, the heat sheets, Where is my order? and the moulding list name the same orders."""
+    """The Gantt's pours, the heat sheets, the Orders page and the moulding list name the same orders."""
     analysis = window.document.analysis
-    board = window.workspace.board
+    board = go_to(window, window.workspace.board)
     screen = []
     for bar in analysis.timeline.bars:
         board.gantt.select(bar)

@@ -28,10 +28,9 @@ from tests.ui.driving import (
 
 def find(qtbot, window, project, text):
     open_project(qtbot, window, project)
-    page = window.workspace.tracking
-    press(window, f"Ctrl+{window.workspace.tabs.indexOf(page) + 1}")
+    press(window, "Ctrl+2")
     QTest.keyClicks(window.focusWidget(), text)
-    return page
+    return window.workspace.orders.pieces
 
 
 def type_over(field, text):
@@ -50,7 +49,8 @@ def read_moves(qtbot, window):
 
 @pytest.mark.parametrize(("text", "orders"), [("borg", ["B"]), ("valve", ["A", "B"]), ("nobody", [])])
 def test_one_box_finds_a_customer_or_a_part(qtbot, window, text, orders):
-    assert cells(find(qtbot, window, under_way(), text).lines, 0) == orders
+    find(qtbot, window, under_way(), text)
+    assert sorted(cells(window.workspace.orders.deliveries, 0)) == orders
 
 
 def test_scrap_is_booked_against_a_heat_and_the_order_that_slips_is_named(qtbot, window):
@@ -63,11 +63,11 @@ def test_scrap_is_booked_against_a_heat_and_the_order_that_slips_is_named(qtbot,
         press_ok(form)
 
     with answering(fill_in):
-        click(page.scrap)
+        click(page.buttons[0])
     text, orders = read_moves(qtbot, window)
     assert "1 delivery slips" in text and orders == ["A"]
     assert cells(page.lots, 0, 1, 8)[-1] == ("Scrapped", "1", "at inspection: porous")
-    press(window, "Ctrl+6")
+    press(window, "Ctrl+4")
     history = window.workspace.history
     assert cells(history.bookings, 1, 4, 5) == [("scrap", "A", "1 Mar 2027")]
     click(history.tabs.tabBar(), history.tabs.tabBar().tabRect(1).center())
@@ -89,7 +89,7 @@ def test_a_customers_scrap_gets_a_date_for_its_replacement(qtbot, window):
         press_ok(form)
 
     with answering(fill_in):
-        click(page.scrap)
+        click(page.buttons[0])
     assert "The replacement for order A is expected on" in read_moves(qtbot, window)[0]
     assert window.document.project.book.orders[-1].quantity == 2
 
@@ -103,7 +103,7 @@ def test_a_lot_is_late_and_a_count_is_corrected(qtbot, window):
         press_ok(form)
 
     with answering(a_day_later):
-        click(page.ready)
+        page.ready.trigger()
     read_moves(qtbot, window)
     assert window.document.project.book.finishing == (FinishingLot("BODY", 3, day(4)),)
 

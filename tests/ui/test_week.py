@@ -17,7 +17,18 @@ from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.solver import pool
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.common.moves import MovesDialog
-from tests.ui.driving import PATIENCE, answering, cells, click, click_button, press, press_ok, settle, trigger
+from tests.ui.driving import (
+    PATIENCE,
+    answering,
+    attention,
+    click,
+    click_button,
+    listed,
+    press,
+    press_ok,
+    settle,
+    trigger,
+)
 
 ORDERS = 8
 
@@ -53,8 +64,8 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
     window.menus.advanced.choose(replace(window.menus.advanced.options, seconds=30))
     press(window, "F9")
     settle(qtbot, window)
-    assert window.workspace.headline.late.text() == "1"
-    shown = dict(cells(window.workspace.board.deliveries, 0, 4))
+    assert "1 late delivery" in attention(window)
+    shown = dict(listed(window, "Order", "Expected"))
     printed = window.document.project.plan.heats
     with answering(press_ok):
         trigger(window.menuBar(), "File", "Save as PDF…")
@@ -70,7 +81,7 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
             if dialog.isVisible():
                 assert dialog.text.text().startswith("No order has become late.")
                 press_ok(dialog)
-        assert dict(cells(window.workspace.board.deliveries, 0, 4)) == shown
+        assert dict(listed(window, "Order", "Expected")) == shown
 
     project = window.document.project
     for _day in range(8):  # all is poured by now, so these days need no solver

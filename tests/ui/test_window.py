@@ -18,7 +18,7 @@ from foundryplanner.planning.views.analysis import analyse
 from foundryplanner.solver.job import Options
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.ui.common.background import Latest
-from foundryplanner.ui.shell.bars.headline import notice
+from foundryplanner.ui.shell.bars.attention import notice
 from foundryplanner.ui.shell.commands.language import LANGUAGE_SETTING
 from foundryplanner.ui.shell.help import faults
 from foundryplanner.ui.shell.help.about import About
@@ -39,7 +39,7 @@ def solving(qtbot, window):
 
 
 def type_quantity(window, text):
-    press(window, "Ctrl+4")
+    press(window, "Ctrl+5")
     type_in(window.workspace.tables.grid, 0, 2, text)
 
 
@@ -153,9 +153,9 @@ def test_every_page_fits_a_small_screen(qtbot, request, language):
     window = request.getfixturevalue("window")
     click(window.welcome.sample)
     settle(qtbot, window)
-    for page in range(1, 10):
-        press(window, f"Ctrl+{page}")
-        assert window.workspace.tabs.currentIndex() == page - 1
+    for page in [*range(1, 8), 0]:
+        press(window, "Ctrl+PgDown")
+        assert window.workspace.tabs.currentIndex() == page
         window.grab()
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
 

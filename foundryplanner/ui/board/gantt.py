@@ -1,10 +1,20 @@
 """The Gantt chart as a view: zooming, panning, selecting, and reporting drags."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QFontMetrics,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QToolTip
 
 from foundryplanner.i18n import _, day_name, number, percent
@@ -13,13 +23,13 @@ from foundryplanner.model.plan import Heat
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.dates.forecast import Expectation
 from foundryplanner.planning.views.timeline import Bar, Place, Timeline
-from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter
+from foundryplanner.ui.board.painting import AXIS_HEIGHT, Frame, GanttPainter, load_width
 from foundryplanner.ui.common.theme import GREEN, GREY, RED
 from foundryplanner.ui.common.widgets import tooltip
 from foundryplanner.ui.tables.downtime import describe_downtime
 
 _LANE_HEIGHTS = 58, 320
-_FIRST_HEAT_WIDTH = 17  # pixels; a longer plan starts zoomed in this far, so that its labels can be read
+_MOST_LABEL_WIDTH = 110  # pixels; the first zoom makes no room for an alloy's name beyond this
 _MOST_HEAT_WIDTH = 600
 _MOST_LATE = 5  # orders in one tooltip
 _Key = Qt.Key
@@ -64,6 +74,7 @@ class Gantt(QAbstractScrollArea):
         self.placeholder = ""
         self.movable = False
         self._zoom: float | None = None  # times the scale that fits the plan; None until the planner zooms
+        self._legible_scale = 0.0  # the least at which every label reads across
         self._pressed: QPoint | None = None
         self._dragging = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -74,9 +85,20 @@ class Gantt(QAbstractScrollArea):
         wanted = select or (self.current.heat if self.current else None)
         self.timeline = timeline
         bars = timeline.bars if timeline else []
+        self._legible_scale = self._scale_for_labels(bars)
         same = (bar for bar in bars if wanted and _slot(bar.heat) == _slot(wanted))
         self._fit_scroll_bars()
         self.select(next(same, bars[0] if bars else None))
+
+    def _scale_for_labels(self, bars: Sequence[Bar]) -> float:
+        font = self.font()
+        font.setBold(True)
+        bold = QFontMetrics(font)
+        scales = [0.0]
+        for alloy, capacity, minutes in {(bar.heat.alloy, bar.facts.capacity_kg, bar.minutes) for bar in bars}:
+            name = min(_MOST_LABEL_WIDTH, bold.horizontalAdvance(alloy))
+            scales.append((max(name, load_width(self.fontMetrics(), capacity)) + 10) / max(1, minutes))
+        return max(scales)
 
     def select(self, bar: Bar | None) -> None:
         self.current = bar
@@ -103,8 +125,7 @@ class Gantt(QAbstractScrollArea):
         )
         margin = min(150.0, max(names, default=0) * 1.15 + 12)
         fitting = max(1, size.width() - margin - 1) / (self.timeline.length if self.timeline else 1)
-        shortest = min((furnace.heat_minutes for furnace in lanes), default=1)
-        scale = max(fitting, _FIRST_HEAT_WIDTH / shortest) if self._zoom is None else fitting * self._zoom
+        scale = max(fitting, self._legible_scale) if self._zoom is None else fitting * self._zoom
         height = min(max((size.height() - AXIS_HEIGHT - 1) / max(1, len(lanes)), _LANE_HEIGHTS[0]), _LANE_HEIGHTS[1])
         return Frame(margin, scale, height, self.horizontalScrollBar().value(), self.verticalScrollBar().value())
 

@@ -4,13 +4,13 @@ import datetime as dt
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPalette, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPalette, QPen
 
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.model.plan import State
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.timeline import Bar, Day, Timeline
-from foundryplanner.ui.common.theme import ERROR_TINT, RED, alloy_look
+from foundryplanner.ui.common.theme import ERROR_TINT, ORANGE, RED, alloy_look, blend
 
 AXIS_HEIGHT = 40
 OVERRULED = "#c25e00"
@@ -21,7 +21,7 @@ _STATE_SIGNS: dict[State, tuple[str, list[tuple[float, float, float, float]]]] =
     State.OVERRULED: (OVERRULED, [(0, -4, 0, 0.5), (0, 3.5, 0, 3.8)]),
     State.BEGUN: ("#1f5fa8", [(-1.5, -3.5, 2, 0), (2, 0, -1.5, 3.5)]),
     State.POURED: ("#1e7a3c", [(-3.5, 0, -1, 3), (-1, 3, 3.5, -3)]),
-    State.LOST: ("#b3261e", [(-3, -3, 3, 3), (-3, 3, 3, -3)]),
+    State.LOST: (RED, [(-3, -3, 3, 3), (-3, 3, 3, -3)]),
 }
 
 
@@ -43,7 +43,7 @@ class Frame:
         return QRectF(self.x(left), top, minutes * self.scale, self.lane_height)
 
     def bar(self, bar: Bar) -> QRectF:
-        return self.box(bar.left, bar.minutes, bar.lane).adjusted(0.5, 5, -0.5, -5)
+        return self.box(bar.left, bar.minutes, bar.lane).adjusted(1, 6, -1, -6)
 
     def locate(self, point: QPointF) -> tuple[float, int]:
         """The position and the lane; the lane is negative on the axis."""
@@ -59,6 +59,9 @@ class GanttPainter:
         self._frame = frame
         self._timeline = timeline
         self._line_height = painter.fontMetrics().height()
+        font = painter.font()
+        font.setBold(True)
+        self._bold = QFontMetrics(font)
 
     def paint(self, selected: Bar | None, order: DeliveryKey | None) -> None:
         painter = self._painter
@@ -75,7 +78,7 @@ class GanttPainter:
         painter.setOpacity(1)
         if selected:
             self.outline(frame.bar(selected), self._palette.highlight().color())
-        painter.fillRect(QRectF(0, 0, area.width(), AXIS_HEIGHT), self._palette.window())
+        painter.fillRect(QRectF(0, 0, area.width(), AXIS_HEIGHT), self._palette.base())
         for day in days:
             self._axis(day)
         self._now()
@@ -112,8 +115,8 @@ class GanttPainter:
                     painter.setPen(self._palette.text().color())
                     self._text(closed, closure.downtime.reason or _("stopped"), bold=True)
                 else:
-                    for pattern in (Qt.BrushStyle.Dense5Pattern, Qt.BrushStyle.BDiagPattern):
-                        painter.fillRect(closed, QBrush(self._palette.mid().color(), pattern))
+                    painter.fillRect(closed, self._palette.window())
+                    painter.fillRect(closed, QBrush(self._palette.mid().color(), Qt.BrushStyle.BDiagPattern))
             box = self._frame.box(day.left, day.minutes, lane)
             painter.setPen(self._palette.mid().color())
             painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
@@ -157,11 +160,11 @@ class GanttPainter:
     def _names(self) -> None:
         painter = self._painter
         frame = self._frame
-        painter.fillRect(QRectF(0, 0, frame.margin, self._area.height()), self._palette.window())
+        painter.fillRect(QRectF(0, 0, frame.margin, self._area.height()), self._palette.base())
         painter.setClipRect(QRectF(0, AXIS_HEIGHT, frame.margin, self._area.height()))
         for lane, furnace in enumerate(self._timeline.lanes):
             middle = frame.box(0, 0, lane).center().y()
-            box = QRectF(4, middle - self._line_height, frame.margin - 8, self._line_height)
+            box = QRectF(7, middle - self._line_height, frame.margin - 8, self._line_height)
             painter.setPen(self._palette.text().color())
             self._text(box, furnace.furnace, _Align.AlignLeft, bold=True)
             painter.setPen(self._palette.placeholderText().color())
@@ -174,14 +177,14 @@ class GanttPainter:
         colour, pattern = alloy_look(bar.alloy_position)
         filled = box.adjusted(0, box.height() * (1 - min(1, facts.fill)), 0, 0)
         painter.fillRect(box, QColor("#fbfbfb"))
-        painter.fillRect(filled, colour)
+        painter.fillRect(filled, blend(colour, QColor("white"), 0.35))  # pale, so that the marks stand out
         painter.fillRect(filled, QBrush(QColor(255, 255, 255, 130), pattern))
         if box.width() < 4:
             return
-        painter.setPen(QPen(QColor(RED), 3, Qt.PenStyle.DotLine) if bar.faults else QPen(colour.darker(160), 1))
+        painter.setPen(QPen(QColor(RED), 3, Qt.PenStyle.DotLine) if bar.faults else QPen(colour.darker(125), 1))
         painter.drawRect(box)
         if facts.changed and facts.previous_alloy:
-            draw_change(painter, box, _INK)
+            draw_change(painter, box.translated(-1, 0), self._palette.text().color())
         if box.width() < 10:
             return
         if bar.late:
@@ -192,8 +195,10 @@ class GanttPainter:
             draw_state(painter, QPointF(box.center().x(), box.bottom() - 9), bar.heat.state)
         elif bar.locked:
             draw_lock(painter, QPointF(box.center().x(), box.bottom() - 9), _INK)
-        top = 16 if bar.late or bar.at_risk else 0
-        self._label(box.adjusted(0, top, 0, -16 if bar.locked else 0), bar)
+        roomy = box.height() >= 3 * self._line_height + 38  # then the labels of a row stay level
+        top = 16 if roomy or bar.late or bar.at_risk else 0
+        bottom = 16 if roomy or bar.locked else 0
+        self._label(box.adjusted(0, top, 0, -bottom), bar)
 
     def _label(self, box: QRectF, bar: Bar) -> None:
         painter = self._painter
@@ -204,7 +209,7 @@ class GanttPainter:
         metrics = painter.fontMetrics()
         painter.save()
         painter.setPen(_INK)
-        if box.width() < min(box.height(), metrics.horizontalAdvance(f"{number(8888)} {_('kg')}") + 2):
+        if box.width() < min(box.height(), load_width(metrics, facts.capacity_kg) + 2):
             painter.translate(box.bottomLeft())
             painter.rotate(-90)
             box = QRectF(0, 0, box.height(), box.width())
@@ -216,7 +221,7 @@ class GanttPainter:
             lines[count - 1 :] = [" · ".join(last)]
         top = box.center().y() - height * len(lines) / 2
         for index, line in enumerate(lines if count else ()):
-            bold = index == 0 and len(lines) > 1 and metrics.horizontalAdvance(line) * 1.2 < box.width()
+            bold = index == 0 and len(lines) > 1 and self._bold.horizontalAdvance(line) < box.width()
             self._text(QRectF(box.left(), top + index * height, box.width(), height), line, bold=bold)
         painter.restore()
 
@@ -232,6 +237,11 @@ class GanttPainter:
         painter.setFont(font)
 
 
+def load_width(metrics: QFontMetrics, capacity_kg: float) -> int:
+    """Of the widest load that a bar's label can give."""
+    return metrics.horizontalAdvance(f"{number(capacity_kg, 0)} {_('kg')}")
+
+
 def draw_downtime(painter: QPainter, box: QRectF) -> None:
     painter.fillRect(box, QBrush(ERROR_TINT, Qt.BrushStyle.Dense4Pattern))
     painter.fillRect(box, QBrush(ERROR_TINT, Qt.BrushStyle.DiagCrossPattern))
@@ -243,12 +253,12 @@ def draw_change(painter: QPainter, box: QRectF, colour: QColor) -> None:
 
 def draw_late(painter: QPainter, centre: QPointF) -> None:
     """A filled triangle."""
-    _draw_triangle(painter, centre, QPen(QColor("white"), 1), QColor("#b3261e"))
+    _draw_triangle(painter, centre, QPen(QColor("white"), 1), QColor(RED))
 
 
 def draw_risk(painter: QPainter, centre: QPointF) -> None:
     """A hollow triangle."""
-    _draw_triangle(painter, centre, QPen(QColor("#8a5a00"), 1.5), QColor("white"))
+    _draw_triangle(painter, centre, QPen(QColor(ORANGE).darker(115), 2), QColor("white"))
 
 
 def _draw_triangle(painter: QPainter, centre: QPointF, edge: QPen, inside: QColor) -> None:

@@ -1,19 +1,19 @@
-"""The Gantt above the selected heat's pours, the deliveries, the unplanned pieces and the broken rules."""
+"""The Gantt above the selected heat's pours, the unplanned pieces and the broken rules."""
 
 import datetime as dt
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
 from foundryplanner.i18n import _, ngettext, number
 from foundryplanner.model.evaluation import Violation
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Heat
-from foundryplanner.model.rules.shop import Delivery, Shop
+from foundryplanner.model.rules.shop import Delivery, DeliveryKey, Shop
 from foundryplanner.model.tables import Downtime
 from foundryplanner.planning.editing.edits import Trial
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.planning.views.timeline import working_day
-from foundryplanner.ui.board.deliveries import Deliveries
 from foundryplanner.ui.board.dragging import Dragging, PiecesView
 from foundryplanner.ui.board.gantt import Gantt, describe
 from foundryplanner.ui.board.heat_commands import HeatCommands
@@ -21,7 +21,8 @@ from foundryplanner.ui.board.legend import Legend
 from foundryplanner.ui.board.steering import Steering
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.rows import Row, RowsView
-from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, shrinkable, splitter
+from foundryplanner.ui.common.rows_model import Status, timeliness_cell
+from foundryplanner.ui.common.widgets import chip, column, label, panel, row, search_box, shrinkable, splitter
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.state.planner import Planner
@@ -32,6 +33,8 @@ _STATUS = 6
 
 
 class PlanBoard(Page):
+    asked_about = Signal(object)  # a delivery's key, to be shown on the Orders page
+
     def __init__(self, document: Document, planner: Planner) -> None:
         super().__init__(document)
         self._planner = planner
@@ -39,7 +42,7 @@ class PlanBoard(Page):
         self._follow: Heat | None = None  # the heat that was just changed by hand
         self.gantt = Gantt()
         self.steering = Steering(document, planner, self)
-        self.gantt.placeholder = _("No plan yet.")
+        self.gantt.placeholder = _("No plan yet. Import your orders, then press Quick plan.")
         self.heats = HeatCommands(document, self.gantt, self.steering)
         self.stop_furnace = action(self.gantt, _("Stop a furnace…"), self._stop_furnace)
         self.restart_furnace = action(self.gantt, _("Remove the downtime"), self._restart_furnace)
@@ -53,31 +56,35 @@ class PlanBoard(Page):
             [*pieces, _("Of which spares"), _("Status"), _("Customer")], _("Click a heat to see its pours.")
         )
         self.pool = PiecesView([*pieces, _("Alloy")], _("Every piece is planned."))
-        self.deliveries = Deliveries(document, planner, _("Reason"))
+        self.pool.setToolTip(_("Drag a line onto a heat to plan it. Double-click it to see its order."))
+        self.marked = chip("", lambda: self.mark_order(None))
+        self.marked.hide()
         self.broken = RowsView([_("Broken rule")])
         self.assemblies = RowsView([_("Date"), _("Product"), _("Quantity")])
         self.side = QTabWidget()
-        self.side.addTab(panel(self.deliveries, self.deliveries.reason), _("Deliveries"))
+        self.side.setDocumentMode(True)
         for view in (self.pool, self.broken, self.assemblies):
             self.side.addTab(view, "")
-        self.search = search_box(_("Search"), self._search)
-        self.side.setCornerWidget(panel(row(*self.deliveries.buttons, self.search)))
+        self.search = search_box(_("Search"), self.pool.search)
+        self.side.setCornerWidget(self.search)
+        self.heat_title.setMinimumHeight(self.side.tabBar().sizeHint().height() - 6)
         melting = panel(self.heat_title, self.pours)
-        below = splitter("pours", {melting: 3, self.side: 4})
-        strip = row(self.verdict, self._legend, *self._zoom_buttons())
-        strip.setStretch(0, 1)
+        below = splitter("pours", {melting: 5, self.side: 4})
+        strip = row(self.marked, self.verdict, self._legend, *self._zoom_buttons())
+        strip.setStretch(1, 1)
         self._melt_shop = (panel(self.gantt, strip), melting)
-        layout = column(splitter("board", {self._melt_shop[0]: 5, below: 4}, vertical=True))
-        layout.setContentsMargins(0, 4, 0, 0)
-        self.setLayout(layout)
+        self.setLayout(column(splitter("board", {self._melt_shop[0]: 3, below: 2}, vertical=True)))
         self.dragging = Dragging(self, self.gantt, self.steering, self.pours, self.pool)
         self.gantt.selected.connect(self._show_heat)
-        self.deliveries.picked.connect(self.gantt.highlight)
+        for view in (self.pours, self.pool):
+            view.doubleClicked.connect(lambda _index, view=view: self._ask_about(view.key))
+        action(self, _("Clear the selection"), self.marked.click, "Esc")
         self.broken.picked.connect(self._select_heat)
         self.steering.told.connect(self.verdict.setText)
         self.steering.made.connect(self._remember)
         planner.state_changed.connect(self._allow_changes)
         document.opened.connect(self.gantt.reset_zoom)
+        document.opened.connect(self.marked.click)
 
     def _zoom_buttons(self) -> list[QToolButton]:
         buttons = []
@@ -91,9 +98,21 @@ class PlanBoard(Page):
         action(self, _("Search"), lambda: self.search.setFocus(), "Ctrl+F")
         return buttons
 
-    def _search(self, text: str) -> None:
-        for view in (self.deliveries, self.pool):
-            view.search(text)
+    def mark_order(self, key: DeliveryKey | None) -> None:
+        """Makes this delivery's heats stand out, and selects the first."""
+        bars = self.gantt.timeline.bars if self.gantt.timeline else []
+        first = next((bar for bar in bars if key in bar.deliveries), None)
+        if key:
+            text = _("The heats of order {order}") if first else _("No heat of this plan pours order {order}")
+            self.marked.setText(text.format(order=key[0].replace("&", "&&")) + "  ✕")
+        self.marked.setVisible(key is not None)
+        self.gantt.highlight(key)
+        if first:
+            self.gantt.select(first)
+
+    def _ask_about(self, share: Share | None) -> None:
+        if share and share.delivery:
+            self.asked_about.emit(share.delivery.key)
 
     def _remember(self, trial: Trial) -> None:
         self._follow = trial.heat
@@ -109,9 +128,8 @@ class PlanBoard(Page):
         evaluation = analysis.evaluation
         plan = analysis.project.plan
         if len(analysis.project.history) != len(self._analysis.project.history):  # or a new day would open greyed out
-            self.deliveries.clearSelection()
+            self.mark_order(None)
         self._analysis = analysis
-        self.deliveries.show_analysis(analysis)
         self.pool.show_rows([_pieces(shop, s, shop.items[s.item].alloy) for s in analysis.unplanned] if shop else [])
         self.broken.show_rows([Row(fault, (fault.message,)) for fault in (evaluation.violations if evaluation else ())])
         self.assemblies.show_rows([Row(a, (a.date, a.product, a.quantity)) for a in (plan.assemblies if plan else ())])
@@ -126,7 +144,6 @@ class PlanBoard(Page):
             if view is self.broken and count and not self.side.isTabVisible(index):
                 self.side.setCurrentIndex(index)
             self.side.setTabVisible(index, bool(count) or view is self.pool)
-        self.gantt.order = self.deliveries.key
         self.gantt.movable = not self._planner.searching
         self.gantt.expected = analysis.deliveries
         self._legend.show_downtime(bool(analysis.project.book.downtime))
@@ -146,7 +163,7 @@ class PlanBoard(Page):
         shop = self._analysis.shop
         bar = self.gantt.current
         if self.gantt.hasFocus() and not (bar and self.gantt.order in bar.deliveries):
-            self.deliveries.clearSelection()
+            self.mark_order(None)
         self.heat_title.setText(describe(bar) if bar else _("No heat is selected"))
         shares = bar.shares if bar else ()
         self.pours.setColumnHidden(_SPARES, not any(share.spares for share in shares))
@@ -160,8 +177,9 @@ class PlanBoard(Page):
             return None, ""
         expected = self.gantt.expected[delivery.key]
         if days := expected.days_late:
-            return ngettext("{days} day late", "{days} days late", days).format(days=number(days)), delivery.customer
-        return _(expected.timeliness) if expected.late or expected.at_risk else None, delivery.customer
+            text = ngettext("{days} day late", "{days} days late", days).format(days=number(days))
+            return Status(text, "late"), delivery.customer
+        return timeliness_cell(expected.timeliness) if expected.late or expected.at_risk else None, delivery.customer
 
     def _clicked_day(self) -> tuple[dt.date, str] | None:
         """The working day and the furnace of the last click on the Gantt."""

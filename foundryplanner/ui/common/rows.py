@@ -1,6 +1,6 @@
 """A read-only table that sorts and searches, with all that a page needs to fill one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -51,14 +51,26 @@ class Grid(QTableView):
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.horizontalHeader().setResizeContentsPrecision(20)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.placeholder = ""
+        self.pinned_width: Callable[[], int] = lambda: 0
+
+    def scrollTo(self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible) -> None:
+        """A pinned column must not hide the cell."""
+        super().scrollTo(index, hint)
+        hidden = self.pinned_width() - self.columnViewportPosition(index.column())
+        if index.column() > 0 and hidden > 0:
+            self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() - hidden)
 
     def fit_columns(self) -> None:
+        header = self.horizontalHeader()
+        sorts = header.isSortIndicatorShown()
+        header.setSortIndicatorShown(False)  # or every column would keep room for the arrow
         self.resizeColumnsToContents()
+        header.setSortIndicatorShown(sorts)
         for index in range(self.model().columnCount()):
             self.setColumnWidth(index, min(_WIDEST, self.columnWidth(index) + 6))
         if self.horizontalHeader().stretchLastSection():
@@ -87,6 +99,7 @@ class RowsView(Grid):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
         self.verticalHeader().hide()
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
@@ -109,6 +122,11 @@ class RowsView(Grid):
         self.pick(key)
         self.blockSignals(False)
         self.verticalScrollBar().setValue(position)
+
+    def hide_empty_columns(self) -> None:
+        """All but the first."""
+        for index in range(1, self.rows.columnCount()):
+            self.setColumnHidden(index, bool(self.rows.shown) and not any(row.cells[index] for row in self.rows.shown))
 
     def search(self, text: str) -> None:
         self.rows.arrange(search=text.strip().casefold())

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from foundryplanner.i18n import number, percent, short_date
-from foundryplanner.planning.dates.forecast import whole_percent
+from foundryplanner.i18n import _, number, percent, short_date
+from foundryplanner.planning.dates.forecast import Timeliness, whole_percent
+from foundryplanner.ui.common.theme import TIMELINESS_MARKS, icon
 from foundryplanner.ui.common.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -18,12 +19,30 @@ EDIT = Qt.ItemDataRole.EditRole.value
 TOOLTIP = Qt.ItemDataRole.ToolTipRole.value
 ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole.value
 BACKGROUND = Qt.ItemDataRole.BackgroundRole.value
+DECORATION = Qt.ItemDataRole.DecorationRole.value
 FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
 
 
 class Row(NamedTuple):
     key: Any  # what the row stands for; the selection follows it through a refresh
     cells: tuple[Any, ...]
+    words: str = ""  # by which a search also finds it
+
+    def matches(self, sought: str) -> bool:
+        """`sought` is in lower case."""
+        texts = (cell for cell in (*self.cells, self.words) if isinstance(cell, str))
+        return sought in " ".join(texts).casefold()
+
+
+class Status(str):
+    """A word with a mark before it, so that its colour is never its only cue."""
+
+    mark: str  # an icon's name
+
+    def __new__(cls, text: str, mark: str) -> "Status":
+        found = super().__new__(cls, text)
+        found.mark = mark
+        return found
 
 
 class Figure(NamedTuple):
@@ -40,6 +59,11 @@ _ROWS_SAMPLED = 200  # to see whether a column holds numbers
 def chance_cell(chance: float) -> Figure:
     """A chance of being on time, in whole percent."""
     return Figure(chance, percent(whole_percent(chance)))
+
+
+def timeliness_cell(timeliness: Timeliness) -> Status:
+    """Whether a delivery is on time, with the mark that it has everywhere."""
+    return Status(_(timeliness), TIMELINESS_MARKS[timeliness])
 
 
 def cell_text(value: Any) -> str:
@@ -76,8 +100,7 @@ class RowsModel(QAbstractTableModel):
         self._search = self._search if search is None else search
         self.shown = self._all
         if self._search:
-            texts = (" ".join(cell for cell in row.cells if isinstance(cell, str)) for row in self._all)
-            self.shown = [row for row, text in zip(self._all, texts, strict=True) if self._search in text.casefold()]
+            self.shown = [row for row in self._all if row.matches(self._search)]
         if (at := self._column) >= 0:
             self.shown = sorted(self.shown, key=lambda row: _rank(row.cells[at]), reverse=self._descending)
         self.endResetModel()
@@ -99,15 +122,17 @@ class RowsModel(QAbstractTableModel):
         if role == ALIGNMENT:
             cells = (row.cells[section] for row in self._all[:_ROWS_SAMPLED])
             return RIGHT if any(isinstance(cell, _NUMBERS) for cell in cells) else None
-        return f" {self._headers[section]} " if role == DISPLAY else None
+        return self._headers[section] if role == DISPLAY else None
 
     def data(self, index: Index, role: int = DISPLAY) -> object:
-        if role not in (DISPLAY, ALIGNMENT, TOOLTIP) or not index.isValid():
+        if role not in (DISPLAY, ALIGNMENT, TOOLTIP, DECORATION) or not index.isValid():
             return None
         value = self.shown[index.row()].cells[index.column()]
+        if role == DECORATION:
+            return icon(value.mark) if isinstance(value, Status) else None
         if role == ALIGNMENT:
             return RIGHT if isinstance(value, _NUMBERS) else None
-        return cell_text(value) if role == DISPLAY else tooltip(cell_text(value))
+        return str(cell_text(value)) if role == DISPLAY else tooltip(cell_text(value))
 
 
 def _rank(value: Any) -> tuple[Any, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import cast
 
 from PySide6.QtCore import QDate, Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -15,10 +15,12 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -55,6 +57,31 @@ def button(text: str, run: Callable[[], object]) -> QPushButton:
     found = QPushButton(text)
     found.setAutoDefault(False)
     found.clicked.connect(lambda: run())
+    return found
+
+
+def tool_button(command: QAction) -> QToolButton:
+    """A button that follows a command."""
+    found = QToolButton()
+    found.setDefaultAction(command)
+    return found
+
+
+def menu_button(text: str, menu: QMenu) -> QToolButton:
+    """A button that opens a menu."""
+    found = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    found.setText(f"{text} ▾")
+    found.setMenu(menu)
+    return found
+
+
+def chip(text: str, run: Callable[[], object], checkable: bool = False) -> QPushButton:
+    """A small rounded button, which chooses a view or leads to one."""
+    found = button(text, run)
+    found.setProperty("chip", True)
+    found.setCheckable(checkable)
+    found.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    found.setCursor(Qt.CursorShape.PointingHandCursor)
     return found
 
 

@@ -7,11 +7,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from foundryplanner.i18n import _, number, percent
-from foundryplanner.ui.common.theme import BLUE, GREEN
+from foundryplanner.ui.common.theme import BLUE, GREEN, load_colour
 from foundryplanner.ui.overview.series import Series
 
 _HEIGHT = 235
-_TINTS = ((0.95, "#f0906a"), (0.8, "#f3d573"), (0.005, "#b5d9f2"), (0.0, "#e4e8ec"))  # from each share on
 
 
 class _NumberAxis(pg.AxisItem):  # type: ignore[misc]
@@ -99,7 +98,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         self.start()
         self.invertY()
         cells = [(x, y, share) for y, row in enumerate(shares) for x, share in enumerate(row)]
-        tints = [next(tint for least, tint in _TINTS if (share or 0) >= least) for _x, _y, share in cells]
+        tints = [load_colour(share or 0) for _x, _y, share in cells]
         places = {"x": [cell[0] for cell in cells], "y": [cell[1] for cell in cells]}
         self.addItem(pg.BarGraphItem(**places, width=0.95, height=0.88, brushes=tints, pen=pg.mkPen(None)))
         for x, y, share in cells:

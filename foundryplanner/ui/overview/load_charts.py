@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from foundryplanner.i18n import _, day_name, number, percent
 from foundryplanner.planning.views import loads
 from foundryplanner.planning.views.loads import Load, Metal, Weeks
-from foundryplanner.ui.common.theme import BLUE, ORANGE
+from foundryplanner.ui.common.theme import BLUE, SKY
 from foundryplanner.ui.overview.series import Series
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def draw_alloys(chart: "Chart", metal: Sequence[Metal]) -> None:
 
 
 def _series(planned: Sequence[float], unplanned: Sequence[float]) -> list[Series]:
-    return [Series(_("in this plan"), planned, BLUE), Series(_("still to plan"), unplanned, ORANGE)]
+    return [Series(_("in this plan"), planned, BLUE), Series(_("still to plan"), unplanned, SKY)]
 
 
 def _week_names(weeks: Weeks) -> list[str]:

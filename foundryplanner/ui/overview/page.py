@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
@@ -16,9 +16,7 @@ from foundryplanner.planning.dates.forecast import Expectation, Timeliness
 from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.ui.common.rows import Row, RowsView
-from foundryplanner.ui.common.rows_model import chance_cell
-from foundryplanner.ui.common.theme import BLUE, GREY, RED, SKY, TIMELINESS_COLOURS
+from foundryplanner.ui.common.theme import BLUE, GREY, RED, TIMELINESS_COLOURS, load_colour
 from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
 from foundryplanner.ui.overview import load_charts
 from foundryplanner.ui.overview.series import Series
@@ -28,30 +26,25 @@ from foundryplanner.ui.state.page import Page
 if TYPE_CHECKING:
     from foundryplanner.ui.overview.charts import Chart
 
-_WIDE_CHARTS = 2  # they share the first row; the late orders have the second, and the other charts stand in threes
+_WIDE_CHARTS = 2  # they share the first row; the other charts stand in threes
 _COLUMNS = 6
-_LATE_ROWS = 6  # in view without scrolling
 
 
 class OverviewPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._empty = label(_("No plan yet."), quiet=True)
+        self._empty = label(_("No plan yet. Import your orders, then press Quick plan."), quiet=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._empty.hide()
-        self.late = RowsView(
-            [_("Order"), _("Customer"), _("Due date"), _("Expected"), _("Days late"), _("Chance"), _("Reason")]
-        )
-        self._late_title = label(bold=True)
-        self._late_panel = panel(self._late_title, self.late)
         self._grid = QGridLayout()
-        self._grid.addWidget(self._late_panel, 1, 0, 1, _COLUMNS)
         for index in range(_COLUMNS):
             self._grid.setColumnStretch(index, 1)
+        self._grid.setContentsMargins(0, 0, 4, 0)
+        self._grid.setSpacing(10)
         body = QWidget()
         body.setLayout(self._grid)
-        layout = column(self._empty, scrolling(body))
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        self._charts = scrolling(body)
+        self.setLayout(column(self._empty, self._charts))
         self._cells: list[tuple[QWidget, QLabel, Chart]] = []
         self.titles: list[str] = []
         self._drawing: Iterator[None] = iter(())
@@ -76,9 +69,11 @@ class OverviewPage(Page):
             chart = Chart()
             self._cells.append((panel(caption, chart), caption, chart))
             line, place = divmod(index - _WIDE_CHARTS, 3)
-            spot = (0, 3 * index, 1, 3) if index < _WIDE_CHARTS else (2 + line, 2 * place, 1, 2)
+            spot = (0, 3 * index, 1, 3) if index < _WIDE_CHARTS else (1 + line, 2 * place, 1, 2)
             self._grid.addWidget(self._cells[-1][0], *spot)
             self._later.start()
+        self._charts.show()
+        self._empty.hide()
         self.titles.append(title)
         self._cells[index][1].setText(title)
         return self._cells[index][2]
@@ -97,11 +92,8 @@ class OverviewPage(Page):
         self.titles = []
         shop = analysis.shop
         evaluation = analysis.evaluation
-        if evaluation is None:
-            self._late_panel.hide()
         if shop and evaluation and analysis.outlook and (plan := analysis.project.plan):
             expected = analysis.deliveries
-            self._list_late(shop, expected)
             yield from self._load_charts(shop, analysis.outlook)
             self._deliveries_chart(shop, expected)
             yield
@@ -110,23 +102,9 @@ class OverviewPage(Page):
                 self._cycle_chart(shop, evaluation)
             yield from self._operation_charts(shop, evaluation)
         self._empty.setVisible(not self.titles)
+        self._charts.setVisible(bool(self.titles))
         for index, (cell, _caption, _chart) in enumerate(self._cells):
             cell.setVisible(index < len(self.titles))
-
-    def _list_late(self, shop: Shop, expected: Mapping[DeliveryKey, Expectation]) -> None:
-        rows = []
-        for key, each in sorted(expected.items(), key=lambda entry: (bool(entry[1].date), -entry[1].days_late)):
-            if each.late or each.at_risk:
-                chance = chance_cell(each.sureness.chance) if each.sureness else None
-                lateness = (each.date or _(each.timeliness), each.days_late or None, chance, each.why)
-                rows.append(Row(key, (key[0], shop.deliveries[key].customer, key[1], *lateness)))
-        self.late.show_rows(rows)
-        height = min(len(rows), _LATE_ROWS) * self.late.verticalHeader().defaultSectionSize()
-        self.late.setFixedHeight(height + self.late.horizontalHeader().sizeHint().height() + 2 * self.late.frameWidth())
-        at_risk = sum(each.at_risk for each in expected.values())
-        title = f"{_('Late orders')} ({number(len(rows) - at_risk)})"
-        self._late_title.setText(f"{title} · {_('At risk')} ({number(at_risk)})" if at_risk else title)
-        self._late_panel.setVisible(bool(rows))
 
     def _load_charts(self, shop: Shop, ahead: Outlook) -> Iterator[None]:
         weeks = loads.Weeks(shop)
@@ -175,7 +153,8 @@ class OverviewPage(Page):
             most = [(operation.minutes_per_day + operation.extra_minutes) * length for length in lengths]
             shares = [percent(load / limit) if limit else "" for load, limit in zip(used, own, strict=True)]
             chart = self._chart(_("{operation}: load and capacity (min)").format(operation=name))
-            chart.bars(days, [Series("", used, SKY)], shares, top=max(most))
+            colours = [load_colour(load / limit if limit else 0) for load, limit in zip(used, own, strict=True)]
+            chart.bars(days, [Series("", used, colours)], shares, top=max(most))
             chart.limit(_("capacity"), own)
             if operation.extra_minutes:
                 chart.limit(_("with borrowed time"), most, dashed=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
@@ -11,6 +11,7 @@ from foundryplanner.i18n import LANGUAGES, _, system_language
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.theme import THEME_SETTING, THEMES, apply_theme, chosen_theme, icon
+from foundryplanner.ui.shell.bars.attention import Lead
 from foundryplanner.ui.shell.commands.advanced import AdvancedMenu
 from foundryplanner.ui.shell.commands.files import Files, recent_files
 from foundryplanner.ui.shell.commands.language import LANGUAGE_SETTING, chosen_language
@@ -19,8 +20,6 @@ from foundryplanner.ui.shell.help.about import About
 from foundryplanner.ui.shell.help.guide import Guide
 from foundryplanner.ui.shell.help.problem_report import save_problem_report
 from foundryplanner.ui.shell.workspace import Workspace
-
-_MOST_PAGES = 9  # one for each digit
 
 
 class Menus:
@@ -40,6 +39,11 @@ class Menus:
         self._view_menu()
         self._help_menu()
         self._toolbar()
+        workspace.leads |= {
+            Lead.IMPORT: self.bring_in.trigger,
+            Lead.OPTIMISE: self.optimise.trigger,
+            Lead.CLOSE: self.close_day.trigger,
+        }
 
     def refresh(self) -> None:
         """Enables the commands that can run now."""
@@ -62,9 +66,6 @@ class Menus:
             for command in commands:
                 command.setEnabled(enabled)
         self._workspace.board.heats.menu.setEnabled(is_open)
-        for index, page in enumerate(self._pages):  # a page may come and go with its tables
-            page.setText(self._workspace.tabs.tabText(index))
-            page.setVisible(index < self._workspace.tabs.count())
 
     def _file_menu(self) -> None:
         files = self._files
@@ -130,12 +131,12 @@ class Menus:
 
     def _view_menu(self) -> None:
         window = self._window
-        tabs = self._workspace.tabs
+        places = self._workspace.tabs
         menu = window.menuBar().addMenu(_("&View"))
-        self._pages = [
-            action(window, "", partial(tabs.setCurrentIndex, n), f"Ctrl+{n + 1}") for n in range(_MOST_PAGES)
-        ]
-        menu.addActions(self._pages)
+        for index in range(places.tabs.count()):
+            show = partial(places.show_place, index)
+            menu.addAction(action(window, places.tabs.tabText(index), show, f"Ctrl+{index + 1}"))
+        menu.addAction(action(window, _("Next page"), places.next_page, "Ctrl+PgDown"))
         menu.addSeparator()
         themes = {name: _(text) for name, text in THEMES.items()}
         self.themes = _choices(menu.addMenu(_("Theme")), themes, THEME_SETTING, chosen_theme(), apply_theme)
@@ -154,9 +155,8 @@ class Menus:
         _add(self._window.menuBar().addMenu(_("&Help")), guide, None, report, about)
 
     def _show_guide(self) -> None:
-        tabs = self._workspace.tabs
         guide = self._window.findChild(Guide) or Guide(self._window)
-        guide.show_page(tabs.tabText(tabs.currentIndex()) if self._files.name else "")
+        guide.show_page(self._workspace.tabs.title if self._files.name else "")
 
     def _report_problem(self) -> None:
         save_problem_report(self._window, self._workspace.document.project if self._files.name else None)
@@ -165,6 +165,7 @@ class Menus:
         bar = self._window.addToolBar("FoundryPlanner")
         bar.setObjectName("commands")
         bar.setMovable(False)
+        bar.setIconSize(QSize(20, 20))
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         _add(bar, self.bring_in, self.save, self.undo, self.redo, None, self.preview, self.optimise, self.stop, None)

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import (
     QComboBox,
     QListWidget,
     QListWidgetItem,
+    QMenu,
     QStackedWidget,
     QStyle,
-    QToolButton,
     QWidget,
 )
 
@@ -25,8 +25,9 @@ from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.charge.suggestions import suggest_changeovers
 from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.dialogs import Button, ask, confirm
+from foundryplanner.ui.common.pinned import PinnedColumn
 from foundryplanner.ui.common.rows import EDIT
-from foundryplanner.ui.common.widgets import button, column, label, row, search_box
+from foundryplanner.ui.common.widgets import button, column, label, menu_button, row, search_box, tool_button
 from foundryplanner.ui.state.document import Document
 from foundryplanner.ui.state.page import Page
 from foundryplanner.ui.tables.calendar_page import CalendarPage
@@ -35,6 +36,7 @@ from foundryplanner.ui.tables.element_models import CompositionsModel, Specifica
 from foundryplanner.ui.tables.grid import SheetGrid
 from foundryplanner.ui.tables.items_model import ItemsModel
 from foundryplanner.ui.tables.matrix_model import MatrixModel
+from foundryplanner.ui.tables.table_list import TableList
 from foundryplanner.ui.tables.table_sheet import TableSheet
 
 _MOST_PROBLEMS = 300
@@ -55,10 +57,7 @@ class TablesPage(Page):
         self._sheets = [(ItemsModel if name == "Items" else TableSheet)(document, TABLES[name]) for name in TABLES]
         self._listed: list[Problem] = []
         self._columns_in_use = 0  # of the table on show; it never falls while that is being edited
-        self.names = QListWidget()
-        self.names.addItems([_(table.label) for table in TABLES.values()])
-        self.names.setFixedWidth(185)
-        self.names.setSpacing(2)
+        self.names = TableList()
         self.more = QCheckBox(_("More tables and columns"))
         self.more.setToolTip(_("Moulds, flasks, patterns, holds, defaults for new items and the charge"))
         self.problems = QListWidget()
@@ -66,6 +65,7 @@ class TablesPage(Page):
         self.problems.setUniformItemSizes(True)
         self.grid = SheetGrid()
         self.grid.placeholder = _("No rows. Add one, or paste a block from Excel.")
+        self.pinned = PinnedColumn(self.grid)
         self.matrix = SheetGrid()
         self.matrix.setModel(changeovers := MatrixModel(document))
         self.furnace = QComboBox()
@@ -94,7 +94,7 @@ class TablesPage(Page):
         top = row(self._help, *extras, self.search, *self._buttons)
         top.setStretch(0, 1)
         self.setLayout(row(column(self.names, self.more), column(top, self._views, self.problems)))
-        self.names.currentRowChanged.connect(self._show_table)
+        self.names.chosen.connect(self._show_table)
         self.as_list.toggled.connect(self._show_table)
         self.more.toggled.connect(self._hide_unused)
         self.grid.horizontalHeader().setSortIndicatorShown(True)
@@ -117,19 +117,18 @@ class TablesPage(Page):
         self.filter = action(self.grid, _("Filter by this value"), self._filter_rows, "Ctrl+L")
         self.unfilter = action(self.grid, _("Show all rows"), self._show_all, "Ctrl+Shift+L")
         action(self, _("Search"), self.search.setFocus, "Ctrl+F")
-        self._buttons = []
-        for command in (self.filter, self.unfilter, self.add, self.duplicate, self.delete):
-            self._buttons.append(QToolButton())
-            self._buttons[-1].setDefaultAction(command)
+        menu = QMenu(self)
+        menu.addActions([self.duplicate, self.delete, self.fill, self.filter, self.unfilter])
+        self._buttons = [tool_button(self.add), menu_button(_("Rows"), menu)]
 
     @property
     def sheet(self) -> TableSheet:
         """The model of the table on show."""
-        return self._sheets[self.names.currentRow()]
+        return self._sheets[list(TABLES).index(self.names.current)]
 
     def show_table(self, name: str) -> None:
         """By its stored name. A hidden table comes into sight."""
-        self.names.setCurrentRow(list(TABLES).index(name))
+        self.names.show_table(name)
 
     def _show_table(self) -> None:
         table = self.sheet.table
@@ -163,8 +162,8 @@ class TablesPage(Page):
         everything = self.more.isChecked()
         self.suggest.setVisible(sheet.table.name == "Changeovers" and bool(book.specifications))
         self._offer_furnaces(book)
-        for index, table in enumerate(TABLES.values()):
-            self.names.setRowHidden(index, not (everything or table is sheet.table or uses_table(book, table)))
+        used = {name for name, table in TABLES.items() if uses_table(book, table)}
+        self.names.offer(TABLES if everything else {*used, sheet.table.name})
         for count, each in enumerate(sheet.columns, 1):
             if count > self._columns_in_use and uses_column(book, sheet.table, each):
                 self._columns_in_use = count
@@ -251,9 +250,7 @@ class TablesPage(Page):
             self.grid.setCurrentIndex(sheet.index(min(position.row(), sheet.rowCount() - 1), position.column()))
 
     def show_analysis(self, analysis: Analysis) -> None:
-        for index, table in enumerate(TABLES.values()):
-            count = 0 if table is SETTINGS else len(analysis.project.book.rows(table))
-            self.names.item(index).setText(_(table.label) + (f"  ({number(count)})" if count else ""))
+        self.names.show_counts(analysis.project.book)
         self._hide_unused()
         listed = sorted(analysis.problems, key=lambda problem: problem.warning)[:_MOST_PROBLEMS]
         if listed != self._listed:
@@ -264,6 +261,11 @@ class TablesPage(Page):
             for problem in listed:
                 QListWidgetItem(icons[problem.warning], str(problem), self.problems)
         self.problems.setVisible(bool(listed))
+
+    def go_to_first_problem(self) -> None:
+        """Puts the cursor on its cell."""
+        if self._listed:
+            self._go_to(self.problems.item(0))
 
     def _go_to(self, item: QListWidgetItem) -> None:
         problem = self._listed[self.problems.row(item)]

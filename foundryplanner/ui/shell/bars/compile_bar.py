@@ -27,7 +27,7 @@ class CompileBar(QFrame):
         layout.setStretch(0, 1)
         layout.setContentsMargins(6, 3, 6, 3)
         self.setLayout(layout)
-        self.setStyleSheet("QFrame { background: #dcecff; color: black; border-radius: 3px }")
+        self.setProperty("tone", "news")
         self.hide()
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._refresh)

@@ -20,7 +20,8 @@ _MEANINGS = {
 
 
 class CostDetail(QDialog):
-    def __init__(self, parent: QWidget, cost: Cost) -> None:
+    def __init__(self, parent: QWidget, cost: Cost, origin: str, proof: str) -> None:
+        """`origin` says how the plan was made, and `proof` how far it can be from the best."""
         super().__init__(parent)
         self.setWindowTitle(_("The plan's cost"))
         text = _(
@@ -40,5 +41,7 @@ class CostDetail(QDialog):
             grid.addWidget(label(_(_MEANINGS[name]) if name in _MEANINGS else "", quiet=True, wrap=True), row, 2)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        self.setLayout(column(label(text, wrap=True), grid, None, buttons))
+        self.setLayout(
+            column(label(text, wrap=True), grid, None, label(proof, bold=True), label(origin, quiet=True), buttons)
+        )
         self.setMinimumWidth(720)

@@ -33,7 +33,7 @@ class LockBar(QFrame):
         layout.setStretch(0, 1)
         layout.setContentsMargins(6, 3, 6, 3)
         self.setLayout(layout)
-        self.setStyleSheet("QFrame { background: #ffd9d4; color: black; border-radius: 3px }")
+        self.setProperty("tone", "bad")
         self.hide()
         document.analysed.connect(self._refresh)
 

@@ -2,45 +2,18 @@
 
 import datetime as dt
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
 
-from foundryplanner.i18n import _, day_name
+from foundryplanner.i18n import day_name
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.views.analysis import Analysis
-from foundryplanner.ui.board.deliveries import LAST_COLUMN, Deliveries
-from foundryplanner.ui.common.rows import Index
+from foundryplanner.ui.common.rows import Index, RowsView
 from foundryplanner.ui.common.theme import TIMELINESS_COLOURS
-from foundryplanner.ui.common.widgets import column, label, row, search_box
-from foundryplanner.ui.state.document import Document
-from foundryplanner.ui.state.page import Page
-from foundryplanner.ui.state.planner import Planner
 
 _FEW_PERIODS = 10
 _MOST_DAYS = 60  # that the bars span after the plan's own
-
-
-class OrdersPage(Page):
-    located = Signal(object)  # a delivery's key, to be shown on the Gantt
-
-    def __init__(self, document: Document, planner: Planner) -> None:
-        super().__init__(document)
-        self.deliveries = view = Deliveries(document, planner)
-        self.spans = _Spans(view)
-        view.setItemDelegateForColumn(LAST_COLUMN, self.spans)
-        self._days = _Days(self.spans, view)
-        view.setHorizontalHeader(self._days)
-        view.setSortingEnabled(True)
-        view.doubleClicked.connect(lambda: self.located.emit(view.key))
-        key = label(_("Bar: first pour to shipment, pale after the plan's last day.  ◆ due date"), quiet=True)
-        top = row(search_box(_("Search"), view.search), *view.buttons, None, key)
-        self.setLayout(column(top, view, view.reason))
-
-    def show_analysis(self, analysis: Analysis) -> None:
-        self.spans.show_analysis(analysis)
-        self.deliveries.show_analysis(analysis)
-        self._days.viewport().update()
 
 
 def _ticks(dates: list[dt.date]) -> list[int]:
@@ -49,10 +22,10 @@ def _ticks(dates: list[dt.date]) -> list[int]:
     return [n for n, week in enumerate(weeks) if len(dates) <= _FEW_PERIODS or not n or week != weeks[n - 1]]
 
 
-class _Spans(QStyledItemDelegate):
+class Spans(QStyledItemDelegate):
     """The column has a slot for each period, with one before them for the past and one after for the future."""
 
-    def __init__(self, view: Deliveries) -> None:
+    def __init__(self, view: RowsView) -> None:
         super().__init__(view)
         self._view = view
         self._analysis = Analysis()
@@ -85,7 +58,7 @@ class _Spans(QStyledItemDelegate):
         ahead = self._analysis.forecast
         area = option.rect
         key = self._view.rows.shown[index.row()].key
-        if not (shop and ahead):
+        if not (shop and ahead and key[1]):
             return
         painter.save()
         painter.setPen(option.palette.mid().color())
@@ -110,20 +83,23 @@ class _Spans(QStyledItemDelegate):
         painter.restore()
 
 
-class _Days(QHeaderView):
-    def __init__(self, spans: _Spans, view: Deliveries) -> None:
+class Days(QHeaderView):
+    """A header that writes the dates over the column of the spans."""
+
+    def __init__(self, spans: Spans, view: RowsView, column: int) -> None:
         super().__init__(Qt.Orientation.Horizontal, view, stretchLastSection=True, sectionsClickable=True)
         self._spans = spans
+        self._column = column
+        self.setHighlightSections(False)
         self.setResizeContentsPrecision(20)
         self.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
-        painter.save()
-        super().paintSection(painter, rect, section)
-        painter.restore()
-        if section != LAST_COLUMN or not self._spans.dates:
+        if section != self._column or not self._spans.dates:
+            super().paintSection(painter, rect, section)
             return
+        painter.fillRect(rect.adjusted(0, 0, 0, -1), self.palette().base())
         painter.setPen(self.palette().text().color())
         free_from = 0.0
         for period in _ticks(self._spans.dates):
