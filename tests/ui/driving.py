@@ -53,6 +53,7 @@ def click_cell(view, row, column=0):
     index = view.model().index(row, column)
     view.scrollTo(index)
     click(view.viewport(), view.visualRect(index).center())
+    QApplication.processEvents()  # what the click brings into sight is laid out
 
 
 def type_in(view, row, column, text, enter=True):

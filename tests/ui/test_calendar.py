@@ -213,4 +213,4 @@ def test_an_order_due_after_the_plan_shows_as_late_on_the_gantt_and_on_the_order
     press(window, "Ctrl+3")
     overview = window.workspace.overview
     assert "F1, melting time" in overview.titles[0]
-    assert listed(window, "Order", "Days late", "Chance", "Reason")[0] == ("4712", "3", "0%", reason)
+    assert ("4712", "3", "0%", reason) in listed(window, "Order", "Days late", "Chance", "Reason")

@@ -195,7 +195,10 @@ def test_specialist_tables_and_columns_are_one_click_away(page):
     for name in ("Orders", "Settings", "Items", "Routings", "Furnaces"):
         page.show_table(name)
         everything = {**TABLES, **TABLES[name].columns}
-        assert in_sight(page) == {key for key, each in everything.items() if not each.specialist}
+        everyday = {key for key, each in everything.items() if not each.specialist}
+        columns = list(TABLES[name].columns)
+        last = max(index for index, key in enumerate(columns) if key in everyday)
+        assert in_sight(page) == everyday | set([] if name == "Settings" else columns[:last])
         click(page.more, QPoint(8, 8))
         assert in_sight(page) == set(everything)
         click(page.more, QPoint(8, 8))

@@ -30,6 +30,7 @@ def find(qtbot, window, project, text):
     open_project(qtbot, window, project)
     press(window, "Ctrl+2")
     QTest.keyClicks(window.focusWidget(), text)
+    qtbot.wait(1)
     return window.workspace.orders.pieces
 
 

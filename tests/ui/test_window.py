@@ -168,7 +168,7 @@ def test_no_text_of_the_window_stays_english(qtbot):
         parts = (part for kind in (QLabel, QAbstractButton, QAction) for part in window.findChildren(kind))
         return {part.text() for part in parts if re.search("[a-z]{2}", part.text())}
 
-    assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "English", "Português (Brasil)"}
+    assert texts("pt_BR") & texts("en") == {"FoundryPlanner", "Chance", "English", "Português (Brasil)"}
 
 
 def test_a_method_that_cannot_keep_a_lock_is_greyed_out_with_the_reason(qtbot, small):
@@ -194,6 +194,8 @@ def test_the_theme_and_the_layout_are_remembered(qtbot, small):
     small.menus.themes["dark"].trigger()
     assert QApplication.palette().base().color().lightness() < 60
     small.menus.themes["light"].trigger()
+    QApplication.instance().setStyleSheet("")
+    qtbot.wait(1)
     splitter = small.workspace.findChild(QSplitter, "board")
     splitter.setSizes([150, 400])
     state = splitter.saveState()

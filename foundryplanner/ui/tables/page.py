@@ -56,7 +56,7 @@ class TablesPage(Page):
         super().__init__(document)
         self._sheets = [(ItemsModel if name == "Items" else TableSheet)(document, TABLES[name]) for name in TABLES]
         self._listed: list[Problem] = []
-        self._columns_in_use = 0  # of the table on show; it never falls while that is being edited
+        self._columns_in_use: set[int] = set()  # of the table on show; none leaves while that is being edited
         self.names = TableList()
         self.more = QCheckBox(_("More tables and columns"))
         self.more.setToolTip(_("Moulds, flasks, patterns, holds, defaults for new items and the charge"))
@@ -134,7 +134,7 @@ class TablesPage(Page):
         table = self.sheet.table
         special = self._special.get(table.name)
         view = special if special and not self.as_list.isChecked() else self.grid
-        self._hide_from(None)
+        self._show_columns(None)
         self.grid.setModel(self.sheet)
         self.grid.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.sheet.sort(-1)
@@ -142,7 +142,7 @@ class TablesPage(Page):
         self.grid.fit_columns()
         if table is SETTINGS:
             self.grid.setColumnWidth(0, 320)
-        self._columns_in_use = 0
+        self._columns_in_use = set()
         self._hide_unused()
         self._views.setCurrentWidget(view)
         self.as_list.setVisible(special is not None)
@@ -156,7 +156,7 @@ class TablesPage(Page):
             command.setEnabled(has_rows)
 
     def _hide_unused(self) -> None:
-        """Only the last columns are hidden, so that a pasted block never skips one."""
+        """Only the last columns are hidden, so that a pasted block never skips one. Settings go one by one."""
         book = self.document.project.book
         sheet = self.sheet
         everything = self.more.isChecked()
@@ -164,10 +164,11 @@ class TablesPage(Page):
         self._offer_furnaces(book)
         used = {name for name, table in TABLES.items() if uses_table(book, table)}
         self.names.offer(TABLES if everything else {*used, sheet.table.name})
-        for count, each in enumerate(sheet.columns, 1):
-            if count > self._columns_in_use and uses_column(book, sheet.table, each):
-                self._columns_in_use = count
-        self._hide_from(None if everything else self._columns_in_use)
+        in_use = self._columns_in_use
+        for position, each in enumerate(sheet.columns):
+            if position not in in_use and uses_column(book, sheet.table, each):
+                in_use.update([position] if sheet.table is SETTINGS else range(position + 1))
+        self._show_columns(None if everything else in_use)
 
     def _offer_furnaces(self, book: Book) -> None:
         names = ["", *dict.fromkeys(each.furnace for each in book.furnaces if each.furnace)]
@@ -180,12 +181,12 @@ class TablesPage(Page):
             self.furnace.setCurrentIndex(0)
         self.furnace.setVisible(wanted and self.sheet.table.name == "Changeovers" and not self.as_list.isChecked())
 
-    def _hide_from(self, first: int | None) -> None:
-        """Settings is turned on its side, so its columns are the grid's rows."""
+    def _show_columns(self, shown: set[int] | None) -> None:
+        """None shows all. Settings is turned on its side, so its columns are the grid's rows."""
         turned = self.grid.model() is self._sheets[0]
         header = self.grid.verticalHeader() if turned else self.grid.horizontalHeader()
         for position in range(header.count()):
-            header.setSectionHidden(position, first is not None and position >= first)
+            header.setSectionHidden(position, shown is not None and position not in shown)
 
     def _add_element(self) -> None:
         if isinstance(view := self._views.currentWidget(), ElementGrid):
