@@ -209,6 +209,25 @@ class OrderLine:
         "",
         specialist=True,
     )
+    customer_order: str = column(
+        Kind.TEXT, N_("Customer's order"), N_("The number that the customer gave the order."), "", specialist=True
+    )
+    unit_price: float | None = column(
+        Kind.NUMBER,
+        N_("Unit price"),
+        N_("What one piece sells for. It gives the value that is late, at risk and shipped, and changes no plan."),
+        None,
+        blank=N_("no price"),
+        specialist=True,
+    )
+    note: str = column(Kind.TEXT, N_("Note"), N_("Anything to remember about the line."), "", specialist=True)
+    own_columns: str = column(
+        Kind.TEXT,
+        N_("Own columns"),
+        N_("The columns that were ticked in the import, each after its header."),
+        "",
+        specialist=True,
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -333,6 +352,9 @@ class Item:
         blank=N_("as in Settings"),
         specialist=True,
         unit=_POINTS,
+    )
+    part_note: str = column(
+        Kind.TEXT, N_("Part's note"), N_("Printed for the moulders and the melter."), "", specialist=True
     )
 
 

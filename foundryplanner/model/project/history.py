@@ -73,6 +73,7 @@ class ShipmentRecord:
     quantity: int
     open_before: int  # the line's balance before this shipment, by which an import that lags behind is recognised
     sources: tuple[Source, ...]
+    value: float = 0.0  # at the line's price of that day
 
 
 @dataclass(frozen=True, slots=True)

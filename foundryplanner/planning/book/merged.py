@@ -18,7 +18,8 @@ from foundryplanner.planning.book.order_lines import by_position, is_whole, piec
 from foundryplanner.planning.book.three_way import TO_CHOOSE, Difference, Standing
 
 _ORDERS = TABLES["Orders"]
-PLANNERS = ("priority", "delivery", "customer", "hold", "release_date")  # what an ERP's line takes from its match
+# What an ERP's line takes from its match.
+PLANNERS = ("priority", "delivery", "customer", "hold", "release_date", "note")
 
 
 @dataclass(frozen=True)

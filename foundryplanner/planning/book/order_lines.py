@@ -30,6 +30,19 @@ def pieces_in(rows: Iterable[OrderLine | ShipmentRecord]) -> int:
     return sum(row.quantity for row in rows)
 
 
+def value_of(lines: Iterable[OrderLine]) -> float:
+    """Quantity times price, added up over the lines that have a price."""
+    return sum(line.quantity * (line.unit_price or 0.0) for line in lines)
+
+
+def prices(lines: Iterable[OrderLine]) -> dict[LineKey, float]:
+    """The price of a piece by order, due date and item. Where lines share those, it is their average."""
+    alike = defaultdict(list)
+    for line in lines:
+        alike[line.order, line.due_date, line.item].append(line)
+    return {key: value_of(own) / max(pieces_in(own), 1) for key, own in alike.items()}
+
+
 def with_quantity(line: OrderLine, quantity: int) -> OrderLine:
     """A late cost follows its line's quantity."""
     if quantity == line.quantity or not isinstance(line.late_cost, int | float):

@@ -9,7 +9,7 @@ from foundryplanner.model.project import Project
 from foundryplanner.model.project.actuals import Actuals
 from foundryplanner.model.project.history import AssemblyRecord, ClosedDay, HeatRecord, PourRecord, ShipmentRecord
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
-from foundryplanner.planning.book.order_lines import balances
+from foundryplanner.planning.book.order_lines import balances, prices
 from foundryplanner.planning.closing.tally import Tally
 from foundryplanner.planning.closing.tracing import Shelf, lots_poured
 
@@ -64,8 +64,11 @@ def record_of_day(shop: Shop, project: Project, heats: tuple[HeatRecord, ...], t
     shelf = Shelf(lots, (*project.history, replace(day, assemblies=assemblies)), parts.stock, today)
     before = balances(book.orders) + Counter(shipped)
     customers = {line.order: line.customer for line in (*shop.book.orders, *project.taken_off) if line.customer}
+    price = prices((*shop.book.orders, *project.taken_off))
     shipments = tuple(
-        ShipmentRecord(*key, customers.get(key[0], ""), pieces, before[key], shelf.take(key[2], pieces))
+        ShipmentRecord(
+            *key, customers.get(key[0], ""), pieces, before[key], shelf.take(key[2], pieces), pieces * price.get(key, 0)
+        )
         for key, pieces in shipped.items()
     )
     still_open = {(line.order, line.due_date) for line in book.orders if not line.hold}

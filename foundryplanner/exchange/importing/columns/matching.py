@@ -12,6 +12,7 @@ from foundryplanner.exchange.importing.columns.lookalikes import (
     doubt_line_numbers,
     doubt_order_date,
 )
+from foundryplanner.exchange.importing.columns.own import with_own_columns
 from foundryplanner.exchange.importing.columns.poured_weight import find_line_total, find_poured_weight
 from foundryplanner.exchange.importing.columns.scales import with_scales
 from foundryplanner.exchange.importing.columns.unread import check_stock, doubt_unread, find_more_deliveries, find_packs
@@ -36,9 +37,11 @@ _CODES = ("item", "alloy", "order")
 def find_layout(sheet: Sheet, table: Table, options: ImportOptions, known: Known | None = None) -> Layout:
     """The headers propose, and then the cells decide, above all those that the project knows."""
     layout = _by_headers(sheet, table, options, known or Known())
-    if table not in (ORDERS, ITEMS) or layout.canonical:
+    if table not in (ORDERS, ITEMS):
         return layout
-    return _weighed(with_shapes(layout, options.headings) if table is ORDERS else layout, options)
+    if not layout.canonical:
+        layout = _weighed(with_shapes(layout, options.headings) if table is ORDERS else layout, options)
+    return with_own_columns(layout)
 
 
 def _by_headers(sheet: Sheet, table: Table, options: ImportOptions, known: Known) -> Layout:

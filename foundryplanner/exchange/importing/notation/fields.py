@@ -15,6 +15,8 @@ from foundryplanner.words import entries, folded, words_for
 ORDERS, ITEMS = TABLES["Orders"], TABLES["Items"]
 LOOSE = 10.0  # a rank from here on is a guess, which the user is told of
 
+# The planner's own fields. No plan depends on them, so they get only columns that no other field wants.
+OWN = ("customer_order", "unit_price", "note", "own_columns", "part_note")
 WEIGHTS = ("weight_kg", "net_weight", "line_weight", "mould_weight")  # each of them gives the poured weight
 MASSES = (*WEIGHTS, "open_kg", "delivered_kg")
 
@@ -89,8 +91,8 @@ def fits(table_name: str, header: str) -> tuple[Fit, ...]:
     if not any(map(str.isalpha, header)) and "#" not in header:
         return ()
     phrased = _rules() if TABLES[table_name] in (ORDERS, ITEMS) else {}
-    names = fields_of(table_name)
-    if header in TABLES[table_name].columns and header not in phrased:
+    names = {name: column for name, column in fields_of(table_name).items() if not phrased or name not in OWN}
+    if header in TABLES[table_name].columns and header in names and header not in phrased:
         return (Fit(header, 0),)
     ranks = {name: _phrase_rank(name, header) if name in phrased else _name_rank(names[name], header) for name in names}
     found = [Fit(name, rank) for name, rank in ranks.items() if rank is not None]
