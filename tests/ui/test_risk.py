@@ -19,7 +19,7 @@ def test_an_order_at_risk_says_what_threatens_it_and_can_be_given_spares(qtbot, 
     assert listed(window, "Order", "Status", "Chance") == [("B", "at risk", "73%"), ("A", "on time", "99%")]
     assert [bar.at_risk for bar in window.workspace.board.gantt.timeline.bars] == [True]
     click_cell(deliveries, 1)
-    assert "Spares: 2 × PIN." in page.pieces.remark.text()
+    assert cells(page.pieces.lines, 0, 7) == [("PIN", "2")]
     click_cell(deliveries, 0)
     assert listed(window, "Reason")[0] == "Scrap may leave PEG short, with no time to make it again."
 

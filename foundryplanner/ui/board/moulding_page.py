@@ -25,7 +25,7 @@ class MouldingPage(Page):
         self.summary = shrinkable(label(bold=True))
         what = [_("Mould by"), _("Item"), _("Description"), _("Order"), _("Flask"), _("Moulds"), _("Pieces")]
         heat = [_("Alloy"), _("Pour date"), _("Furnace"), _("Heat")]
-        self.moulds = RowsView([*what, *heat, _("Note")], _("Nothing to list."))
+        self.moulds = RowsView([*what, *heat, _("Note")], _("No moulds found. Clear the search, or make a plan first."))
         self.search = search_box(_("Order, item or flask"), self.moulds.search)
         top = row(self.summary, self.search)
         top.setStretch(0, 4)

@@ -184,6 +184,7 @@ class GanttPainter:
         painter.setPen(QPen(QColor(RED), 3, Qt.PenStyle.DotLine) if bar.faults else QPen(colour.darker(125), 1))
         painter.drawRect(box)
         if facts.changed and facts.previous_alloy:
+            draw_change(painter, box, _INK)  # sets the next one off in the dark theme
             draw_change(painter, box.translated(-1, 0), self._palette.text().color())
         if box.width() < 10:
             return

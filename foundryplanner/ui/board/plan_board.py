@@ -42,7 +42,7 @@ class PlanBoard(Page):
         self._follow: Heat | None = None  # the heat that was just changed by hand
         self.gantt = Gantt()
         self.steering = Steering(document, planner, self)
-        self.gantt.placeholder = _("No plan yet. Import your orders, then press Quick plan.")
+        self.gantt.placeholder = _("No plan yet.") + "\n" + _("Import your orders, then press Quick plan.")
         self.heats = HeatCommands(document, self.gantt, self.steering)
         self.stop_furnace = action(self.gantt, _("Stop a furnace…"), self._stop_furnace)
         self.restart_furnace = action(self.gantt, _("Remove the downtime"), self._restart_furnace)

@@ -56,11 +56,11 @@ class CloseForm(LongForm):
         self.moulds = _tree([_("Item"), _("Description"), _("Planned"), _("Made")], (DONE,))
         self.problems = label(wrap=True)
         self.buttons = button_box(self, _("Close the day"))
-        self.problems.setStyleSheet("background: #ffd9d4; color: black; padding: 5px")
+        self.problems.setProperty("tone", "bad")
         self.keep = QSpinBox(maximum=shop.horizon - 1)
         self.keep.setValue(len([*takewhile(project.locks.days.__contains__, shop.calendar.periods)]))  # as last time
         self.doubts = label(wrap=True)
-        self.doubts.setStyleSheet("background: #ffe9b8; color: black; padding: 5px")
+        self.doubts.setProperty("tone", "warning")
         self._heats_title = label(_("Heats: untick any that did not run"), bold=True)
         self.tick_all = button(_("They all ran"), self._tick_all)
         pours = row(

@@ -87,6 +87,7 @@ def chip(text: str, run: Callable[[], object], checkable: bool = False) -> QPush
 
 def search_box(hint: str, run: Callable[[str], object]) -> QLineEdit:
     found = QLineEdit(placeholderText=hint, clearButtonEnabled=True)
+    found.setObjectName("search")
     found.setMaximumWidth(300)
     found.textChanged.connect(run)
     return found
@@ -132,6 +133,14 @@ def panel(*parts: Part, margin: int = 0) -> QWidget:
     layout.setContentsMargins(margin, margin, margin, margin)
     found.setLayout(layout)
     return found
+
+
+def empty_page(title: str, advice: str) -> QWidget:
+    """Stands in for a page that has nothing to show, and says what to do."""
+    lines = label(title, bold=True, scale=1.3), label(advice, quiet=True, wrap=True)
+    for line in lines:
+        line.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return panel(None, *lines, None)
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -8,7 +8,7 @@ from foundryplanner.model.project.history import COUNT, Booking, ClosedDay, Sour
 from foundryplanner.planning.closing.weeks import by_week
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
-from foundryplanner.ui.common.widgets import column, label, panel, row, search_box, splitter
+from foundryplanner.ui.common.widgets import column, empty_page, label, panel, row, search_box, splitter
 from foundryplanner.ui.history.chances_panel import ChancesPanel
 from foundryplanner.ui.history.experience_panel import ExperiencePanel
 from foundryplanner.ui.history.spares_panel import SparesPanel
@@ -39,13 +39,18 @@ class HistoryPage(Page):
         self.chances = ChancesPanel(document)
         self.tabs.addTab(self.chances, _("How sure were the dates?"))
         self.tabs.addTab(panel(self.bookings, margin=9), _("Bookings"))
-        self.setLayout(column(splitter("history", {weeks: 1, self.tabs: 2}, vertical=True)))
+        self._records = splitter("history", {weeks: 1, self.tabs: 2}, vertical=True)
+        advice = _("Press Close the day when the shift ends. What was poured, scrapped and shipped then appears here.")
+        self._empty = empty_page(_("No day has been closed yet"), advice)
+        self.setLayout(column(self._empty, self._records))
 
     def show_analysis(self, analysis: Analysis) -> None:
         history = analysis.project.history
         bookings = analysis.project.bookings
         if history is self._history and bookings is self._bookings:
             return
+        self._empty.setVisible(not (history or bookings))
+        self._records.setVisible(bool(history or bookings))
         self._history = history
         self._bookings = bookings
         self.bookings.show_rows([_booking_row(booking) for booking in reversed(bookings)], refit=True)

@@ -40,7 +40,7 @@ class OrdersPage(Page):
         self._show = Show.ALL
         self.deliveries = DeliveryList()
         self.search = search_box(_("Order, customer or item"), self._search)
-        self.search.setMinimumWidth(190)
+        self.search.setMinimumWidth(120)
         self.choices = {show: chip("", partial(self.narrow, show), checkable=True) for show in Show}
         group = QButtonGroup(self)
         for choice in self.choices.values():

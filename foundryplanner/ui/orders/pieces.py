@@ -72,7 +72,7 @@ class PiecesPanel(QWidget):
         self.lots.setColumnHidden(_LOTS_ORDER, True)
         self.lots.fit_columns()
         added = _added_metal(self._analysis, line) if line else []
-        self.remark.setText(" ".join([*_margins(self._analysis, self._entry), *added]))
+        self.remark.setText(" ".join([self._entry.reason, *_margins(self._analysis, self._entry), *added]).strip())
         self.remark.setVisible(bool(self.remark.text()))
         self.scrap.setEnabled(bool(stages & {*IN_THE_SHOP, Stage.SHIPPED}))
         self.ready.setEnabled(bool(stages & {*IN_THE_SHOP}))
@@ -97,13 +97,9 @@ def _margins(analysis: Analysis, entry: Entry) -> list[str]:
     if (sureness := entry.expected.sureness) and sureness.ready and sureness.slack is not None and sureness.slack >= 0:
         text = _("Ready on {day}. Working days of slack: {slack}.")
         sentences.append(text.format(day=short_date(sureness.ready), slack=number(sureness.slack)))
-    pegging = analysis.outlook.pegging
-    for text, counts in (
-        (_("Spares: {pieces}."), pegging.spares((order, due))),
-        (_("Ready in time for later orders, to stand in for scrap: {pieces}."), pegging.stand_ins((order, due))),
-    ):
-        if pieces := ", ".join(f"{number(count)} × {item}" for item, count in counts.items()):
-            sentences.append(text.format(pieces=pieces))
+    stand_ins = analysis.outlook.pegging.stand_ins((order, due))
+    if pieces := ", ".join(f"{number(count)} × {item}" for item, count in stand_ins.items()):
+        sentences.append(_("Ready in time for later orders, to stand in for scrap: {pieces}.").format(pieces=pieces))
     return sentences
 
 

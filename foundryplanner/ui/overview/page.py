@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
@@ -17,7 +17,7 @@ from foundryplanner.planning.dates.outlook import Outlook
 from foundryplanner.planning.views import figures, loads
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.common.theme import BLUE, GREY, RED, TIMELINESS_COLOURS, load_colour
-from foundryplanner.ui.common.widgets import column, label, panel, scrolling, shrinkable
+from foundryplanner.ui.common.widgets import column, empty_page, label, panel, scrolling, shrinkable
 from foundryplanner.ui.overview import load_charts
 from foundryplanner.ui.overview.series import Series
 from foundryplanner.ui.state.document import Document
@@ -33,8 +33,7 @@ _COLUMNS = 6
 class OverviewPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._empty = label(_("No plan yet. Import your orders, then press Quick plan."), quiet=True)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty = empty_page(_("No plan yet."), _("Import your orders, then press Quick plan."))
         self._empty.hide()
         self._grid = QGridLayout()
         for index in range(_COLUMNS):

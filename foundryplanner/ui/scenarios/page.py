@@ -21,7 +21,7 @@ from foundryplanner.ui.common.background import Latest
 from foundryplanner.ui.common.dialogs import ask_form, run_dialog, tell
 from foundryplanner.ui.common.moves import MovesView, signed
 from foundryplanner.ui.common.rows import Figure, Row, RowsView
-from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
+from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, shrinkable, splitter
 from foundryplanner.ui.scenarios import changing
 from foundryplanner.ui.scenarios.solve_queue import ScenarioSolver
 from foundryplanner.ui.state.document import Document
@@ -69,7 +69,7 @@ class ScenariosPage(Page):
         self.adopt = button(_("Adopt"), self._adopt)
         self.sweep = button(_("Capacity sweep…"), self._sweep)
         self.change.setMenu(self._change_menu())
-        hint = label(_("A scenario is a copy of the plan in which you can try anything."), quiet=True)
+        hint = shrinkable(label(_("A scenario is a copy of the plan in which you can try anything."), quiet=True))
         details = {
             panel(label(_("What the scenario changes"), bold=True), self.changes): 1,
             panel(label(_("Orders that move"), bold=True), self.moves): 1,
@@ -77,7 +77,9 @@ class ScenariosPage(Page):
         body = splitter(
             "scenario parts", {self.table: 2, self.gantt: 3, splitter("scenario", details): 3}, vertical=True
         )
-        self.setLayout(column(row(self.new, self.change, self.delete, self.adopt, hint, None, self.sweep), body))
+        top = row(self.new, self.change, self.delete, self.adopt, hint, self.sweep)
+        top.setStretchFactor(hint, 1)
+        self.setLayout(column(top, body))
         self.table.picked.connect(self._show_details)
         self.moves.picked.connect(self.gantt.highlight)
         self._analyst.finished.connect(self._show_analyses)

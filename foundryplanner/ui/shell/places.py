@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QTabBar, QWidget
 
 from foundryplanner.ui.common.widgets import chip, row
+
+_SMALLEST = QSize(860, 270)  # the pages squeeze down to this, so that the window fits a small screen at 150%
 
 
 class Places(QStackedWidget):
@@ -14,6 +17,7 @@ class Places(QStackedWidget):
         """Each place's name, with its pages and their names."""
         super().__init__()
         self._places = list(places.values())
+        self.setMinimumSize(_SMALLEST)
         self._withdrawn: set[QWidget] = set()
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("places")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from foundryplanner.i18n import _, number, percent
@@ -15,6 +15,8 @@ from foundryplanner.ui.common.theme import icon
 from foundryplanner.ui.common.widgets import button, chip, column, label, panel, row, tooltip
 from foundryplanner.ui.shell.bars.attention import Lead, Matter
 from foundryplanner.ui.shell.bars.cost_detail import CostDetail
+
+_GAP = 18
 
 
 class Headline(QWidget):
@@ -38,17 +40,21 @@ class Headline(QWidget):
         self._matters.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         layout = row(self._matters)
         layout.setStretch(0, 1)
-        layout.setSpacing(18)
+        layout.setSpacing(_GAP)
         layout.setContentsMargins(0, 0, 0, 0)
+        self._figures: list[QWidget] = []
         for caption, figure in (
             (_("On time"), self.on_time),
             (_("Days late"), self.days_late),
             (_("Furnace fill"), self.fill),
         ):
-            layout.addWidget(_tile(caption, figure))
-        layout.addWidget(self.revision)
+            self._figures.append(_tile(caption, figure))
+        self._figures.append(self.revision)
+        for each in self._figures:
+            layout.addWidget(each)
         layout.addWidget(self.cost)
         self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.show_matters([], settled=False)
 
     def show_matters(self, matters: Sequence[Matter], settled: bool) -> None:
@@ -63,6 +69,18 @@ class Headline(QWidget):
                 each.setIcon(icon(matter.mark) if matter.mark else QIcon())
                 each.setProperty("tone", matter.tone)
                 each.style().polish(each)
+        self._make_room()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """In a narrow window the last figures give way to what needs attention."""
+        chips = sum(each.sizeHint().width() + _GAP // 3 for each in self.chips.values() if not each.isHidden())
+        room = self.width() - chips - self.cost.sizeHint().width() - _GAP
+        for figure in self._figures:
+            room -= figure.sizeHint().width() + _GAP
+            figure.setVisible(room >= 0)
 
     def show_plan(self, evaluation: Evaluation | None, origin: str, proof: str) -> None:
         """Also for the plans of a search that is going on. The origin and the proof are for the cost's details."""
