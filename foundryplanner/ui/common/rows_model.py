@@ -26,12 +26,12 @@ FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
 class Row(NamedTuple):
     key: Any  # what the row stands for; the selection follows it through a refresh
     cells: tuple[Any, ...]
-    words: str = ""  # by which a search also finds it
+    words: str = ""  # by which a search finds it, if not by its cells
 
     def matches(self, sought: str) -> bool:
         """`sought` is in lower case."""
-        texts = (cell for cell in (*self.cells, self.words) if isinstance(cell, str))
-        return sought in " ".join(texts).casefold()
+        words = self.words or " ".join(cell for cell in self.cells if isinstance(cell, str))
+        return sought in words.casefold()
 
 
 class Status(str):

@@ -126,8 +126,8 @@ def _row(entry: Entry, descriptions: Mapping[str, str]) -> Row:
     name = f"{order} ★" if entry.must_ship else order or _("no order")
     what = name, entry.customer, ", ".join(entry.parts), entry.quantity, _progress(entry), due
     codes = {*entry.parts, *(line.item for line in entry.tracked)}
-    words = " ".join(f"{code} {descriptions.get(code, '')}" for code in codes)
-    return Row(entry.key, (*what, status_of(entry), *_dates(entry), None, entry.reason), words)
+    words = [name, entry.customer, *codes, *(descriptions.get(code, "") for code in codes)]  # a reason names others
+    return Row(entry.key, (*what, status_of(entry), *_dates(entry), None, entry.reason), " ".join(words))
 
 
 def status_of(entry: Entry) -> Status | None:
