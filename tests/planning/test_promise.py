@@ -15,7 +15,7 @@ from foundryplanner.model.tables import Alloy, Changeover, Furnace, Item, OrderL
 from foundryplanner.planning.dates.chance import SAFE
 from foundryplanner.planning.dates.forecast import forecast
 from foundryplanner.planning.dates.outlook import outlook
-from foundryplanner.planning.dates.promise import Enquiry, accepted, heats_for, promise
+from foundryplanner.planning.dates.promise import Enquiry, _Search, accepted, heats_for, promise
 from foundryplanner.solver.problem.dispatch import dispatch
 from tests.books import day, heat, small_book, small_project
 from tests.planning.shops import limited_shop, made_up_limit, plan_by_queue
@@ -152,6 +152,28 @@ def test_a_made_up_limit_spreads_the_order():
 def test_a_billion_pieces_are_refused_with_the_reason():
     with pytest.raises(InputError, match="more than the furnaces can melt in five years"):
         offers(small_project(), CAP=10**9)
+
+
+@pytest.mark.parametrize(("seconds", "cut_short"), [(1, False), (0.01, True)])
+def test_a_slow_computer_quotes_the_same_date_or_says_that_it_could_not(monkeypatch, seconds, cut_short):
+    """Each date that is tried takes 0.6 s."""
+    orders = [OrderLine(str(n), "BODY", 3, day(60)) for n in range(40)]
+    project = Project(small_book(orders=orders), Plan())
+    enquiry = Enquiry({"CAP": 10}, "NEW", wanted=day(9))
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    offer = _Search._offer
+
+    def slowly(*arguments):
+        found = offer(*arguments)
+        clock.now += 0.6
+        return found
+
+    unhurried = promise(project, enquiry, 60)
+    monkeypatch.setattr("foundryplanner.planning.dates.promise.time", clock)
+    monkeypatch.setattr(_Search, "_offer", slowly)
+    quote = promise(project, enquiry, seconds)
+    assert quote.cut_short == cut_short
+    assert (quote.offers[0].date == unhurried.offers[0].date and quote.wanted.date == day(9)) != cut_short
 
 
 def test_a_search_that_runs_out_of_time_refuses(monkeypatch):

@@ -40,6 +40,7 @@ from foundryplanner.solver.solve import solve
 SECONDS = 2.5
 _LEAST_SOLVE_SECONDS = 0.8
 _LEAST_SECONDS = 1.0  # for the first date, however short the time limit
+_GRACE = 3  # times the limit: so much longer the first steps may take, lest a slow computer quote a later date
 _SAFE_TRIES = 6  # a later date moves the order back in the queue, and may have to be put off again
 _LEAST_OUTLOOKS = 12  # likewise, as a multiple of the time that the book's own outlook takes
 
@@ -83,6 +84,7 @@ class Quote:
     offers: list[Offer]  # first the one that displaces least, which is nothing if at all possible; then earlier ones
     safe: Offer | None  # the first date from there on with a chance of SAFE
     wanted: Offer | None  # for the customer's date; None if there is none, or no plan was found that keeps it
+    cut_short: bool = False  # the search ended before its first steps were done, so an earlier date is likely
 
 
 class _OutOfTimeError(Exception):
@@ -124,7 +126,7 @@ def promise(
         ).plan
     search = _Search(shop, plan, _with_settled_days(shop, plan, locks, enquiry), enquiry, deadline, stop)
     try:
-        search.run()
+        search.run(_GRACE * seconds)
     except _OutOfTimeError:
         if not search.offers():
             text = _("No date was found in {seconds} s. Ask for fewer pieces at a time.")
@@ -132,7 +134,7 @@ def promise(
     offers = search.offers()
     if not offers:
         raise InputError(search.refusal())
-    return Quote(offers, search.safe(offers[0]), search.wanted())
+    return Quote(offers, search.safe(offers[0]), search.wanted(), search.cut_short)
 
 
 def accepted(project: Project, enquiry: Enquiry, offer: Offer) -> Project:
@@ -212,6 +214,7 @@ class _Search:
         self._best: dict[dt.date, Offer] = {}
         self._tried: dict[tuple[tuple[Heat, ...], int], Offer | None] = {}
         self._trial_seconds = 0.0
+        self.cut_short = True  # until the first steps are done
 
     @property
     def promised(self) -> Offer | None:
@@ -265,13 +268,17 @@ class _Search:
             return self._offer(offer.plan.heats, date, replace(offer.plan, shipments=others))
         return None
 
-    def run(self) -> None:
-        """The likeliest ways come first, in case the time runs out."""
+    def run(self, grace: float) -> None:
+        """The likeliest ways come first. Once there is a date, they may pass the deadline by `grace` seconds."""
+        deadline = self._deadline
+        self._deadline += grace
         self._behind_everything()
-        horizon = self._shop.horizon
+        self._as_wanted()
         self._insert(0, ahead=False)
         self._bisect()
-        for period in _coarse_to_fine(horizon):
+        self._deadline = deadline
+        self.cut_short = False
+        for period in _coarse_to_fine(self._shop.horizon):
             self._insert(period, ahead=True)
             self._insert(period, ahead=False)
         self._optimise()
@@ -290,6 +297,12 @@ class _Search:
                 return
             ready += step
             step *= 2
+
+    def _as_wanted(self) -> None:
+        """The plan stays, and the order is due on the customer's date."""
+        wanted = self._enquiry.wanted
+        if wanted and self.promised and self._soonest <= self._period(wanted) < self._period(self.promised.date):
+            self._try(self._plan.heats, self._period(wanted))
 
     def _bisect(self) -> None:
         """The plan stays, and the order is due as early as the work after the horizon allows."""

@@ -232,6 +232,8 @@ class PromiseForm(QDialog):
 def _advice(quote: Quote, best: Offer, wanted: dt.date | None) -> Iterator[str]:
     """How likely the date in the answer is, and how likely the customer's."""
     yield _("The chance of keeping it is {chance}.").format(chance=chance_cell(best.chance).text)
+    if quote.cut_short:
+        yield _("The search was cut short, so there may well be an earlier date.")
     if quote.safe is None:
         yield _("No date is {chance} safe.").format(chance=percent(SAFE))
     if wanted is None or wanted == best.date:
