@@ -129,6 +129,33 @@ def test_an_alloy_that_may_not_follow_another_is_melted_before_it():
     assert found == {"1": day(2), "2": day(9)}
 
 
+STRANDING = {
+    "minimum charge": {"furnaces": [Furnace("F1", 100.0, 60.0, "S1", min_charge_kg=50)]},
+    "may not follow": {"changeovers": [Changeover("GG25", "CF8M", forbidden=True)]},
+    "setup loss": {
+        "furnaces": [Furnace("F1", 100.0, 60.0, "S1", last_alloy="CF8M")],
+        "alloys": [Alloy("GG25"), Alloy("CF8M", setup_loss_kg=95.0)],
+    },
+}
+
+
+@pytest.mark.parametrize("cause", STRANDING)
+def test_an_order_that_the_plan_strands_has_the_date_of_another_plan_and_is_at_risk(cause):
+    heats = [heat(0, 0, "CF8M", CAP=10), heat(0, 60, "GG25", BODY=2)]
+    orders = [OrderLine("1", "BODY", 2, day(2)), OrderLine("2", "CAP", 11, day(9))]
+    found = expected(heats, orders=orders, **STRANDING[cause])["2"]
+    assert (found.date, found.timeliness, found.sureness.chance) == (day(9), "at risk", 0)
+    assert cause in found.why and found.why.endswith("Its date needs a change to this plan.")
+    locked = expected(heats, Locks(heats=tuple(heats)), orders=orders, **STRANDING[cause])["2"]
+    assert locked.timeliness == "cannot be made"
+
+
+def test_a_stranded_order_gets_no_date_at_the_price_of_another():
+    changeovers = [Changeover("GG25", "CF8M", forbidden=True), Changeover("CF8M", "GG25", forbidden=True)]
+    orders = [OrderLine("1", "BODY", 2, day(9)), OrderLine("2", "CAP", 1, day(2))]
+    assert dates(heats=[heat(0, 0, "GG25", BODY=2)], orders=orders, changeovers=changeovers) == {"1": day(9), "2": None}
+
+
 def test_a_mould_that_the_setup_loss_keeps_out_is_named():
     found = expected(orders=[OrderLine("1", "BODY", 1, day(2))], alloys=[Alloy("GG25", "", 0, 80), Alloy("CF8M")])
     assert "with the setup loss, its mould of 30 kg" in found["1"].reason
@@ -169,6 +196,9 @@ def test_every_date_is_that_of_a_valid_plan_and_every_late_order_has_a_reason(se
     assert set(plan.shipments) <= set(ahead.plan.shipments)
     for key, each in found.deliveries.items():
         outcome = checked.deliveries[key]
+        if each.stranded:
+            assert each.date and each.why and outcome.completed is None
+            continue
         assert (each.date and ahead.shop.calendar.periods[shop.calendar.due_period(each.date)]) == outcome.completed
         assert each.late == bool(each.reason) == (outcome.status not in ("early", "on time"))
         assert (each.days_late > 0) == (outcome.status == "late")

@@ -4,7 +4,8 @@ import datetime as dt
 import enum
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.planning.dates.chance import Chances, Sureness
-from foundryplanner.planning.dates.outlook import Outlook, outlook_of_any
+from foundryplanner.planning.dates.inserting import split_at
+from foundryplanner.planning.dates.outlook import Outlook, outlook, outlook_of_any
+from foundryplanner.planning.explain.obstacles import Obstacles
 from foundryplanner.planning.explain.reasons import reasons
 
 NO_LOCKS = Locks()
@@ -39,6 +42,7 @@ class Expectation:
     late: bool = False  # also if it can never be made
     reason: str = ""  # empty unless it is late
     sureness: Sureness | None = field(default=None, compare=False)  # None in a plan that breaks a rule
+    stranded: bool = False  # this plan leaves no way to make it, and the date is that of another
 
     @property
     def at_risk(self) -> bool:
@@ -112,6 +116,8 @@ class Forecast:
         for lock in self.outlook.missed:
             if date := self.dates[lock.order, lock.due_date]:
                 text = _("Order {order} must ship by {day}, and is expected on {date}.")
+            elif self.deliveries[lock.order, lock.due_date].stranded:
+                text = _("Order {order} must ship by {day}, and this plan leaves no way to make it.")
             else:
                 text = _("Order {order} must ship by {day}, and cannot be made.")
             found.append(text.format(order=lock.order, day=day_name(lock.by), date=date and day_name(date)))
@@ -129,7 +135,39 @@ def forecast(shop: Shop, plan: Plan, locks: Locks = NO_LOCKS) -> Forecast:
         key: Expectation(date, ahead.days_late(key), key in why, why.get(key, ""), chances.of(key) if valid else None)
         for key, date in ahead.dates.items()
     }
+    if valid:
+        deliveries |= _stranded(shop, plan, locks, ahead, why)
     return Forecast(deliveries, ahead)
+
+
+def _stranded(
+    shop: Shop, plan: Plan, locks: Locks, ahead: Outlook, why: Mapping[DeliveryKey, str]
+) -> dict[DeliveryKey, Expectation]:
+    """What only this plan keeps from being made is dated by an outlook that starts from the locked heats alone.
+
+    It has no chance while the plan stands, so it is at risk even if that date is in time.
+    """
+    undated = {key for key, date in ahead.dates.items() if date is None}
+    obstacles = Obstacles(ahead.shop)
+    if all(obstacles.of_delivery(ahead.shop.deliveries[key]) for key in undated):
+        return {}
+    locked, _others = split_at(shop, plan.heats, locks, 0)
+    start = Plan(tuple(locked))
+    if not evaluate(shop, start).is_workable:
+        return {}
+    afresh = outlook(shop, start, locks, free_from=0)
+    still_undated = {key for key, date in afresh.dates.items() if date is None}
+    if not still_undated < undated:  # or it is made at the price of another order
+        return {}
+    chances = Chances(shop, afresh, locks)
+    found = {}
+    for key in undated - still_undated:
+        text = f"{why[key]} {_('Its date needs a change to this plan.')}"
+        late = afresh.is_late(key)
+        sureness = replace(chances.of(key), chance=0.0, threat="" if late else text)
+        reason = text if late else ""
+        found[key] = Expectation(afresh.dates[key], afresh.days_late(key), late, reason, sureness, stranded=True)
+    return found
 
 
 def whole_percent(chance: float) -> float:

@@ -70,7 +70,8 @@ class OrderCommands(QObject):
         lines = entry.lines
         others = [line for each in self._of_order if each is not entry for line in each.lines]
         free = bool(lines) and not self._planner.searching
-        self.what_if.setEnabled(free and entry.expected is not None and entry.expected.late)
+        expected = entry.expected if free else None
+        self.what_if.setEnabled(expected is not None and (expected.late or expected.stranded))
         self.buttons[1].setEnabled(free)
         for command, applies in (
             (self.must_ship, not all(line.hold for line in lines)),
