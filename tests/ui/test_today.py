@@ -10,6 +10,7 @@ from foundryplanner.model.numbering import changed_sheets
 from foundryplanner.model.plan import State
 from foundryplanner.model.tables import Furnace, Supply
 from foundryplanner.ui.closing.close_form import DONE, NAME
+from foundryplanner.ui.common.dialogs import confirm
 from foundryplanner.ui.common.moves import MovesDialog
 from tests.books import day, small_project
 from tests.ui.driving import (
@@ -80,7 +81,9 @@ def test_the_close_starts_from_the_ticks_and_questions_too_much_metal(qtbot, sma
     def fill_in(form):
         ticks = [form.heats.topLevelItem(line).checkState(NAME) for line in range(2)]
         assert ticks == [Qt.CheckState.Checked, Qt.CheckState.Unchecked]
+        assert form.doubts.text() == "F1, heat 2 is not ticked, and will be booked as not run."
         click(form.tick_all)
+        assert not form.doubts.isVisible()
         assert all(heat.run for heat in form.actuals().heats)
         type_count(form.heats, form.heats.topLevelItem(0).child(0), DONE, "30")
         press_ok(form)
@@ -92,3 +95,8 @@ def test_the_close_starts_from_the_ticks_and_questions_too_much_metal(qtbot, sma
         press(small, "F7")
     assert "900 kg are entered, and the furnace holds 100 kg" in user.told[0]
     assert not small.document.project.history
+
+
+def test_enter_does_not_agree_to_what_is_questioned(small, monkeypatch):
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: box.standardButton(box.defaultButton()))
+    assert confirm(small, "Is that what happened?", "Book it as entered") is False

@@ -35,8 +35,23 @@ def doubts(shop: Shop, planned: Actuals, actuals: Actuals, listed_moulds: Mappin
     return found
 
 
+def never_ticked(ticked: Actuals, actuals: Actuals) -> list[Doubt]:
+    """Heats that count as not run only because nobody ticked them off, during the day or in the close."""
+    unticked = {(heat.furnace, heat.number) for heat in ticked.heats if not heat.run}
+    text = _("{heat} is not ticked, and will be booked as not run.")
+    return [
+        Doubt(text.format(heat=_name(heat)))
+        for heat in actuals.heats
+        if not heat.run and (heat.furnace, heat.number) in unticked
+    ]
+
+
+def _name(heat: ActualHeat) -> str:
+    return _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
+
+
 def _about_heat(shop: Shop, heat: ActualHeat, planned: ActualHeat | None) -> Iterator[Doubt]:
-    place = _("{furnace}, heat {number}").format(furnace=heat.furnace, number=heat.number)
+    place = _name(heat)
     kg = sum(shop.weight(pour.item) * pour.poured for pour in heat.pours if pour.item in shop.items)
     capacity = shop.furnaces[heat.furnace].capacity_kg
     if kg > capacity + TOLERANCE:

@@ -23,7 +23,7 @@ from foundryplanner.model.project.actuals import ActualHeat, ActualPour, Actuals
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.book.order_lines import balances
 from foundryplanner.planning.closing.close_day import moulds_expected, starts_counting_moulds
-from foundryplanner.planning.closing.doubts import Doubt, doubts
+from foundryplanner.planning.closing.doubts import Doubt, doubts, never_ticked
 from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.planning.closing.tally import add_up, as_planned, as_ticked, planned_assemblies, planned_shipments
 from foundryplanner.planning.dates.outlook import outlook_of_any
@@ -46,6 +46,7 @@ class CloseForm(LongForm):
         self._plan = project.plan or Plan()
         self._listed_moulds = moulds_expected(shop, project, outlook_of_any(shop, self._plan, project.locks))
         self._planned = as_planned(shop, self._plan)
+        self._ticked = as_ticked(shop, self._plan)
         self._lost = {(h.furnace, h.number) for h in todays_heats(shop, self._plan) if h.state is State.LOST}
         self._heat_rows: list[tuple[QTreeWidgetItem, ActualHeat, QLineEdit]] = []
         self._rows: dict[LineKey | str, QTreeWidgetItem] = {}  # shipments, and assemblies by product
@@ -94,10 +95,9 @@ class CloseForm(LongForm):
         self.heats.itemChanged.connect(self._add_up)
         self.shipments.itemChanged.connect(self._note_typed)
         self.moulds.itemChanged.connect(self._add_up)
-        ticked = as_ticked(shop, self._plan)
-        if ticked != self._planned and project.entered is None:
+        if self._ticked != self._planned and project.entered is None:
             self._heats_title.setText(_("Heats: as ticked off during the day"))
-        self._fill(project.entered or ticked)
+        self._fill(project.entered or self._ticked)
 
     def accept(self) -> None:
         """Asks first about figures that are hard to believe."""
@@ -106,7 +106,8 @@ class CloseForm(LongForm):
             super().accept()
 
     def _doubts(self) -> list[Doubt]:
-        return doubts(self._shop, self._planned, self.actuals(), self._listed_moulds)
+        actuals = self.actuals()
+        return [*doubts(self._shop, self._planned, actuals, self._listed_moulds), *never_ticked(self._ticked, actuals)]
 
     def _tick_all(self) -> None:
         for item, _heat, _log in self._heat_rows:

@@ -47,9 +47,16 @@ def offer(parent: QWidget, text: str, yes: str, no: str, answer: Callable[[bool]
     box.open()
 
 
-def ask(parent: QWidget, text: str, buttons: Button, labels: Mapping[Button, str] | None = None) -> int:
+def ask(
+    parent: QWidget,
+    text: str,
+    buttons: Button,
+    labels: Mapping[Button, str] | None = None,
+    default: Button = Button.NoButton,
+) -> int:
     """Waits for the button that is pressed."""
     box = message_box(parent, text, buttons)
+    box.setDefaultButton(default)
     for which, words in (labels or {}).items():
         box.button(which).setText(words)
     answer = box.exec()
@@ -58,7 +65,8 @@ def ask(parent: QWidget, text: str, buttons: Button, labels: Mapping[Button, str
 
 
 def confirm(parent: QWidget, text: str, verb: str) -> bool:
-    return ask(parent, text, Button.Yes | Button.Cancel, {Button.Yes: verb}) == Button.Yes
+    """Enter says no, so that a key pressed out of habit does not do what is being questioned."""
+    return ask(parent, text, Button.Yes | Button.Cancel, {Button.Yes: verb}, Button.Cancel) == Button.Yes
 
 
 class LongForm(QDialog):
