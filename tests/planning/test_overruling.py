@@ -116,7 +116,7 @@ def test_a_drop_on_a_full_day_sends_another_heat_to_the_next():
         (day(0), BODIES.pours),
         (day(1), CAPS.pours),
     ]
-    assert "To make room, Mon 1 Mar, F1, heat of CF8M goes to Tue 2 Mar" in str(trial)
+    assert "Mon 1 Mar, F1, heat 2 moves to Tue 2 Mar" in str(trial)
 
 
 def test_a_full_heat_gives_up_a_mould_where_a_drop_brings_it_a_change_of_alloy():

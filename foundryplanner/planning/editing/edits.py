@@ -131,6 +131,10 @@ class Editor:
             pieces[share.item] += moulds * cavities
         return tuple(Pour(*pour) for pour in (+pieces).items())
 
+    def _name(self, heat: Heat) -> str:
+        """By its number on the chart, since a day often has several heats of one alloy."""
+        return heat_name(heat, next((facts.number for facts in self.evaluation.heats if facts.heat == heat), None))
+
     def _is_wash(self, heat: Heat) -> bool:
         return heat.alloy in self.shop.alloys and self.shop.alloys[heat.alloy].wash and bool(self.shop.changeovers)
 
@@ -150,8 +154,8 @@ class Editor:
         for other in there[:_MOST_TO_MAKE_WAY] if not self._share_a_lane(heat, moved) else ():
             places = [replace(other, date=date, start_minute=-math.inf, number=0) for date in later_days[:1]]
             for place in (*places, _in_place_of(other, heat)):
-                text = _("To make room, {heat} goes to {day}, {furnace}.")
-                text = text.format(heat=heat_name(other), day=day_name(place.date), furnace=place.furnace)
+                text = _("{heat} moves to {day}, {furnace}.")
+                text = text.format(heat=self._name(other), day=day_name(place.date), furnace=place.furnace)
                 yield self._giving_way([heat, other], [moved, place], text)
 
     def _giving_way(self, old: list[Heat], new: list[Heat], besides: str) -> Trial:
@@ -252,12 +256,12 @@ class Editor:
             return _("The plan changed meanwhile.")
         for heat in old:
             if heat.is_fact:
-                return _("{heat} has begun or is over.").format(heat=heat_name(heat))
+                return _("{heat} has begun or is over.").format(heat=self._name(heat))
         for heat in (*old, *new):
             if heat.date in self.locks.days:
                 return _("{day} is locked.").format(day=day_name(heat.date))
         heat_locked = next((heat for heat in old if heat in self.locks.heats and not heat.is_accepted), None)
-        return _("{heat} is locked.").format(heat=heat_name(heat_locked)) if heat_locked else ""
+        return _("{heat} is locked.").format(heat=self._name(heat_locked)) if heat_locked else ""
 
     def _missed(self, evaluation: Evaluation) -> str:
         before = missed(self.shop, self.locks, self.evaluation)

@@ -39,7 +39,7 @@ def within_capacity(shop: Shop, facts: HeatFacts) -> tuple[Heat, str]:
     pieces = ", ".join(f"{number(count)} × {code}" for code, count in (pieces_poured([heat]) - left).items())
     text = _("{heat} gives up {pieces}, as its change of alloy takes room.")
     lighter = replace(heat, pours=tuple(Pour(*pour) for pour in (+left).items()))
-    return lighter, text.format(heat=heat_name(heat), pieces=pieces)
+    return lighter, text.format(heat=heat_name(heat, facts.number), pieces=pieces)
 
 
 def _trimmed(

@@ -25,6 +25,8 @@ def _change(shop: Shop, old: Heat | None, new: Heat | None) -> str:
     if new.state is State.LOST:
         return "" if old.state is State.LOST else _("lost.")
     if pieces_poured([old]) != pieces_poured([new]) or old.alloy != new.alloy:
+        if old.start_minute == new.start_minute:
+            return _("its pours change.")
         return _("its pours change, and it starts at {time}.").format(time=_time(shop, new))
     if old.start_minute != new.start_minute:
         return _("at {time} instead of {before}.").format(time=_time(shop, new), before=_time(shop, old))
