@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit
 
 from foundryplanner.model.book import TABLES
 from foundryplanner.model.project import Project
@@ -13,7 +13,19 @@ from foundryplanner.ui.common.theme import load_colour
 from foundryplanner.ui.orders.entries import Show
 from foundryplanner.ui.shell.bars.attention import Lead
 from tests.books import small_book, small_project
-from tests.ui.driving import LEFT, attention, click, click_cell, go_to, listed, open_project, trigger
+from tests.ui.driving import (
+    LEFT,
+    answering,
+    attention,
+    click,
+    click_cell,
+    go_to,
+    listed,
+    open_project,
+    press_ok,
+    settle,
+    trigger,
+)
 from tests.ui.test_advice import crowded
 
 
@@ -25,11 +37,10 @@ def test_a_late_order_is_followed_from_the_top_line_to_its_whole_reason_and_its_
     click(workspace.headline.chips[Lead.LATE])
     assert workspace.orders.isVisible()
     assert listed(window, "Order", "Item", "Pieces", "Progress") == [("small", "CAP", "1", "0%")]
-    window.resize(900, 600)
-    qtbot.wait(1)
-    cell = view.visualRect(view.model().index(0, view.model().columnCount() - 1))
-    text = view.fontMetrics().boundingRect(cell, Qt.TextFlag.TextWordWrap, listed(window, "Reason")[0])
-    assert view.fontMetrics().height() < text.height() <= cell.height()
+    assert "These orders come first: big" in listed(window, "Reason")[0]
+    reason = view.reason_box(0)
+    assert reason.height() > view.fontMetrics().height() and view.viewport().rect().contains(reason)
+    assert view.rowAt(reason.top()) == view.rowAt(reason.bottom()) == 0
     QTest.keyClicks(workspace.orders.search, "big")
     assert listed(window, "Order") == ["big"] and workspace.orders.choices[Show.ALL].isChecked()
     workspace.orders.locate.trigger()
@@ -38,6 +49,29 @@ def test_a_late_order_is_followed_from_the_top_line_to_its_whole_reason_and_its_
     click_cell(pours, 0)
     QTest.mouseDClick(pours.viewport(), LEFT, pos=pours.visualRect(pours.model().index(0, 0)).center())
     assert workspace.orders.isVisible() and view.key[0] == "big"
+
+
+def test_own_columns_prices_and_notes_are_shown_searched_and_summed(qtbot, window):
+    project = crowded()
+    big, small = project.book.orders
+    orders = (replace(big, unit_price=1000.0), replace(small, unit_price=250.0, own_columns="Rep: Ann"))
+    open_project(qtbot, window, replace(project, book=replace(project.book, orders=orders)))
+    page = window.workspace.orders
+    assert listed(window, "Order", "Value", "Rep") == [("small", "250", "Ann"), ("big", "3,000", "")]
+    assert window.workspace.headline.value_late.text() == "250"
+    QTest.keyClicks(page.search, "ann")
+    assert listed(window, "Order") == ["small"] and "Rep: Ann" in page.pieces.remark.text()
+
+    def write(form):
+        for field, text in zip(form.findChildren(QLineEdit), ("Ring first", "Chill the boss"), strict=True):
+            field.setText(text)
+        press_ok(form)
+
+    with answering(write):
+        page.pieces.note.trigger()
+    settle(qtbot, window)
+    assert listed(window, "Note") == ["Ring first"] and "Chill the boss" in page.pieces.remark.text()
+    assert not window.document.project.out_of_date
 
 
 def test_an_error_in_the_tables_is_followed_to_its_cell(qtbot, window):

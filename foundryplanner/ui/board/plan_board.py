@@ -55,7 +55,7 @@ class PlanBoard(Page):
         self.pours = PiecesView(
             [*pieces, _("Of which spares"), _("Status"), _("Customer")], _("Click a heat to see its pours.")
         )
-        self.pool = PiecesView([*pieces, _("Alloy")], _("Every piece is planned."))
+        self.pool = PiecesView([*pieces, _("Alloy")], "")
         self.pool.setToolTip(_("Drag a line onto a heat to plan it. Double-click it to see its order."))
         self.marked = chip("", lambda: self.mark_order(None))
         self.marked.hide()
@@ -130,6 +130,7 @@ class PlanBoard(Page):
         if len(analysis.project.history) != len(self._analysis.project.history):  # or a new day would open greyed out
             self.mark_order(None)
         self._analysis = analysis
+        self.pool.placeholder = _("Every piece is planned.") if evaluation and not analysis.unplanned else ""
         self.pool.show_rows([_pieces(shop, s, shop.items[s.item].alloy) for s in analysis.unplanned] if shop else [])
         self.broken.show_rows([Row(fault, (fault.message,)) for fault in (evaluation.violations if evaluation else ())])
         self.assemblies.show_rows([Row(a, (a.date, a.product, a.quantity)) for a in (plan.assemblies if plan else ())])

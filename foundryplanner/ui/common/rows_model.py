@@ -82,7 +82,7 @@ class RowsModel(QAbstractTableModel):
     def __init__(self, headers: Sequence[str]) -> None:
         super().__init__()
         self._headers = headers
-        self._all: Sequence[Row] = ()
+        self.all: Sequence[Row] = ()
         self.shown: Sequence[Row] = ()
         self._search = ""
         self._column = -1
@@ -91,16 +91,24 @@ class RowsModel(QAbstractTableModel):
     @property
     def total(self) -> int:
         """Whatever the search."""
-        return len(self._all)
+        return len(self.all)
+
+    def set_headers(self, headers: Sequence[str]) -> None:
+        """Takes other columns, and drops the rows."""
+        self.beginResetModel()
+        self._headers = headers
+        self.all = ()
+        self.shown = ()
+        self.endResetModel()
 
     def arrange(self, rows: Sequence[Row] | None = None, search: str | None = None) -> None:
         """Takes new rows or a new search, and sorts again."""
         self.beginResetModel()
-        self._all = self._all if rows is None else rows
+        self.all = self.all if rows is None else rows
         self._search = self._search if search is None else search
-        self.shown = self._all
+        self.shown = self.all
         if self._search:
-            self.shown = [row for row in self._all if row.matches(self._search)]
+            self.shown = [row for row in self.all if row.matches(self._search)]
         if (at := self._column) >= 0:
             self.shown = sorted(self.shown, key=lambda row: _rank(row.cells[at]), reverse=self._descending)
         self.endResetModel()
@@ -120,7 +128,7 @@ class RowsModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or not 0 <= section < len(self._headers):
             return None
         if role == ALIGNMENT:
-            cells = (row.cells[section] for row in self._all[:_ROWS_SAMPLED])
+            cells = (row.cells[section] for row in self.all[:_ROWS_SAMPLED])
             return RIGHT if any(isinstance(cell, _NUMBERS) for cell in cells) else None
         return self._headers[section] if role == DISPLAY else None
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from foundryplanner.i18n import N_, _, ngettext, short_date
 from foundryplanner.model.tables import OrderLine
 from foundryplanner.planning.closing.whereabouts import Stage, TrackedLine
+from foundryplanner.planning.dates.chance import Sureness
 from foundryplanner.planning.dates.forecast import Expectation
 from foundryplanner.planning.views.analysis import Analysis
 from foundryplanner.ui.closing.bookings import tracked_lines
@@ -43,6 +44,18 @@ class Entry:
         """Of all its items together, without spares."""
         return sum(line.pieces(stage) for line in self.tracked)
 
+    def share(self, stage: Stage) -> float:
+        """Of its good pieces."""
+        return self.pieces(stage) / max(1, self._good_pieces())
+
+    def _good_pieces(self) -> int:
+        return sum(self.pieces(stage) for stage in Stage if stage is not Stage.SCRAPPED)
+
+    @property
+    def sureness(self) -> Sureness | None:
+        """How sure its expected date is."""
+        return self.expected.sureness if self.expected else None
+
     @property
     def parts(self) -> list[str]:
         """The codes that were ordered."""
@@ -54,7 +67,7 @@ class Entry:
         """What is still owed, or else what there was."""
         if self.lines:
             return sum(line.quantity for line in self.lines)
-        return sum(self.pieces(stage) for stage in Stage if stage is not Stage.SCRAPPED)
+        return self._good_pieces()
 
     @property
     def release_date(self) -> dt.date | None:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from foundryplanner.i18n import _, number, short_date
+from foundryplanner.model.book.own_columns import own_cells
 from foundryplanner.planning.closing.booking import IN_THE_SHOP
 from foundryplanner.planning.closing.whereabouts import Lot, Stage, TrackedLine, added_metal
 from foundryplanner.planning.views.analysis import Analysis
@@ -13,6 +14,7 @@ from foundryplanner.ui.common.actions import action
 from foundryplanner.ui.common.rows import Row, RowsView
 from foundryplanner.ui.common.widgets import column, label, menu_button, splitter, tool_button
 from foundryplanner.ui.orders.entries import Entry
+from foundryplanner.ui.orders.notes import ask_notes
 from foundryplanner.ui.state.document import Document
 
 _LOTS_ORDER = 2  # the column, which would repeat the title
@@ -33,10 +35,11 @@ class PiecesPanel(QWidget):
         self.scrap = action(self, _("Book scrap…"), lambda: bookings.scrap(self._item(), self._lot()))
         self.ready = action(self, _("Ready early or late…"), lambda: bookings.ready_date(self._item(), self._lot()))
         self.count = action(self, _("Correct a stock count…"), lambda: bookings.count(self._item()))
+        self.note = action(self, _("Notes…"), lambda: self._ask_notes(document))
         menu = QMenu(self)
-        menu.addActions([self.ready, self.count])
+        menu.addActions([self.note, self.ready, self.count])
         self.buttons = [tool_button(self.scrap), menu_button(_("This item"), menu)]
-        layout = column(self.remark, splitter("pieces", {self.lines: 1, self.lots: 1}))
+        layout = column(self.remark, splitter("pieces", {self.lines: 4, self.lots: 5}))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.lines.picked.connect(self._show_line)
@@ -72,11 +75,18 @@ class PiecesPanel(QWidget):
         self.lots.setColumnHidden(_LOTS_ORDER, True)
         self.lots.fit_columns()
         added = _added_metal(self._analysis, line) if line else []
-        self.remark.setText(" ".join([self._entry.reason, *_margins(self._analysis, self._entry), *added]).strip())
+        outlook = " ".join([*_margins(self._analysis, self._entry), *added])
+        own = " · ".join(_own_words(self._analysis, self._entry, line)) if line else ""
+        self.remark.setText("\n".join(filter(None, (outlook, own))))
         self.remark.setVisible(bool(self.remark.text()))
         self.scrap.setEnabled(bool(stages & {*IN_THE_SHOP, Stage.SHIPPED}))
         self.ready.setEnabled(bool(stages & {*IN_THE_SHOP}))
         self.count.setEnabled(line is not None)
+        self.note.setEnabled(line is not None)
+
+    def _ask_notes(self, document: Document) -> None:
+        if line := self._line():
+            ask_notes(self, document, line)
 
     def _item(self) -> str:
         return str(self.lines.key)
@@ -88,13 +98,25 @@ class PiecesPanel(QWidget):
         return next((lot for lot in lots if lot and lot.stage in (*IN_THE_SHOP, Stage.SHIPPED)), None)
 
 
+def _own_words(analysis: Analysis, entry: Entry, tracked: TrackedLine) -> list[str]:
+    """The planner's own columns and notes, each after its header."""
+    cells = []
+    for line in (line for line in entry.lines if line.item in (tracked.item, *tracked.products)):
+        price = "" if line.unit_price is None else number(line.unit_price, 2)
+        cells += [(_("Customer's order"), line.customer_order), (_("Line number"), line.line), (_("Unit price"), price)]
+        cells += [*own_cells(line).items(), (_("Note"), line.note)]
+    if analysis.shop and (item := analysis.shop.items.get(tracked.item)):
+        cells.append((_("Part's note"), item.part_note))
+    return [f"{header}: {text}" for header, text in dict.fromkeys(cells) if text]
+
+
 def _margins(analysis: Analysis, entry: Entry) -> list[str]:
     """When the delivery should be ready, and what it can fall back on if scrap is found late."""
     order, due = entry.key
     if not (analysis.outlook and entry.expected and due):
         return []
     sentences = []
-    if (sureness := entry.expected.sureness) and sureness.ready and sureness.slack is not None and sureness.slack >= 0:
+    if (sureness := entry.sureness) and sureness.ready and sureness.slack is not None and sureness.slack >= 0:
         text = _("Ready on {day}. Working days of slack: {slack}.")
         sentences.append(text.format(day=short_date(sureness.ready), slack=number(sureness.slack)))
     stand_ins = analysis.outlook.pegging.stand_ins((order, due))

@@ -1,6 +1,7 @@
 """The window's few places, each with its pages."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QTabBar, QWidget
@@ -29,7 +30,7 @@ class Places(QStackedWidget):
                 self.addWidget(page)
                 if layout := page.layout():
                     layout.setContentsMargins(0, 6, 0, 0)
-                self.buttons[page] = chip(title, lambda page=page: self.setCurrentWidget(page), checkable=True)
+                self.buttons[page] = chip(title, partial(self.setCurrentWidget, page), checkable=True)
                 group.addButton(self.buttons[page])
         self.bar = row(self.tabs)
         self.bar.addSpacing(18)
@@ -42,7 +43,13 @@ class Places(QStackedWidget):
     @property
     def title(self) -> str:
         """The name of the page on show."""
-        return self.buttons[self.currentWidget()].text()
+        return self.buttons[self._page].text()
+
+    @property
+    def _page(self) -> QWidget:
+        page = self.currentWidget()
+        assert page
+        return page
 
     def show_place(self, index: int) -> None:
         """At its first page."""
@@ -51,8 +58,8 @@ class Places(QStackedWidget):
 
     def next_page(self) -> None:
         """Goes round all the pages that are on offer."""
-        pages = [page for page in self.buttons if self.offers(page) or page is self.currentWidget()]
-        self.setCurrentWidget(pages[(pages.index(self.currentWidget()) + 1) % len(pages)])
+        pages = [page for page in self.buttons if self.offers(page) or page is self._page]
+        self.setCurrentWidget(pages[(pages.index(self._page) + 1) % len(pages)])
 
     def offers(self, page: QWidget) -> bool:
         """Whether the planner can go to it."""
@@ -64,12 +71,12 @@ class Places(QStackedWidget):
             self._withdrawn.discard(page)
         else:
             self._withdrawn.add(page)
-            if page is self.currentWidget():
+            if page is self._page:
                 self.show_place(self.tabs.currentIndex())
         self._mark()
 
     def _mark(self) -> None:
-        current = self.currentWidget()
+        current = self._page
         place = next(pages for pages in self._places if current in pages)
         self.tabs.blockSignals(True)
         self.tabs.setCurrentIndex(self._places.index(place))

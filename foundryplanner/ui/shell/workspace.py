@@ -13,6 +13,7 @@ from foundryplanner.model.project import Project, is_quick
 from foundryplanner.model.rules.shop import DeliveryKey
 from foundryplanner.planning.closing.moulding import has_moulding_rules
 from foundryplanner.planning.explain.comparing import proof
+from foundryplanner.planning.views.worth import worth
 from foundryplanner.solver.methods import METHODS
 from foundryplanner.solver.solve import Progress
 from foundryplanner.ui.board.moulding_page import MouldingPage
@@ -144,8 +145,10 @@ class Workspace(QWidget):
         if plan and project.out_of_date:
             quality = _("This plan is out of date")
         self.headline.show_plan(analysis.evaluation, origin, quality)
-        self.headline.show_forecast(analysis.forecast)
-        self.headline.revision.setText(_revision(project, busy))
+        ahead = analysis.forecast
+        self.headline.show_forecast(ahead)
+        self.headline.show_worth(worth(project.book, ahead, project.history) if ahead else None)
+        self.headline.show_revision(_revision(project, busy))
         self.progress.setVisible(busy)
         self.progress.setRange(0, 100 if self.planner.searching else 0)
         if not busy:
@@ -170,7 +173,7 @@ class Workspace(QWidget):
         self.search_chart.add(news.seconds, news.evaluation.cost.total, news.lower_bound, self.planner.options.seconds)
         quality = proof(news.evaluation, news.lower_bound, bool(self.document.project.locks))
         self.headline.show_plan(news.evaluation, _("Optimising…"), quality)
-        self.headline.revision.setText(_("Optimising…"))
+        self.headline.show_revision(_("Optimising…"))
         self.progress.setValue(min(100, round(100 * news.seconds / self.planner.options.seconds)))
 
 

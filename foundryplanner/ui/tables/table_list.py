@@ -26,7 +26,11 @@ class TableList(QTreeWidget):
     chosen = Signal()
 
     def __init__(self) -> None:
-        super().__init__(columnCount=2, headerHidden=True, indentation=14, expandsOnDoubleClick=False)
+        super().__init__(columnCount=2)
+        self.setHeaderHidden(True)
+        self.setIndentation(14)
+        self.setExpandsOnDoubleClick(False)
+        self._groups: dict[str, QTreeWidgetItem] = {}  # by the name of each table
         self.current = "Orders"
         self.tables: dict[str, QTreeWidgetItem] = {}
         bold = self.font()
@@ -38,6 +42,7 @@ class TableList(QTreeWidget):
             group.setFirstColumnSpanned(True)
             for name in names:
                 self.tables[name] = QTreeWidgetItem(group, [_(TABLES[name].label)])
+                self._groups[name] = group
                 self.tables[name].setTextAlignment(1, RIGHT)
             group.setExpanded(index < _OPEN_AT_FIRST)
         self.header().setStretchLastSection(False)
@@ -50,8 +55,8 @@ class TableList(QTreeWidget):
 
     def show_table(self, name: str) -> None:
         """Unfolds its subject."""
-        self.tables[name].parent().setHidden(False)
-        self.tables[name].parent().setExpanded(True)
+        self._groups[name].setHidden(False)
+        self._groups[name].setExpanded(True)
         self.tables[name].setHidden(False)
         self.setCurrentItem(self.tables[name])
 
@@ -60,7 +65,7 @@ class TableList(QTreeWidget):
         for name, item in self.tables.items():
             item.setHidden(name not in names)
         for subject in _SUBJECTS.values():
-            self.tables[subject[0]].parent().setHidden(not any(name in names for name in subject))
+            self._groups[subject[0]].setHidden(not any(name in names for name in subject))
 
     def show_counts(self, book: Book) -> None:
         """How many rows each table has."""

@@ -51,7 +51,7 @@ def matters(analysis: Analysis, planning: bool, today: dt.date) -> list[Matter]:
 def notice(analysis: Analysis, planning: bool, today: dt.date) -> str:
     """What most stands in the way of the plan, in full, and any moulds that were made in vain."""
     first = next(_obstacles(analysis, planning, today), None)
-    return " ".join(filter(None, (first and first.explanation, analysis.moulds_in_vain)))
+    return " ".join(filter(None, (first.explanation if first else "", analysis.moulds_in_vain)))
 
 
 def _obstacles(analysis: Analysis, planning: bool, today: dt.date) -> Iterator[Matter]:

@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
-from foundryplanner.i18n import _, number, percent
+from foundryplanner.i18n import _, number, percent, short_date
 from foundryplanner.model.evaluation import Evaluation
 from foundryplanner.planning.dates.forecast import Forecast
+from foundryplanner.planning.views.worth import Worth
 from foundryplanner.ui.common.dialogs import run_dialog
 from foundryplanner.ui.common.theme import icon
 from foundryplanner.ui.common.widgets import button, chip, column, label, panel, row, tooltip
@@ -34,6 +35,9 @@ class Headline(QWidget):
         self.on_time = _figure(_("Of all open orders but those on hold. An order counts once for each due date."))
         self.days_late = _figure(_("The working days that the late orders are late, added up."))
         self.fill = _figure(_("The metal poured, as a share of what the plan's heats could hold."))
+        self.value_late = _figure()
+        self.value_at_risk = _figure()
+        self.value_shipped = _figure()
         self.revision = label(quiet=True)
         self.cost = button(_("Cost…"), self._explain_cost)
         self._matters = panel(row(*self.chips.values(), self.calm, None))
@@ -42,15 +46,18 @@ class Headline(QWidget):
         layout.setStretch(0, 1)
         layout.setSpacing(_GAP)
         layout.setContentsMargins(0, 0, 0, 0)
-        self._figures: list[QWidget] = []
+        self._figures: dict[QLabel, QWidget] = {}  # each with its tile
         for caption, figure in (
             (_("On time"), self.on_time),
-            (_("Days late"), self.days_late),
+            (_("Value late"), self.value_late),
+            (_("Value at risk"), self.value_at_risk),
+            (_("Value shipped"), self.value_shipped),
             (_("Furnace fill"), self.fill),
+            (_("Days late"), self.days_late),
         ):
-            self._figures.append(_tile(caption, figure))
-        self._figures.append(self.revision)
-        for each in self._figures:
+            self._figures[figure] = _tile(caption, figure)
+        self._figures[self.revision] = self.revision
+        for each in self._figures.values():
             layout.addWidget(each)
         layout.addWidget(self.cost)
         self.setLayout(layout)
@@ -78,9 +85,10 @@ class Headline(QWidget):
         """In a narrow window the last figures give way to what needs attention."""
         chips = sum(each.sizeHint().width() + _GAP // 3 for each in self.chips.values() if not each.isHidden())
         room = self.width() - chips - self.cost.sizeHint().width() - _GAP
-        for figure in self._figures:
-            room -= figure.sizeHint().width() + _GAP
-            figure.setVisible(room >= 0)
+        for figure, tile in self._figures.items():
+            if figure.text():
+                room -= tile.sizeHint().width() + _GAP
+            tile.setVisible(bool(figure.text()) and room >= 0)
 
     def show_plan(self, evaluation: Evaluation | None, origin: str, proof: str) -> None:
         """Also for the plans of a search that is going on. The origin and the proof are for the cost's details."""
@@ -95,12 +103,30 @@ class Headline(QWidget):
         self.on_time.setText(f"{number(ahead.on_time)} / {number(len(ahead.deliveries))}" if ahead else "–")
         self.days_late.setText(number(ahead.days_late) if ahead else "–")
 
+    def show_worth(self, worth: Worth | None) -> None:
+        """A book without prices has none, and gets no figures."""
+        self.value_late.setText(number(worth.late, 0) if worth else "")
+        self.value_at_risk.setText(number(worth.at_risk, 0) if worth else "")
+        self.value_shipped.setText(number(worth.shipped, 0) if worth and worth.shipped_since else "")
+        if worth and worth.shipped_since:
+            text = _("The value that has shipped since {day}.")
+            self.value_shipped.setToolTip(text.format(day=short_date(worth.shipped_since)))
+        unpriced = _("Lines without a price, which are left out: {count}.")
+        for figure in (self.value_late, self.value_at_risk):
+            figure.setToolTip(unpriced.format(count=number(worth.unpriced)) if worth and worth.unpriced else "")
+        self._make_room()
+
+    def show_revision(self, text: str) -> None:
+        """The plan's number, or what is being done about a new one."""
+        self.revision.setText(text)
+        self._make_room()
+
     def _explain_cost(self) -> None:
         if self._evaluation:
             run_dialog(CostDetail(self, self._evaluation.cost, self.origin, self.proof))
 
 
-def _figure(explanation: str) -> QLabel:
+def _figure(explanation: str = "") -> QLabel:
     figure = label("–", bold=True, scale=1.25)
     figure.setToolTip(explanation)
     return figure
