@@ -61,10 +61,10 @@ def test_a_range_of_days_becomes_a_named_holiday(qtbot, small, page):
 
 def test_weekly_hours_with_a_break_a_night_and_a_short_friday(page):
     def fill_in(dialog):
-        fields = dialog.hours["S1"]
+        fields = dialog.form.hours["S1"]
         assert fields[0].text() == "07:00–09:00"
         retype(fields[0], "7-12, 13-16:30")
-        click(dialog.same)
+        click(dialog.form.same)
         retype(fields[3], "22-6")
         retype(fields[4], "7-11")
         press_ok(dialog)
@@ -78,9 +78,9 @@ def test_weekly_hours_with_a_break_a_night_and_a_short_friday(page):
 
 def test_plain_hours_need_no_shifts_table(page):
     def lengthen(dialog):
-        retype(dialog.hours["S1"][0], "7-15")
-        click(dialog.working[5], QPoint(8, 8))
-        click(dialog.same)
+        retype(dialog.form.hours["S1"][0], "7-15")
+        click(dialog.form.working[5], QPoint(8, 8))
+        click(dialog.form.same)
         press_ok(dialog)
 
     with answering(lengthen):
@@ -94,7 +94,7 @@ def test_plain_hours_need_no_shifts_table(page):
 )
 def test_impossible_hours_are_refused_with_the_cause(page, text, fault):
     def mistype(dialog):
-        retype(dialog.hours["S1"][0], text)
+        retype(dialog.form.hours["S1"][0], text)
         assert fault in dialog.fault.text()
         assert not dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).isEnabled()
         dialog.reject()

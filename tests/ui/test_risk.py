@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QSpinBox
 
 from foundryplanner.model.tables import MouldsOnHand
 from foundryplanner.planning.closing.close_day import close_day
-from foundryplanner.ui.importing.furnace import FurnacePage
-from tests.books import day, small_book, small_project
+from tests.books import day, small_project
 from tests.planning.test_looking_back import closed, two_orders
 from tests.planning.test_promise import risky_project
 from tests.ui.driving import answering, cells, click, click_cell, listed, open_project, press, press_ok, settle
@@ -75,10 +74,3 @@ def test_cancelling_a_line_whose_moulds_are_made_says_so(qtbot, window):
     window.document.edit("Delete", replace(window.document.project, book=replace(project.book, orders=orders)))
     settle(qtbot, window)
     assert "no order needs now: 2 × RING." in window.workspace.notice.text()
-
-
-def test_the_first_set_up_offers_usual_figures_for_late_scrap_and_spread(qtbot):
-    page = FurnacePage()
-    qtbot.addWidget(page)
-    settings = page.with_furnace(small_book()).settings
-    assert (settings.late_scrap_percent, settings.finishing_spread_days) == (75, 1)

@@ -4,7 +4,6 @@ import datetime as dt
 from dataclasses import replace
 
 from pypdf import PdfReader
-from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
@@ -17,6 +16,7 @@ from foundryplanner.planning.closing.close_day import close_day
 from foundryplanner.solver import pool
 from foundryplanner.solver.problem.dispatch import dispatch
 from foundryplanner.ui.common.moves import MovesDialog
+from foundryplanner.ui.setup.steps import LAST
 from tests.ui.driving import (
     PATIENCE,
     answering,
@@ -48,10 +48,12 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
         QTest.keyClicks(days, "10")
         qtbot.waitUntil(wizard.next.isEnabled, timeout=PATIENCE)
         click(wizard.next)
-        QTest.keyClicks(wizard.furnace.capacity, "500")
-        wizard.furnace.hours.selectAll()
-        QTest.keyClicks(wizard.furnace.hours, "3")
-        QTest.keyClick(wizard.furnace.hours, Qt.Key.Key_Tab)
+        for field, text in zip(wizard.setup.question.furnaces.rows[0], ("F1", "500", "60"), strict=False):
+            QTest.keyClicks(field, text)
+        click(wizard.next)
+        wizard.setup.question.week.hours["F1"][0].setText("7-10")
+        click(wizard.setup.question.week.same)
+        wizard.setup.go_to(LAST)
         click(wizard.next)
 
     pool.warm_up()

@@ -37,21 +37,29 @@ def is_guessed(furnace: Furnace) -> bool:
 def with_second_furnace(book: Book, like: str, own_supply: bool) -> Book:
     """A supply of its own gets the hours of the first furnace's."""
     furnace = next(each for each in book.furnaces if each.furnace == like)
-    furnace = replace(furnace, furnace=_unused(like, {each.furnace for each in book.furnaces}), last_alloy="")
+    furnace = replace(furnace, furnace=unused_name(like, {each.furnace for each in book.furnaces}), last_alloy="")
     rules = [replace(rule, furnace=furnace.furnace) for rule in book.changeovers if rule.furnace == like]
     book = replace(book, changeovers=(*book.changeovers, *rules))
     if own_supply:
-        supply = next(each for each in book.supplies if each.supply == furnace.supply)
-        name = _unused(supply.supply, {each.supply for each in book.supplies})
-        days = [replace(day, supply=name) for day in book.calendar if day.supply == supply.supply]
-        shifts = [replace(shift, supply=name) for shift in book.shifts if shift.supply == supply.supply]
-        supplies = (*book.supplies, replace(supply, supply=name))
-        book = replace(book, supplies=supplies, calendar=(*book.calendar, *days), shifts=(*book.shifts, *shifts))
+        name = unused_name(furnace.supply, {each.supply for each in book.supplies})
+        book = with_supply_like(book, furnace.supply, name)
         furnace = replace(furnace, supply=name)
     return replace(book, furnaces=(*book.furnaces, furnace))
 
 
-def _unused(name: str, taken: set[str]) -> str:
+def with_supply_like(book: Book, like: str, name: str) -> Book:
+    """Adds a supply that has the hours of another."""
+    supply = next(each for each in book.supplies if each.supply == like)
+    days = [replace(day, supply=name) for day in book.calendar if day.supply == like]
+    shifts = [replace(shift, supply=name) for shift in book.shifts if shift.supply == like]
+    supplies = (*book.supplies, replace(supply, supply=name))
+    return replace(book, supplies=supplies, calendar=(*book.calendar, *days), shifts=(*book.shifts, *shifts))
+
+
+def unused_name(name: str, taken: set[str]) -> str:
+    """The name, with a number after it if it is taken."""
+    if name not in taken:
+        return name
     return next(new for n in range(2, len(taken) + 3) if (new := f"{name} ({n})") not in taken)
 
 

@@ -90,11 +90,12 @@ def with_forbidden(book: Book, pairs: Collection[tuple[str, str]]) -> Book:
     rows += [Changeover(*pair) for pair in doubtful_pairs(book) if pair not in pairs]
     forbidden = {(row.from_alloy, row.to_alloy) for row in rows if row.forbidden and not row.furnace}
     washes = [row.alloy for row in book.alloys if row.wash]
+    by_chemistry = {(each.from_alloy, each.to_alloy): each for each in suggest(book)}  # it may call for two washes
     new = []
     for before, after in (pair for pair in pairs if pair not in forbidden):
         usable = (name for name in washes if (before, name) not in pairs and (name, after) not in pairs)
         needed = () if before in washes or after in washes else (next(usable, _new_wash(book)),)
-        new.append(Suggestion(before, after, "", needed, False))
+        new.append(by_chemistry.get((before, after), Suggestion(before, after, "", needed, False)))
     return accepted(replace(book, changeovers=tuple(rows)), new)
 
 

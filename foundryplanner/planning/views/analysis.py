@@ -10,6 +10,7 @@ from foundryplanner.model.pegging import Share
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import DeliveryKey, Shop
 from foundryplanner.model.rules.validation import validate
+from foundryplanner.planning.advice.assumptions import Assumption, assumptions
 from foundryplanner.planning.closing.moulding import moulds_in_vain
 from foundryplanner.planning.dates.forecast import Expectation, Forecast, forecast
 from foundryplanner.planning.dates.outlook import Outlook
@@ -34,6 +35,11 @@ class Analysis:
     def expected(self) -> Dates:
         """Each delivery's expected date; empty without a forecast."""
         return self.forecast.dates if self.forecast else {}
+
+    @cached_property
+    def assumed(self) -> list[Assumption]:
+        """What the plan takes for granted."""
+        return assumptions(self.shop, self.outlook) if self.shop else []
 
     @cached_property
     def moulds_in_vain(self) -> str:

@@ -24,9 +24,9 @@ from foundryplanner.ui.common.background import Background
 from foundryplanner.ui.common.widgets import label
 from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.changes import ChangesPage
-from foundryplanner.ui.importing.furnace import FurnacePage
 from foundryplanner.ui.importing.review import ReviewPage
 from foundryplanner.ui.importing.totals import TotalsPanel
+from foundryplanner.ui.setup.steps import LAST, Steps
 
 
 class ImportWizard(QDialog):
@@ -34,7 +34,7 @@ class ImportWizard(QDialog):
         super().__init__(parent)
         self.attempt = attempt
         self.review = ReviewPage(attempt)
-        self.furnace = FurnacePage()
+        self.setup = Steps()
         self.changes = ChangesPage()
         self.totals = TotalsPanel()
         self.back = QPushButton(_("Back"))
@@ -48,7 +48,7 @@ class ImportWizard(QDialog):
         self.setWindowTitle(_("Import {name}").format(name=attempt.path.name))
         self._arrange()
         self.review.changed.connect(self._read_again)
-        self.furnace.changed.connect(self._update)
+        self.setup.turned.connect(self._update)
         self.totals.changed.connect(self._update)
         self._background.finished.connect(self._show_attempt)
         self._background.failed.connect(self._show_failure)
@@ -58,11 +58,11 @@ class ImportWizard(QDialog):
         self._update()
 
     def _arrange(self) -> None:
-        for page in (self.review, self.furnace, self.changes):
+        for page in (self.review, self.changes, self.setup):
             self.pages.addWidget(page)
         buttons = QHBoxLayout()
         buttons.addWidget(self.status, 1)
-        for button in (self.back, self.next, self.cancel):
+        for button in (self.back, self.setup.skip, self.next, self.cancel):
             button.setAutoDefault(False)
             buttons.addWidget(button)
         self.next.setDefault(True)
@@ -75,22 +75,23 @@ class ImportWizard(QDialog):
         self.resize(min(1180, room.width() - 40), min(660, room.height() - 70))
 
     def project(self) -> Project | None:
-        """With the planner's choices and furnace."""
-        model, merge = self.changes.model, self.attempt.merge
-        project = (
-            model.merge.project
-            if model and merge and model.merge.differences is merge.differences
-            else self.attempt.project
-        )
-        return project and replace(project, book=self._with_furnace(project.book))
+        """With the planner's choices, and the answers about a new shop."""
+        return self.setup.project if self.pages.currentWidget() is self.setup else self._as_chosen()
+
+    def _as_chosen(self) -> Project | None:
+        model = self.changes.model
+        merge = self.attempt.merge
+        if model and merge and model.merge.differences is merge.differences:
+            return model.merge.project
+        return self.attempt.project
 
     def book_as_read(self) -> Book | None:
         """The file's own orders and weights, on the plant that they will be planned for."""
         book = self.attempt.reading.book
-        return book and self._with_furnace(book)
-
-    def _with_furnace(self, book: Book) -> Book:
-        return self.furnace.with_furnace(book) if self.attempt.needs_furnace and self.furnace.complete else book
+        if book is None or self.pages.currentWidget() is not self.setup:
+            return book
+        plant = self.setup.project.book
+        return replace(plant, orders=book.orders, items=book.items, products=book.products, parts=book.parts)
 
     def done(self, result: int) -> None:
         self._background.shut_down()
@@ -103,23 +104,26 @@ class ImportWizard(QDialog):
             super().keyPressEvent(event)
 
     def _route(self) -> list[QWidget]:
-        wanted = (True, self.attempt.needs_furnace, self.attempt.into is not None)
-        return [page for page, shown in zip((self.review, self.furnace, self.changes), wanted, strict=True) if shown]
+        wanted = (True, self.attempt.into is not None, self.attempt.needs_furnace)
+        return [page for page, shown in zip((self.review, self.changes, self.setup), wanted, strict=True) if shown]
 
     def _turn(self, step: int) -> None:
+        page = self.pages.currentWidget() or self.review
+        if page is self.setup and 0 <= self.setup.at + step <= LAST:
+            self.setup.go_to(self.setup.at + step)
+            return
+        if page is self.setup and not self.setup.take_answer():
+            return
         route = self._route()
-        at = route.index(self.pages.currentWidget() or self.review) + step
+        at = route.index(page) + step
         if at == len(route):
             self.accept()
             return
-        if route[at] is self.furnace and self.attempt.project:
-            self.furnace.show_book(self.attempt.project.book)
-        elif route[at] is self.changes and self.attempt.merge:
-            self.changes.show_merge(self.attempt.merge)
         self.pages.setCurrentWidget(route[at])
-        if route[at] is self.furnace:
-            self.furnace.capacity.setFocus()
-            self.furnace.capacity.selectAll()
+        if route[at] is self.setup and (project := self._as_chosen()):
+            self.setup.start(project)
+        elif route[at] is self.changes and self.attempt.merge and step > 0:
+            self.changes.show_merge(self.attempt.merge)
         self._update()
 
     def _read_again(self, options: ImportOptions) -> None:
@@ -142,17 +146,18 @@ class ImportWizard(QDialog):
     def _update(self) -> None:
         page = self.pages.currentWidget()
         ready = self.attempt.project is not None and not self._background.busy and not self._failure
-        titles = (_("Check how the file is read"), _("Describe the furnace"), _("Check what changes in the project"))
+        titles = (_("Check how the file is read"), _("Check what changes in the project"), _("Set up the shop"))
         self.title.setText(titles[self.pages.currentIndex()])
         self.back.setVisible(page is not self.review)
-        last_page = page is self._route()[-1] and self.attempt.project is not None
+        is_asking = page is self.setup and self.setup.at < LAST
+        self.setup.skip.setVisible(is_asking)
+        last_page = page is self._route()[-1] and not is_asking and self.attempt.project is not None
         if last_page and (book := self.book_as_read()):
             last = self.attempt.last
             self.totals.show_totals(totals_of(book), last, doubts(self.attempt.reading, book, last))
         self.totals.setVisible(last_page)
         self.next.setText(_("Import") if last_page else _("Next"))
-        complete = page is not self.furnace or self.furnace.complete
-        self.next.setEnabled(ready and complete and (not last_page or self.totals.accepted))
+        self.next.setEnabled(ready and (not last_page or self.totals.accepted))
         self.status.setText(_("Reading…") if self._background.busy else self._failure or self._summary())
 
     def _summary(self) -> str:

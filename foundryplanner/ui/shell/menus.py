@@ -43,6 +43,7 @@ class Menus:
             Lead.IMPORT: self.bring_in.trigger,
             Lead.OPTIMISE: self.optimise.trigger,
             Lead.CLOSE: self.close_day.trigger,
+            Lead.SET_UP: self.set_up.trigger,
         }
 
     def refresh(self) -> None:
@@ -58,6 +59,7 @@ class Menus:
             ((self._languages.menuAction(),), not planner.searching),
             ((self.preview, self.optimise), plannable and bool(document.project.book.orders)),
             ((self.stop,), planner.background.busy),
+            ((self.set_up,), plannable),
             ((self.close_day, self.promise), plannable and not planner.background.busy),
             ((self.rest_of_day,), plannable and not planner.background.busy and analysis.evaluation is not None),
             ((self.reopen_day,), document.project.before_close is not None),
@@ -73,6 +75,7 @@ class Menus:
         menu = self._window.menuBar().addMenu(_("&File"))
         self.open = command(_("Open…"), files.choose_and_open, "Ctrl+O", "open")
         self.bring_in = command(_("Import orders…"), self._import, "Ctrl+I", "import")
+        self.set_up = command(_("Set up the shop…"), self._set_up)
         self.save = command(_("Save"), files.save, "Ctrl+S", "save")
         self.save_as = command(_("Save as…"), files.save_as, "Ctrl+Shift+S")
         self.restore = command(_("Restore a backup…"), files.restore)
@@ -83,12 +86,17 @@ class Menus:
         recent = menu.addMenu(_("Recent files"))
         menu.aboutToShow.connect(partial(self._list_recent, recent))
         sample = command(_("Sample foundry"), files.open_sample, picture="sample")
-        _add(menu, sample, None, self.bring_in, self.save, self.save_as, self.restore, None)
+        _add(menu, sample, None, self.bring_in, self.set_up, self.save, self.save_as, self.restore, None)
         _add(menu, self.export, self.pdf, self.print, None, command(_("Quit"), self._window.close, "Ctrl+Q"))
 
     def _import(self) -> None:
         if self.routine.ready_to_import():
             self._files.choose_and_import()
+
+    def _set_up(self) -> None:
+        from foundryplanner.ui.setup.dialog import set_up  # seldom used, so it does not slow the start
+
+        set_up(self._window, self._workspace.document)
 
     def _put_out(self, how: str) -> None:
         from foundryplanner.ui.output import commands as output  # Excel and printing take a while to load

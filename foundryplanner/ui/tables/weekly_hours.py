@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
 
 from foundryplanner.i18n import _
@@ -30,16 +31,43 @@ class WeeklyHours(QDialog):
     def __init__(self, parent: QWidget, book: Book) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("Weekly hours"))
-        self._book = book
-        self.working = [QCheckBox(_(name)) for name in WEEKDAYS]
-        self.hours: dict[str, list[QLineEdit]] = {}
+        self.form = HoursForm(book)
         self.fault = label(wrap=True)
         self.fault.setStyleSheet(f"color: {RED}")
         self._buttons = button_box(self, _("OK"))
+        self.setLayout(column(self.form, self.fault, row(self.form.same, self._buttons)))
+        self.resize(200 + (_FIELD_WIDTH + 10) * min(4, max(1, len(book.supplies))), 340)
+        self.form.changed.connect(self._check)
+        self._check()
+
+    def book(self) -> Book:
+        """The book with these hours."""
+        return self.form.book()
+
+    def _check(self) -> None:
+        try:
+            self.book()
+        except InputError as error:
+            self.fault.setText(str(error))
+        else:
+            self.fault.clear()
+        allow_ok(self._buttons, not self.fault.text())
+
+
+class HoursForm(QWidget):
+    """A tick for each working day, and its hours for each supply. Whoever shows it also places the button `same`."""
+
+    changed = Signal()
+
+    def __init__(self, book: Book) -> None:
+        super().__init__()
+        self._book = book
+        self.working = [QCheckBox(_(name)) for name in WEEKDAYS]
+        self.hours: dict[str, list[QLineEdit]] = {}
         grid = QGridLayout()
         for weekday, box in enumerate(self.working):
             box.setChecked(weekday in book.settings.working_days)
-            box.toggled.connect(self._check)
+            box.toggled.connect(self._follow)
             grid.addWidget(box, weekday + 1, 0)
         for position, supply in enumerate(book.supplies, 1):
             grid.addWidget(label(furnaces_on(book, supply.supply), bold=True, wrap=True), 0, position)
@@ -49,14 +77,15 @@ class WeeklyHours(QDialog):
         hint = _("Type the melting hours, such as 7-12, 13-16:30 for a day with a lunch break, or 22-6 for a night.")
         self.same = button(_("Every day like the first"), self._copy_first_day)
         days = scrolling(panel(grid, None))
-        self.setLayout(column(label(hint, quiet=True, wrap=True), days, self.fault, row(self.same, self._buttons)))
-        self.resize(200 + (_FIELD_WIDTH + 10) * min(4, max(1, len(book.supplies))), 340)
-        self._check()
+        layout = column(label(hint, quiet=True, wrap=True), days)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self._follow()
 
     def _field(self, hours: Hours) -> QLineEdit:
         field = QLineEdit(format_hours(hours), placeholderText=_("no melting"))
         field.setMinimumWidth(_FIELD_WIDTH)
-        field.textChanged.connect(self._check)
+        field.textChanged.connect(self._follow)
         return field
 
     def _weekdays(self) -> tuple[int, ...]:
@@ -99,17 +128,11 @@ class WeeklyHours(QDialog):
             for weekday in weekdays[1:]:
                 fields[weekday].setText(fields[weekdays[0]].text())
 
-    def _check(self) -> None:
+    def _follow(self) -> None:
         for fields in self.hours.values():
             for box, field in zip(self.working, fields, strict=True):
                 field.setEnabled(box.isChecked())
-        try:
-            self.book()
-        except InputError as error:
-            self.fault.setText(str(error))
-        else:
-            self.fault.clear()
-        allow_ok(self._buttons, not self.fault.text())
+        self.changed.emit()
 
 
 def furnaces_on(book: Book, supply: str) -> str:

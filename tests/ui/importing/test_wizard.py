@@ -15,6 +15,7 @@ from foundryplanner.model.tables import OrderLine, PartDefault
 from foundryplanner.reports.excel import write_book
 from foundryplanner.ui.importing import import_file, opening
 from foundryplanner.ui.importing.wizard import ImportWizard
+from foundryplanner.ui.setup.steps import LAST
 from tests.books import small_book
 from tests.exchange.importing.files import HEADER, ROWS, line, save, text, workbook
 from tests.exchange.importing.reports import LINES, sheet
@@ -67,10 +68,16 @@ def choose(qtbot):
     return call
 
 
+def give_furnace(wizard, kg):
+    wizard.setup.question.furnaces.append({"furnace": "F1", "capacity_kg": kg, "heat_minutes": 60})
+    wizard.setup.go_to(LAST)
+
+
 def finish(wizard):
     assert wizard.next.isEnabled(), wizard.status.text()
     click(wizard.next)
-    wizard.furnace.capacity.setValue(2000)
+    if wizard.attempt.needs_furnace:
+        give_furnace(wizard, 2000)
     if wizard.totals.confirmed.isVisible():  # these dates will one day be overdue
         click(wizard.totals.confirmed)
     click(wizard.next)
@@ -86,9 +93,9 @@ def test_a_first_list_asks_for_the_furnace(run):
         assert "Order lines: 3" in wizard.status.text()
         assert wizard.minimumSizeHint().width() <= 1366 and wizard.height() <= 700
         click(wizard.next)
-        assert not wizard.next.isEnabled()
-        wizard.furnace.capacity.setValue(500)
-        assert all(each in wizard.furnace.outcome.text() for each in ("8 heats a day", "1 item is too heavy"))
+        question = wizard.setup.question
+        give_furnace(wizard, 500)
+        assert "1 item is too heavy" in question.remark(wizard.project().book)
         click(wizard.next)
 
     book = run([HEADER, *ROWS], act).book

@@ -24,6 +24,7 @@ class Lead(enum.Enum):
     AT_RISK = enum.auto()
     DUE = enum.auto()
     OPTIMISE = enum.auto()
+    SET_UP = enum.auto()
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ def matters(analysis: Analysis, planning: bool, today: dt.date) -> list[Matter]:
     project = analysis.project
     if analysis.forecast and project.plan and is_quick(project.plan) and project.book.orders and not planning:
         found.append(Matter(Lead.OPTIMISE, _("Not optimised yet"), _("A quick plan. Optimise finds a better one.")))
+    if analysis.forecast and (doubts := [each for each in analysis.assumed if each.warning]):
+        text = doubts[0].warning if len(doubts) == 1 else _("{count} assumptions to check").format(count=len(doubts))
+        found.append(Matter(Lead.SET_UP, text, " ".join(each.text for each in doubts), "warning"))
     return found
 
 

@@ -1,0 +1,1 @@
+"""Setting up the shop by answering questions, one short page each."""
