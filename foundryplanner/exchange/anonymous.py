@@ -11,6 +11,7 @@ from foundryplanner.model.columns import Kind
 from foundryplanner.model.project import Project
 
 _CUSTOMER = "customer"
+_PRIVATE = {"unit_price": None, "customer_order": "", "own_columns": ""}  # no plan needs them, so they are left blank
 # These keys hold the program's own words, which a customer's name may happen to match.
 _OWN_WORDS = {"format", "table", "method", "engine", "state"} | {
     column.name for table in TABLES.values() for column in table.columns.values() if column.kind is Kind.CHOICE
@@ -38,6 +39,10 @@ class Anonymous:
         return json.dumps(self._replaced(self._stored, ""), ensure_ascii=False).encode()
 
     def _replaced(self, value: Any, key: str) -> Any:
+        if key in _PRIVATE:
+            return _PRIVATE[key]
+        if key == "value" and isinstance(value, float):  # a shipment's
+            return 0.0
         if isinstance(value, dict):
             return {name: self._replaced(each, name) for name, each in value.items()}
         if isinstance(value, list):

@@ -17,7 +17,10 @@ USUAL_FINISHING_DAYS = 10  # what the window proposes where the project's own pa
 NEAREST = "nearest"
 HEADED = ("order", "customer", "item", "alloy")  # what a heading with no label can be said to name
 MOST_IN_A_PACK = 10**6
-PAIRED = ("statuses", "alloys", "units")  # the options that hold an answer for each of several texts, as `text=answer`
+KEPT = "yes"
+DROPPED = "no"
+# The options that hold an answer for each of several texts, as `text=answer`.
+PAIRED = ("statuses", "alloys", "units", "kept")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class ImportOptions:
     finishing_days: int | None = None  # of new parts
     proposed_days: int | None = None  # stand in for them, where the file raises that question
     answers: Path | None = None  # a file that remembers the answers for each layout
+    kept: tuple[str, ...] = ()  # `Sales rep=yes`: whether a column that no field reads stays on the order lines
 
     def pairs(self, option: str) -> dict[str, str]:
         """One of the PAIRED options, by its text in any case. A later answer replaces an earlier one."""
@@ -110,6 +114,7 @@ def add_import_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="UNIT=N",
         help=_("the pieces in a unit of measure, such as Box=4; may be repeated"),
     )
+    add("--keep", action="append", metavar="HEADER", help=_("keeps a column on the order lines; may be repeated"))
     add("--one-alloy", metavar="ALLOY", help=_("the alloy of all new items, for a file that names none"))
     add("--headings", choices=HEADED, help=_("what the rows name that stand alone above their lines"))
     add("--year", type=_year, help=_("the year of dates and weeks that have none, or nearest"))
@@ -143,6 +148,7 @@ def import_options(args: argparse.Namespace) -> ImportOptions:
         scrap=args.scrap,
         finishing_days=args.finishing_days,
         answers=args.answers,
+        kept=tuple(f"{header}={KEPT}" for header in args.keep or ()),
     )
 
 

@@ -12,7 +12,7 @@ from foundryplanner.ui.importing.combo import NarrowCombo
 
 _FIRST = (
     *("order", "customer", "item", "alloy", "weight_kg", "net_weight", "quantity", "due_date", "description"),
-    *("delivered", "status", "line_weight", "open_kg"),
+    *("delivered", "status", "line_weight", "open_kg", "line", "customer_order", "unit_price", "note"),
 )
 
 
@@ -49,7 +49,7 @@ class MappingPanel(QScrollArea):
         form = QFormLayout(panel)
         form.setContentsMargins(0, 0, 6, 0)
         form.setVerticalSpacing(4)
-        fields = fields_of(table) if table else {}
+        fields = {name: each for name, each in fields_of(table).items() if name != "own_columns"} if table else {}
         first = _FIRST if "weight_kg" in fields else ()
         for name in dict.fromkeys((*(each for each in first if each in fields), *fields)):
             combo = self.combos[name] = NarrowCombo(14)

@@ -40,6 +40,8 @@ class PreviewModel(QAbstractTableModel):
         named = layout.columns.items() if layout else ()
         self._fields = {at: _(fields_of(layout.table.name)[name].label) for name, at in named if layout}
         self._fields |= dict.fromkeys(layout.spread if layout else (), _("Quantity"))
+        kept = layout.kept if layout else None
+        self._fields = dict.fromkeys(kept or (), _("Own columns")) | self._fields
         self._marks = {
             **{each.spot: (WARNING_TINT, each.text) for each in reading.open_questions},
             **{each.spot: (WARNING_TINT, each.message) for each in reading.findings if each.warning},

@@ -28,6 +28,7 @@ from foundryplanner.model.book import SETTINGS, TABLES
 from foundryplanner.ui.importing.attempt import Attempt
 from foundryplanner.ui.importing.combo import NarrowCombo
 from foundryplanner.ui.importing.mapping import MappingPanel
+from foundryplanner.ui.importing.own_columns import OwnColumnsPanel
 from foundryplanner.ui.importing.preview_model import PreviewModel
 from foundryplanner.ui.importing.questions import QuestionsPanel
 
@@ -48,6 +49,7 @@ class ReviewPage(QWidget):
         self.unit = QComboBox()
         self.header_row = QSpinBox()
         self.mapping = MappingPanel()
+        self.own_columns = OwnColumnsPanel()
         self.questions = QuestionsPanel()
         self.preview = QTableView()
         self.findings = QListWidget()
@@ -102,6 +104,7 @@ class ReviewPage(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(top)
         layout.addLayout(middle, 1)
+        layout.addWidget(self.own_columns)
         layout.addWidget(self.questions)
         layout.addWidget(self.skip_bad)
 
@@ -113,6 +116,7 @@ class ReviewPage(QWidget):
         )
         self.unit.activated.connect(lambda: self._change(weight_unit=self.unit.currentData()))
         self.mapping.picked.connect(lambda name, column: self._pick(self._sheet_name, name, column))
+        self.own_columns.ticked.connect(self._keep)
         self.questions.answered.connect(self._answer)
         self.skip_bad.clicked.connect(lambda checked: self._change(skip_bad_rows=checked))
         self.findings.currentItemChanged.connect(self._go_to)
@@ -150,6 +154,7 @@ class ReviewPage(QWidget):
         self.header_row.blockSignals(False)
         self.header_row.setEnabled(layout is not None and layout.table is not SETTINGS)
         self.mapping.show_layout(layout)
+        self.own_columns.show_layout(layout)
         model = PreviewModel(next(each for each in self._attempt.source.sheets if each.name == name), reading)
         self.preview.setModel(model)
         self._model = model
@@ -181,6 +186,10 @@ class ReviewPage(QWidget):
     def _change(self, **changes: Any) -> None:
         self._options = replace(self._options, **changes)
         self.changed.emit(self._options)
+
+    def _keep(self, answer: str) -> None:
+        header = answer.rpartition("=")[0]
+        self._change(kept=(*(each for each in self._options.kept if each.rpartition("=")[0] != header), answer))
 
     def _choose(self, sheet: str, choice: SheetChoice) -> None:
         self._change(choices={**self._options.choices, sheet: choice})

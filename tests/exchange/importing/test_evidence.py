@@ -70,7 +70,7 @@ def test_a_column_that_could_change_the_answer_is_asked_about(columns, answer):
     assert owed(csv(columns), plant=PLANT, columns=(answer,)) == OWED
 
 
-@pytest.mark.parametrize("column", ["Rev=0,1,2,1", "Unit price=40,3,5,9", "Days late=gone", "Bin=3,4,5,6", "Notes=ok,"])
+@pytest.mark.parametrize("column", ["Rev=0,1,2,1", "Unit cost=40,3,5,9", "Days late=gone", "Bin=3,4,5,6", "Memo=ok,"])
 def test_a_column_that_could_not_is_only_listed(column):
     assert "Columns not read: G" in warnings(csv(f"{FLAT} | {column}"))
 

@@ -335,3 +335,17 @@ def test_a_morning_brings_the_stock_of_known_parts_and_asks_about_boxes(run, mor
     book = run(rows, act, morning).book
     assert book.orders == morning.book.orders
     assert [item.stock for item in book.items[-3:]] == [5, 0, 2]
+
+
+def test_a_ticked_column_is_kept_and_is_ticked_again_the_next_morning(run, qtbot):
+    def tick(wizard):
+        ticks = wizard.review.own_columns.ticks
+        assert [ticks.item(row).text() for row in range(ticks.count())] == ["Rep", "Bay"]
+        ticks.item(0).setCheckState(Qt.CheckState.Checked)
+        qtbot.waitUntil(lambda: wizard.status.text() != "Reading…")
+        finish(wizard)
+
+    first = run([[*HEADER, "Rep", "Bay"], [*line(), "Ann", "North"]], tick)
+    assert first.book.orders[0].own_columns == "Rep: Ann"
+    second = run([[*HEADER, "Rep", "Bay"], [*line(), "Bob", "North"]], finish)
+    assert second.book.orders[0].own_columns == "Rep: Bob"

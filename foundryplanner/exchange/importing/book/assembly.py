@@ -118,7 +118,7 @@ class _Catalogue:
             if first is None:
                 item.values[name] = value
                 item.spots[name] = record.spot(name)
-            elif value is not None and name != "description" and not _equal(value, first):
+            elif value is not None and name not in ("description", "part_note") and not _equal(value, first):
                 self._clashes.append((code, _clash(item, name, value, record.spot(name))))
 
     def finish(self, derive_alloys: bool) -> tuple[Book, list[Record], dict[str, list[Record]]]:

@@ -32,6 +32,7 @@ class _Answers(msgspec.Struct):
     statuses: tuple[str, ...] = ()
     alloys: tuple[str, ...] = ()
     units: tuple[Annotated[str, msgspec.Meta(pattern=r"=[1-9][0-9]{0,6}$")], ...] = ()
+    kept: tuple[str, ...] = ()
     one_alloy: str | None = None
     headings: Literal["order", "customer", "item", "alloy"] | None = None
 

@@ -8,7 +8,7 @@ from itertools import islice
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, row_list, shortened
 from foundryplanner.exchange.importing.grid import cell_text, letters
 from foundryplanner.exchange.importing.notation.dates import full_dates, half_converted, looks_like_date
-from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, fields_of
+from foundryplanner.exchange.importing.notation.fields import fields_of
 from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.exchange.importing.table.lines import Lines, Skip
@@ -35,7 +35,7 @@ def column_name(layout: Layout, column: int) -> str:
 def missing_column(layout: Layout, name: str) -> Question:
     """Offers first the columns that are not read and whose cells are of the right kind."""
     field = fields_of(layout.table.name)[name]
-    likely = [at for at in _unread(layout) if _could_hold(layout, at, field.kind)][:_MOST_QUOTED]
+    likely = [at for at in layout.spare_columns if _could_hold(layout, at, field.kind)][:_MOST_QUOTED]
     choices = [(name, at, layout.described(at)) for at in likely]
     if name == "weight_kg":
         choices += [("net_weight", at, f"{_('Net weight')} = {layout.described(at)}") for at in likely]
@@ -55,15 +55,6 @@ def _could_hold(layout: Layout, column: int, kind: Kind) -> bool:
     return 2 * fitting > len(cells)
 
 
-def _unread(layout: Layout) -> list[int]:
-    """In a list of orders or parts, with those that have cells and no header."""
-    read = {*layout.columns.values(), *layout.spread, *layout.added, *layout.elements}
-    read |= {each.column for heading in layout.headings.values() for each in heading.values()} - {*layout.header.texts}
-    listed = layout.all_columns if layout.table in (ORDERS, ITEMS) else []
-    filled = {at for at in listed if any(layout.sheet.column(at, layout.header.last_row).values())}
-    return sorted({*layout.header.texts, *filled} - read)
-
-
 def all_columns(layout: Layout) -> Finding:
     """What a command's user needs to answer a question with a column's letter."""
     listed = "".join(f"\n  {letters(at)}  {layout.described(at)}" for at in layout.all_columns)
@@ -77,7 +68,7 @@ def about_columns(layout: Layout) -> Iterator[Finding]:
             text = _("“{header}” was read as {column}.")
             text = text.format(header=layout.header.text(column), column=_(fields_of(layout.table.name)[name].label))
             yield Finding(text, layout.header_spot(column), warning=True)
-    if unread := _unread(layout):
+    if unread := [at for at in layout.spare_columns if at not in (layout.kept or ())]:
         names = ", ".join(column_name(layout, column) for column in unread)
         yield Finding(_("Columns not read: {columns}.").format(columns=names), Spot(layout.sheet.name), warning=True)
 

@@ -18,7 +18,7 @@ from foundryplanner.model.book import CHARGE_TABLES, SETTINGS, TABLES
 _REPORTS = (
     *(N_("Summary"), N_("Gantt"), N_("Heats"), N_("Pours"), N_("Deliveries"), N_("Assembly list")),
     *(N_("Moulding list"), N_("Metal needed"), N_("Shipping list"), N_("Late orders")),
-    *(N_("Charges"), N_("Purchase list")),
+    *(N_("Charges"), N_("Purchase list"), N_("Finishing list")),
 )
 
 

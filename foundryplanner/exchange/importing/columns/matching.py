@@ -41,7 +41,7 @@ def find_layout(sheet: Sheet, table: Table, options: ImportOptions, known: Known
         return layout
     if not layout.canonical:
         layout = _weighed(with_shapes(layout, options.headings) if table is ORDERS else layout, options)
-    return with_own_columns(layout)
+    return with_own_columns(layout, options)
 
 
 def _by_headers(sheet: Sheet, table: Table, options: ImportOptions, known: Known) -> Layout:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, Way, shortened, shown
 from foundryplanner.exchange.importing.grid import Cell, Sheet, letters
 from foundryplanner.exchange.importing.notation.codes import Known
-from foundryplanner.exchange.importing.notation.fields import WEIGHTS, fields_of
+from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS, fields_of
 from foundryplanner.exchange.importing.notation.vocabulary import meaning
 from foundryplanner.exchange.importing.options import HEADED
 from foundryplanner.exchange.importing.table.headers import Header
@@ -44,11 +44,14 @@ class Layout:
     elements: dict[int, tuple[str, str]] = field(default_factory=dict)  # by column, the element and the field if one
     known: Known = field(default_factory=Known)
     groups: tuple[str, ...] = ()  # the rows that stand alone above some lines, and have no label
+    kept: tuple[int, ...] | None = None  # the columns that are ticked as the planner's own; None if none ever was
 
     @property
     def fields(self) -> set[str]:
         """All that the lines have, in a column or otherwise."""
         found = set(self.columns).union(*self.headings.values())
+        if self.kept is not None:
+            found.add("own_columns")
         if self.elements:
             return found | {"element"} | {"percent", "min_percent", "max_percent"} & self.table.columns.keys()
         return found | {"quantity", "due_date"} if self.spread else found
@@ -128,6 +131,29 @@ class Layout:
     @property
     def all_columns(self) -> list[int]:
         return list(map(int, self.sheet.grid.columns[:_MOST_COLUMNS]))
+
+    @property
+    def spare_columns(self) -> list[int]:
+        """Those that no field reads. In a list of orders or parts, with those that have cells and no header."""
+        read = {*self.columns.values(), *self.spread, *self.added, *self.elements}
+        read |= {each.column for heading in self.headings.values() for each in heading.values()} - {*self.header.texts}
+        listed = self.all_columns if self.table in (ORDERS, ITEMS) else []
+        bare = (at for at in listed if at not in read and at not in self.header.texts)
+        filled = {at for at in bare if any(self.sheet.column(at, self.header.last_row).values())}
+        return sorted({*self.header.texts, *filled} - read)
+
+    @property
+    def keepable(self) -> list[int]:
+        """The columns whose cells no order line would hold otherwise, such as a sales rep or a status."""
+        held = {*ORDERS.columns, "alloy", "weight_kg", "part_note"}
+        passing = {at for name, at in self.columns.items() if name not in held}
+        return sorted({*self.spare_columns, *passing}) if self.table is ORDERS and not self.canonical else []
+
+    def own_header(self, column: int) -> str:
+        """What a kept column is called. Its letter stands in for a missing header, and tells equal ones apart."""
+        text = self.header.text(column).strip()
+        is_repeated = any(at < column and self.header.text(at).strip() == text for at in self.header.texts)
+        return f"{text} {letters(column)}".lstrip() if is_repeated or not text else text
 
     def other_ways(self, name: str, offered: Iterable[str] = ()) -> tuple[Way, ...]:
         """Each column as the field's, but for the picks that are `offered` already."""

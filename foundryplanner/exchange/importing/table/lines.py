@@ -19,11 +19,12 @@ from foundryplanner.exchange.importing.grid import (
     too_many_lines,
 )
 from foundryplanner.exchange.importing.notation.dates import are_weeks, as_week, looks_like_date, range_end
-from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, WEIGHTS
+from foundryplanner.exchange.importing.notation.fields import ITEMS, ORDERS, OWN, WEIGHTS
 from foundryplanner.exchange.importing.notation.numbers import amounts
 from foundryplanner.exchange.importing.notation.vocabulary import is_pack, is_total_label
 from foundryplanner.exchange.importing.table.layout import Layout
 from foundryplanner.model.book.cells import parse_weekdays
+from foundryplanner.model.book.own_columns import own_text
 from foundryplanner.model.tables import WEEKDAYS
 from foundryplanner.words import folded, words_for
 
@@ -101,6 +102,7 @@ def find_lines(layout: Layout, budget: Budget) -> Lines:
             line.cells = {"description": name} | line.cells | {"item": code}
         if is_schedule:
             line.cells["order"] = line.cells.get("customer") or code
+    _add_own_cells(layout, found.lines)
     if layout.spread:
         found.lines = [each for line in found.lines for each in _spread_out(layout, line)]
     elif "weekday" in layout.columns:
@@ -113,6 +115,7 @@ def find_lines(layout: Layout, budget: Budget) -> Lines:
 def _rows(layout: Layout) -> list[Line]:
     body = layout.sheet.grid.loc[layout.header.last_row + 1 :]
     present = {name: column for name, column in layout.columns.items() if column in body.columns}
+    present = {name: column for name, column in present.items() if name not in _own_fields(layout)}
     table = body[list(present.values())].to_numpy().tolist()
     lines = [
         Line(row, {name: cell for name, cell in zip(present, cells, strict=True) if cell is not None})
@@ -134,6 +137,30 @@ def _rows(layout: Layout) -> list[Line]:
         if line.cells.get("item") != layout.title("item") and (pieces or len(line.cells) > 1):
             line.cells["quantity"] = sum(pieces)
     return lines
+
+
+def _own_fields(layout: Layout) -> tuple[str, ...]:
+    return OWN if layout.table in (ORDERS, ITEMS) else ()
+
+
+def _add_own_cells(layout: Layout, lines: list[Line]) -> None:
+    """They come last, so that a remark or a sum of prices never makes a row a line."""
+
+    def cells_in(column: int) -> dict[int, Cell]:
+        return layout.sheet.column(column, layout.header.last_row)
+
+    for name in layout.columns.keys() & _own_fields(layout):
+        cells = cells_in(layout.columns[name])
+        for line in lines:
+            cell = cells.get(line.row)
+            if cell is None and name == "customer_order" and "order" in line.taken_from:
+                cell = cells.get(line.taken_from["order"][0])
+            if cell is not None:
+                line.cells[name] = cell
+    kept = {layout.own_header(at): cells_in(at) for at in layout.kept or ()}
+    for line in lines if kept else ():
+        if text := own_text({header: cell_text(cells.get(line.row)) for header, cells in kept.items()}):
+            line.cells["own_columns"] = text
 
 
 def _add_up_deliveries(layout: Layout, line: Line) -> None:

@@ -11,7 +11,7 @@ from foundryplanner.exchange.importing.columns.scales import NAMED_PRIORITIES
 from foundryplanner.exchange.importing.findings import Question, Spot
 from foundryplanner.exchange.importing.grid import Cell, ErrorCell, Shown, cell_text
 from foundryplanner.exchange.importing.notation.dates import Dates, dates_within
-from foundryplanner.exchange.importing.notation.fields import WEIGHTS, fields_of
+from foundryplanner.exchange.importing.notation.fields import OWN, WEIGHTS, fields_of
 from foundryplanner.exchange.importing.notation.numbers import Decimals, proofs, side_proofs, written
 from foundryplanner.exchange.importing.notation.vocabulary import HOLD, mass_units, status_of, words
 from foundryplanner.exchange.importing.options import ImportOptions
@@ -50,7 +50,7 @@ class Values:
             (column, placed(lines, name))
             for lines in tables
             for name, column in fields_of(lines.layout.table.name).items()
-            if name in lines.layout.fields and column.kind in (Kind.DATE, *_NUMBERS)
+            if name in lines.layout.fields and name not in OWN and column.kind in (Kind.DATE, *_NUMBERS)
         ]
         others = [cells for lines in tables for cells in _other_columns(lines)]
         dates = [each for column, cells in columns if column.kind is Kind.DATE for each in cells]
@@ -123,7 +123,8 @@ def _day_of_report(lines: Lines) -> Cell:
 def _other_columns(lines: Lines) -> Iterator[list[Cell]]:
     grid = lines.layout.sheet.grid
     rest = grid.loc[sorted({line.row for line in lines.lines[:_SIDE_SAMPLE]})]
-    for _column, cells in rest.drop(columns=list(lines.layout.columns.values()), errors="ignore").items():
+    read = [at for name, at in lines.layout.columns.items() if name not in OWN]
+    for _column, cells in rest.drop(columns=read, errors="ignore").items():
         yield cells.dropna().unique().tolist()
 
 

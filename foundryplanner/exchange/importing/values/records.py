@@ -7,7 +7,7 @@ from typing import Any
 from foundryplanner.exchange.importing.columns.scales import multiplier
 from foundryplanner.exchange.importing.findings import Finding, Question, Spot, shortened
 from foundryplanner.exchange.importing.grid import Budget, Cell, Sheet, cell_text
-from foundryplanner.exchange.importing.notation.fields import ITEMS, MASSES, ORDERS, fields_of, fits
+from foundryplanner.exchange.importing.notation.fields import ITEMS, MASSES, ORDERS, OWN, fields_of, fits
 from foundryplanner.exchange.importing.notation.numbers import amounts, written
 from foundryplanner.exchange.importing.notation.vocabulary import (
     CANCELLED,
@@ -128,11 +128,22 @@ class RecordReader:
                 found |= {cell: not in_words for cell, each in found.items() if isinstance(each, str)}  # or any mark
             if name == "stock" and not layout.canonical:  # an ERP's stock is below zero until a receipt is booked
                 found |= {cell: 0 for cell, each in found.items() if isinstance(each, int) and each < 0}
+            if name in OWN and layout.table in (ORDERS, ITEMS) and not layout.canonical:
+                found |= self._passed_over(column, found)
             self._values[name] = found
             self._faults[name] = {cell: _fault(column, cell, each) for cell, each in found.items() if each is not None}
         self._aside = ("ordered", *_TAKEN_OFF) if self._owed.is_balance else ("ordered",)  # a fault there is harmless
         self._weight = layout.weight or ""
         self._shifted = _shifted_rows(lines)
+
+    def _passed_over(self, column: Column, found: dict[Cell, Any]) -> dict[Cell, None]:
+        """A price such as `POA` is left blank with a warning, as no plan depends on it."""
+        faulty = {cell: None for cell, each in found.items() if each is not None and _fault(column, cell, each)}
+        for cell, spot in placed(self._lines, column.name) if faulty else ():
+            if cell in faulty:
+                text = _("“{value}” was not read.").format(value=shortened(cell_text(cell)))
+                self.notes.append(Finding(text, spot, warning=True))
+        return faulty
 
     def _tell_respelled(self, before: dict[Cell, Any], after: dict[Cell, str]) -> None:
         cell, spot = next(each for each in placed(self._lines, "order") if each[0] in after)
