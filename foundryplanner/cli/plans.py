@@ -105,7 +105,7 @@ def plan_project(
     if outputs.xlsx:
         from foundryplanner.reports.excel import write_export
 
-        write_export(outputs.xlsx, shop, plan, locks=project.locks, ahead=ahead)
+        write_export(outputs.xlsx, shop, plan, locks=project.locks, ahead=ahead, project=project)
     if outputs.pdf:
         from foundryplanner.reports.pdf import write_pdf
 

@@ -84,7 +84,8 @@ def _rows(
         problems.append(Problem(_("The sheet “{name}” of the exported plan is missing.").format(name=_(title))))
         return
     header, *body = list(sheet.iter_rows(values_only=True)) or [()]
-    at = {name: index for name in columns for index, cell in enumerate(header) if cell in _names(name)}
+    backwards = list(enumerate(header))[::-1]  # so that none of the planner's own columns stands in for ours
+    at = {name: index for name in columns for index, cell in backwards if cell in _names(name)}
     if missing := [_(name) for name in columns if name not in at]:
         problems.append(Problem(_("These columns are missing: {names}.").format(names=", ".join(missing)), place=title))
         return

@@ -1,6 +1,6 @@
 """Marks on a page, measured in points, so that they come out the same size on any device."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -98,3 +98,8 @@ class Band:
 
     height: float
     marks: list[Mark]
+
+    def above(self, other: "Band") -> "Band":
+        """Both as one, so that no page break parts them."""
+        lowered = (replace(mark, top=mark.top + self.height) for mark in other.marks)
+        return Band(self.height + other.height, [*self.marks, *lowered])

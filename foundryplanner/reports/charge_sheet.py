@@ -10,13 +10,15 @@ from foundryplanner.model.tables import Specification
 from foundryplanner.planning.charge.balance import Charge
 from foundryplanner.planning.charge.heats import HeatCharge
 from foundryplanner.planning.charge.written import element_lines, heel_text
-from foundryplanner.reports.canvas import Band, Box
+from foundryplanner.reports.canvas import Band, Box, Mark, Text
 from foundryplanner.reports.listing import Field
-from foundryplanner.reports.pages import SMALL, STRONG, Pages
+from foundryplanner.reports.pages import BODY, PAD, SMALL, STRONG, Pages
 
 _MATERIALS_ACROSS = 3
 _ELEMENTS_ACROSS = 12
 _TICK = 8.0
+_APART = 16.0  # points between two materials
+_NAME_LINES = 4
 _WHOLE = [Field("")]
 
 
@@ -37,14 +39,22 @@ def charge_bands(pages: Pages, book: Book, heat: HeatCharge) -> Iterator[Band]:
 
 
 def _to_tick(pages: Pages, portions: Sequence[Portion]) -> Band:
-    cell = (Field("", 1), Field("", 6.5), Field("", 3.5, 0))
-    values = [text for each in portions for text in ("", each.material, f"{number(each.kg)} {_('kg')}")]
-    values += [""] * (len(cell) * _MATERIALS_ACROSS - len(values))
-    band = pages.row(cell * _MATERIALS_ACROSS, values)
-    width = pages.width / _MATERIALS_ACROSS
-    inset = (width / sum(field.width for field in cell) - _TICK) / 2
-    boxes = (Box(at * width + inset, (band.height - _TICK) / 2, _TICK, _TICK, 0.8) for at in range(len(portions)))
-    return Band(band.height, [*band.marks, *boxes])
+    """Each material has a frame of its own, with its box, its name and its weight, and stands clear of the next."""
+    width = (pages.width + _APART) / _MATERIALS_ACROSS - _APART
+    indent = _TICK + 3 * PAD
+    weights = [f"{number(each.kg)} {_('kg')}" for each in portions]
+    names = [
+        BODY.wrap(each.material, width - indent - STRONG.width(weight) - 2 * PAD, _NAME_LINES)
+        for each, weight in zip(portions, weights, strict=True)
+    ]
+    height = max(map(len, names)) * BODY.leading + 2 * PAD
+    marks: list[Mark] = []
+    for index, (lines, weight) in enumerate(zip(names, weights, strict=True)):
+        left = index * (width + _APART)
+        marks += [Box(left, 0, width, height), Box(left + 1.5 * PAD, PAD + 1, _TICK, _TICK, 0.8)]
+        marks += [Text(left + indent, PAD + at * BODY.leading, line, BODY) for at, line in enumerate(lines)]
+        marks.append(Text(left + width - PAD, PAD, weight, STRONG, right=True))
+    return Band(height, marks)
 
 
 def _chemistry(pages: Pages, book: Book, alloy: str, charge: Charge | None) -> Iterator[Band]:

@@ -1,11 +1,13 @@
 """Workbooks: the export of a plan, a book alone, and the empty template."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment, PatternFill
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
 from foundryplanner.i18n import _, day_name, number
@@ -13,45 +15,87 @@ from foundryplanner.model.book import SETTINGS, TABLES, Book
 from foundryplanner.model.book.cells import format_cell, plain_cell
 from foundryplanner.model.columns import Column, Kind
 from foundryplanner.model.plan import Locks, Plan
+from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.model.tables import ROLLING
 from foundryplanner.planning.book.usage import uses_column
 from foundryplanner.planning.dates.forecast import Forecast
 from foundryplanner.reports import plan_lists, shop_lists
 from foundryplanner.reports.charge_lists import charge_list, purchase_list
+from foundryplanner.reports.finishing_list import finishing_list
 from foundryplanner.reports.listing import Field, Listing, Row
 from foundryplanner.reports.report import LATE_MARK, Report, TimedHeat
 from foundryplanner.reports.worksheet import add_sheet, escaped, save_workbook
 
 _ALLOY_TINTS = ("BBD7F0", "FFD8A8", "C3E6C0", "F5C2C2", "D9CCEE", "FFF0A8", "BFE8E4", "F3CDE6", "DDD0C0", "DDDDDD")
+_READ_TAB = "1F6FB2"
+_BOOK_TAB = "A6A6A6"
 _WRITTEN_IF_CHANGED = ("firmness", "longest_wait_days")  # settings that say nothing about most books
 
 
 def write_export(
-    path: Path, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None, ahead: Forecast | None = None
+    path: Path,
+    shop: Shop,
+    plan: Plan,
+    revision: int = 0,
+    locks: Locks | None = None,
+    ahead: Forecast | None = None,
+    project: Project | None = None,
 ) -> None:
-    """The plan, the shop's lists and then the input tables, so that the file opens again as the same book."""
-    report = Report(shop, plan, revision, locks, ahead)
+    """The summary, the sheets that people read, hidden details, and the book, so that the file opens again."""
+    report = Report(shop, plan, revision, locks, ahead, project)
+    finishing = finishing_list(report)
+    read = [
+        (shop_lists.late_list(report), _("For sales: what is late or at risk, and why")),
+        (plan_lists.delivery_list(report), _("For sales: when every order is expected")),
+        (plan_lists.pour_list(report), _("For the melter: what each heat pours")),
+        (shop_lists.moulding_list(report), _("For the moulders: the moulds of each day")),
+        *([(finishing, _("For finishing: the lots, least slack first"))] if finishing.rows else []),
+        *([(plan_lists.assembly_list(report), _("For assembly: each day's products"))] if plan.assemblies else []),
+        (shop_lists.shipping_list(report), _("For dispatch: what ships each day")),
+        *([(purchase_list(report.charges), _("For the buyer: what runs out"))] if shop.book.materials else []),
+    ]
     workbook = _new_workbook()
-    for cell in add_sheet(workbook, plan_lists.summary(report))["B"]:
-        cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
-    _add_gantt(workbook, report)
-    for listing in (
-        plan_lists.heat_list(report),
-        plan_lists.pour_list(report),
-        plan_lists.delivery_list(report),
-        *([plan_lists.assembly_list(report)] if plan.assemblies else []),
-        shop_lists.moulding_list(report),
-        shop_lists.metal_list(report),
-        *([charge_list(report.charges), purchase_list(report.charges)] if shop.book.materials else []),
-        shop_lists.shipping_list(report),
-        shop_lists.late_list(report),
-    ):
+    _add_summary(workbook, report, {listing.title: purpose for listing, purpose in read})
+    for listing, _purpose in read:
         add_sheet(workbook, listing)
     for sheet in workbook.worksheets:
+        sheet.sheet_properties.tabColor = _READ_TAB
+    for listing in (
+        plan_lists.heat_list(report),
+        shop_lists.metal_list(report),
+        *([charge_list(report.charges)] if shop.book.materials else []),
+    ):
+        add_sheet(workbook, listing)
+    _add_gantt(workbook, report)
+    for sheet in workbook.worksheets[1 + len(read) :]:
+        sheet.sheet_state = "hidden"
+    for sheet in workbook.worksheets:
         _stamp(sheet, report)
+    first_table = len(workbook.worksheets)
     _add_book(workbook, shop.book)
+    for sheet in workbook.worksheets[first_table:]:
+        sheet.sheet_properties.tabColor = _BOOK_TAB
     save_workbook(workbook, path)
+
+
+def _add_summary(workbook: Workbook, report: Report, purposes: Mapping[str, str]) -> None:
+    """Under the figures stands a link to each sheet that people read."""
+    summary = plan_lists.summary(report)
+    links = [(f"→ {title}", purpose) for title, purpose in purposes.items()]
+    more = (
+        _("Other sheets"),
+        _("The grey ones hold the book. For the Gantt and other details, right-click a tab and choose Unhide."),
+    )
+    sheet = add_sheet(workbook, replace(summary, rows=[*summary.rows, (None, None), *links, more]))
+    for cell in sheet["B"]:
+        cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+        if isinstance(cell.value, int | float):
+            cell.number_format = "#,##0" if cell.value == round(cell.value) else "#,##0.0#"
+    for row, title in enumerate(purposes, len(summary.rows) + 3):
+        cell = sheet.cell(row, 1)
+        cell.hyperlink = Hyperlink(cell.coordinate, location=f"'{title}'!A1")
+        cell.font = Font(name="Calibri", size=11, color=_READ_TAB, underline="single")
 
 
 def write_book(path: Path, book: Book) -> None:

@@ -32,6 +32,8 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days, sheets: Collection
         pages.start(_("Heat sheet · {furnace}").format(furnace=furnace), long_date(day))
         for heat in group:
             rows = [pages.row(fields, row) for row in _rows(report, heat)]
+            for code in dict.fromkeys(line.item for line in heat.lines):
+                rows += pages.part_note(report.shop.items[code])
             rows += [pages.row([Field("")], [note], SMALL, least=13) for note in added_metal(report.shop, heat.lines)]
             wash = pages.row([Field("")], [_("Wash heat: nothing is poured.")])
             head = [_title(heat, pages.width), *_notice(pages, report.notice(heat))]

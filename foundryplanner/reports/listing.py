@@ -1,8 +1,8 @@
 """A table of results, which can go to paper or to a worksheet."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 Value = str | int | float | dt.date | dt.time | None
 Row = Sequence[Value]
@@ -15,6 +15,7 @@ class Field:
     decimals: int | None = None  # set for numbers
     share: bool = False  # a number shown as a percentage
     code: bool = False  # in a worksheet, what is typed into its blank cells stays text too
+    remark: bool = False  # on paper it stands in a line under its row. Such fields come last
 
 
 @dataclass(frozen=True)
@@ -24,5 +25,4 @@ class Listing:
     title: str
     fields: Sequence[Field]
     rows: Sequence[Row]
-    headings: Mapping[Value, str] = field(default_factory=dict)  # on paper, in place of these first values
     printed_title: str = ""  # on paper, in place of the title, which is the name of its worksheet

@@ -8,6 +8,7 @@ from itertools import groupby
 from PySide6.QtGui import QPainter
 
 from foundryplanner.i18n import _, long_date, number, percent, short_date
+from foundryplanner.model.tables import Item
 from foundryplanner.reports.canvas import UNITS_PER_POINT, Band, Box, Mark, Style, Text
 from foundryplanner.reports.listing import Field, Listing, Row, Value
 from foundryplanner.reports.report import Report
@@ -53,37 +54,54 @@ class Pages:
         ]
         self._pages.append([(0, Band(_HEAD, marks))])
 
-    def add_block(self, head: Sequence[Band], rows: Sequence[Band], repeat: Sequence[Band], whole: bool) -> None:
-        """Rows under a head, with `repeat` as the head on further pages. `whole` avoids a break where it can."""
+    def add_block(
+        self,
+        head: Sequence[Band],
+        rows: Sequence[Band],
+        repeat: Sequence[Band],
+        whole: bool,
+        gap: float = _GAP,
+        top: Sequence[Band] = (),
+    ) -> None:
+        """Rows under a head, with `repeat` as the head on further pages. `whole` avoids a break where it can.
+
+        `top` stands above the block if that moves to a new page.
+        """
         height = sum(band.height for band in (*head, *rows))
         if not whole or height > self.body_height:
             height = sum(band.height for band in (*head, *rows[:2]))
         if self._used and self._used + height > self.body_height:
             self.start(*self._titles)
+            self._place(*top)
         self._place(*head)
         for band in rows:
             if self._used + band.height > self.body_height:
                 self.start(*self._titles)
                 self._place(*repeat)
             self._place(band)
-        self._used += _GAP
+        self._used += gap
 
     def add_note(self, text: str) -> None:
         self._place(self.heading(text))
 
-    def add_listing(self, listing: Listing) -> None:
-        self.start(listing.printed_title or listing.title)
-        fields = self.fitted(listing.fields[1:], [row[1:] for row in listing.rows])
+    def add_listing(self, listing: Listing, subtitle: str = "") -> None:
+        self.start(listing.printed_title or listing.title, subtitle)
+        end = sum(not field.remark for field in listing.fields)
+        fields = self.fitted(listing.fields[1:end], [row[1:] for row in listing.rows])
+
+        def band_of(row: Row) -> Band:
+            remarks = zip(listing.fields[end:], row[end:], strict=True)
+            text = " · ".join(f"{field.label}: {_shown(field, value)}" for field, value in remarks if value)
+            band = self.row(fields, row[1:end])
+            return band.above(self.row([Field("")], [text], SMALL, least=11)) if text else band
 
         def heading_of(row: Row) -> str:
             first = row[0]
-            return listing.headings.get(first) or (
-                long_date(first) if isinstance(first, dt.date) else str(first or "—")
-            )
+            return long_date(first) if isinstance(first, dt.date) else str(first or "—")
 
         for name, group in groupby(listing.rows, key=heading_of):
             head = [self.heading(name), self.header(fields)]
-            self.add_block(head, [self.row(fields, row[1:]) for row in group], head, whole=False)
+            self.add_block(head, list(map(band_of, group)), head, whole=False)
         if not listing.rows:
             self.add_note(_("Nothing to list."))
 
@@ -99,6 +117,11 @@ class Pages:
         spare = [max(0.0, field.width * unit - need) for field, need in zip(fields, least, strict=True)]
         share = max(0.0, self.width - sum(least)) / (sum(spare) or 1)
         return [replace(f, width=need + more * share) for f, need, more in zip(fields, least, spare, strict=True)]
+
+    def part_note(self, item: Item) -> list[Band]:
+        """The item's note, if it has one, as a row that stands out."""
+        text = f"{_('Note')} · {item.item}: {item.part_note}"
+        return [self.row([Field("")], [text], STRONG, least=13)] if item.part_note else []
 
     def heading(self, text: str) -> Band:
         return Band(17, [Text(0, 1, HEADING.wrap(text, self.width)[0], HEADING)])

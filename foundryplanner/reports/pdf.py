@@ -10,15 +10,17 @@ from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPageSize, QPainter, Q
 from PySide6.QtWidgets import QApplication
 
 from foundryplanner.exchange.atomic import WriteError, replacing
-from foundryplanner.i18n import N_, _
+from foundryplanner.i18n import N_, _, long_date
 from foundryplanner.model.numbering import Sheet
 from foundryplanner.model.plan import Locks, Plan
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.reports import shop_lists
 from foundryplanner.reports.canvas import UNITS_PER_POINT
 from foundryplanner.reports.charge_lists import daily_needs, purchase_list
+from foundryplanner.reports.finishing_list import finishing_list
 from foundryplanner.reports.gantt_page import add_gantt
 from foundryplanner.reports.heat_sheets import add_heat_sheets
+from foundryplanner.reports.moulding_sheets import add_moulding_sheets
 from foundryplanner.reports.pages import Pages
 from foundryplanner.reports.report import ALL_DAYS, Days, Report
 
@@ -31,6 +33,7 @@ class Section(enum.Enum):
     HEAT_SHEETS = N_("Heat sheets")
     GANTT = N_("Gantt")
     MOULDING = N_("Moulding list")
+    FINISHING = N_("Finishing list")
     METAL = N_("Metal needed")
     PURCHASES = N_("Purchase list")
     SHIPPING = N_("Shipping list")
@@ -111,7 +114,9 @@ def _lay_out(report: Report, printout: Printout, width: float, height: float) ->
             case Section.GANTT:
                 add_gantt(pages, report, days)
             case Section.MOULDING:
-                pages.add_listing(shop_lists.moulding_list(report, days))
+                add_moulding_sheets(pages, report, days)
+            case Section.FINISHING:
+                pages.add_listing(finishing_list(report, days), long_date(report.shop.calendar.days[0]))
             case Section.METAL:
                 pages.add_listing(shop_lists.metal_list(report, days))
             case Section.PURCHASES if report.shop.book.materials:

@@ -2,17 +2,19 @@
 
 import datetime as dt
 
-from foundryplanner.i18n import _
+from foundryplanner.i18n import _, short_date
 from foundryplanner.model.evaluation import COST_LABELS
 from foundryplanner.model.pegging import Share
 from foundryplanner.planning.dates.forecast import Expectation, Timeliness, whole_percent
+from foundryplanner.planning.views.worth import worth
 from foundryplanner.reports.listing import Field, Listing, Row
+from foundryplanner.reports.own_columns import Key, with_own_columns
 from foundryplanner.reports.report import Report
 from foundryplanner.solver.methods import METHODS
 
 
 def summary(report: Report) -> Listing:
-    """The plan in figures, and any rule that it breaks."""
+    """Any rule that the plan breaks, then its deliveries and heats in figures, and last its cost."""
     evaluation = report.evaluation
     days = report.shop.calendar.days
     counts = report.forecast.counts
@@ -24,19 +26,38 @@ def summary(report: Report) -> Listing:
         (_("Exported"), dt.datetime.now().replace(microsecond=0)),
         (_("First day"), days[0]),
         (_("Last day"), days[-1]),
+        *((_("Broken rule"), violation.message) for violation in evaluation.violations),
+        *((_("Accepted as it is"), violation.message) for violation in evaluation.accepted),
+        *((f"{_('Deliveries')}: {_(timeliness)}", counts[timeliness]) for timeliness in counted),
+        (_("Days late"), sum(each.days_late for each in report.expected.values())),
+        *_values(report),
+        (_("Heats"), len(evaluation.heats)),
+        (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),
+        (f"{_('Fill')} (%)", round(100 * evaluation.fill, 1)),
         (_("Method"), _(METHODS[method].label) if (method := report.plan.method) in METHODS else _("Changed by hand")),
         (_("Total cost"), round(evaluation.cost.total, 2)),
         *((_("Cost") + ": " + _(COST_LABELS[key]), round(part, 2)) for key, part in evaluation.cost.parts().items()),
         (_("Lower bound"), None if bound is None else round(bound, 2)),
-        (_("Heats"), len(evaluation.heats)),
-        (_("Poured kg"), round(sum(heat.kg for heat in evaluation.heats), 1)),
-        (f"{_('Fill')} (%)", round(100 * evaluation.fill, 1)),
-        *((f"{_('Deliveries')}: {_(timeliness)}", counts[timeliness]) for timeliness in counted),
-        (_("Days late"), sum(each.days_late for each in report.expected.values())),
-        *((_("Broken rule"), violation.message) for violation in evaluation.violations),
-        *((_("Accepted as it is"), violation.message) for violation in evaluation.accepted),
     ]
     return Listing(_("Summary"), (Field(_("Figure")), Field(_("Value"))), rows)
+
+
+def _values(report: Report) -> list[Row]:
+    found = worth(report.shop.book, report.forecast, report.project.history)
+    if not found:
+        return []
+    rows: list[Row] = [
+        (_("Value of open orders"), round(found.open)),
+        (_("Value late"), round(found.late)),
+        (_("Value at risk"), round(found.at_risk)),
+    ]
+    if found.shipped_since:
+        rows.append(
+            (_("Value shipped since {date}").format(date=short_date(found.shipped_since)), round(found.shipped))
+        )
+    if found.unpriced:
+        rows.append((_("Lines without a price"), found.unpriced))
+    return rows
 
 
 def heat_list(report: Report) -> Listing:
@@ -118,10 +139,12 @@ def delivery_list(report: Report) -> Listing:
         rows.append(
             (row.due_date, row.order, row.customer, *facts, expected.date, expected.days_late, *sureness_row(expected))
         )
+    keys: list[Key] = [(row[1], row[0]) for row in rows]
     held = {(line.due_date, line.order): line.customer for line in report.shop.book.orders if line.hold}
     for (due_date, order), customer in sorted(held.items()):
         rows.append((due_date, order, customer, _("on hold"), *[None] * (len(fields) - 4)))
-    return Listing(_("Deliveries"), fields, rows)
+        keys.append((order, due_date, None))
+    return with_own_columns(Listing(_("Deliveries"), fields, rows), report.shop.book, keys)
 
 
 def sureness_fields() -> tuple[Field, ...]:

@@ -11,6 +11,7 @@ from foundryplanner.model.evaluation.evaluator import evaluate
 from foundryplanner.model.numbering import Sheet
 from foundryplanner.model.pegging import Share
 from foundryplanner.model.plan import Locks, Plan, State
+from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import charges_of
 from foundryplanner.planning.dates.forecast import Forecast, forecast
@@ -62,9 +63,16 @@ class Report:
     """The plan may break rules, or be older than the book; `warning` then says so."""
 
     def __init__(
-        self, shop: Shop, plan: Plan, revision: int = 0, locks: Locks | None = None, ahead: Forecast | None = None
+        self,
+        shop: Shop,
+        plan: Plan,
+        revision: int = 0,
+        locks: Locks | None = None,
+        ahead: Forecast | None = None,
+        project: Project | None = None,
     ) -> None:
-        """`ahead` is the plan's forecast, if the caller has it already."""
+        """`ahead` is the plan's forecast, if the caller has it already. The `project` gives the history."""
+        self.project = project or Project(shop.book)
         self.shop = shop
         self.plan = plan
         self.revision = revision
@@ -102,6 +110,8 @@ class Report:
         planned = heat.facts.heat
         if planned.state is State.LOST:
             return [_("LOST: nothing was poured, and its moulds wait for another heat.")]
+        if planned.state is State.POURED:
+            return [_("POURED: do not melt this heat again.")]
         if planned.is_overruled:
             return [_("OVERRULED by the planner"), *overruled_limits(self.shop, self.evaluation, planned)]
         return []

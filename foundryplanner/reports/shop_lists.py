@@ -4,18 +4,27 @@ import datetime as dt
 from collections import defaultdict
 
 from foundryplanner.i18n import _
+from foundryplanner.planning.book.order_lines import prices
 from foundryplanner.planning.closing import moulding
-from foundryplanner.reports.listing import Field, Listing, Row, Value
+from foundryplanner.reports.listing import Field, Listing, Row
+from foundryplanner.reports.own_columns import with_own_columns
 from foundryplanner.reports.plan_lists import sureness_fields, sureness_row
 from foundryplanner.reports.report import ALL_DAYS, Days, Report, TimedHeat
 
 
-def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
-    """By the day on which the moulds must be made. Those from before the plan are listed with its first day."""
+def moulding_rows(report: Report, days: Days = ALL_DAYS) -> list[moulding.MouldingRow]:
+    """The moulds to make on these days. Those from before the plan go with its first day."""
     shop = report.shop
-    start = shop.calendar.days[0]
     if days.last < dt.date.max and not moulding.has_moulding_rules(shop.book):  # such a shop still moulds a day ahead
         days = Days(days.first, shop.calendar.after(days.last))
+    rows = moulding.moulding_list(shop, report.forecast.outlook)
+    return [row for row in rows if max(shop.calendar.days[0], row.date) in days]
+
+
+def moulding_list(report: Report) -> Listing:
+    """A row for each item and heat, by the day on which the moulds must be made."""
+    shop = report.shop
+    has_notes = any(item.part_note for item in shop.book.items)
     flask_field = [Field(_("Flask"), 1.1)] if shop.book.flasks else []
     fields = (
         Field(_("Date")),
@@ -30,18 +39,17 @@ def moulding_list(report: Report, days: Days = ALL_DAYS) -> Listing:
         Field(_("Furnace"), 1.3),
         Field(_("Heat"), 1, 0),
         Field(_("Moulds made"), 1.1),
+        *([Field(_("Part's note"))] if has_notes else []),
     )
     rows: list[Row] = []
-    for row in moulding.moulding_list(shop, report.forecast.outlook):
-        if max(start, row.date) in days:
-            item = shop.items[row.item]
-            flask = [row.flask] if flask_field else []
-            what = (row.item, item.description, ", ".join(row.orders), *flask, item.alloy)
-            pour = (row.pour_date, row.heat.furnace, row.number)
-            rows.append((row.date, *what, row.moulds * item.cavities, row.moulds, *pour, None))
-    early = (row[0] for row in rows if isinstance(row[0], dt.date) and row[0] < start)
-    headings: dict[Value, str] = dict.fromkeys(early, _("Should be ready"))
-    return Listing(_("Moulding list"), fields, rows, headings)
+    for row in moulding_rows(report):
+        item = shop.items[row.item]
+        flask = [row.flask] if flask_field else []
+        note = [item.part_note] if has_notes else []
+        what = (row.item, item.description, ", ".join(row.orders), *flask, item.alloy)
+        pour = (row.pour_date, row.heat.furnace, row.number)
+        rows.append((row.date, *what, row.moulds * item.cavities, row.moulds, *pour, None, *note))
+    return Listing(_("Moulding list"), fields, rows)
 
 
 def metal_list(report: Report, days: Days = ALL_DAYS) -> Listing:
@@ -78,7 +86,11 @@ def shipping_list(report: Report, days: Days = ALL_DAYS) -> Listing:
         Field(_("Pieces"), 0.9, 0),
         Field(_("Shipped"), 1.2),
     )
-    return Listing(_("Shipping list"), fields, rows)
+    book = report.shop.book
+    price = prices(book.orders)
+    keys = [(order, due, item) for _date, _customer, order, item, _name, due, _pieces, _blank in rows]
+    values = [price.get(key, 0) * row[6] for key, row in zip(keys, rows, strict=True)]
+    return with_own_columns(Listing(_("Shipping list"), fields, rows), book, keys, values)
 
 
 def late_list(report: Report) -> Listing:
@@ -99,4 +111,5 @@ def late_list(report: Report) -> Listing:
         Field(_("Reason"), 5.2),
         *sureness_fields(),
     )
-    return Listing(_("Late orders"), fields, rows, printed_title=_("Late orders, and orders at risk"))
+    listing = Listing(_("Late orders"), fields, rows, printed_title=_("Late orders, and orders at risk"))
+    return with_own_columns(listing, report.shop.book, [(row[1], row[2]) for row in rows])

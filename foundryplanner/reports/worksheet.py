@@ -11,6 +11,7 @@ from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell
 from openpyxl.compat.strings import safe_string
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -28,6 +29,7 @@ _WIDEST = 70  # characters; longer text wraps
 _LINE_POINTS = 15
 _TALLEST_POINTS = 409  # Excel allows no taller row
 _LONGEST_CODE = 255  # Excel shows a longer text cell as ####
+_ORDINARY = re.compile(rf"[^\W_][^_\x00-\x1f\ufffe\uffff]{{0,{_LONGEST_CODE - 1}}}")  # text that needs no special care
 _NO_ROWS = b"<sheetData></sheetData>"
 # What XML cannot hold, and an underscore that would otherwise be read as the start of such an escape.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -60,9 +62,16 @@ def _add_column(sheet: Worksheet, column: int, field: Field, values: Sequence[Va
     header.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
     header.fill = PatternFill("solid", fgColor="22303F")
     widest = len(field.label) + 3  # the filter button
+    styles: dict[type, Any] = {}  # openpyxl is slow to look a format up, so cells of a kind copy the first one's
     for row, value in enumerate(values, 2):
         if value is not None and value != "":
-            _put(sheet, row, column, field, value)
+            if isinstance(value, str) and not _ORDINARY.fullmatch(value):
+                _put(sheet, row, column, field, value)
+            elif style := styles.get(type(value)):
+                sheet._add_cell(Cell(sheet, row, column, value, style))  # type: ignore[attr-defined]
+            else:
+                _put(sheet, row, column, field, value)
+                styles[type(value)] = sheet.cell(row, column)._style  # type: ignore[union-attr]
             widest = max(widest, len(f"{value:,.2f}" if isinstance(value, float) else str(value)))
         elif field.code:
             sheet.cell(row, column).number_format = "@"

@@ -27,12 +27,12 @@ def test_each_day_starts_a_page_with_its_heats_lines_and_blanks(printed, plan):
 
 def test_every_page_is_stamped_and_text_stays_text(printed, plan):
     pages = printed(small_book(foundry_name="A&B <Ltda>"), plan, sections=tuple(Section))
-    assert len(pages) == 7
+    assert len(pages) == 9
     for number, page in enumerate(pages, 1):
-        assert not missing(page, "A&B <Ltda>", "Revision 7 · printed", f"Page {number} of 7")
-    gantt, moulding, metal, shipping, late = pages[2:]
+        assert not missing(page, "A&B <Ltda>", "Revision 7 · printed", f"Page {number} of 9")
+    gantt, moulding, _tuesday, _finishing, metal, shipping, late = pages[2:]
     assert not missing(gantt, "Monday", "Tuesday", "GG25 90 kg 90%")
-    assert "BODY 4713, 4711 GG25 3 3 1 Mar 2027 F1 1" in moulding
+    assert "BODY GG25 3 3 To pour Mon 1 Mar · F1, heat 1 · 4713, 4711 3 3" in moulding
     assert "CF8M 1 80.0" in metal
     assert "Borg 4712 RING 2 Mar 2027 4" in shipping
     assert "4713 26 Feb 2027 late" in late and "4711" not in late
@@ -41,7 +41,7 @@ def test_every_page_is_stamped_and_text_stays_text(printed, plan):
 def test_one_day_with_the_moulds_for_the_next(printed, plan):
     sections = (Section.HEAT_SHEETS, Section.SHIPPING, Section.MOULDING)
     pages = printed(small_book(), plan, sections=sections, days=Days(day(0), day(0)))
-    assert ["RING" in page for page in pages] == [False, False, True]
+    assert ["RING" in page for page in pages] == [False, False, False, True]
 
 
 @pytest.mark.parametrize(("paper", "size"), [(Paper.A4, (595, 842)), (Paper.Letter, (612, 792))])

@@ -113,13 +113,12 @@ def test_moulds_are_listed_on_the_day_they_must_be_made(tmp_path, printed):
         4,
         None,
     )
-    monday, tuesday = (
-        printed(project.book, project.plan, sections=(Section.MOULDING,), days=Days(date, date))[0]
+    (today, before), (tuesday,) = (
+        printed(project.book, project.plan, sections=(Section.MOULDING,), days=Days(date, date))
         for date in (day(0), day(1))
     )
-    before, today = monday.split("Monday 1 March 2027")
     assert "Should be ready" in before and "BODY" in before
-    assert "RING 4712 large CF8M 4 4 2 Mar 2027 F1 1" in today
+    assert "RING CF8M large 4 4 To pour Tue 2 Mar · F1, heat 1 · 4712 4 4" in today
     assert "Nothing to list." in tuesday
 
 

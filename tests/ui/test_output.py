@@ -67,7 +67,7 @@ def test_a_shop_that_moulds_ahead_prints_its_moulding_list_unasked(window):
 
 
 @pytest.mark.parametrize("printed", [False, True])
-def test_the_preview_has_a_page_for_each_day_and_printing_makes_the_plan_stand(window, document, monkeypatch, printed):
+def test_the_preview_has_todays_page_and_printing_makes_the_plan_stand(window, document, monkeypatch, printed):
     counts = []
 
     def look(dialog):
@@ -79,7 +79,7 @@ def test_the_preview_has_a_page_for_each_day_and_printing_makes_the_plan_stand(w
     monkeypatch.setattr(print_options.PrintOptions, "exec", lambda _: True)
     monkeypatch.setattr(QPrintPreviewDialog, "exec", look)
     output.print_preview(window, document)
-    assert counts == [2]
+    assert counts == [1]
     assert document.project.standing is (document.project.plan if printed else None)
 
 

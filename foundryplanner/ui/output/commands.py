@@ -43,7 +43,7 @@ class _Current(NamedTuple):
     project: Project
 
     def report(self) -> Report:
-        return Report(self.shop, self.plan, self.project.revision, self.project.locks)
+        return Report(self.shop, self.plan, self.project.revision, self.project.locks, project=self.project)
 
     def changed(self) -> frozenset[Sheet]:
         return frozenset(changed_sheets(self.plan, self.project.printed))
@@ -52,7 +52,9 @@ class _Current(NamedTuple):
 def export_excel(parent: QWidget, document: Document) -> None:
     if current := _current_plan(parent, document):
         shop, plan, project = current
-        write = partial(write_export, shop=shop, plan=plan, revision=project.revision, locks=project.locks)
+        write = partial(
+            write_export, shop=shop, plan=plan, revision=project.revision, locks=project.locks, project=project
+        )
         if path := _save(parent, shop, _("Excel workbook"), ".xlsx", lambda to: _prepare(parent, partial(write, to))):
             assert project.plan
             document.mark_issued(project.plan, sheets={*sheets_of(project.plan.heats), *sheets_of(project.printed)})

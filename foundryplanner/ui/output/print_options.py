@@ -16,7 +16,7 @@ _SECTIONS, _PAPER = "output/sections", "output/paper"
 
 
 class PrintOptions(QDialog):
-    """Remembers the sheets and the paper for the next time."""
+    """Starts with the plan's first day alone. Remembers the sheets and the paper for the next time."""
 
     def __init__(
         self,
@@ -25,8 +25,9 @@ class PrintOptions(QDialog):
         moulding: bool = False,
         purchases: bool = False,
         changed: frozenset[Sheet] = frozenset(),
+        finishing: bool = False,
     ) -> None:
-        """A shop with `moulding` rules gets the moulding list too, until it chooses otherwise."""
+        """A shop with `moulding` rules or `finishing` days gets those lists too, until it chooses otherwise."""
         super().__init__(parent)
         self.setWindowTitle(_("What to print"))
         self.setMinimumWidth(320)
@@ -34,7 +35,7 @@ class PrintOptions(QDialog):
         self._changed = changed
         self.only_changed = QCheckBox(_("Only the heat sheets that changed ({count})").format(count=len(changed)))
         settings = QSettings()
-        usual = [Section.HEAT_SHEETS.name, *[Section.MOULDING.name] * moulding]
+        usual = [Section.HEAT_SHEETS.name, *[Section.MOULDING.name] * moulding, *[Section.FINISHING.name] * finishing]
         chosen = str(settings.value(_SECTIONS, " ".join(usual))).split()
         self.sections = {
             section: QCheckBox(_(section.value)) for section in Section if purchases or section is not Section.PURCHASES
@@ -43,7 +44,6 @@ class PrintOptions(QDialog):
         self.paper = QComboBox()
         for combo in (self.first, self.last):
             combo.addItems([day_name(day) for day in days])
-        self.last.setCurrentIndex(len(days) - 1)
         self.paper.addItems([paper.name for paper in Paper])
         self.paper.setCurrentText(chosen_paper().name)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
@@ -62,6 +62,7 @@ class PrintOptions(QDialog):
 
         self.first.currentIndexChanged.connect(self._first_moved)
         self.last.currentIndexChanged.connect(self._last_moved)
+        self.only_changed.toggled.connect(self._reach_changed)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self._enable()
@@ -83,6 +84,11 @@ class PrintOptions(QDialog):
     def _enable(self) -> None:
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.printout().sections))
 
+    def _reach_changed(self, checked: bool) -> None:
+        """A sheet that has changed may be of any day."""
+        if checked:
+            self.last.setCurrentIndex(len(self._days) - 1)
+
     def _first_moved(self, index: int) -> None:
         self.last.setCurrentIndex(max(index, self.last.currentIndex()))
 
@@ -97,7 +103,11 @@ def chosen_paper() -> Paper:
 
 def ask_printout(parent: QWidget, shop: Shop, changed: frozenset[Sheet] = frozenset()) -> Printout | None:
     """`changed` are the heat sheets that differ from those in the shop."""
-    dialog = PrintOptions(parent, shop.calendar.days, has_moulding_rules(shop.book), bool(shop.book.materials), changed)
+    book = shop.book
+    finishing = bool(book.finishing) or any(item.finishing_days for item in book.items)
+    dialog = PrintOptions(
+        parent, shop.calendar.days, has_moulding_rules(book), bool(book.materials), changed, finishing
+    )
     printout = dialog.printout() if dialog.exec() else None
     dialog.deleteLater()
     return printout
