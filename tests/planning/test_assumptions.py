@@ -47,3 +47,8 @@ def test_a_forbidden_pair_gets_a_wash():
 def test_a_plan_counts_the_moulds_that_it_takes_to_exist():
     items = [Item("BODY", "GG25", 30.0, moulding_days=1), *small_book().items[1:]]
     assert "Assumes 3 moulds are made" in warnings(small_project(items=items))
+
+
+def test_only_carbon_steel_and_iron_may_precede_manganese_steel():
+    book = small_book(alloys=map(Alloy, ("CF8M", "GG25", "WCB", "Mn13")))
+    assert [before for before, after in doubtful_pairs(book) if after == "Mn13"] == ["CF8M"]

@@ -40,10 +40,10 @@ def family_of(alloy: Alloy) -> Family | None:
 def spoils(before: Family | None, after: Family | None) -> bool:
     """Whether what is left of one family is likely to put the other out of its limits.
 
-    Carbon steel harms no other iron or steel, and manganese steel has room for the carbon and chromium of them all.
+    Carbon steel harms no other iron or steel, and manganese steel has room for the carbon of grey and ductile iron.
     """
     if before is None or after is None or before is after:
         return False
     if {before, after} & _NOT_FERROUS:
         return True
-    return before is not Family.CARBON_STEEL and after is not Family.MANGANESE_STEEL
+    return before is not Family.CARBON_STEEL and (before, after) != (Family.IRON, Family.MANGANESE_STEEL)

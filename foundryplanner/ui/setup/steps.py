@@ -150,6 +150,7 @@ class Steps(QWidget):
         assumed = self._assumed(self.project.book)
         grid = QGridLayout()
         grid.setSpacing(14)
+        grid.setContentsMargins(0, 10, 0, 0)
         grid.setColumnStretch(1, 1)
         for page, (topic, (name, _title, _kind)) in enumerate(_QUESTIONS.items()):
             texts = [each.text for each in assumed if each.topic is topic]
