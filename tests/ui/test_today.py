@@ -6,9 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QMessageBox
 
-from foundryplanner.model.numbering import changed_sheets
+from foundryplanner.model.numbering import changed_sheets, with_numbers
 from foundryplanner.model.plan import State
 from foundryplanner.model.tables import Furnace, Supply
+from foundryplanner.reports.pdf import Section
+from foundryplanner.reports.report import Days
 from foundryplanner.ui.closing.close_form import DONE, NAME
 from foundryplanner.ui.common.dialogs import confirm
 from foundryplanner.ui.common.moves import MovesDialog
@@ -69,6 +71,30 @@ def test_a_breakdown_is_planned_round_and_only_the_changed_sheets_are_printed(qt
     press_ok(changes)
     qtbot.waitUntil(lambda: pages == [2])
     assert changed_sheets(window.document.project.plan, window.document.project.printed) == []
+
+
+def test_a_moulding_list_that_a_breakdown_changes_is_printed_again(qtbot, window, monkeypatch):
+    items = [replace(item, moulding_days=1) for item in small_project().book.items]
+    furnaces = [Furnace("F1", 100.0, 60.0, "S1"), Furnace("F2", 100.0, 60.0, "S1")]
+    project = small_project(items=items, furnaces=furnaces)
+    printed = tuple(heat for heat in with_numbers(project.plan.heats) if heat.date == day(0))
+    open_project(qtbot, window, replace(project, plan=replace(project.plan, method="preview"), printed=printed))
+    printouts = []
+    monkeypatch.setattr(
+        "foundryplanner.ui.output.commands._preview", lambda *arguments: printouts.append(arguments[-1])
+    )
+
+    def report(form):
+        form.now.setText("9:30")
+        form.furnace.setCurrentText("F1")
+        press_ok(form)
+
+    with answering(report):
+        press(window, "F6")
+    settle(qtbot, window)
+    press_ok(window.findChild(MovesDialog))
+    qtbot.waitUntil(lambda: bool(printouts))
+    assert (printouts[0].sections, printouts[0].days) == ((Section.MOULDING,), Days(day(0), day(0)))
 
 
 def test_the_close_starts_from_the_ticks_and_questions_too_much_metal(qtbot, small, user):

@@ -94,6 +94,21 @@ def moulds_of_first_day(shop: Shop, ahead: Outlook) -> Counter[str]:
     return found
 
 
+def last_printed_day(shop: Shop, printed: Iterable[Heat]) -> dt.date:
+    """The last working day of the heat sheets that are in the shop, or of the plan's first period."""
+    calendar = shop.calendar
+    return calendar.days_in(max((calendar.period_of.get(heat.date, 0) for heat in printed), default=0))[-1]
+
+
+def changed_days(before: Iterable[MouldingRow], after: Iterable[MouldingRow]) -> set[dt.date]:
+    """The days on which the moulders would make other moulds, or make them for another heat."""
+    moulds: Counter[tuple[dt.date, str, dt.date, str, int]] = Counter()
+    for sign, rows in ((-1, before), (1, after)):
+        for row in rows:
+            moulds[row.date, row.item, row.pour_date, row.heat.furnace, row.number] += sign * row.moulds
+    return {place[0] for place, difference in moulds.items() if difference}
+
+
 def _rows(ahead: Outlook) -> list[MouldingRow]:
     shop = ahead.shop
     shares = ahead.pegging.shares

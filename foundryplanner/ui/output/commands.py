@@ -17,9 +17,10 @@ from foundryplanner.model.plan import Plan, public_plan
 from foundryplanner.model.project import Project
 from foundryplanner.model.rules.shop import Shop
 from foundryplanner.planning.charge.heats import key_of
+from foundryplanner.planning.closing.moulding import last_printed_day
 from foundryplanner.reports.excel import write_export
 from foundryplanner.reports.pdf import Printout, Section, paint, write_report
-from foundryplanner.reports.report import Report
+from foundryplanner.reports.report import Days, Report
 from foundryplanner.ui.common.desktop import open_outside
 from foundryplanner.ui.common.dialogs import (
     Button,
@@ -82,10 +83,14 @@ def print_preview(parent: QWidget, document: Document) -> None:
         _preview(parent, document, current, printout)
 
 
-def print_changed(parent: QWidget, document: Document) -> None:
-    """The same, for just the heat sheets that differ from those in the shop."""
+def print_changed(parent: QWidget, document: Document, with_moulding: bool) -> None:
+    """The same, for just the heat sheets that differ from those in the shop, and the moulding list of their days."""
     if current := _current_plan(parent, document):
-        _preview(parent, document, current, Printout(paper=chosen_paper(), sheets=current.changed()))
+        sheets = current.changed()
+        wanted = {Section.HEAT_SHEETS: bool(sheets), Section.MOULDING: with_moulding}
+        days = Days(current.shop.calendar.days[0], last_printed_day(current.shop, current.project.printed))
+        printout = Printout(tuple(section for section in wanted if wanted[section]), days, chosen_paper(), sheets)
+        _preview(parent, document, current, printout)
 
 
 def _preview(parent: QWidget, document: Document, current: _Current, printout: Printout) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from foundryplanner.i18n import _, day_name, long_date, ngettext, number
@@ -14,6 +14,7 @@ from foundryplanner.model.project import is_quick
 from foundryplanner.planning.advice.scenarios import PREVIEW
 from foundryplanner.planning.closing.close_day import close_day, reopen_day
 from foundryplanner.planning.closing.leftovers import leftovers
+from foundryplanner.planning.closing.moulding import changed_days, has_moulding_rules, last_printed_day, moulding_list
 from foundryplanner.planning.dates.promise import accepted
 from foundryplanner.planning.explain.changed_heats import changed_heats
 from foundryplanner.planning.explain.comparing import heats_in_words, moves
@@ -120,18 +121,22 @@ class Routine(QObject):
         sheets = len(changed_sheets(plan, now.project.printed))
         verb = ngettext("Print the {count} changed sheet…", "Print the {count} changed sheets…", sheets)
         verb = verb.format(count=sheets) if sheets else ""
+        with_moulding = _moulding_changed(before, now)
+        if with_moulding:
+            lines.append(_("The moulding list has changed, and is printed again."))
+            verb = _("Print what has changed…")
         found = moves(before.expected, now.expected)
         dialog = MovesDialog(self._window, _("The rest of the day"), "\n".join(lines), shop, found, verb)
         dialog.buttons.button(QDialogButtonBox.StandardButton.Cancel).setText(_("Do not print"))
-        if sheets:
-            dialog.accepted.connect(self._print_changed, Qt.ConnectionType.QueuedConnection)
+        if verb:
+            dialog.accepted.connect(lambda: QTimer.singleShot(0, self, partial(self._print_changed, with_moulding)))
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()
 
-    def _print_changed(self) -> None:
+    def _print_changed(self, with_moulding: bool) -> None:
         from foundryplanner.ui.output.commands import print_changed  # printing takes a while to load
 
-        print_changed(self._window, self._document)
+        print_changed(self._window, self._document, with_moulding)
 
     def reopen_day(self) -> None:
         """Asks first, as all that was done since the close goes too. The form then opens with what was entered."""
@@ -163,6 +168,16 @@ class Routine(QObject):
             enquiry = form.enquiry()
             label = _("Add order {order}").format(order=enquiry.order)
             self._document.edit(label, accepted(self._document.project, enquiry, form.offer))
+
+
+def _moulding_changed(before: Analysis, now: Analysis) -> bool:
+    """Whether it has on a day whose sheets are in the shop."""
+    shop = now.shop
+    printed = now.project.printed
+    if not (printed and shop and now.outlook and before.shop and before.outlook and has_moulding_rules(shop.book)):
+        return False
+    days = changed_days(moulding_list(before.shop, before.outlook), moulding_list(shop, now.outlook))
+    return any(shop.calendar.days[0] <= day <= last_printed_day(shop, printed) for day in days)
 
 
 def _newly_late(before: Analysis, now: Analysis) -> list[str]:
