@@ -29,8 +29,12 @@ class ChangesModel(QAbstractTableModel):
         self.merge = merge
         described = [(index, describe_difference(each)) for index, each in enumerate(merge.differences)]
 
-        def place(row: tuple[int, Change]) -> tuple[int, bool, int]:
-            return merge.differences[row[0]].standing.value, row[1].table != "Orders", list(_TINTS).index(row[1].kind)
+        def place(row: tuple[int, Change]) -> tuple[int, bool, bool, int]:
+            """The first file with line numbers gives one to every line, which must not bury the real changes."""
+            index, change = row
+            difference = merge.differences[index]
+            only_numbered = change.kind is ChangeKind.CHANGED and difference.edit.columns() == ["line"]
+            return difference.standing.value, only_numbered, change.table != "Orders", list(_TINTS).index(change.kind)
 
         self._rows: list[tuple[int | None, Change]] = [
             *sorted(described, key=place),
