@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import groupby
 
-from foundryplanner.i18n import _, long_date, number, percent
-from foundryplanner.model.numbering import Sheet
+from foundryplanner.i18n import _, long_date, ngettext, number, percent
+from foundryplanner.model.numbering import Sheet, with_numbers
 from foundryplanner.model.plan import State
 from foundryplanner.planning.charge.heats import key_of
 from foundryplanner.planning.closing.whereabouts import added_metal
@@ -30,6 +30,13 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days, sheets: Collection
     blanks = _blanks(pages.width)
     for (day, furnace), group in groupby(heats, key=lambda heat: (heat.day, heat.furnace)):
         pages.start(_("Heat sheet · {furnace}").format(furnace=furnace), long_date(day))
+        if numbers := _withdrawn(report, (day, furnace)):
+            text = ngettext(
+                "Heat {numbers} of the earlier sheet no longer runs here.",
+                "Heats {numbers} of the earlier sheet no longer run here.",
+                len(numbers),
+            )
+            pages.add_note(text.format(numbers=", ".join(map(str, numbers))))
         for heat in group:
             rows = [pages.row(fields, row) for row in _rows(report, heat)]
             for code in dict.fromkeys(line.item for line in heat.lines):
@@ -51,6 +58,15 @@ def add_heat_sheets(pages: Pages, report: Report, days: Days, sheets: Collection
     if not heats and not emptied:
         pages.start(_("Heat sheets"))
         pages.add_note(_("No heats are planned."))
+
+
+def _withdrawn(report: Report, sheet: Sheet) -> list[int]:
+    """The numbers of the heats that the melter has on this sheet, and that the plan has dropped."""
+    printed, planned = (
+        {heat.number for heat in with_numbers(heats) if (heat.date, heat.furnace) == sheet}
+        for heats in (report.project.printed, report.plan.heats)
+    )
+    return sorted(printed - planned)
 
 
 def _notice(pages: Pages, lines: list[str]) -> list[Band]:
