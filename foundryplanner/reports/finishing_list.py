@@ -34,12 +34,12 @@ def finishing_list(report: Report, days: Days = ALL_DAYS) -> Listing:
         Field(_("Status")),
         Field(_("Slack (days)"), 0.7, 0),
         Field(_("Item"), 1.3),
-        Field(_("Description"), 2),
+        Field(_("Description"), 2.4),
         Field(_("Pieces"), 0.8, 0),
-        Field(_("From heat"), 3.1),
+        Field(_("From heat"), 1.9),
         Field(_("Ready on"), 1.4),
         Field(_("Order"), 1.3),
-        Field(_("Customer"), 2.2),
+        Field(_("Customer"), 2.4),
         Field(_("Due date"), 1.4),
         Field(_("Finished"), 1),
     ]
@@ -83,4 +83,4 @@ def _heat(source: Source) -> str:
     """The melt log's number is the one that is marked on the castings."""
     if source.melt_log or not source.date:
         return source.melt_log
-    return f"{day_name(source.date)} {source.furnace}/{source.number}"
+    return f"{source.furnace}/{source.number}, {day_name(source.date)}"

@@ -30,6 +30,10 @@ _LINE_POINTS = 15
 _TALLEST_POINTS = 409  # Excel allows no taller row
 _LONGEST_CODE = 255  # Excel shows a longer text cell as ####
 _ORDINARY = re.compile(rf"[^\W_][^_\x00-\x1f\ufffe\uffff]{{0,{_LONGEST_CODE - 1}}}")  # text that needs no special care
+# Made once, as openpyxl is slow to compare a style with an equal one.
+_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+_HEADER_FILL = PatternFill("solid", fgColor="22303F")
 _NO_ROWS = b"<sheetData></sheetData>"
 # What XML cannot hold, and an underscore that would otherwise be read as the start of such an escape.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -59,8 +63,8 @@ def escaped(text: str) -> str:
 def _add_column(sheet: Worksheet, column: int, field: Field, values: Sequence[Value]) -> None:
     _put(sheet, 1, column, field, field.label)
     header = sheet.cell(1, column)
-    header.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
-    header.fill = PatternFill("solid", fgColor="22303F")
+    header.font = _HEADER_FONT
+    header.fill = _HEADER_FILL
     widest = len(field.label) + 3  # the filter button
     styles: dict[type, Any] = {}  # openpyxl is slow to look a format up, so cells of a kind copy the first one's
     for row, value in enumerate(values, 2):
@@ -88,7 +92,7 @@ def _wrap(sheet: Worksheet, row: int, values: Row) -> None:
         lines = max(len(textwrap.wrap(text, _WIDEST - 4)) for text in long_texts)
         sheet.row_dimensions[row].height = min(_TALLEST_POINTS, max(1, lines) * _LINE_POINTS)
         for column in range(1, len(values) + 1):
-            sheet.cell(row, column).alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.cell(row, column).alignment = _WRAPPED
 
 
 def _put(sheet: Worksheet, row: int, column: int, field: Field, value: Value) -> None:

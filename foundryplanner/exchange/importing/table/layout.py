@@ -146,6 +146,8 @@ class Layout:
     def keepable(self) -> list[int]:
         """The columns whose cells no order line would hold otherwise, such as a sales rep or a status."""
         held = {*ORDERS.columns, "alloy", "weight_kg", "part_note"}
+        if self.weight or "alloy" in self.columns:  # such a list describes its items
+            held.add("description")
         passing = {at for name, at in self.columns.items() if name not in held}
         return sorted({*self.spare_columns, *passing}) if self.table is ORDERS and not self.canonical else []
 
