@@ -97,7 +97,7 @@ class Gantt(QAbstractScrollArea):
         scales = [0.0]
         for alloy, capacity, minutes in {(bar.heat.alloy, bar.facts.capacity_kg, bar.minutes) for bar in bars}:
             name = min(_MOST_LABEL_WIDTH, bold.horizontalAdvance(alloy))
-            scales.append((max(name, load_width(self.fontMetrics(), capacity)) + 10) / max(1, minutes))
+            scales.append((max(name, load_width(self.fontMetrics(), capacity)) + 12) / max(1, minutes))
         return max(scales)
 
     def select(self, bar: Bar | None) -> None:

@@ -47,7 +47,8 @@ def _listed(analysis: Analysis) -> tuple[str, list[Row]]:
     if shop is None:
         return _("Correct the problems in the tables first."), []
     lines = moulding_list(shop, analysis.outlook) if analysis.outlook else []
-    lines.sort(key=lambda line: line.date < shop.calendar.days[0])  # what is still to be made comes first
+    # What is still to be made comes first, and within a day each pattern's moulds stand together.
+    lines.sort(key=lambda line: (line.date < shop.calendar.days[0], line.date, line.item))
     return _moulds_by_day(shop, lines), [_row(shop, line) for line in lines]
 
 

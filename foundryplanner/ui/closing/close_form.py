@@ -29,7 +29,7 @@ from foundryplanner.planning.closing.tally import add_up, as_planned, as_ticked,
 from foundryplanner.planning.dates.outlook import outlook_of_any
 from foundryplanner.planning.editing.today import todays_heats
 from foundryplanner.ui.common.dialogs import LongForm, allow_ok, ask_form, button_box, choose_to_open, confirm, tell
-from foundryplanner.ui.common.rows import EDIT, Index
+from foundryplanner.ui.common.rows import EDIT, RIGHT, Index
 from foundryplanner.ui.common.theme import WARNING_TINT
 from foundryplanner.ui.common.widgets import button, column, combo, label, panel, row, splitter
 
@@ -294,6 +294,7 @@ def _tree(headers: list[str], editable: Collection[int]) -> QTreeWidget:
     tree.setSelectionBehavior(QTreeWidget.SelectionBehavior.SelectItems)
     for position in range(PLANNED, len(headers)):
         tree.setColumnWidth(position, 80)
+        tree.headerItem().setTextAlignment(position, RIGHT)
     return tree
 
 
@@ -302,6 +303,8 @@ def _line(*values: str | int) -> QTreeWidgetItem:
     item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
     for position, value in enumerate(values):
         item.setData(position, EDIT, value)
+        if isinstance(value, int):
+            item.setTextAlignment(position, RIGHT)
     return item
 
 
