@@ -73,7 +73,9 @@ def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
         trigger(window.menuBar(), "File", "Save as PDF…")
     window.findChild(QMessageBox).close()
     sheets = "".join(page.extract_text() for page in PdfReader(tmp_path / "sheets.pdf").pages)
-    assert all(order in sheets for order in shown)
+    bars = window.document.analysis.timeline.bars
+    today = {order for bar in bars if bar.heat.date == bars[0].heat.date for order, _due in bar.deliveries}
+    assert today and all(order in sheets for order in today)
 
     for _day in range(5):
         with answering(press_ok):

@@ -80,6 +80,7 @@ class Workspace(QWidget):
         self.notice.setProperty("tone", "warning")
         self.progress.setTextVisible(False)
         self.progress.setFixedSize(120, 10)
+        self.firmness.setMinimumWidth(90)  # it gives way on a small screen
         self._firmness = panel(row(label(_("The next days"), quiet=True), self.firmness))
         places = row(self.tabs.bar, None, self.progress, self._firmness)
         self.tabs.currentChanged.connect(lambda: self._firmness.setVisible(self.board.isVisibleTo(self)))
