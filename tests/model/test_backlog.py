@@ -52,8 +52,8 @@ def test_the_example_in_the_manual():
     costs = [evaluate(Shop(book), Plan(each)).cost for each in heats]
     assert [(c.heats, c.patterns, round(c.carry), round(c.total)) for c in costs] == [
         (100, 20, 0, 120),
-        (100, 20, 1048, 1168),
-        (200, 40, 818, 1058),
+        (100, 20, 408, 528),
+        (200, 40, 427, 667),
     ]
 
 

@@ -36,8 +36,8 @@ class Weights:
     utilisation: float = 0.8  # of the capacity is counted on when loading backwards; the rest is for orders to come
     behind: float = 0.02  # of the usual late cost a kg, for work that backward loading has due
     behind_decay: float = 0.5  # what is left of that with each day before then
-    late_order: float = 8.0  # late days: for being late at all, times what an evening adds to the chance of that
-    most_chance: float = 0.2  # that is counted of one evening, or a full shop would give its late orders up for others
+    late_order: float = 60.0  # late days: for being late at all, times what an evening adds to the chance of that
+    most_chance: float = 0.055  # that is counted of one evening, or a full shop would give up its late orders
     least_order: float = 0.2  # of a heat: what a late order counts as at least
     waiting_order: float = 2.0  # the same, for one that reaches the longest wait
     broken_run: float = 10.0  # times its pattern cost, for each further day over which an item's run is spread
@@ -61,6 +61,7 @@ class Backlog:
         self._shop = shop
         self._weights = weights
         self.step = weights.step
+        self._spread = shop.settings.finishing_spread_days / shop.settings.period_days
         self._evenings = np.arange(shop.horizon + weights.tail)
         claims = claims_of(shop, weights.utilisation)
         self.claims = claims + _surplus(shop, claims)
@@ -129,13 +130,11 @@ class Backlog:
 
         Lots run late in finishing, so the evenings before its pour-by day have a part in both.
         """
-        settings = self._shop.settings
-        spread = settings.finishing_spread_days / settings.period_days
         factors = np.zeros_like(self._days_late)
         first = np.zeros_like(self._days_late)
         at_least = 1.0
-        for delay in range(min(_FAR, math.ceil(5 * spread)) + 1):
-            longer = chance_of_delay(delay, spread)
+        for delay in range(min(_FAR, math.ceil(5 * self._spread)) + 1):
+            longer = chance_of_delay(delay, self._spread)
             factors += (at_least - longer) * self._growth(self._days_late + delay)
             first += (at_least - longer) * (self._days_late + delay == 0)
             at_least = longer
@@ -159,7 +158,8 @@ class Backlog:
         risk = weights.risk + weights.scrap_risk * _column(map(self._chance_of_second_pour, self.claims))
         ramp = counted * risk * weights.risk_decay ** np.clip(-days_late - 1, 0, _FAR)
         factors, first = self._late_factors()
-        for_being_late = weights.late_order * np.minimum(first, weights.most_chance) * (late_cost > 0)
+        most_chance = min(weights.most_chance, chance_of_delay(0, self._spread))  # no margin where no lot runs late
+        for_being_late = weights.late_order * np.minimum(first, most_chance) * (late_cost > 0)
         expected = counted * (factors + for_being_late) + ramp * (days_late < 0)
         due = _column(claim.delivery.due if claim.delivery else 0 for claim in self.claims)
         shipping = late_cost * self._growth(days_late) * (due + days_late < shop.horizon) * (1 - self._spare)

@@ -6,9 +6,10 @@ from foundryplanner.model.cost.chances import chance_of_shortage, knock_out_scra
 from foundryplanner.model.rules.shop import Shop
 
 _MARGIN_DAYS = 4  # by which a line is usually poured before its pour-by day
-_LATE_ORDER = 1.0  # late days of a full heat: for being late at all, since a customer counts orders and not kg
+_LATE_ORDER = 0.5  # late days of a full heat: for being late at all, since a customer counts orders and not kg
 _LONE_SPARES = 10  # times the pattern cost, for pouring spares when the rest of the line has been poured
 _POURED_FIRST = 0.7  # the share of a long run that is in finishing before its last day
+_ROOM = 1.3  # times its own cost: a spare also takes room from the orders behind it
 _SECOND_TRIP_DAYS = 2  # from finding the scrap until the moulders can start again
 
 
@@ -92,7 +93,7 @@ def _loss(shop: Shop, line: Exposure) -> float:
 
 def _cost_of_a_spare(shop: Shop, line: Exposure, moulds: int) -> float:
     """One that a later line will take only waits in stock."""
-    cost = shop.piece_cost(line.item)
+    cost = _ROOM * shop.piece_cost(line.item)
     pieces = moulds * shop.items[line.item].cavities
     if line.next_due is not None and pieces <= shop.pieces_to_pour(line.item, shop.need[line.item]):
         return min(cost, shop.holding_cost(line.item) * max(1, line.next_due - line.due))
