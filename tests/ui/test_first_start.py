@@ -46,6 +46,16 @@ def test_the_quick_plan_is_made_again_when_the_search_is_ready(qtbot, window, sh
     assert solves == [("preview", 0.4), ("preview", None)] and bar.isHidden()
 
 
+def test_the_empty_board_does_not_ask_for_orders_while_they_are_being_planned(qtbot, window, solves):
+    gantt = window.workspace.board.gantt
+    with qtbot.waitSignal(window.planner.state_changed, check_params_cb=lambda: window.planner.background.busy):
+        window.files.show_project(Project(small_project().book), "first")
+    assert gantt.placeholder == "Planning…"
+    qtbot.waitUntil(lambda: not window.planner.background.busy)
+    window.files.show_project(Project(), "empty")
+    assert "Import your orders" in gantt.placeholder
+
+
 def test_a_plan_that_is_in_use_is_left_alone(qtbot, small, share, solves):
     qtbot.waitUntil(small.workspace.compile_bar.isVisible)
     share[0] = None

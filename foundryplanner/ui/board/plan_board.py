@@ -42,7 +42,7 @@ class PlanBoard(Page):
         self._follow: Heat | None = None  # the heat that was just changed by hand
         self.gantt = Gantt()
         self.steering = Steering(document, planner, self)
-        self.gantt.placeholder = _("No plan yet.") + "\n" + _("Import your orders, then press Quick plan.")
+        self._explain_empty_board()
         self.heats = HeatCommands(document, self.gantt, self.steering)
         self.stop_furnace = action(self.gantt, _("Stop a furnace…"), self._stop_furnace)
         self.restart_furnace = action(self.gantt, _("Remove the downtime"), self._restart_furnace)
@@ -83,6 +83,7 @@ class PlanBoard(Page):
         self.steering.told.connect(self.verdict.setText)
         self.steering.made.connect(self._remember)
         planner.state_changed.connect(self._allow_changes)
+        planner.state_changed.connect(self._explain_empty_board)
         document.opened.connect(self.gantt.reset_zoom)
         document.opened.connect(self.marked.click)
 
@@ -122,6 +123,11 @@ class PlanBoard(Page):
         self.heats.refresh()
         if self._planner.background.busy:
             self.verdict.setText("")
+
+    def _explain_empty_board(self) -> None:
+        advice = _("No plan yet.") + "\n" + _("Import your orders, then press Quick plan.")
+        self.gantt.placeholder = _("Planning…") if self._planner.background.busy else advice
+        self.gantt.viewport().update()
 
     def show_analysis(self, analysis: Analysis) -> None:
         shop = analysis.shop
