@@ -107,6 +107,7 @@ def build_setup(icon: Path) -> Path:
 
 def main() -> None:
     slim.slim(Path(sysconfig.get_path("purelib")))
+    BUILD.mkdir(exist_ok=True)
     icon = write_icon()
     spec = ROOT / "installer" / "foundryplanner.spec"
     places = ["--distpath", DIST, "--workpath", BUILD / "pyinstaller"]
