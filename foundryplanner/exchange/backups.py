@@ -3,6 +3,7 @@
 import datetime as dt
 import gzip
 import logging
+import os
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
@@ -63,12 +64,17 @@ def backups_of(path: Path) -> list[Backup]:
     return found
 
 
-def keep_last_save(path: Path, data: bytes) -> None:
-    """Keeps what a save has just replaced, unless it was damaged and would displace a sound backup."""
+def keep_last_save(path: Path, data: bytes, saved: float) -> None:
+    """Keeps what a save has just replaced, unless it was damaged and would displace a sound backup.
+
+    The backup bears the time at which that state was `saved`, by which the planner will know it.
+    """
     with suppress(DamagedError):
         with suppress(NewerFormatError):
             decode(data)
-        _write(last_save_of(path), data)
+        if _write(last_save_of(path), data):
+            with suppress(OSError):
+                os.utime(last_save_of(path), (saved, saved))
 
 
 def keep_closed_day(path: Path, project: Project) -> None:

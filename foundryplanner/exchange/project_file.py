@@ -74,12 +74,13 @@ def save_project(path: Path, project: Project, *, expect: str | None = None, loc
         with replacing(path) as temporary:
             temporary.write_bytes(data)
             previous = _contents(path)
+            previously_saved = 0.0 if previous is None else path.stat().st_mtime
             # A save may have reached the server although its answer was lost, and is then no conflict.
             if previous is not None and previous != data and expect not in (None, _fingerprint(previous)):
                 text = _("{path} has been changed by someone else since it was opened.")
                 raise ChangedElsewhereError(text.format(path=path))
         if previous is not None and previous != data:
-            backups.keep_last_save(path, previous)
+            backups.keep_last_save(path, previous, previously_saved)
         backups.keep_closed_day(path, project)
     return _fingerprint(data)
 

@@ -110,6 +110,14 @@ def test_a_failed_save_changes_neither_the_file_nor_its_backup(path, monkeypatch
     assert (saved(path), saved(last_save_of(path))) == (SECOND, FIRST)
 
 
+def test_the_save_before_the_last_is_listed_with_its_own_time(path):
+    long_ago = 1_700_000_000
+    save_project(path, FIRST)
+    os.utime(path, (long_ago, long_ago))
+    save_project(path, SECOND)
+    assert [backup.saved.timestamp() for backup in backups_of(path)] == [long_ago]
+
+
 def test_a_file_that_a_scanner_holds_for_a_moment_is_waited_for(path, monkeypatch, no_pauses):
     failing(monkeypatch, Path, "replace", windows_error(errno.EACCES, 32), times=3)
     failing(monkeypatch, Path, "read_bytes", windows_error(errno.EACCES, 32), times=3)
