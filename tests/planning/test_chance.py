@@ -88,7 +88,7 @@ def test_a_later_due_date_is_never_less_likely_for_the_same_pours(seed):
     for key, each in found.deliveries.items():
         by_date = [chances.of(key, shop.calendar.after(key[1], days)).chance for days in (0, 1, 3, 9, 200)]
         assert [round(value, 9) for value in by_date] == sorted(round(value, 9) for value in by_date)
-        assert (by_date[-1] > 0.999) == bool(each.date)
+        assert (by_date[-1] > 0.999) == bool(each.date and not each.stranded)
         assert each.at_risk == (not each.late and each.sureness.chance < chance.AT_RISK_BELOW)
         assert each.date is None or each.sureness.ready <= each.date
 
