@@ -43,9 +43,6 @@ def order_list():
 
 def test_orders_ship_on_the_dates_shown(qtbot, request, window, user, tmp_path):
     def answer(wizard):
-        days = wizard.review.questions.editors["finishing_days"]
-        days.selectAll()
-        QTest.keyClicks(days, "10")
         qtbot.waitUntil(wizard.next.isEnabled, timeout=PATIENCE)
         click(wizard.next)
         for field, text in zip(wizard.setup.question.furnaces.rows[0], ("F1", "500", "60"), strict=False):

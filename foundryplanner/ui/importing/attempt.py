@@ -10,6 +10,7 @@ from foundryplanner.exchange.importing.book.memory import Memory
 from foundryplanner.exchange.importing.book.reading import Reading, interpret
 from foundryplanner.exchange.importing.book.totals import Totals, totals_of
 from foundryplanner.exchange.importing.files import read_as_remembered
+from foundryplanner.exchange.importing.findings import Question
 from foundryplanner.exchange.importing.formats import Source, open_source
 from foundryplanner.exchange.importing.notation.fields import ORDERS, table_named
 from foundryplanner.exchange.importing.options import USUAL_FINISHING_DAYS, ImportOptions
@@ -40,6 +41,12 @@ class Attempt:
     @property
     def needs_furnace(self) -> bool:
         return self.project is not None and not self.project.book.furnaces and not self.project.book.products
+
+    @property
+    def questions(self) -> list[Question]:
+        """Those of the reading, except for the finishing days where the set-up is going to ask for them."""
+        is_new_shop = self.needs_furnace if self.project else self.into is None
+        return [each for each in self.reading.questions if not (is_new_shop and each.option == "finishing_days")]
 
     @property
     def needs_no_review(self) -> bool:

@@ -25,6 +25,7 @@ class ChangesPage(QWidget):
         self.table = QTableView()
         self.take_all = button(_("Take the file's"), lambda: self._settle_conflicts(take=True))
         self.keep_all = button(_("Keep mine"), lambda: self._settle_conflicts(take=False))
+        self.keep_missing = button(_("Keep the orders that are not in this file"), self._keep_missing)
         self._all = label(_("Wherever we differ:"))
         self.table.setWordWrap(False)
         self.table.setTabKeyNavigation(False)
@@ -36,7 +37,7 @@ class ChangesPage(QWidget):
         header.setMinimumSectionSize(90)
         header.setResizeContentsPrecision(100)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        top = row(self.summary, self._all, self.take_all, self.keep_all)
+        top = row(self.summary, self.keep_missing, self._all, self.take_all, self.keep_all)
         top.setStretch(0, 1)
         layout = column(top, self.table)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -61,9 +62,14 @@ class ChangesPage(QWidget):
         if self.model:
             self.model.choose(self.model.conflicts(), take)
 
+    def _keep_missing(self) -> None:
+        if self.model:
+            self.model.choose(self.model.leaving(), take=False)
+
     def _summarise(self) -> None:
         if not self.model:
             return
+        self.keep_missing.setVisible(len(self.model.leaving()) > 1)
         merge = self.model.merge
         counts = Counter(change.kind for change in merge.changes)
         new, changed, gone = (number(counts[kind]) for kind in ChangeKind)

@@ -17,6 +17,7 @@ from foundryplanner.ui.common.widgets import tooltip
 _TINTS = {ChangeKind.NEW: NEW_TINT, ChangeKind.CHANGED: WARNING_TINT, ChangeKind.GONE: ERROR_TINT}
 _TICK = Qt.ItemDataRole.CheckStateRole.value
 _COLUMNS = 5
+_NOT_PLANNED_BY = frozenset({"line", "customer_order", "unit_price", "own_columns"})
 
 
 class ChangesModel(QAbstractTableModel):
@@ -30,11 +31,11 @@ class ChangesModel(QAbstractTableModel):
         described = [(index, describe_difference(each)) for index, each in enumerate(merge.differences)]
 
         def place(row: tuple[int, Change]) -> tuple[int, bool, bool, int]:
-            """The first file with line numbers gives one to every line, which must not bury the real changes."""
+            """A column that is read for the first time changes every line, which must not bury the real changes."""
             index, change = row
             difference = merge.differences[index]
-            only_numbered = change.kind is ChangeKind.CHANGED and difference.edit.columns() == ["line"]
-            return difference.standing.value, only_numbered, change.table != "Orders", list(_TINTS).index(change.kind)
+            is_minor = change.kind is ChangeKind.CHANGED and _NOT_PLANNED_BY.issuperset(difference.edit.columns())
+            return difference.standing.value, is_minor, change.table != "Orders", list(_TINTS).index(change.kind)
 
         self._rows: list[tuple[int | None, Change]] = [
             *sorted(described, key=place),
@@ -86,6 +87,14 @@ class ChangesModel(QAbstractTableModel):
         if self._rows:
             self.dataChanged.emit(self.index(0, 0), self.index(len(self._rows) - 1, 0))
         self.chosen.emit()
+
+    def leaving(self) -> list[int]:
+        """The rows of the order lines that would be removed."""
+        return [
+            row
+            for row, (at, change) in enumerate(self._rows)
+            if at in self.merge.taken and change.table == "Orders" and change.kind is ChangeKind.GONE
+        ]
 
     def conflicts(self) -> list[int]:
         """The rows on which the file and the planner disagree."""

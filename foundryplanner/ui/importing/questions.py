@@ -46,6 +46,8 @@ class QuestionsPanel(QGroupBox):
             self._shown[key] = earlier.pop(key, []) or self._row(question, options)  # a field being typed in stays
             self._place(question, row, *self._shown[key])
         for widget in chain(*earlier.values()):
+            if widget.hasFocus() and self.editors:  # typing goes on at the next question
+                next(iter(self.editors.values())).setFocus(Qt.FocusReason.TabFocusReason)
             widget.hide()
             widget.deleteLater()
         line = max(NarrowCombo(1).sizeHint().height(), 2 * self.fontMetrics().height()) + self._grid.verticalSpacing()
@@ -100,7 +102,7 @@ class QuestionsPanel(QGroupBox):
         if question.option == "yield_percent":
             share = QDoubleSpinBox(decimals=1, maximum=100, singleStep=5, suffix=" %", value=options.yield_percent or 0)
             share.setLocale(QLocale(language()))
-            share.setSpecialValueText(_("not known") if question.optional else "")
+            share.setSpecialValueText(_("not known"))
             share.valueChanged.connect(lambda value: answer(value if value > 1 else None))
             return share
         if question.option == "finishing_days":

@@ -133,7 +133,7 @@ class ReviewPage(QWidget):
                 self.sheet.addItem(sheet.name if role == sheet.name else f"{sheet.name} ({role})", sheet.name)
         orders = (layout.sheet.name for layout in reading.layouts if layout.table is ORDERS)
         self._show_sheet(self._sheet_name or next(orders, self.sheet.itemData(0)))
-        self.questions.show_questions(reading.questions, attempt.options)
+        self.questions.show_questions(attempt.questions, attempt.options)
         self._list_findings()
         bad = len(
             {line for lines in {id(each.lines): each.lines for each in reading.faults}.values() for line in lines}

@@ -62,10 +62,11 @@ def _texts(totals: Totals) -> list[str]:
     orders = number(totals.orders)
     if totals.deliveries > totals.orders:
         orders = _("{orders}, in {deliveries} deliveries").format(orders=orders, deliveries=number(totals.deliveries))
+    heaviest_kg = round(totals.heaviest_kg, 1) or totals.heaviest_kg
     return [
         orders,
         number(totals.tonnes, 1 if totals.tonnes >= 1 else 3),
         "–" if totals.weeks is None else number(totals.weeks, 1),
         percent(totals.overdue),
-        f"{number(totals.heaviest_kg)} kg ({shortened(totals.heaviest, 24)})" if totals.heaviest else "–",
+        f"{number(heaviest_kg)} kg ({shortened(totals.heaviest, 24)})" if totals.heaviest else "–",
     ]

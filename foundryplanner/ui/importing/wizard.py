@@ -172,7 +172,7 @@ class ImportWizard(QDialog):
         text = _("Order lines: {lines}. Items: {items}. Alloys: {alloys}.").format(
             lines=number(len(book.orders)),
             items=number(len(book.items)),
-            alloys=number(len(book.alloys)),
+            alloys=number(sum(not each.wash for each in book.alloys)),
         )
         remembered = any(layout.remembered for layout in reading.layouts)
         return f"{text} {_('The columns are as last time.')}" if remembered else text

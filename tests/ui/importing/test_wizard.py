@@ -225,12 +225,15 @@ def morning(run):
 
 def test_new_parts_get_the_usual_finishing_days_and_are_not_asked_about_again(run, qtbot):
     def first(wizard):
-        for option, keys in (("finishing_days", "12"), ("yield_percent", "55")):
-            editor = wizard.review.questions.editors[option]
-            editor.selectAll()
-            QTest.keyClicks(editor, keys)
+        editors = wizard.review.questions.editors
+        assert list(editors) == ["yield_percent"]
+        editors["yield_percent"].setValue(55)
         qtbot.waitUntil(wizard.next.isEnabled)
-        finish(wizard)
+        click(wizard.next)
+        wizard.setup.go_to(3)
+        wizard.setup.question.days.setText("12")
+        wizard.setup.go_to(LAST)
+        click(wizard.next)
 
     def second(wizard):
         assert not wizard.review.questions.isVisible()
@@ -311,7 +314,7 @@ def test_a_list_with_no_alloy_and_a_doubtful_weight_is_settled_in_three_answers(
         choose(wizard, weight, "net_weight=E")
         name = questions.editors["one_alloy"]
         QTest.keyClicks(name, "GG")
-        qtbot.waitUntil(lambda: "finishing_days" in questions.editors)
+        qtbot.waitUntil(lambda: wizard.attempt.options.one_alloy == "GG")
         assert name.isVisible()
         QTest.keyClicks(name, "25")
         questions.editors["yield_percent"].setValue(60)
