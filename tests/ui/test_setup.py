@@ -8,7 +8,7 @@ from foundryplanner.model.rules.shop_limits import limits_of
 from foundryplanner.model.rules.validation import checked_shop
 from foundryplanner.model.tables import FinishingLot, Furnace, Item, MouldsOnHand, Shift
 from foundryplanner.planning.advice.assumptions import assumptions
-from foundryplanner.planning.charge.changeovers import with_forbidden
+from foundryplanner.planning.charge.changeovers import doubtful_pairs, with_forbidden
 from foundryplanner.planning.dates.promise import new_item
 from foundryplanner.sample import sample_book
 from foundryplanner.ui.setup.dialog import SetUpDialog
@@ -130,6 +130,18 @@ def test_paging_through_a_shop_that_is_set_up_changes_nothing(start):
     for page in range(1, LAST + 1):
         steps.go_to(page)
     assert steps.at == LAST and steps.project.book == book
+
+
+def test_on_reopening_a_proposed_pair_waits_until_it_is_decided(start):
+    book = small_book(changeovers=[])
+    steps = start(Project(book), ALLOYS)
+    steps.go_to(LAST)
+    assert doubtful_pairs(book) and steps.project.book == book
+    steps.go_to(ALLOYS)
+    steps.question.take_proposed.click()
+    steps.go_to(LAST)
+    forbidden = [(row.from_alloy, row.to_alloy) for row in steps.project.book.changeovers if row.forbidden]
+    assert forbidden == doubtful_pairs(book)
 
 
 def test_the_top_line_leads_to_what_is_assumed(qtbot, window):

@@ -31,6 +31,7 @@ _SHARES_WITH = Column(
     blank=N_("no other"),
 )
 _HOURS_HEIGHT = 330  # which keeps the buttons near the seven days
+_OPEN = Qt.CheckState.PartiallyChecked
 _MOST_TICKED = 40  # alloys; of more, the ticks would be too many to read
 
 
@@ -74,7 +75,9 @@ class Furnaces(Question):
         if not weights:
             return ""
         kg, item = max(weights)
-        sentences = [_("The heaviest casting on order is {item}, at {kg} kg.").format(item=item, kg=number(kg))]
+        sentences = [
+            _("The heaviest casting on order is {item}, at {kg} kg.").format(item=item, kg=number(round(kg, 1) or kg))
+        ]
         capacity = max((each.capacity_kg for each in book.furnaces), default=0.0)
         if count := sum(kg > capacity for kg, _item in weights):
             text = ngettext(
@@ -136,7 +139,12 @@ class Alloys(Question):
         forbidden = [
             (each.from_alloy, each.to_alloy) for each in book.changeovers if each.forbidden and not each.furnace
         ]
-        self._pairs = [*forbidden, *doubtful_pairs(book)]
+        self._proposed = doubtful_pairs(book)
+        self._pairs = [*forbidden, *self._proposed]
+        self.take_proposed = button(_("Tick the proposed pairs"), self._take_proposed)
+        text = _("A half-filled box is a proposal. It does not count until you tick or clear it.")
+        self._undecided = panel(row(self.take_proposed, label(text, quiet=True), None))
+        self._undecided.hide()
         example = _(
             "One point is one kg that ships one day late. At 200 points, the plan changes alloy only where that "
             "saves more than 200 kg from being a day late."
@@ -151,7 +159,18 @@ class Alloys(Question):
             )
             pairs = [hint(text), panel(row(self._grid([each.alloy for each in alloys]), None))]
         cost = asking(_("What does it cost to change a furnace to another alloy?"), self.cost)
-        self.arrange(self.cost, *pairs, cost, hint(example), None)
+        self.arrange(self.cost, *pairs, self._undecided, cost, hint(example), None)
+
+    def leave_proposals_open(self) -> None:
+        """Makes the proposed ticks wait for the planner, so that paging through changes no rule of a working shop."""
+        for pair in self.ticks.keys() & self._proposed:
+            self.ticks[pair].setCheckState(_OPEN)
+            self._undecided.show()
+
+    def _take_proposed(self) -> None:
+        for box in self.ticks.values():
+            if box.checkState() == _OPEN:
+                box.setCheckState(Qt.CheckState.Checked)
 
     def _grid(self, names: list[str]) -> QGridLayout:
         grid = QGridLayout()
@@ -164,7 +183,7 @@ class Alloys(Question):
             box = self.ticks[before, after] = QCheckBox()
             box.setAccessibleName(f"{before} → {after}")
             box.setChecked((before, after) in self._pairs)
-            box.toggled.connect(self.changed)
+            box.checkStateChanged.connect(self.changed)
             grid.addWidget(box, line, position, centre)
         return grid
 
@@ -173,14 +192,16 @@ class Alloys(Question):
         cost = self.cost.value()
         has_ticks = bool(self.ticks)
         pairs = [pair for pair in self._pairs if pair not in self.ticks]
-        pairs += [pair for pair, box in self.ticks.items() if box.isChecked()]
+        pairs += [pair for pair, box in self.ticks.items() if box.checkState() == Qt.CheckState.Checked]
+        undecided = {pair for pair, box in self.ticks.items() if box.checkState() == _OPEN}
 
         def give(book: Book) -> Book:
             book = with_forbidden(book, pairs) if has_ticks else book
+            rules = (each for each in book.changeovers if (each.from_alloy, each.to_alloy) not in undecided)
             alloys = (
                 replace(each, setup_cost=cost) if each.setup_cost == usual and not each.wash else each
                 for each in book.alloys
             )
-            return replace(book, alloys=tuple(alloys))
+            return replace(book, alloys=tuple(alloys), changeovers=tuple(rules))
 
         return on_book(give)

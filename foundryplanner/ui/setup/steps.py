@@ -123,6 +123,8 @@ class Steps(QWidget):
         else:
             _name, title, kind = _QUESTIONS[_TOPICS[page]]
             self.question = kind(self.project.book)
+            if isinstance(self.question, Alloys) and self._start.book.furnaces:
+                self.question.leave_proposals_open()
             self.question.changed.connect(self._pause.start)
             self.title.setText(_(title))
             self._page.setWidget(self.question)
