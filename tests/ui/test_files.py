@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from foundryplanner.exchange.project_file import load_project, save_project
 from foundryplanner.exchange.project_format import encode
+from foundryplanner.ui.common.dialogs import last_folder
 from foundryplanner.ui.state.autosave import abandoned_copies
 from tests.books import small_project
 from tests.ui.driving import answering, click, press, settle
@@ -26,6 +27,13 @@ def edited(qtbot, window, path):
     window.document.edit("", replace(window.document.project, book=small_project(horizon_days=3).book))
     settle(qtbot, window)
     return window
+
+
+def test_file_dialogs_start_beside_the_project_wherever_the_orders_came_from(edited, user, path):
+    user.names = ["erp/orders.csv"]
+    user.answers = [Button.Cancel]
+    edited.files.choose_and_import()
+    assert last_folder() == path.parent
 
 
 def test_save_then_open_from_the_recent_files(qtbot, small, user, path):

@@ -98,6 +98,14 @@ def test_an_export_says_where_it_went_and_opens_it(small, user, monkeypatch, tmp
     assert document.undo_stack.count() == 0
 
 
+def test_a_second_export_takes_the_place_of_the_first_message(small, user):
+    user.names = ["first.xlsx", "second.xlsx"]
+    for _export in range(2):
+        output.export_excel(small, small.document)
+    (shown,) = (box for box in small.findChildren(QMessageBox) if box.isVisible())
+    assert "second.xlsx" in shown.text()
+
+
 def test_nothing_is_exported_without_a_current_plan(window, user):
     user.answers = [Button.Ok, Button.No]
     for project in (Project(), replace(small_project(), out_of_date=True)):

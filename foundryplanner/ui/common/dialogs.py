@@ -116,10 +116,17 @@ def last_folder() -> Path:
     return Path(str(QSettings().value(_FOLDER) or documents))
 
 
-def choose_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
-    name, _filter = QFileDialog.getOpenFileName(parent, title, str(last_folder()), f"{kinds};;{_('All files')} (*)")
+def remember_folder(path: Path, setting: str = _FOLDER) -> None:
+    """The next file dialog starts beside this file."""
+    QSettings().setValue(setting, str(path.absolute().parent))
+
+
+def choose_to_open(parent: QWidget, title: str, kinds: str, setting: str = _FOLDER) -> Path | None:
+    """With a `setting` of its own, a kind of file has its folder remembered apart from the others."""
+    folder = str(QSettings().value(setting) or last_folder())
+    name, _filter = QFileDialog.getOpenFileName(parent, title, folder, f"{kinds};;{_('All files')} (*)")
     if name:
-        QSettings().setValue(_FOLDER, str(Path(name).parent))
+        remember_folder(Path(name), setting)
     return Path(name) if name else None
 
 
@@ -128,7 +135,7 @@ def choose_to_save(parent: QWidget, suggestion: Path, kind: str) -> Path | None:
     name, _filter = QFileDialog.getSaveFileName(parent, _("Save as…"), str(suggestion), f"{kind} (*{suffix})")
     if not name:
         return None
-    QSettings().setValue(_FOLDER, str(Path(name).parent))
+    remember_folder(Path(name))
     if name.lower().endswith(suffix):
         return Path(name)
     path = Path(name + suffix)  # the dialog has not asked about replacing this one

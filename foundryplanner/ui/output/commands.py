@@ -35,6 +35,8 @@ from foundryplanner.ui.common.dialogs import (
 from foundryplanner.ui.output.print_options import ask_printout, chosen_paper
 from foundryplanner.ui.state.document import Document
 
+_OFFER = "offer-to-open"
+
 
 class _Current(NamedTuple):
     """What is put out, as it stood when the planner asked."""
@@ -156,8 +158,11 @@ def _save(parent: QWidget, shop: Shop, kind: str, suffix: str, write: Callable[[
 
 
 def _offer_to_open(parent: QWidget, path: Path) -> None:
-    """The window can be used while this is on show."""
+    """The window can be used while this is on show. It takes the place of the last export's."""
+    for earlier in parent.findChildren(QMessageBox, _OFFER):
+        earlier.close()
     box = message_box(parent, _("The plan was written to {path}").format(path=path), Button.Close)
+    box.setObjectName(_OFFER)
     box.setIcon(QMessageBox.Icon.Information)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     for text, target in ((_("Open it"), path), (_("Show the folder"), path.parent)):

@@ -35,6 +35,7 @@ from foundryplanner.ui.common.dialogs import (
     choose_to_save,
     confirm,
     last_folder,
+    remember_folder,
     tell,
     wait_for,
 )
@@ -43,6 +44,7 @@ from foundryplanner.ui.state.autosave import Autosave, abandoned_copies
 from foundryplanner.ui.state.document import Document
 
 _RECENT = "files/recent"
+_ORDERS_FOLDER = "import/folder"
 _MOST_RECENT = 8
 _BOOKS = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt"
 
@@ -97,7 +99,7 @@ class Files(QObject):
             self.open(path)
 
     def choose_and_import(self) -> None:
-        if path := choose_to_open(self._window, _("Import orders…"), f"{_('Order books')} ({_BOOKS})"):
+        if path := choose_to_open(self._window, _("Import orders…"), f"{_('Order books')} ({_BOOKS})", _ORDERS_FOLDER):
             self.take(path)
 
     def open(self, path: Path) -> None:
@@ -230,6 +232,8 @@ class Files(QObject):
         self._let_go(before)
 
     def _belong_to(self, name: str, path: Path | None, fingerprint: str | None, lock: ProjectLock | None) -> None:
+        if path and path != self.autosave.origin:
+            remember_folder(path)
         self.name = name
         self.autosave.origin = path
         self.autosave.fingerprint = fingerprint
