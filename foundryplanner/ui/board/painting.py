@@ -207,6 +207,8 @@ class GanttPainter:
         height = self._line_height
         load = [f"{number(facts.kg, 0)} {_('kg')}", percent(facts.fill)] if facts.heat.pours else [_("wash")]
         lines = [facts.heat.alloy, *([State.LOST.label] if facts.heat.state is State.LOST else load)]
+        if lines[0].casefold() == lines[-1]:  # a wash heat whose alloy is named Wash
+            lines.pop()
         metrics = painter.fontMetrics()
         painter.save()
         painter.setPen(_INK)

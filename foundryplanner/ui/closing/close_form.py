@@ -118,7 +118,8 @@ class CloseForm(LongForm):
         text = _(
             "From now on a heat waits for its moulds to be booked here. Count moulds, under Settings, turns that off."
         )
-        notes = [label(text, quiet=True, wrap=True)] if starts_counting_moulds(self._project) else []
+        earlier = _("These figures include the moulds that should have been ready before today.")
+        notes = [label(f"{earlier} {text}", quiet=True, wrap=True)] if starts_counting_moulds(self._project) else []
         return panel(title, self.moulds, *notes)
 
     def actuals(self) -> Actuals:

@@ -36,7 +36,7 @@ class OrderColumn:
 
 def columns_for(lines: Sequence[OrderLine]) -> list[OrderColumn]:
     """With a column for each of the planner's own that these lines have. The reason is last."""
-    own = (OrderColumn(name, partial(_own, name), usual=False, own=True) for name in own_headers(lines))
+    own = (OrderColumn(name, partial(_own, name), own=True) for name in own_headers(lines))
     return [
         OrderColumn(N_("Order"), _name),
         OrderColumn(N_("Customer"), lambda entry: entry.customer, most=14),
