@@ -1,6 +1,7 @@
-"""Checks that a frozen folder brings every DLL that a fresh Windows does not have."""
+"""Sees to it that a frozen folder brings every DLL that a fresh Windows does not have."""
 
 import re
+import shutil
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,13 @@ _SYSTEM = re.compile(
     r"|uiautomationcore|user32|userenv|uxtheme|version|winmm|winspool|ws2_32|wtsapi32)\.(dll|drv)"
 )
 _CPP_RUNTIME = re.compile(r"(msvcp|vcruntime)140.*")
+
+
+def copy_private_libraries(site: Path, root: Path) -> None:
+    """Gives each packed package its folder `NAME.libs`. PyInstaller misses one if another wheel has the same DLL."""
+    for folder in site.glob("*.libs"):
+        if (root / folder.stem).is_dir():
+            shutil.copytree(folder, root / folder.name, dirs_exist_ok=True)
 
 
 def faults(root: Path) -> list[str]:

@@ -117,6 +117,7 @@ def main() -> None:
     copy_solvers()
     if WINDOWS:
         copy_cpp_runtime()
+        dlls.copy_private_libraries(Path(sysconfig.get_path("purelib")), INSIDE)
         if faults := dlls.faults(INSIDE):
             sys.exit("\n".join(faults))
     write_licences()

@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTICES = ROOT / "resources" / "legal" / "NOTICES.txt"
 TEXTS = ROOT / "installer" / "licences"  # each named after a licence, or after a part if it names its authors
 _QT_LICENCE = "LGPL-3.0-only"  # of the licences that Qt offers, the one under which it is used here
+_UNSTATED = {"llvmlite": "BSD-2-Clause AND Apache-2.0 WITH LLVM-exception"}  # its Windows wheel does not say so
 
 
 class Part(NamedTuple):
@@ -171,6 +172,7 @@ def _licence(package: metadata.Distribution) -> str:
     lines = (facts.get("License") or "").strip().splitlines()
     classes = (each.rpartition(" :: ")[2] for each in facts.get_all("Classifier", ()) if each.startswith("License"))
     licence = facts.get("License-Expression") or (lines[0] if len(lines) == 1 else next(classes, ""))
+    licence = licence or _UNSTATED.get(package.name, "")
     if not licence:
         raise LookupError(f"{package.name} states no licence.")
     return _QT_LICENCE if licence.startswith(f"{_QT_LICENCE} OR") else licence

@@ -36,6 +36,12 @@ def test_every_part_and_rust_library_has_its_licence_text(monkeypatch, tmp_path)
     assert {"PCRE2", "zstr", "calamine", "encoding_rs"} <= lacking and lacking.isdisjoint({"METIS", "serde"})
 
 
+def test_llvmlites_licence_is_named_although_its_windows_wheel_states_none(tmp_path):
+    (tmp_path / "METADATA").write_text("Name: llvmlite\nVersion: 0.50.0\n")
+    stated = metadata.metadata("llvmlite")["License-Expression"] or "BSD-2-Clause"
+    assert stated in notices.notices([metadata.PathDistribution(tmp_path)], [])
+
+
 def test_qts_commercial_licence_is_not_packed():
     files = [
         metadata.PackagePath("x.dist-info/licenses", name) for name in ("LicenseRef-Qt-Commercial.txt", "LGPL.txt")
@@ -55,6 +61,19 @@ def test_a_dll_must_lie_where_windows_looks(tmp_path, place, loads):
     write_program(tmp_path / "highs" / "highs.dll", b"OPENBLAS.dll")
     write_program(tmp_path / place / "openblas.dll")
     assert ["highs.dll needs openblas.dll" in fault for fault in dlls.faults(tmp_path)] == ([] if loads else [True])
+
+
+def test_each_packed_package_gets_its_own_copy_of_a_dll_that_others_bring_too(tmp_path):
+    site = tmp_path / "site"
+    root = tmp_path / "frozen"
+    for folder in (site / "rapidfuzz.libs", site / "unused.libs", root / "numpy.libs"):
+        folder.mkdir(parents=True)
+        write_program(folder / "openblas.dll")
+    (root / "rapidfuzz").mkdir()
+    write_program(root / "rapidfuzz" / "fuzz.pyd", b"openblas.dll")
+    assert "fuzz.pyd needs openblas.dll" in dlls.faults(root)[0]
+    dlls.copy_private_libraries(site, root)
+    assert dlls.faults(root) == [] and not (root / "unused.libs").exists()
 
 
 def test_the_cpp_runtime_must_be_packed_and_new_enough(tmp_path):
