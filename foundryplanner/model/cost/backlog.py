@@ -28,6 +28,7 @@ class Weights:
     """One set serves every shop, as each is a share of the book's own late costs or melting costs."""
 
     risk: float = 0.05  # of a late day, for work that is left for its last day: rush orders and breakdowns come
+    moulding_risk: float = 0.2  # more, where moulds are made ahead and a plan cannot react on the day
     scrap_risk: float = 0.1  # the same, times the chance that a piece is scrapped at knock-out
     risk_decay: float = 0.5  # what is left of that with each further day of slack
     order_share: float = 0.7  # of the charge follows the order's least advanced line; the rest, the lacking kg
@@ -155,7 +156,7 @@ class Backlog:
         heat = _worth_of_a_heat(shop)
         waited = days_late >= shop.calendar.periods_for(shop.settings.longest_wait_days)
         counted = np.maximum(late_cost, heat * np.where(waited, weights.waiting_order, weights.least_order))
-        risk = weights.risk + weights.scrap_risk * _column(map(self._chance_of_second_pour, self.claims))
+        risk = _column(map(self._risk, self.claims))
         ramp = counted * risk * weights.risk_decay ** np.clip(-days_late - 1, 0, _FAR)
         factors, first = self._late_factors()
         most_chance = min(weights.most_chance, chance_of_delay(0, self._spread))  # no margin where no lot runs late
@@ -165,12 +166,17 @@ class Backlog:
         shipping = late_cost * self._growth(days_late) * (due + days_late < shop.horizon) * (1 - self._spare)
         return np.maximum(ramp, expected - shipping), shipping[:, : shop.horizon]
 
-    def _chance_of_second_pour(self, claim: Claim) -> float:
-        """On a long line the allowance is as likely to be too much as too little."""
-        if claim.code not in self._shop.items:
-            return 0.0
-        pieces = max(1, claim.size) * self._shop.items[claim.code].cavities
-        return min(0.5, 1 - (1 - knock_out_scrap(self._shop, claim.code)) ** pieces)
+    def _risk(self, claim: Claim) -> float:
+        """The share of a late day that is paid for leaving the claim to its last day."""
+        weights = self._weights
+        item = self._shop.items.get(claim.code)
+        if item is None:
+            return weights.risk
+        pieces = max(1, claim.size) * item.cavities
+        # On a long line the allowance is as likely to be too much as too little.
+        second_pour = min(0.5, 1 - (1 - knock_out_scrap(self._shop, claim.code)) ** pieces)
+        moulding = weights.moulding_risk if item.moulding_days else 0.0
+        return weights.risk + moulding + weights.scrap_risk * second_pour
 
     def _lacking_spares(self, lateness: Charges) -> Charges:
         """A spare pays its order's lateness times the chance that it is needed, and in all no more than it saves."""
