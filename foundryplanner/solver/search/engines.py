@@ -211,7 +211,9 @@ def _model_is_stronger(bench: Workbench) -> bool:
 
 
 def _suits_dives(bench: Workbench) -> bool:
-    return _model_is_stronger(bench) and bench.root.is_quick
+    """Where moulds wait, a dive takes seconds that the other engines use better."""
+    has_waiting_moulds = any(limit.waiting for limit in bench.task.limits)
+    return _model_is_stronger(bench) and bench.root.is_quick and not has_waiting_moulds
 
 
 def _suits_tree(bench: Workbench) -> bool:
